@@ -1,0 +1,176 @@
+package capture
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/stimulus"
+)
+
+const (
+	burstLength = 300 * time.Millisecond
+	// Levels are measured over windows of this length, which overlap by half.
+	levelWindow = 100 * time.Millisecond
+)
+
+// trialTiming is one trial: an unrecorded pause, recorded silence, and listening from the burst's start.
+type trialTiming struct{ pause, quiet, listen time.Duration }
+
+var (
+	quickTrial = trialTiming{quiet: 300 * time.Millisecond, listen: 700 * time.Millisecond}
+	// The pauses let tails fall. They are uneven so that no echo or rhythm keeps step with the bursts.
+	slowTrials = []trialTiming{
+		{pause: 1000 * time.Millisecond, quiet: 1500 * time.Millisecond, listen: 2200 * time.Millisecond},
+		{pause: 1730 * time.Millisecond, quiet: 1500 * time.Millisecond, listen: 2200 * time.Millisecond},
+		{pause: 2910 * time.Millisecond, quiet: 1500 * time.Millisecond, listen: 2200 * time.Millisecond},
+	}
+)
+
+// trial is what all inputs heard when one unit was sent one burst.
+type trial struct {
+	take      Take
+	burst     audio.Buffer // another noise for each send
+	burstDBFS float64      // its rms
+	start     int          // the frame of the take at which the burst was played
+}
+
+func (r *Recorder) runTrial(ctx context.Context, unit patch, levelDBFS float64, timing trialTiming) (trial, error) {
+	options := stimulus.Default()
+	options.Noise, options.Silence, options.Chirp, options.LevelDBFS = burstLength, 0, 0, levelDBFS
+	burst, err := stimulus.Generate(options, r.sampleRate, len(unit.Send))
+	if err != nil {
+		return trial{}, err
+	}
+	start := audio.FramesIn(timing.quiet, r.sampleRate)
+	played := audio.New(r.sampleRate, len(unit.Send), start+audio.FramesIn(timing.listen, r.sampleRate))
+	for i, channel := range burst.Channels {
+		copy(played.Channels[i][start:], channel)
+	}
+	take, err := r.Record(ctx, Request{Stimulus: played, Pause: timing.pause, Only: unit.Unit})
+	return trial{take: take, burst: burst.Buffer, burstDBFS: dsp.AmplitudeToDB(burst.RMS()), start: start}, err
+}
+
+// split returns a channel's samples before the burst was played, and from then on.
+func (t trial) split(unit string, channel int) (before, after []float32) {
+	samples := t.take.Audio[unit].Channels[channel]
+	return samples[:t.start], samples[t.start:]
+}
+
+func (t trial) clipped(unit string, input int) bool {
+	return slices.Contains(t.take.Clipped[unit], input)
+}
+
+// envelope is the power in each level window.
+func (t trial) envelope(samples []float32) []float64 {
+	window := audio.FramesIn(levelWindow, t.burst.SampleRate)
+	var powers []float64
+	for from := 0; from+window <= len(samples); from += window / 2 {
+		powers = append(powers, power(samples[from:from+window]))
+	}
+	return powers
+}
+
+// copied reports whether one unit's input carries the very waveform of another's, at a like level.
+func (t trial) copied(unit, other string) bool {
+	const leastCorrelation, widestGapDB = 0.99, 20
+	for _, a := range t.take.Audio[unit].Channels {
+		for _, b := range t.take.Audio[other].Channels {
+			// Taking differences keeps offsets and hum, which separate inputs share, from counting.
+			a, b := differences(a[t.start:]), differences(b[t.start:])
+			energyA, energyB := dot(a, a), dot(b, b)
+			if math.Abs(dsp.PowerToDB(energyA/energyB)) < widestGapDB && math.Abs(dot(a, b)) > leastCorrelation*math.Sqrt(energyA*energyB) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// locate finds which send's burst matches the samples best, and how late. The match is recognised
+// if it holds a fair share of their energy, as a direct path does and a reverb or a shifted pitch does not.
+func (t trial) locate(samples []float32) (send int, latency time.Duration, recognised bool) {
+	const leastCorrelation = 0.15
+	fft := dsp.NewFFT(dsp.NextPowerOfTwo(len(samples) + t.burst.Frames()))
+	spectra := audio.New(0, 4, fft.Bins()).Channels
+	heardRe, heardIm, re, im := spectra[0], spectra[1], spectra[2], spectra[3]
+	fft.Forward(heardRe, heardIm, samples, nil)
+	matches := make([]float32, fft.Size())
+	best := 0.0
+	for i, burst := range t.burst.Channels {
+		fft.Forward(re, im, burst, nil)
+		for bin := range re {
+			re[bin], im[bin] = heardRe[bin]*re[bin]+heardIm[bin]*im[bin], heardIm[bin]*re[bin]-heardRe[bin]*im[bin]
+		}
+		fft.Inverse(matches, re, im)
+		scale := 1 / math.Sqrt(dot(burst, burst)*power(samples)*float64(len(samples)))
+		for lag, match := range matches[:len(samples)] {
+			if correlation := math.Abs(float64(match)) * scale; correlation > best {
+				best, send, latency = correlation, i, audio.DurationOf(lag, t.burst.SampleRate)
+			}
+		}
+	}
+	return send, latency, best >= leastCorrelation
+}
+
+// onset is when the samples first reach a level, to the nearest two milliseconds.
+func (t trial) onset(samples []float32, levelDBFS float64) time.Duration {
+	step := audio.FramesIn(2*time.Millisecond, t.burst.SampleRate)
+	from := 0
+	for from+step <= len(samples) && dsp.PowerToDB(power(samples[from:from+step])) < levelDBFS {
+		from += step
+	}
+	return audio.DurationOf(from, t.burst.SampleRate)
+}
+
+// trials are of one unit, and listen for equally long.
+type trials []trial
+
+// response is what one input did in a set of trials.
+type response struct {
+	// floorDBFS is the loudest moment before any of the bursts.
+	floorDBFS float64
+	// levelDBFS is the highest level that every trial reached at the same time after its burst.
+	// A sound that the bursts did not cause seldom does that.
+	levelDBFS float64
+}
+
+func (t trials) response(unit string, channel int) response {
+	var floor float64
+	var shared []float64
+	for _, trial := range t {
+		before, after := trial.split(unit, channel)
+		floor = max(floor, slices.Max(trial.envelope(before)))
+		powers := trial.envelope(after)
+		for i := range shared {
+			powers[i] = min(powers[i], shared[i])
+		}
+		shared = powers
+	}
+	return response{floorDBFS: dsp.PowerToDB(floor), levelDBFS: dsp.PowerToDB(slices.Max(shared))}
+}
+
+func (r response) exceeds(riseDB, leastDBFS float64) bool {
+	return r.levelDBFS >= leastDBFS && r.levelDBFS >= r.floorDBFS+riseDB
+}
+
+// power is the mean square about the mean, so that a converter's offset is not taken for sound.
+func power(samples []float32) float64 {
+	var sum float64
+	for _, sample := range samples {
+		sum += float64(sample)
+	}
+	count := float64(len(samples))
+	return max(0, dot(samples, samples)/count-sum*sum/(count*count))
+}
+
+func differences(samples []float32) []float32 {
+	steps := make([]float32, len(samples)-1)
+	for i := range steps {
+		steps[i] = samples[i+1] - samples[i]
+	}
+	return steps
+}
