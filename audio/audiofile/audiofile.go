@@ -1,104 +1,126 @@
-// Package audiofile reads and writes audio files through libsndfile.
+// Package audiofile reads audio files through libsndfile, and writes 24-bit WAV.
+//
+// A damaged file is read right or refused by name, never shortened in silence. Every function is
+// safe for concurrent use; a Reader belongs to one goroutine.
 package audiofile
-
-/*
-#cgo pkg-config: sndfile
-#include <stdlib.h>
-#include <sndfile.h>
-*/
-import "C"
 
 import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"unsafe"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/quaalm/quaalm/audio"
 )
 
-const blockFrames = 8192
-
-// Reader streams a file in bounded memory.
-type Reader struct {
-	SampleRate, Channels int
-	file                 *C.SNDFILE
-	interleaved          []float32
+var extensions = []string{
+	".wav", ".wave", ".bwf", ".rf64", ".w64", ".aif", ".aiff", ".aifc", ".caf", ".flac", ".ogg", ".oga", ".opus", ".mp3",
 }
 
-// Open opens a file for streaming. Errors name the file.
-func Open(path string) (*Reader, error) {
-	var info C.SF_INFO
-	name := C.CString(path)
-	defer C.free(unsafe.Pointer(name))
-	file := C.sf_open(name, C.SFM_READ, &info)
-	if file == nil {
-		return nil, fmt.Errorf("%s: %s", path, C.GoString(C.sf_strerror(nil)))
-	}
-	channels := int(info.channels)
-	return &Reader{int(info.samplerate), channels, file, make([]float32, blockFrames*channels)}, nil
+// IsAudio tells by a file's name whether it holds sound. Hidden files, such as macOS's ._take.wav, do not.
+func IsAudio(name string) bool {
+	name = strings.ToLower(filepath.Base(name))
+	return !strings.HasPrefix(name, ".") && slices.Contains(extensions, filepath.Ext(name))
 }
-
-// Next returns the next block of frames, or io.EOF after the last. The block is valid until the next call.
-func (r *Reader) Next() (audio.Buffer, error) {
-	frames := int(C.sf_readf_float(r.file, (*C.float)(&r.interleaved[0]), blockFrames))
-	if frames == 0 {
-		return audio.Buffer{}, io.EOF
-	}
-	block := audio.New(r.SampleRate, r.Channels, frames)
-	for c, channel := range block.Channels {
-		for i := range channel {
-			channel[i] = r.interleaved[i*r.Channels+c]
-		}
-	}
-	return block, nil
-}
-
-// Close releases the file.
-func (r *Reader) Close() { C.sf_close(r.file) }
 
 // Read reads a whole file that is within the limits of a take.
-func Read(path string) (audio.Buffer, error) {
+func Read(path string) (audio.Buffer, error) { return ReadUpTo(path, audio.MaxTakeDuration) }
+
+// ReadUpTo is Read with another limit on length. A longer file is refused, before it takes up memory.
+func ReadUpTo(path string, limit time.Duration) (audio.Buffer, error) {
 	reader, err := Open(path)
 	if err != nil {
 		return audio.Buffer{}, err
 	}
 	defer reader.Close()
-	whole := audio.New(reader.SampleRate, reader.Channels, 0)
-	for {
-		block, err := reader.Next()
-		if errors.Is(err, io.EOF) {
-			return whole, nil
-		}
-		for c, channel := range block.Channels {
-			whole.Channels[c] = append(whole.Channels[c], channel...)
-		}
-		if err := audio.CheckTake(whole.SampleRate, reader.Channels, whole.Frames()); err != nil {
-			return audio.Buffer{}, fmt.Errorf("%s: %w", path, err)
+	if err := audio.CheckTake(reader.SampleRate, reader.Channels, 0); err != nil {
+		return audio.Buffer{}, fmt.Errorf("%s: %w", path, err)
+	}
+	maxFrames := audio.FramesIn(limit, reader.SampleRate)
+	frames := reader.statedFrames
+	if frames == unknownFrames && reader.fileBytes > 0 {
+		if frames, err = countFrames(path, maxFrames+1); err != nil {
+			return audio.Buffer{}, err
 		}
 	}
+	if frames <= maxFrames {
+		whole, err := reader.collect(maxFrames + 1)
+		if err != nil || whole.Frames() <= maxFrames {
+			return whole, err
+		}
+	}
+	return audio.Buffer{}, fmt.Errorf("%s: it is longer than the limit of %s: cut it shorter", path, inWords(limit))
 }
 
-// Write writes a 24-bit WAV file.
-func Write(path string, buffer audio.Buffer) error {
-	channels := len(buffer.Channels)
-	info := C.SF_INFO{samplerate: C.int(buffer.SampleRate), channels: C.int(channels), format: C.SF_FORMAT_WAV | C.SF_FORMAT_PCM_24}
-	name := C.CString(path)
-	defer C.free(unsafe.Pointer(name))
-	file := C.sf_open(name, C.SFM_WRITE, &info)
-	if file == nil {
-		return fmt.Errorf("%s: %s", path, C.GoString(C.sf_strerror(nil)))
+// ReadPart reads a length of a file from a time on, or as much of it as the file has.
+func ReadPart(path string, from, length time.Duration) (audio.Buffer, error) {
+	reader, err := Open(path)
+	if err != nil {
+		return audio.Buffer{}, err
 	}
-	defer C.sf_close(file)
-	words := make([]int32, buffer.Frames()*channels+1)
-	for c, channel := range buffer.Channels {
-		for i, sample := range channel {
-			words[i*channels+c] = int32(min(max(math.Round(float64(sample)*(1<<23)), -1<<23), 1<<23-1)) << 8
+	defer reader.Close()
+	if err := reader.skip(audio.FramesIn(from, reader.SampleRate)); err != nil {
+		return audio.Buffer{}, err
+	}
+	return reader.collect(audio.FramesIn(max(length, 0), reader.SampleRate))
+}
+
+// countFrames decodes a file that does not state its length, as far as a number of frames.
+func countFrames(path string, upTo int) (int, error) {
+	reader, err := Open(path)
+	if err != nil {
+		return 0, err
+	}
+	defer reader.Close()
+	err = reader.skip(upTo)
+	return reader.position, err
+}
+
+// skip decodes and drops frames, up to the end of the file. Seeking would step over damage.
+func (r *Reader) skip(frames int) error {
+	for frames > 0 {
+		got, err := r.read(r.block.Slice(0, min(frames, r.blockFrames)))
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
 		}
-	}
-	if int(C.sf_writef_int(file, (*C.int)(&words[0]), C.sf_count_t(buffer.Frames()))) != buffer.Frames() {
-		return fmt.Errorf("%s: %s", path, C.GoString(C.sf_strerror(file)))
+		frames -= got
 	}
 	return nil
+}
+
+// collect reads up to a number of frames.
+func (r *Reader) collect(frames int) (audio.Buffer, error) {
+	// A header may claim any length, so room is made at first for no more samples than the file has bytes.
+	room := min(max(r.statedFrames-r.position, 0), int(r.fileBytes)/r.Channels)
+	whole, filled := audio.New(r.SampleRate, r.Channels, min(frames, room+r.blockFrames)), 0
+	for filled < frames {
+		if filled == whole.Frames() {
+			for c, channel := range whole.Channels {
+				whole.Channels[c] = append(channel, make([]float32, min(filled, frames-filled))...)
+			}
+		}
+		got, err := r.read(whole.Slice(filled, min(filled+r.blockFrames, whole.Frames())))
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return audio.Buffer{}, err
+		}
+		filled += got
+	}
+	return whole.Slice(0, filled), nil
+}
+
+func inWords(limit time.Duration) string {
+	switch {
+	case limit > time.Hour && limit%time.Hour == 0:
+		return fmt.Sprintf("%d hours", limit/time.Hour)
+	case limit > time.Minute && limit%time.Minute == 0:
+		return fmt.Sprintf("%d minutes", limit/time.Minute)
+	}
+	return limit.String()
 }
