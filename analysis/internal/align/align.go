@@ -1,0 +1,162 @@
+// Package align finds where a take lies against another take of the same stimulus.
+//
+// It listens only to the start of the sound. On an exponential chirp a change of pitch is the same
+// as a change of time, so aligning on the whole take would hide it.
+package align
+
+import (
+	"math"
+	"sync"
+
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/dsp"
+)
+
+const (
+	// The excerpt that is sought is this many analysis frames long: 0.7 s.
+	excerptFrames = 16
+	// The search first covers this many excerpts around the onset, and failing that the wider span.
+	nearExcerpts, wideExcerpts = 2, 16
+	// A peak of the correlation counts from this many times its rms.
+	clearPeak = 8
+	// A peak within about this of the onsets' estimate outweighs one elsewhere that is up to 1/farWeight times as high.
+	onsetSeconds, farWeight = 0.004, 0.25
+)
+
+// Match is where a take lies: frame n of the anchor is frame n + Offset of the take.
+type Match struct {
+	Offset int
+	// Likeness is the height of the waveforms' whitened correlation there: 1 for a copy, and 0
+	// where they have nothing in common and the onsets alone gave the offset.
+	Likeness float64
+}
+
+// Anchor is the take that others are aligned to. It is safe for concurrent use.
+type Anchor struct {
+	// Onset is the frame at which its sound starts.
+	Onset      int
+	sampleRate int
+	near, wide func() *search
+}
+
+// NewAnchor keeps what it needs of a take.
+func NewAnchor(take audio.Buffer) *Anchor {
+	anchor := &Anchor{Onset: onset(take), sampleRate: take.SampleRate}
+	excerpt := make([]float32, excerptFrames*dsp.FrameSize(take.SampleRate))
+	mixDown(excerpt, take, anchor.Onset)
+	anchor.near = sync.OnceValue(func() *search { return newSearch(excerpt, nearExcerpts) })
+	anchor.wide = sync.OnceValue(func() *search { return newSearch(excerpt, wideExcerpts) })
+	return anchor
+}
+
+// Find aligns a take.
+func (a *Anchor) Find(take audio.Buffer) Match {
+	start := onset(take)
+	for _, prepare := range []func() *search{a.near, a.wide} {
+		if frame, likeness := prepare().find(take, start, onsetSeconds*float64(a.sampleRate)); likeness > 0 {
+			return Match{frame - a.Onset, likeness}
+		}
+	}
+	return Match{Offset: start - a.Onset}
+}
+
+// search looks for an excerpt within a longer span.
+type search struct {
+	excerptFrames, size int
+	// re and im are the excerpt's spectrum.
+	re, im  []float32
+	scratch sync.Pool
+}
+
+type scratch struct {
+	fft             *dsp.FFT
+	samples, re, im []float32
+}
+
+func newSearch(excerpt []float32, excerpts int) *search {
+	s := &search{excerptFrames: len(excerpt), size: len(excerpt) * excerpts}
+	s.scratch.New = func() any {
+		fft := dsp.NewFFT(s.size)
+		return &scratch{fft, make([]float32, s.size), make([]float32, fft.Bins()), make([]float32, fft.Bins())}
+	}
+	work := s.scratch.Get().(*scratch)
+	defer s.scratch.Put(work)
+	s.re, s.im = make([]float32, work.fft.Bins()), make([]float32, work.fft.Bins())
+	taper(excerpt, work.samples)
+	work.fft.Forward(s.re, s.im, work.samples[:len(excerpt)], nil)
+	whiten(s.re, s.im)
+	return s
+}
+
+// find returns the frame near expected at which the excerpt starts, with a likeness of 0 if there is none.
+func (s *search) find(take audio.Buffer, expected int, slackFrames float64) (frame int, likeness float64) {
+	work := s.scratch.Get().(*scratch)
+	defer s.scratch.Put(work)
+	reach := (s.size - s.excerptFrames) / 2
+	mixDown(work.samples, take, expected-reach)
+	taper(work.samples, work.samples)
+	work.fft.Forward(work.re, work.im, work.samples, nil)
+	whiten(work.re, work.im)
+	for k, re := range work.re {
+		im := work.im[k]
+		work.re[k], work.im[k] = re*s.re[k]+im*s.im[k], im*s.re[k]-re*s.im[k]
+	}
+	work.fft.Inverse(work.samples, work.re, work.im)
+	correlation := work.samples[:2*reach]
+	rms := math.Sqrt(float64(dsp.Dot(work.samples, work.samples)) / float64(s.size))
+	best := 0.0
+	for lag, value := range correlation {
+		height := math.Abs(float64(value))
+		if height <= clearPeak*rms {
+			continue
+		}
+		distance := float64(lag-reach) / slackFrames
+		if score := height * (farWeight + (1-farWeight)*math.Exp(-distance*distance)); score > best {
+			best, frame, likeness = score, expected-reach+lag, height
+		}
+	}
+	return frame, likeness
+}
+
+// whiten evens out a spectrum, region by region, so that no resonance or hum rules the correlation.
+// Regions far under the mean hold only noise, and stay low.
+func whiten(re, im []float32) {
+	const regions, floor = 512, 1e-3
+	width := max(len(re)/regions, 1)
+	least := floor*(dsp.Dot(re, re)+dsp.Dot(im, im))/float32(len(re)) + 1e-20
+	for from := 0; from < len(re); from += width {
+		to := min(from+width, len(re))
+		power := (dsp.Dot(re[from:to], re[from:to]) + dsp.Dot(im[from:to], im[from:to])) / float32(to-from)
+		scale := float32(1 / math.Sqrt(float64(power+least)))
+		for k := from; k < to; k++ {
+			re[k] *= scale
+			im[k] *= scale
+		}
+	}
+}
+
+// taper copies samples with faded ends, whose edges would otherwise correlate with each other.
+func taper(samples, to []float32) {
+	const fade = 128
+	copy(to, samples)
+	for i := range fade {
+		to[i] *= float32(i) / fade
+		to[len(samples)-1-i] *= float32(i) / fade
+	}
+}
+
+// mixDown sums the channels from a frame on, with zeros outside the take. Each has another weight,
+// so that inverted or swapped channels do not cancel.
+func mixDown(mix []float32, take audio.Buffer, from int) {
+	clear(mix)
+	first, end := max(from, 0), min(from+len(mix), take.Frames())
+	if first >= end {
+		return
+	}
+	for c, channel := range take.Channels {
+		weight, target := float32(math.Pow(float64(c+1), -0.75)), mix[first-from:][:end-first]
+		for i, sample := range channel[first:end] {
+			target[i] += weight * sample
+		}
+	}
+}

@@ -1,0 +1,101 @@
+package analysis
+
+import (
+	"encoding/json"
+	"math"
+)
+
+// Number is a float64 that JSON carries as null when it is not finite. Null reads back as NaN.
+type Number float64
+
+// Finite says whether the number has a value.
+func (n Number) Finite() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
+
+// MarshalJSON writes the number, or null.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if !n.Finite() {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+// UnmarshalJSON reads a number, or null.
+func (n *Number) UnmarshalJSON(data []byte) error {
+	*n = Number(math.NaN())
+	return json.Unmarshal(data, (*float64)(n))
+}
+
+// Finding is one reason for a verdict. Fields that do not apply are zero, and left out of JSON.
+type Finding struct {
+	// Check names the quantity, such as "level" or "modulation". docs/findings.md lists them.
+	Check   string `json:"check"`
+	Message string `json:"message"`
+	// Channel counts from 1.
+	Channel int     `json:"channel,omitempty"`
+	LowHz   float64 `json:"low_hz,omitempty"`
+	HighHz  float64 `json:"high_hz,omitempty"`
+	// StartSeconds and EndSeconds say where to listen in the test take. They apply when EndSeconds is not 0.
+	StartSeconds float64 `json:"start_seconds,omitempty"`
+	EndSeconds   float64 `json:"end_seconds,omitempty"`
+	// Take is the test take, from 1, that shows an intermittent fault.
+	Take int `json:"take,omitempty"`
+	// Value is the test unit's and Reference the reference's, both in Unit.
+	Value     *Number `json:"value,omitempty"`
+	Reference *Number `json:"reference,omitempty"`
+	Unit      string  `json:"unit,omitempty"`
+}
+
+// Closest is the member of the panel that came nearest to objecting to an equivalent pair.
+type Closest struct {
+	Check string `json:"check"`
+	// Percent is how far it got: it would have objected at 100.
+	Percent Number `json:"percent"`
+	Message string `json:"message"`
+}
+
+// Result is a verdict with its reasons.
+type Result struct {
+	Verdict Verdict `json:"verdict"`
+	// Takes counts the test unit's takes.
+	Takes          int    `json:"takes"`
+	ReferenceTakes int    `json:"reference_takes"`
+	SampleRate     int    `json:"sample_rate"`
+	Method         Method `json:"method"`
+	// VotePercent and LogKL are the published figures, on the chosen features, whatever the method.
+	// LogKL is not finite for identical sets.
+	VotePercent Number `json:"vote_percent"`
+	LogKL       Number `json:"log_kl"`
+	// LatencyMS is how much later the test unit answers, and not finite where that cannot be known.
+	LatencyMS Number `json:"latency_ms"`
+	// Closest is there when the panel finds a pair equivalent.
+	Closest *Closest `json:"closest,omitempty"`
+	// Findings has the leading one first. An inconclusive result says why in its first.
+	Findings []Finding `json:"findings"`
+	// ReferenceOffsets and TestOffsets hold one offset for each take, in the order of adding: frame
+	// n of the first reference take is frame n + offset of that take.
+	ReferenceOffsets []int `json:"reference_offsets"`
+	TestOffsets      []int `json:"test_offsets"`
+}
+
+// NoVerdict is the inconclusive result of takes that were not judged, for the reason given.
+func NoVerdict(method Method, reason Finding) Result {
+	result := emptyResult(method)
+	result.Findings = append(result.Findings, reason)
+	return result
+}
+
+func emptyResult(method Method) Result {
+	unknown := Number(math.NaN())
+	return Result{
+		Method: method, VotePercent: unknown, LogKL: unknown, LatencyMS: unknown,
+		Findings: []Finding{}, ReferenceOffsets: []int{}, TestOffsets: []int{},
+	}
+}
+
+// Advice tells a sweep whether to go on recording.
+type Advice struct {
+	// Settled means that more takes cannot be expected to change the verdict.
+	Settled bool
+	// TooAlike means that the takes vary but have not spanned the preset's cycle: lengthen the gaps and record more.
+	TooAlike bool
+}
