@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
@@ -35,32 +36,13 @@ func excerpts(t *testing.T, count int) (found []audio.Buffer) {
 	}
 	for i := range count {
 		for _, path := range paths[i*len(paths)/count : (i+1)*len(paths)/count] {
-			if opening := readOpening(t, path, 25); opening.Frames() >= 25*opening.SampleRate {
-				found = append(found, delayed(atModelRate(opening.Slice(20*opening.SampleRate, 25*opening.SampleRate)), 1))
+			if part, err := audiofile.ReadPart(path, 20*time.Second, 5*time.Second); err == nil && part.Duration() == 5*time.Second {
+				found = append(found, delayed(atModelRate(part), 1))
 				break
 			}
 		}
 	}
 	return found
-}
-
-func readOpening(t *testing.T, path string, seconds int) audio.Buffer {
-	reader, err := audiofile.Open(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer reader.Close()
-	opening := audio.New(reader.SampleRate, reader.Channels, 0)
-	for opening.Frames() < seconds*opening.SampleRate {
-		block, err := reader.Next()
-		if err != nil {
-			break
-		}
-		for c, channel := range block.Channels {
-			opening.Channels[c] = append(opening.Channels[c], channel...)
-		}
-	}
-	return opening
 }
 
 func median(values []float64) float64 {
@@ -81,6 +63,16 @@ func TestFiguresOnMusic(t *testing.T) {
 			moves = append(moves, math.Abs(measure(t, track, harmless.change(track)).Psi-perfectPsi))
 		}
 		t.Logf("%-28s moves ψ by a median of %.4f, at most %.4f", harmless.name, median(moves), slices.Max(moves))
+		if slices.Max(moves) > 0.02 {
+			t.Errorf("%s is not harmless", harmless.name)
+		}
+	}
+	for _, levelDB := range []float64{-40, -30} {
+		var moves []float64
+		for _, track := range tracks {
+			moves = append(moves, perfectPsi-measure(t, track, noisy(track, levelDB)).Psi)
+		}
+		t.Logf("louder noise, at %g dB, lowers ψ by a median of %.4f, at most %.4f", levelDB, median(moves), slices.Max(moves))
 	}
 	for _, ladder := range ladders {
 		byDepth, ordered, printedOrdered, printedWins := make([][]float64, len(ladder.depths)), 0, 0, 0
@@ -110,6 +102,21 @@ func TestFiguresOnMusic(t *testing.T) {
 			medians, ordered, len(tracks), printedOrdered, printedWins))
 		if !falls(medians) {
 			t.Errorf("%s: the medians are out of order", ladder.name)
+		}
+	}
+}
+
+// TestFittingOnMusic prints the figures of docs/loudspeaker.md for synthetic ratings.
+func TestFittingOnMusic(t *testing.T) {
+	var tracks []audio.Buffer
+	for _, track := range excerpts(t, 6) {
+		tracks = append(tracks, audio.Buffer{SampleRate: sampleRate, Channels: track.Slice(sampleRate, 3*sampleRate).Channels[:1]})
+	}
+	for _, constants := range []Constants{published, keenEars()} {
+		pairs, truths := syntheticRatings(t, tracks, 72, constants, 0.15)
+		recovery(t, pairs, truths, 0)
+		if _, distance := recovery(t, pairs, truths, 4); distance > 0.25 {
+			t.Error("the mapping is not recovered")
 		}
 	}
 }
