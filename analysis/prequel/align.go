@@ -40,7 +40,8 @@ func align(reference, test audio.Buffer) (aligned, error) {
 	}
 	reference, test = atModelRate(reference), atModelRate(test)
 
-	pair := aligned{lag: findLag(reference, test), referenceNoise: background(reference)}
+	pair := aligned{lag: findLag(reference, test)}
+	pair.referenceNoise = background(reference.Slice(0, min(printFrames, reference.Frames())), reference)
 	start, stop := soundSpan(reference, pair.referenceNoise)
 	from, to := max(start, -pair.lag), min(stop, test.Frames()-pair.lag)
 	if to-from < max((stop-start)/2, audio.FramesIn(shortestSound, sampleRate)) {
@@ -52,7 +53,7 @@ func align(reference, test audio.Buffer) (aligned, error) {
 	// The test's print is of the same moment as the reference's, or else of the time before the reference begins.
 	printTo := min(max(pair.lag+pair.referenceNoise.Frames(), printFrames), from+pair.lag)
 	if printTo >= minPrintFrames {
-		pair.testNoise = test.Slice(max(printTo-printFrames, 0), printTo)
+		pair.testNoise = background(test.Slice(max(printTo-printFrames, 0), printTo), test)
 	}
 	return pair, nil
 }
@@ -102,13 +103,10 @@ func meanPower(recording audio.Buffer) float64 {
 	return rms * rms
 }
 
-// background is the recording's first half second if that holds only noise, and is otherwise empty.
-func background(recording audio.Buffer) audio.Buffer {
-	if recording.Frames() < 2*printFrames {
-		return audio.Buffer{}
-	}
-	opening := recording.Slice(0, printFrames)
-	first, second := meanPower(opening.Slice(0, printFrames/2)), meanPower(opening.Slice(printFrames/2, printFrames))
+// background is a recording's opening if that holds only noise, and is otherwise empty.
+func background(opening, recording audio.Buffer) audio.Buffer {
+	middle := opening.Frames() / 2
+	first, second := meanPower(opening.Slice(0, middle)), meanPower(opening.Slice(middle, opening.Frames()))
 	if steady := max(first, second) <= 4*min(first, second); !steady || meanPower(opening) > backgroundShare*meanPower(recording) {
 		return audio.Buffer{}
 	}

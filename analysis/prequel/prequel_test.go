@@ -100,6 +100,14 @@ func TestANoisePrintDiscountsNoise(t *testing.T) {
 	}
 }
 
+func TestMusicBeforeTheReferenceIsNoNoisePrint(t *testing.T) {
+	music := tune(3, 1, 2)
+	got := measure(t, music.Slice(sampleRate, music.Frames()), music)
+	if got.NoiseSuppressed || got.DelaySeconds != 1 || math.Abs(got.Psi-perfectPsi) > 1e-9 {
+		t.Errorf("ψ = %.4f at a delay of %g s, noise suppressed %v", got.Psi, got.DelaySeconds, got.NoiseSuppressed)
+	}
+}
+
 func TestDeeperDamageRanksLower(t *testing.T) {
 	music := delayed(tune(4, 1, 1.5), 0.6)
 	for _, ladder := range ladders {
@@ -149,7 +157,8 @@ func TestNormsSumOverBandsAndAverageOverTime(t *testing.T) {
 func TestBrokenLoudspeakersScoreLow(t *testing.T) {
 	music := delayed(tune(7, 2, 1.5), 0.6)
 	for name, test := range map[string]audio.Buffer{
-		"dies halfway": changed(music, func(samples []float32, _ int) []float32 { clear(samples[len(samples)*2/3:]); return samples }),
+		"plays other music": delayed(tune(70, 2, 4), 0.6),
+		"dies halfway":      changed(music, func(samples []float32, _ int) []float32 { clear(samples[len(samples)*2/3:]); return samples }),
 		"one side dead": changed(music, func(samples []float32, channel int) []float32 {
 			clear(samples[:channel*len(samples)])
 			return samples
@@ -175,12 +184,12 @@ func TestMonoMeetsStereo(t *testing.T) {
 func TestBadInputIsRefusedByName(t *testing.T) {
 	music := tune(9, 2, 1)
 	for want, test := range map[string]audio.Buffer{
-		"the test is silent":              audio.New(sampleRate, 2, sampleRate),
-		"the test lasts 100ms":            music.Slice(0, 4800),
-		"not finite":                      amplified(music, math.Inf(1)),
-		"2 channels and the test 3":       tune(9, 3, 1),
-		"sample rate of 0 Hz":             {},
-		"overlaps 0.30 s of the referenc": music.Slice(0, 14400),
+		"the test is silent":        audio.New(sampleRate, 2, sampleRate),
+		"the test lasts 100ms":      music.Slice(0, 4800),
+		"not finite":                amplified(music, math.Inf(1)),
+		"2 channels and the test 3": tune(9, 3, 1),
+		"sample rate of 0 Hz":       {},
+		"overlaps 0.30 s":           music.Slice(0, 14400),
 	} {
 		if _, err := Measure(music, test, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
