@@ -143,7 +143,7 @@ func TestTheCubicIsExactAndNeverFalls(t *testing.T) {
 	psis, ratings, random := make([]float64, 21), make([]float64, 21), rand.New(rand.NewPCG(1, 1))
 	for i := range psis {
 		psis[i] = float64(i-10) / 10
-		ratings[i] = 3 + 2*math.Pow(psis[i], 3)
+		ratings[i] = 3 + 2*psis[i]*psis[i]*psis[i]
 	}
 	if cubic, squares := fitCubic(psis, ratings); squares > 1e-12 || math.Abs(cubic.score(0.5)-3.25) > 1e-6 {
 		t.Errorf("%+v leaves %g", cubic, squares)

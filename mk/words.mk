@@ -1,0 +1,10 @@
+.PHONY: loudspeaker-figures words-figures
+
+# The figures of docs/loudspeaker.md.
+loudspeaker-figures: audio-data
+	QUAALM_LOUDSPEAKER_MUSIC="$$(cd '$(AUDIO_DATA)/music' && pwd)" go test -count 1 -v -run 'OneSone|OnMusic' -bench . -cpu 1 ./analysis/prequel
+
+# The figures of docs/words.md.
+words-figures:
+	@[ -n "$$QUAALM_TEST_DATA" ] || { echo "Set QUAALM_TEST_DATA to the folder that holds eq-descriptors.csv"; exit 1; }
+	go test -count 1 -v -run 'Prior|SimulatedListeners' -bench . -cpu 1 ./analysis/words
