@@ -1,0 +1,113 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/internal/takes"
+)
+
+func init() { commands = append(commands, compareCommand) }
+
+func compareCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "compare REFERENCE TEST",
+		Short: "Judge two folders of takes",
+		Long: "Judge whether the takes in the folder TEST sound the same as those in the folder REFERENCE.\n" +
+			"Exit 0: equivalent. 1: different. 2: wrong usage or input. 3: inconclusive.",
+		Example: "  quaalm compare takes/old takes/new\n  quaalm compare takes/old takes/new --method vote --json",
+		Args:    arguments(2),
+	}
+	asJSON, readSettings := jsonFlag(cmd), methodFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		settings, err := readSettings()
+		if err != nil {
+			return err
+		}
+		pair, err := takes.Find(args[0], args[1], settings.Method)
+		if err != nil {
+			return err
+		}
+		result, err := pair.Compare(cmd.Context(), settings)
+		if err != nil {
+			return err
+		}
+		if *asJSON {
+			err = printJSON(cmd, result)
+		} else {
+			_, err = io.WriteString(cmd.OutOrStdout(), describeComparison(result, settings.Features))
+		}
+		if err != nil {
+			return err
+		}
+		return exitFor(result.Verdict)
+	}
+	return cmd
+}
+
+// settingsFlag adds --config, and returns what reads it once the flags are parsed.
+func settingsFlag(cmd *cobra.Command) func() (takes.Settings, error) {
+	return func() (takes.Settings, error) {
+		return takes.Settings{Options: analysis.DefaultOptions()}, nil
+	}
+}
+
+// methodFlags is settingsFlag with the flags that override the config.
+func methodFlags(cmd *cobra.Command) func() (takes.Settings, error) {
+	readConfig, flags, defaults := settingsFlag(cmd), cmd.Flags(), analysis.DefaultOptions()
+	method := flags.String("method", string(defaults.Method), "the `rule` that gives the verdict: panel, vote, kl or null")
+	features := flags.String("features", string(defaults.Features), "the `representation` for the vote and ln KL: mfcc, stft, fft or samples")
+	threshold := flags.Float64("kl-threshold", defaults.KLThreshold, "the `ln KL` above which --method kl says different")
+	return func() (takes.Settings, error) {
+		settings, err := readConfig()
+		if err != nil {
+			return settings, err
+		}
+		if flags.Changed("method") {
+			settings.Method = analysis.Method(strings.ToLower(*method))
+		}
+		if flags.Changed("features") {
+			settings.Features = analysis.Features(strings.ToLower(*features))
+		}
+		if flags.Changed("kl-threshold") {
+			settings.KLThreshold = *threshold
+		}
+		if err := settings.Check(); err != nil {
+			return settings, fmt.Errorf("--%s", strings.Replace(err.Error(), "kl_threshold", "kl-threshold", 1))
+		}
+		if flags.Changed("kl-threshold") && settings.Method != analysis.MethodKL {
+			return settings, fmt.Errorf("--kl-threshold has no effect on the %s method: add --method kl", settings.Method)
+		}
+		return settings, nil
+	}
+}
+
+// describeComparison puts the verdict alone on the first line, then its reasons, then the figures.
+func describeComparison(result analysis.Result, features analysis.Features) string {
+	var text strings.Builder
+	fmt.Fprintln(&text, result.Verdict)
+	for _, finding := range result.Findings {
+		fmt.Fprintf(&text, "  %s: %s\n", finding.Check, finding.Message)
+	}
+	if closest := result.Closest; closest != nil {
+		fmt.Fprintf(&text, "  closest, %.0f%% of the way to a finding: %s\n", closest.Percent, closest.Message)
+	}
+	fmt.Fprintf(&text, "\nmethod   %s\n", result.Method)
+	fmt.Fprintf(&text, "takes    %d, reference %d, at %d Hz\n", result.Takes, result.ReferenceTakes, result.SampleRate)
+	if result.LatencyMS.Finite() {
+		fmt.Fprintf(&text, "latency  %+.2f ms\n", result.LatencyMS)
+	} else {
+		fmt.Fprintln(&text, "latency  not judged")
+	}
+	if result.VotePercent.Finite() {
+		fmt.Fprintf(&text, "vote     %.0f%% for equivalent (%s)\n", result.VotePercent, features)
+	}
+	if result.LogKL.Finite() {
+		fmt.Fprintf(&text, "ln KL    %.2f (%s)\n", result.LogKL, features)
+	}
+	return text.String()
+}

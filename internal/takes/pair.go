@@ -1,0 +1,150 @@
+package takes
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/audio/audiofile"
+	"github.com/quaalm/quaalm/stimulus"
+)
+
+// Pair is the takes of two units, all of one sample rate and number of channels.
+type Pair struct {
+	// Reference and Test are paths, in the order in which a result counts takes.
+	Reference, Test      []string
+	SampleRate, Channels int
+}
+
+// Find lists two folders and reads the header of each take, so that what is wrong with them is
+// told before any time is spent.
+func Find(reference, test string, method analysis.Method) (Pair, error) {
+	var pair Pair
+	var err error
+	if pair.Reference, err = listWithinLimits(reference, method); err != nil {
+		return Pair{}, err
+	}
+	if pair.Test, err = listWithinLimits(test, method); err != nil {
+		return Pair{}, err
+	}
+	if first, _, _ := findSame([]string{reference, test}); first != "" {
+		return Pair{}, fmt.Errorf("%s and %s are the same folder, which would always pass: give each unit's own takes", reference, test)
+	}
+	paths := slices.Concat(pair.Reference, pair.Test)
+	first, second, err := findSame(paths)
+	if err != nil {
+		return Pair{}, err
+	}
+	if first != "" {
+		return Pair{}, fmt.Errorf("%s and %s are the same file: each take must be a recording of its own", first, second)
+	}
+	common, err := commonFormat(paths)
+	pair.SampleRate, pair.Channels = common.sampleRate, common.channels
+	return pair, err
+}
+
+func listWithinLimits(folder string, method analysis.Method) ([]string, error) {
+	paths, err := List(folder)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(paths) < method.MinTakes():
+		return nil, fmt.Errorf("%s has too few takes (%d): the %s method needs at least %d, and 10 are usual", folder, len(paths), method, method.MinTakes())
+	case len(paths) > analysis.MaxTakes:
+		return nil, fmt.Errorf("%s has %d takes, over the limit of %d: move some away", folder, len(paths), analysis.MaxTakes)
+	}
+	return paths, nil
+}
+
+// findSame returns the first two paths that lead to one file, by a link or otherwise, or "".
+func findSame(paths []string) (first, second string, err error) {
+	var seen []os.FileInfo
+	for _, path := range paths {
+		stat, err := os.Stat(path)
+		if err != nil {
+			return "", "", err
+		}
+		if !stat.IsDir() && !stat.Mode().IsRegular() {
+			return "", "", fmt.Errorf("%s is a pipe or a device, not a recording: remove it", path)
+		}
+		if i := slices.IndexFunc(seen, func(other os.FileInfo) bool { return os.SameFile(stat, other) }); i >= 0 {
+			return paths[i], path, nil
+		}
+		seen = append(seen, stat)
+	}
+	return "", "", nil
+}
+
+type format struct{ sampleRate, channels int }
+
+// commonFormat blames the take that departs from most others, which need not be a later one.
+func commonFormat(paths []string) (format, error) {
+	formats, counts, usual := make([]format, len(paths)), map[format]int{}, 0
+	for i, path := range paths {
+		reader, err := audiofile.Open(path)
+		if err != nil {
+			return format{}, err
+		}
+		reader.Close()
+		formats[i] = format{reader.SampleRate, reader.Channels}
+		if counts[formats[i]]++; counts[formats[i]] > counts[formats[usual]] {
+			usual = i
+		}
+	}
+	want := formats[usual]
+	for i, have := range formats {
+		switch {
+		case have.sampleRate != want.sampleRate:
+			return format{}, fmt.Errorf("%s has a sample rate of %d Hz, but %s has %d Hz: record all takes at one rate",
+				paths[i], have.sampleRate, paths[usual], want.sampleRate)
+		case have.channels != want.channels:
+			return format{}, fmt.Errorf("%s has a channel count of %d, but %s has %d: record the same channels in all takes",
+				paths[i], have.channels, paths[usual], want.channels)
+		}
+	}
+	return want, nil
+}
+
+// Settings say how to judge a pair.
+type Settings struct {
+	analysis.Options
+	// Played makes the stimulus in the takes' format. It is nil where the stimulus is unknown.
+	Played func(sampleRate, channels int) (stimulus.Signal, error)
+}
+
+// Compare judges the pair. Takes are decoded on several cores, with only a few in memory at a time.
+func (p Pair) Compare(ctx context.Context, settings Settings) (analysis.Result, error) {
+	options := settings.Options
+	if settings.Played != nil {
+		signal, err := settings.Played(p.SampleRate, p.Channels)
+		if err != nil {
+			return analysis.Result{}, err
+		}
+		options.Stimulus = &signal
+	}
+	comparison, err := analysis.NewComparison(options)
+	if err != nil {
+		return analysis.Result{}, err
+	}
+	if err := comparison.AddAll(Sources(ctx, p.Reference), Sources(ctx, p.Test)); err != nil {
+		return analysis.Result{}, err
+	}
+	return comparison.Result()
+}
+
+// Sources gives files to the analysis as takes, each named by its path.
+func Sources(ctx context.Context, paths []string) []analysis.Source {
+	sources := make([]analysis.Source, len(paths))
+	for i, path := range paths {
+		sources[i] = analysis.Source{Name: path, Read: func() (audio.Buffer, error) {
+			if err := ctx.Err(); err != nil {
+				return audio.Buffer{}, err
+			}
+			return audiofile.Read(path)
+		}}
+	}
+	return sources
+}
