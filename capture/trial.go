@@ -23,10 +23,11 @@ type trialTiming struct{ pause, quiet, listen time.Duration }
 var (
 	quickTrial = trialTiming{quiet: 300 * time.Millisecond, listen: 700 * time.Millisecond}
 	// The pauses let tails fall. They are uneven so that no echo or rhythm keeps step with the bursts.
+	// The last silence is long, to hear a preset that swells by itself before anyone is accused.
 	slowTrials = []trialTiming{
-		{pause: 1000 * time.Millisecond, quiet: 1500 * time.Millisecond, listen: 2200 * time.Millisecond},
+		{pause: 2000 * time.Millisecond, quiet: 1500 * time.Millisecond, listen: 2200 * time.Millisecond},
 		{pause: 1730 * time.Millisecond, quiet: 1500 * time.Millisecond, listen: 2200 * time.Millisecond},
-		{pause: 2910 * time.Millisecond, quiet: 1500 * time.Millisecond, listen: 2200 * time.Millisecond},
+		{pause: 2910 * time.Millisecond, quiet: 8000 * time.Millisecond, listen: 2200 * time.Millisecond},
 	}
 )
 
