@@ -52,14 +52,16 @@ func (u *menuUnit) Recall(ctx context.Context, preset int) error {
 
 func (u *menuUnit) Loaded(ctx context.Context) (Loaded, error) {
 	name, err := u.readName(ctx)
-	if err != nil || !u.last.shows(name) {
+	if err != nil || !u.last.sent {
 		return Loaded{Name: name}, err
 	}
-	if name != u.wantedName {
-		if strings.HasPrefix(name, u.wantedName) || strings.HasPrefix(u.wantedName, name) {
-			return Loaded{Name: name}, nil // one of the two may be cut short
-		}
-		return Loaded{Name: name}, fmt.Errorf("preset %d is %q in the unit's menu, but the unit loaded %q", u.last.preset, u.wantedName, name)
+	// One of the two names may be cut short, or missing, which proves nothing either way.
+	if !strings.HasPrefix(name, u.wantedName) && !strings.HasPrefix(u.wantedName, name) {
+		return Loaded{Name: name}, fmt.Errorf("preset %d is %q in the unit's menu, but the unit is running %q: "+
+			"try a longer settle, and see whether it loads from the front panel", u.last.preset, u.wantedName, name)
+	}
+	if name != u.wantedName || !u.last.shows(name) {
+		return Loaded{Name: name}, nil
 	}
 	u.last.confirmedName = name
 	return Loaded{Name: name, Confirmed: true}, nil

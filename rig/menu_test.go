@@ -32,11 +32,13 @@ func TestMenu(t *testing.T) {
 		mustRecall(t, unit, 3524, Loaded{"O'Brien", true})
 		mustRecall(t, unit, 3510, Loaded{"Hall", false}) // a Hall was running before
 	})
-	onFakeClock(t, "another program loading is a fault", func(t *testing.T) {
-		unit := menuScript(t, pointTo24, loadTrigger, fire, running("Hall"))
-		must(t, unit.Recall(t.Context(), 3524))
-		_, err := unit.Loaded(t.Context())
-		wantError(t, err, `loaded "Hall"`)
+	onFakeClock(t, "another program running is a fault, whether it is new or old", func(t *testing.T) {
+		for _, name := range []string{"Hall", "Old"} {
+			unit := menuScript(t, pointTo24, loadTrigger, fire, running(name))
+			must(t, unit.Recall(t.Context(), 3524))
+			_, err := unit.Loaded(t.Context())
+			wantError(t, err, `running "`+name)
+		}
 	})
 	onFakeClock(t, "a refused load", func(t *testing.T) {
 		unit := menuScript(t, pointTo24, loadTrigger, step{fire.want, []string{fromUnit("\x0D", "too big\x00")}})

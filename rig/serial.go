@@ -110,7 +110,7 @@ func (d *serialDriver) Write(data []byte) (int, error) {
 
 func (d *serialDriver) Close() error {
 	d.closing.Store(true)
-	// A read ends within serialPoll. A write that is stuck ends when its bytes are thrown away.
+	// A read ends within serialPoll. A stuck write may end once its bytes are thrown away.
 	for start := time.Now(); !d.inUse.TryLock(); time.Sleep(time.Millisecond) {
 		if time.Since(start) > driverTimeout/2 {
 			return d.port.Close()
