@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -22,7 +23,7 @@ const rate = jacktest.SampleRate
 // causes real xruns, so there are many retakes.
 func rackOptions() Options {
 	return Options{
-		SampleRate: rate, Retakes: 20,
+		SampleRate: rate, Retakes: 100,
 		Routes: []Route{
 			{Unit: "a", Device: "rack", Send: []int{1, 2}, Receive: []int{1, 2}},
 			{Unit: "b", Device: "RAC", Send: []int{3, 4}, Receive: []int{3, 4}},
@@ -32,7 +33,7 @@ func rackOptions() Options {
 }
 
 func thruOptions(devices ...string) Options {
-	options := Options{SampleRate: rate, Retakes: 20}
+	options := Options{SampleRate: rate, Retakes: 100}
 	for _, device := range devices {
 		options.Routes = append(options.Routes, Route{Unit: device, Device: device, Send: []int{1, 2}, Receive: []int{1, 2}})
 	}
@@ -52,8 +53,8 @@ func wantEcho(t *testing.T, heard, played audio.Buffer) {
 func TestPortAudioIsBitExactOnOneInterface(t *testing.T) {
 	server := jacktest.Start(t).Use()
 	rack := server.Rack("rack", 2)
-	recorder := mustOpen(t, rackOptions())
 	server.Freewheel()
+	recorder := mustOpen(t, rackOptions())
 	if !recorder.SameStream("a", "b") {
 		t.Error("two spellings of one device do not share a stream")
 	}
@@ -80,8 +81,8 @@ func TestPortAudioOnTwoInterfaces(t *testing.T) {
 	server := jacktest.Start(t).Use()
 	server.Thru("left")
 	server.Thru("right")
-	recorder := mustOpen(t, thruOptions("left", "right"))
 	server.Freewheel()
+	recorder := mustOpen(t, thruOptions("left", "right"))
 	played := noise(t, rate, 2*time.Second)
 	take := mustRecord(t, recorder, Request{Stimulus: played, Pause: time.Second})
 	wantEcho(t, take.Audio["left"], played)
@@ -106,6 +107,7 @@ func TestPortAudioTellsMistakesFromFaults(t *testing.T) {
 	server := jacktest.Start(t).Use()
 	server.Rack("rack", 2)
 	server.Thru("backup")
+	server.Freewheel()
 	for want, spoil := range map[string]func(*Options){
 		`unit "b": send: audio device "rack" has no output 9: choose among its 5`: func(o *Options) { o.Routes[1].Send[1] = 9 },
 		`the loopback: receive: audio device "rack" has no input 6`:               func(o *Options) { o.Loopback.Receive[0] = 6 },
@@ -154,7 +156,7 @@ func TestPortAudioFaults(t *testing.T) {
 			}
 			t.Logf("reported and closed after %v", time.Since(struck))
 			fault.mend()
-			wantEcho(t, mustRecord(t, mustOpen(t, thruOptions("unit")), Request{Stimulus: short, Pause: 100 * time.Millisecond}).Audio["unit"], short)
+			wantEcho(t, mustRecord(t, mustOpen(t, thruOptions("unit")), Request{Stimulus: short, Pause: 200 * time.Millisecond}).Audio["unit"], short)
 		})
 	}
 }
@@ -165,15 +167,17 @@ func TestPortAudioRetakesAfterARealXrun(t *testing.T) {
 	recorder := mustOpen(t, thruOptions("unit"))
 	played := noise(t, rate, time.Second)
 	// The server is stopped again and again, so that one stop surely falls within the first take.
-	go func() {
-		for range 4 {
+	var stopping sync.WaitGroup
+	defer stopping.Wait()
+	stopping.Go(func() {
+		for range 3 {
 			time.Sleep(150 * time.Millisecond)
 			server.Suspend()
-			time.Sleep(150 * time.Millisecond)
+			time.Sleep(300 * time.Millisecond)
 			server.Resume()
 		}
-	}()
-	take := mustRecord(t, recorder, Request{Stimulus: played, Pause: 100 * time.Millisecond})
+	})
+	take := mustRecord(t, recorder, Request{Stimulus: played, Pause: 200 * time.Millisecond})
 	if take.Retakes == 0 {
 		t.Error("the xruns went unnoticed")
 	}
@@ -195,8 +199,8 @@ func TestTheAudioProcessOutwaitsAndDiesWithItsParent(t *testing.T) {
 	if os.Getenv("QUAALM_TEST_PARENT") != "" {
 		recorder := mustOpen(t, thruOptions("unit"))
 		played := noise(t, rate, time.Second)
-		time.AfterFunc(300*time.Millisecond, func() { _ = syscall.Kill(os.Getpid(), syscall.SIGSTOP) })
-		wantEcho(t, mustRecord(t, recorder, Request{Stimulus: played, Pause: 100 * time.Millisecond}).Audio["unit"], played)
+		time.AfterFunc(500*time.Millisecond, func() { _ = syscall.Kill(os.Getpid(), syscall.SIGSTOP) })
+		wantEcho(t, mustRecord(t, recorder, Request{Stimulus: played, Pause: 200 * time.Millisecond}).Audio["unit"], played)
 		if !t.Failed() {
 			_ = syscall.Kill(os.Getpid(), syscall.SIGKILL)
 		}

@@ -13,7 +13,7 @@ import (
 // process is a program that runs until it is ended.
 type process struct {
 	command *exec.Cmd
-	stdin   io.Writer
+	stdin   io.WriteCloser
 	stdout  io.Reader // nil unless it was asked for
 	exited  chan struct{}
 }
@@ -68,6 +68,7 @@ func (p *process) signal(signal syscall.Signal) {
 // end returns when the process has gone, by this signal or else by SIGKILL.
 func (p *process) end(signal syscall.Signal) {
 	p.signal(signal)
+	p.stdin.Close() // ecasound heeds a signal only once its console has ended.
 	select {
 	case <-p.exited:
 	case <-time.After(3 * time.Second):
