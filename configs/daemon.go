@@ -1,0 +1,38 @@
+package configs
+
+import (
+	"net"
+	"net/url"
+	"time"
+)
+
+func (c *Config) prepareDaemon() error {
+	daemon := &c.Daemon
+	c.resolve(&daemon.TokenFile, &daemon.TLSCert, &daemon.TLSKey, &daemon.StimulusDir)
+	if _, _, err := net.SplitHostPort(daemon.Listen); err != nil {
+		return keyError("daemon.listen", "%q is not an address: write host and port, such as %q", daemon.Listen, DefaultListen)
+	}
+	if (daemon.TLSCert == "") != (daemon.TLSKey == "") {
+		return keyError("daemon.tls_cert", "TLS needs both tls_cert and tls_key: give the other too")
+	}
+	return daemon.Hook.prepare(c, "daemon.hook")
+}
+
+// prepare resolves and checks the hook whose table is at key.
+func (h *Hook) prepare(config *Config, key string) error {
+	if len(h.Command) > 0 {
+		if h.Command[0] == "" {
+			return keyError(key+".command", "the program's name is empty: give it first, then its arguments")
+		}
+		config.resolveIfPath(&h.Command[0])
+	}
+	if h.Webhook != "" {
+		if address, err := url.Parse(h.Webhook); err != nil || address.Host == "" || (address.Scheme != "http" && address.Scheme != "https") {
+			return keyError(key+".webhook", "it is not a URL: start it with http:// or https://")
+		}
+	}
+	if h.Timeout <= 0 || h.Timeout > 10*time.Minute {
+		return keyError(key+".timeout", `%v is outside the limit: use more than "0s" and at most "10m"`, h.Timeout)
+	}
+	return nil
+}

@@ -1,0 +1,201 @@
+package configs
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/quaalm/quaalm/internal/textfile"
+	"github.com/quaalm/quaalm/stimulus"
+)
+
+// Load reads and checks a config file, and the preset list and program maps that it names. It
+// touches no hardware. An error names the file, the key and the mend.
+//
+// The [sweep] table may be incomplete, as a daemon's is: [Config.CheckJob] says whether it can run.
+func Load(path string) (*Config, error) {
+	return load(path, (*Config).prepareJob, (*Config).prepareRig, (*Config).prepareDaemon,
+		func(c *Config) error { return c.Line.prepare(c) },
+		func(c *Config) error { return c.Fleet.prepare(c) })
+}
+
+// LoadSettings reads the [sweep], [stimulus] and [analysis] tables of a file that need not describe a rig.
+func LoadSettings(path string) (Job, error) {
+	config, err := load(path, (*Config).prepareJob)
+	if err != nil {
+		return Job{}, err
+	}
+	return config.Job, nil
+}
+
+// LoadStimulus gives the signal that a config's first test unit is sent. The file need not
+// describe a rig, and with "" for its path the signal is the default one.
+func LoadStimulus(path string) (stimulus.Signal, error) {
+	config := new(Default())
+	if path != "" {
+		var err error
+		if config, err = load(path, (*Config).prepareJob); err != nil {
+			return stimulus.Signal{}, err
+		}
+	}
+	sends := defaultUnit().Send
+	if test := config.Sweep.Test; len(test) > 0 && len(config.Units[test[0]].Send) > 0 {
+		sends = config.Units[test[0]].Send
+	}
+	signal, err := config.Stimulus.Signal(config.Audio.SampleRate, len(sends))
+	return signal, config.Blame(err)
+}
+
+func load(path string, steps ...func(*Config) error) (*Config, error) {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	config := Default()
+	config.Path = path
+	if err := config.decode(text); err != nil {
+		return nil, config.Blame(err)
+	}
+	for _, step := range steps {
+		if err := step(&config); err != nil {
+			return nil, config.Blame(err)
+		}
+	}
+	return &config, nil
+}
+
+// Blame puts the config file's name before an error about one of its keys. Nil stays nil.
+func (c *Config) Blame(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", c.Path, err)
+}
+
+func (c *Config) decode(text string) error {
+	if _, err := decode(text, c); err != nil {
+		return err
+	}
+	// The decoder starts each entry of a map from zero, so units are decoded again, over their defaults.
+	var late struct {
+		Units map[string]toml.Primitive `toml:"units"`
+	}
+	keys, err := toml.Decode(text, &late)
+	if err != nil {
+		return err
+	}
+	for name, table := range late.Units {
+		unit := defaultUnit()
+		if err := keys.PrimitiveDecode(table, &unit); err != nil {
+			return err
+		}
+		c.Units[name] = unit
+	}
+	return nil
+}
+
+// resolve makes a path absolute, counting from the config file's folder. "" stays "".
+func (c *Config) resolve(paths ...*string) {
+	folder, err := filepath.Abs(filepath.Dir(c.Path))
+	if err != nil {
+		folder = filepath.Dir(c.Path)
+	}
+	for _, path := range paths {
+		if *path != "" && !filepath.IsAbs(*path) {
+			*path = filepath.Join(folder, *path)
+		}
+	}
+}
+
+// resolveIfPath resolves a value that is a path if it has a slash, and otherwise a name to look up.
+func (c *Config) resolveIfPath(value *string) {
+	if strings.Contains(*value, "/") {
+		c.resolve(value)
+	}
+}
+
+// ParseJob reads a job that was sent as TOML. Keys that it leaves out keep base's values. It
+// refuses every table but [sweep], [stimulus] and [analysis], and reads no file.
+func ParseJob(text string, base Job) (Job, error) {
+	var tables map[string]toml.Primitive
+	if _, err := toml.Decode(text, &tables); err != nil {
+		return Job{}, syntaxError(text, err)
+	}
+	for _, name := range slices.Sorted(maps.Keys(tables)) {
+		if name != "sweep" && name != "stimulus" && name != "analysis" {
+			return Job{}, keyError(name, "only [sweep], [stimulus] and [analysis] can be sent; hardware, paths and hooks come from the daemon's own file")
+		}
+	}
+	// A round trip gives the job lists and maps of its own, since decoding writes into them.
+	job := Default().Job
+	if _, err := decode(base.TOML(), &job); err != nil {
+		return Job{}, err
+	}
+	keys, err := decode(text, &job)
+	if err != nil {
+		return Job{}, err
+	}
+	switch hasReference, hasBaseline := keys.IsDefined("sweep", "reference"), keys.IsDefined("sweep", "baseline"); {
+	case hasReference && !hasBaseline:
+		job.Sweep.Baseline = ""
+	case hasBaseline && !hasReference:
+		job.Sweep.Reference = ""
+	}
+	if job.Sweep.PresetsFile != "" {
+		return Job{}, keyError("sweep.presets_file", "a job cannot name a file: send the list as presets, as 'quaalm submit' does")
+	}
+	return job, job.check()
+}
+
+// ParseJobJSON is [ParseJob] for the same tables written as a JSON object.
+func ParseJobJSON(text string, base Job) (Job, error) {
+	decoder := json.NewDecoder(strings.NewReader(text))
+	decoder.UseNumber() // so that 10 stays a whole number
+	var document map[string]any
+	if err := decoder.Decode(&document); err != nil {
+		return Job{}, fmt.Errorf(`not a JSON object such as {"sweep": {"presets": [12]}}: %w`, err)
+	}
+	if decoder.More() {
+		return Job{}, errors.New("more follows the JSON object: send one")
+	}
+	asTOML, err := toml.Marshal(document)
+	if err != nil {
+		return Job{}, err
+	}
+	return ParseJob(string(asTOML), base)
+}
+
+// Sendable is the job as a daemon is to get it: its stimulus file has only its name within
+// stimulusDir, or where it lies outside, its last name.
+func (j Job) Sendable(stimulusDir string) Job {
+	if file := j.Stimulus.File; file != "" {
+		j.Stimulus.File = filepath.Base(file)
+		if within, err := filepath.Rel(stimulusDir, file); err == nil && filepath.IsLocal(within) {
+			j.Stimulus.File = within
+		}
+	}
+	return j
+}
+
+// TOML writes the job with every key, so that it means the same to any daemon.
+func (j Job) TOML() string { return encode(j) }
+
+// TOML writes the hardware tables with every key.
+func (r Rig) TOML() string { return encode(r) }
+
+func encode[Tables Job | Rig](tables Tables) string {
+	var text bytes.Buffer
+	encoder := toml.NewEncoder(&text)
+	encoder.Indent = ""
+	if err := encoder.Encode(tables); err != nil {
+		panic(err) // only a type that TOML cannot hold fails, and the schema has none
+	}
+	return text.String()
+}
