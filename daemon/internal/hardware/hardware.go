@@ -1,0 +1,215 @@
+// Package hardware opens the rig that a config describes, real or virtual, as one thing that can
+// be closed and opened again after a fault.
+package hardware
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/quaalm/quaalm/capture"
+	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/rig"
+	"github.com/quaalm/quaalm/rig/virtual"
+)
+
+// ConfigError is a mistake in the config that only the hardware could show. Trying again will not mend it.
+type ConfigError struct{ error }
+
+// NewConfigError marks an error as one that trying again will not mend.
+func NewConfigError(err error) error { return ConfigError{err} }
+
+func (e ConfigError) Unwrap() error { return e.error }
+
+// Rig is some of a config's units, with their links and audio. One goroutine uses it at a time.
+type Rig struct {
+	// Recorder is nil while the rig is closed.
+	*capture.Recorder
+
+	config *configs.Config
+	store  *store.Store
+	names  []string
+	rack   *virtual.Rack // nil on real hardware
+
+	units      map[string]rig.Unit
+	links      []rig.Link
+	identities map[string]store.Identity
+	// answered marks the units that have said who they are, and so must again after a fault.
+	answered map[string]bool
+	unlock   func()
+}
+
+// New prepares the units that a sweep records. It touches no hardware.
+func New(config *configs.Config, data *store.Store, sweep configs.Sweep) (*Rig, error) {
+	r := &Rig{
+		config: config, store: data, names: sweep.UnitNames(),
+		units: map[string]rig.Unit{}, identities: map[string]store.Identity{}, answered: map[string]bool{},
+	}
+	if config.IsVirtual() {
+		var err error
+		if r.rack, err = newRack(config, sweep); err != nil {
+			return nil, ConfigError{config.Blame(err)}
+		}
+	}
+	return r, nil
+}
+
+// IsOpen says whether Open has succeeded since the last Close.
+func (r *Rig) IsOpen() bool { return r.Recorder != nil }
+
+// Open opens the audio and the links, and asks each unit who it is. After an error all is closed.
+func (r *Rig) Open(ctx context.Context) error {
+	err := r.openAudio(ctx)
+	// Every driver exists before any speaks, since those that share a port must know of each other.
+	for _, step := range []func(context.Context, string) error{r.openUnit, r.identify} {
+		for _, name := range r.names {
+			if err == nil {
+				err = blameUnit(name, step(ctx, name))
+			}
+		}
+	}
+	if err != nil {
+		r.Close()
+	}
+	return err
+}
+
+func (r *Rig) openAudio(ctx context.Context) (err error) {
+	options := capture.Options{SampleRate: r.config.Audio.SampleRate, Retakes: r.config.Audio.Retakes, Loopback: loopbackRoute(r.config)}
+	for _, name := range r.names {
+		unit := r.config.Units[name]
+		options.Routes = append(options.Routes, capture.Route{Unit: name, Device: r.config.DeviceOf(name), Send: unit.Send, Receive: unit.Receive})
+	}
+	if r.rack != nil {
+		options.Open = r.rack.Open
+		if r.unlock, err = r.store.Claim(ctx, "virtual-rack", "the virtual rack"); err != nil {
+			return err
+		}
+	}
+	r.Recorder, err = capture.Open(ctx, options)
+	if setup, ok := errors.AsType[*capture.SetupError](err); ok {
+		return ConfigError{r.config.Blame(fmt.Errorf("%s: %s", r.keyOf(setup), setup.Problem))}
+	}
+	return err
+}
+
+func loopbackRoute(config *configs.Config) *capture.Route {
+	loopback := config.Audio.Loopback
+	if loopback == nil {
+		return nil
+	}
+	return &capture.Route{Device: config.Audio.Device, Send: []int{loopback.Send}, Receive: []int{loopback.Receive}}
+}
+
+// keyOf finds the config key that a setup error is about.
+func (r *Rig) keyOf(setup *capture.SetupError) string {
+	switch {
+	case setup.Key == "device" && r.config.Units[setup.Unit].AudioDevice != "":
+		return "units." + setup.Unit + ".audio_device"
+	case setup.Key == "device" || setup.Key == "sample_rate":
+		return "audio." + setup.Key
+	case setup.Unit == "":
+		return "audio.loopback." + setup.Key
+	default:
+		return "units." + setup.Unit + "." + setup.Key
+	}
+}
+
+func (r *Rig) openUnit(ctx context.Context, name string) (err error) {
+	unit := r.config.Units[name]
+	var link rig.Link
+	if r.IsControlled(name) {
+		if r.rack != nil {
+			link, err = r.rack.Link(name)
+		} else {
+			link, err = rig.OpenLink(ctx, rig.Port{Serial: unit.SerialPort, Baud: unit.Baud, MIDI: unit.MIDIPort})
+		}
+		if err != nil {
+			return err
+		}
+		r.links = append(r.links, link)
+	}
+	if r.units[name], err = rig.New(link, unit.Options); err != nil {
+		return ConfigError{r.config.Blame(err)}
+	}
+	return nil
+}
+
+func (r *Rig) identify(ctx context.Context, name string) error {
+	told, err := r.units[name].Identify(ctx)
+	if err != nil {
+		return err
+	}
+	answers := told != rig.Identity{}
+	if r.answered[name] && !answers {
+		return errors.New("it has stopped answering: check its power and its control cable")
+	}
+	r.answered[name] = answers
+	unit := r.config.Units[name]
+	r.identities[name] = store.Identity{
+		Model:            cmp.Or(told.Model, string(unit.Model)),
+		SerialNumber:     cmp.Or(told.SerialNumber, unit.SerialNumber),
+		HardwareRevision: cmp.Or(told.HardwareRevision, unit.HardwareRevision),
+		Firmware:         cmp.Or(told.Firmware, unit.Firmware),
+	}
+	return nil
+}
+
+// Close silences the outputs and releases the ports. Errors are dropped: it follows a fault or
+// ends the work, and either way nothing more can be done about the device.
+func (r *Rig) Close() {
+	if r.Recorder != nil {
+		_ = r.Recorder.Close()
+		r.Recorder = nil
+	}
+	for _, link := range r.links {
+		_ = link.Close()
+	}
+	r.links = nil
+	if r.unlock != nil {
+		r.unlock()
+		r.unlock = nil
+	}
+}
+
+// Identity is what a unit said of itself when the rig was opened, completed from the config.
+func (r *Rig) Identity(name string) store.Identity { return r.identities[name] }
+
+// IsControlled says whether a unit is sent recalls at all.
+func (r *Rig) IsControlled(name string) bool { return r.config.Units[name].Model != rig.ModelFixed }
+
+// Recall sends a preset to every unit. The caller then lets them settle.
+func (r *Rig) Recall(ctx context.Context, preset int) error {
+	for _, name := range r.names {
+		if err := r.units[name].Recall(ctx, preset); err != nil {
+			return blameUnit(name, err)
+		}
+	}
+	return nil
+}
+
+// Loaded asks a unit what it has loaded.
+func (r *Rig) Loaded(ctx context.Context, name string) (rig.Loaded, error) {
+	loaded, err := r.units[name].Loaded(ctx)
+	return loaded, blameUnit(name, err)
+}
+
+// Presets lists the presets of the first unit that is recalled by menu.
+func (r *Rig) Presets(ctx context.Context) ([]rig.Preset, error) {
+	for _, name := range r.names {
+		if lister, ok := r.units[name].(rig.Lister); ok && r.config.Units[name].Recall == rig.RecallMenu {
+			presets, err := lister.Presets(ctx)
+			return presets, blameUnit(name, err)
+		}
+	}
+	return nil, ConfigError{errors.New("no unit can list its presets")}
+}
+
+func blameUnit(name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("unit %s: %w", name, err)
+}

@@ -1,0 +1,36 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+// Claim makes this process the one owner of something in the data folder, such as a sweep by
+// its ID, until release is called or the process ends in any way. what names it in the error.
+func (s *Store) Claim(ctx context.Context, name, what string) (release func(), err error) {
+	lock := flock.New(s.claimPath(name))
+	// Long enough to outlast another process's look at the lock, or the last moments of a killed owner.
+	wait, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	if _, err := lock.TryLockContext(wait, 10*time.Millisecond); err != nil {
+		if ctx.Err() == nil && wait.Err() != nil {
+			return nil, fmt.Errorf("%s in %s is in use by another quaalm: wait for it, or name another folder with --data", what, s.dir)
+		}
+		return nil, err
+	}
+	return func() { _ = lock.Close() }, nil
+}
+
+func (s *Store) isClaimed(name string) bool {
+	lock := flock.New(s.claimPath(name), flock.SetFlag(os.O_RDONLY))
+	defer lock.Close()
+	free, err := lock.TryRLock()
+	return !free && !os.IsNotExist(err)
+}
+
+func (s *Store) claimPath(name string) string { return filepath.Join(s.dir, "locks", name) }

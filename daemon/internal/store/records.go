@@ -1,0 +1,150 @@
+package store
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/quaalm/quaalm/analysis"
+)
+
+// State is how far a sweep has come. It is apart from the verdict.
+type State string
+
+// The states of a sweep. An interrupted or failed one can be resumed.
+const (
+	Queued      State = "queued"
+	Running     State = "running"
+	Finished    State = "finished"
+	Cancelled   State = "cancelled"
+	Interrupted State = "interrupted"
+	Failed      State = "failed"
+)
+
+// Ended says that nothing is working on the sweep, or waiting to.
+func (s State) Ended() bool { return s != Queued && s != Running }
+
+// Origin is what runs a sweep.
+type Origin string
+
+// The origins of a sweep.
+const (
+	FromCommand Origin = "command"
+	FromDaemon  Origin = "daemon"
+)
+
+// Summary is a sweep without its results.
+type Summary struct {
+	ID    string `json:"id"`
+	Name  string `json:"name"`
+	State State  `json:"state"`
+	// Verdict is different if any result is, equivalent only if the sweep is finished and every result is.
+	Verdict analysis.Verdict `json:"verdict"`
+	// Paused marks a running sweep that waits for a person. Message says why it waits, or why it ended early.
+	Paused    bool     `json:"paused"`
+	Message   string   `json:"message,omitempty"`
+	Origin    Origin   `json:"origin"`
+	Virtual   bool     `json:"virtual"`
+	Reference string   `json:"reference,omitempty"`
+	Baseline  string   `json:"baseline,omitempty"`
+	Test      []string `json:"test"`
+	// Presets is how many the sweep covers (0 until a unit has listed "all"), and Done how many have results.
+	Presets int        `json:"presets"`
+	Done    int        `json:"done"`
+	Counts  Counts     `json:"counts"`
+	Created time.Time  `json:"created"`
+	Started *time.Time `json:"started"`
+	Ended   *time.Time `json:"ended"`
+}
+
+// Counts is how many results have each verdict.
+type Counts struct {
+	Equivalent   int `json:"equivalent"`
+	Different    int `json:"different"`
+	Inconclusive int `json:"inconclusive"`
+}
+
+// Sweep is a sweep with its results, in the order of recording, and its failed attempts.
+type Sweep struct {
+	Summary
+	Results []Result `json:"results"`
+	Faults  []Fault  `json:"faults"`
+}
+
+// Result is the verdict on one preset of one test unit.
+type Result struct {
+	Preset     int    `json:"preset"`
+	PresetName string `json:"preset_name,omitempty"`
+	Unit       string `json:"unit"`
+	analysis.Result
+	Virtual bool `json:"virtual"`
+	// Rig is the rack that recorded a fleet's result.
+	Rig string `json:"rig,omitempty"`
+	// Retakes counts the takes that were repeated for the interface's own glitches.
+	Retakes int `json:"retakes"`
+	// Warnings are about the rig, such as clipping at the interface.
+	Warnings          []string  `json:"warnings"`
+	Identity          Identity  `json:"identity"`
+	ReferenceIdentity Identity  `json:"reference_identity"`
+	StimulusSeed      uint64    `json:"stimulus_seed"`
+	Version           string    `json:"version"`
+	Recorded          time.Time `json:"recorded"`
+	// TakesKept says that the takes are on disk now.
+	TakesKept bool `json:"takes_kept"`
+}
+
+// Identity says which unit was recorded. What is unknown is empty.
+type Identity struct {
+	Model            string `json:"model,omitempty"`
+	SerialNumber     string `json:"serial_number,omitempty"`
+	HardwareRevision string `json:"hardware_revision,omitempty"`
+	Firmware         string `json:"firmware,omitempty"`
+}
+
+// Fault is one failed attempt.
+type Fault struct {
+	// Preset is nil for a fault before the first preset.
+	Preset  *int      `json:"preset"`
+	Time    time.Time `json:"time"`
+	Message string    `json:"message"`
+}
+
+// LeadingMessage is the first finding's words, or "" where there is none.
+func (r Result) LeadingMessage() string {
+	if len(r.Findings) == 0 {
+		return ""
+	}
+	return r.Findings[0].Message
+}
+
+// FailuresFirst lists the different results, then the inconclusive, then the equivalent, each in their order.
+func (s Sweep) FailuresFirst() []Result {
+	rank := map[analysis.Verdict]int{analysis.Different: 0, analysis.Inconclusive: 1, analysis.Equivalent: 2}
+	return slices.SortedStableFunc(slices.Values(s.Results), func(a, b Result) int {
+		return cmp.Compare(rank[a.Verdict], rank[b.Verdict])
+	})
+}
+
+func (c *Counts) add(verdict analysis.Verdict) {
+	switch verdict {
+	case analysis.Equivalent:
+		c.Equivalent++
+	case analysis.Different:
+		c.Different++
+	default:
+		c.Inconclusive++
+	}
+}
+
+// conclude derives the progress and the verdict from the counts.
+func (s *Summary) conclude() {
+	s.Done = (s.Counts.Equivalent + s.Counts.Different + s.Counts.Inconclusive) / max(len(s.Test), 1)
+	switch {
+	case s.Counts.Different > 0:
+		s.Verdict = analysis.Different
+	case s.State == Finished && s.Presets > 0 && s.Counts.Equivalent == s.Presets*len(s.Test):
+		s.Verdict = analysis.Equivalent
+	default:
+		s.Verdict = analysis.Inconclusive
+	}
+}

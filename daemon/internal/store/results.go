@@ -1,0 +1,139 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"time"
+)
+
+// Outcome is all that one preset leaves behind.
+type Outcome struct {
+	// Results has one result for each test unit.
+	Results []Result
+	// RigConfig is the hardware tables in force, as TOML.
+	RigConfig string
+	// TakeBytes is the size of the takes that were kept in the preset's folder; 0 if none were.
+	TakeBytes int64
+}
+
+// Save stores a preset's results, all or none. A preset that has results keeps them, and saved is then false.
+func (s *Store) Save(ctx context.Context, id string, outcome Outcome) (saved bool, err error) {
+	preset := outcome.Results[0].Preset
+	err = s.transact(ctx, func(tx *sql.Tx) error {
+		var present bool
+		err := tx.QueryRowContext(ctx, "SELECT EXISTS (SELECT 1 FROM results WHERE sweep = ? AND preset = ?)", id, preset).Scan(&present)
+		if err != nil || present {
+			return err
+		}
+		if _, err := tx.ExecContext(ctx, "INSERT OR IGNORE INTO rig_configs (toml) VALUES (?)", outcome.RigConfig); err != nil {
+			return err
+		}
+		for _, result := range outcome.Results {
+			body, err := json.Marshal(result)
+			if err != nil {
+				return err
+			}
+			_, err = tx.ExecContext(ctx, `
+				INSERT INTO results (sweep, preset, unit, verdict, body, rig_config)
+				SELECT ?, ?, ?, ?, ?, id FROM rig_configs WHERE toml = ?`,
+				id, preset, result.Unit, result.Verdict.String(), string(body), outcome.RigConfig)
+			if err != nil {
+				return err
+			}
+		}
+		if outcome.TakeBytes > 0 {
+			_, err = tx.ExecContext(ctx, "INSERT INTO kept_takes (sweep, preset, bytes, recorded) VALUES (?, ?, ?, ?)",
+				id, preset, outcome.TakeBytes, outcome.Results[0].Recorded.UnixMilli())
+		}
+		saved = true
+		return err
+	})
+	if err != nil {
+		return false, fmt.Errorf("saving the results of preset %d: %w", preset, err)
+	}
+	return saved, nil
+}
+
+// DonePresets returns the presets that have results.
+func (s *Store) DonePresets(ctx context.Context, id string) (map[int]bool, error) {
+	presets, err := collect(ctx, s, scanOne[int], "SELECT DISTINCT preset FROM results WHERE sweep = ?", id)
+	done := make(map[int]bool, len(presets))
+	for _, preset := range presets {
+		done[preset] = true
+	}
+	return done, err
+}
+
+// Sweep returns a sweep with its results and faults.
+func (s *Store) Sweep(ctx context.Context, id string) (Sweep, error) {
+	summary, err := s.Summary(ctx, id)
+	if err != nil {
+		return Sweep{}, err
+	}
+	sweep := Sweep{Summary: summary}
+	if sweep.Results, err = s.results(ctx, "sweep = ?", id); err != nil {
+		return Sweep{}, err
+	}
+	// A running sweep may have gained results since its summary was read.
+	sweep.Counts = Counts{}
+	for _, result := range sweep.Results {
+		sweep.Counts.add(result.Verdict)
+	}
+	sweep.conclude()
+	sweep.Faults, err = collect(ctx, s, scanFault, "SELECT preset, time, message FROM faults WHERE sweep = ? ORDER BY seq", id)
+	return sweep, err
+}
+
+// Result returns one result.
+func (s *Store) Result(ctx context.Context, id string, preset int, unit string) (Result, error) {
+	found, err := s.results(ctx, "sweep = ? AND preset = ? AND unit = ?", id, preset, unit)
+	if err != nil {
+		return Result{}, err
+	}
+	if len(found) == 0 {
+		return Result{}, fmt.Errorf("a result for preset %d of unit %.60q was %w in sweep %.60q", preset, unit, ErrNotFound, id)
+	}
+	return found[0], nil
+}
+
+func (s *Store) results(ctx context.Context, condition string, args ...any) ([]Result, error) {
+	return collect(ctx, s, scanResult, `
+		SELECT body, kept_takes.bytes IS NOT NULL FROM results LEFT JOIN kept_takes USING (sweep, preset)
+		WHERE `+condition+" ORDER BY seq", args...)
+}
+
+func scanResult(rows *sql.Rows) (Result, error) {
+	var (
+		result     Result
+		body       sql.RawBytes
+		notExpired bool
+	)
+	if err := rows.Scan(&body, &notExpired); err != nil {
+		return Result{}, err
+	}
+	err := json.Unmarshal(body, &result)
+	result.TakesKept = result.TakesKept && notExpired
+	return result, err
+}
+
+// AddFault puts a failed attempt on record.
+func (s *Store) AddFault(ctx context.Context, id string, fault Fault) error {
+	_, err := s.db.ExecContext(ctx, "INSERT INTO faults (sweep, preset, time, message) VALUES (?, ?, ?, ?)",
+		id, fault.Preset, fault.Time.UnixMilli(), fault.Message)
+	return err
+}
+
+func scanFault(rows *sql.Rows) (Fault, error) {
+	var (
+		fault Fault
+		when  int64
+	)
+	err := rows.Scan(&fault.Preset, &when, &fault.Message)
+	fault.Time = timeOf(when)
+	return fault, err
+}
+
+// Now is the present at the precision that the store keeps.
+func Now() time.Time { return timeOf(time.Now().UnixMilli()) }

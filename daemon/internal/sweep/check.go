@@ -1,0 +1,170 @@
+package sweep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/capture"
+	"github.com/quaalm/quaalm/daemon/internal/hardware"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+// A signal less far than this above the noise floor leaves quiet tails unheard.
+const thinMarginDB = 40
+
+// Grade is how a step of a check came out.
+type Grade string
+
+// The grades. Only GradeFailed fails the check.
+const (
+	GradeOK      Grade = "ok"
+	GradeWarning Grade = "warning"
+	GradeFailed  Grade = "failed"
+)
+
+// Report is what a check of the rig found.
+type Report struct {
+	Passed  bool `json:"passed"`
+	Virtual bool `json:"virtual"`
+	// Preset is the one that the rig was checked on.
+	Preset int     `json:"preset"`
+	Steps  []Step  `json:"steps"`
+	Inputs []Input `json:"inputs"`
+}
+
+// Step is one thing that was checked.
+type Step struct {
+	Name    string `json:"name"`
+	Unit    string `json:"unit,omitempty"`
+	Grade   Grade  `json:"grade"`
+	Message string `json:"message"`
+}
+
+// Input is what one of the interface's inputs heard while its unit was driven alone.
+type Input struct {
+	Unit           string          `json:"unit"`
+	Input          int             `json:"input"`
+	LevelDBFS      analysis.Number `json:"level_dbfs"`
+	NoiseFloorDBFS analysis.Number `json:"noise_floor_dbfs"`
+	LatencyMS      analysis.Number `json:"latency_ms"`
+}
+
+// Add appends a step, which fails the check if it failed.
+func (r *Report) Add(name, unit string, grade Grade, format string, args ...any) {
+	r.Steps = append(r.Steps, Step{name, unit, grade, fmt.Sprintf(format, args...)})
+	r.Passed = r.Passed && grade != GradeFailed
+}
+
+// Check proves the rig on the plan's first preset, with the guards of a sweep and short takes. What
+// is wrong with the rig is in the report; an error is a wrong config or an interruption.
+func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
+	plan.Sweep.Test, plan.Sweep.Reference, plan.Baseline = plan.Sweep.UnitNames(), "", nil
+	plan.Sweep.Takes, plan.Signal.Buffer = analysis.MinTakes, glimpseOf(plan.Signal.Buffer)
+	session, err := NewSession(&plan, data, Watcher{})
+	if err != nil {
+		return Report{}, err
+	}
+	defer session.Close()
+	report := Report{Passed: true, Virtual: plan.Config.IsVirtual(), Inputs: []Input{}}
+	report.Add("config", "", GradeOK, "%s is valid", plan.Config.Path)
+	for _, stage := range []struct {
+		name string
+		run  func(context.Context, *Report) error
+	}{{"ports", session.checkPorts}, {"recall", session.checkRecall}, {"wiring", session.checkWiring}} {
+		err := stage.run(ctx, &report)
+		switch {
+		case ctx.Err() != nil:
+			return Report{}, ctx.Err()
+		case errors.As(err, new(hardware.ConfigError)):
+			return Report{}, err
+		case errors.As(err, new(*capture.CrossPatchError)):
+			stage.name = "wiring"
+		}
+		if err != nil {
+			report.Add(stage.name, "", GradeFailed, "%v", err)
+			break
+		}
+	}
+	return report, nil
+}
+
+func (s *Session) checkPorts(ctx context.Context, report *Report) error {
+	if err := s.open(ctx); err != nil {
+		return err
+	}
+	report.Add("ports", "", GradeOK, "the audio and every link are open at %d Hz", s.Signal.SampleRate)
+	return nil
+}
+
+func (s *Session) checkRecall(ctx context.Context, report *Report) error {
+	if s.Sweep.Presets.All {
+		if err := s.expandAll(ctx); err != nil {
+			return err
+		}
+	}
+	report.Preset = s.Sweep.Presets.Numbers[0]
+	recording, err := s.Record(ctx, report.Preset, nil)
+	if err != nil {
+		return err
+	}
+	for _, name := range s.Sweep.Test {
+		switch doubt, loaded := recording.Doubts[name], recording.loaded[name]; {
+		case !s.rig.IsControlled(name):
+			report.Add("recall", name, GradeOK, "it is fixed, and is sent nothing")
+		case doubt.Check == "recall":
+			report.Add("recall", name, GradeFailed, "%s", doubt.Message)
+		case loaded.Confirmed:
+			report.Add("recall", name, GradeOK, "it answers, and loaded %q for preset %d", loaded.Name, report.Preset)
+		case recording.isSilent(name):
+			report.Add("recall", name, GradeFailed, "it is silent on preset %d, so the recall cannot be heard", report.Preset)
+		default:
+			report.Add("recall", name, GradeOK, "its sound changed when preset %d was recalled", report.Preset)
+		}
+	}
+	return nil
+}
+
+func (s *Session) checkWiring(ctx context.Context, report *Report) error {
+	wiring, err := s.rig.ProveWiring(ctx, s.Stimulus.LevelDBFS)
+	if err != nil {
+		return err
+	}
+	for _, unit := range wiring.Units {
+		if unit.Answered {
+			report.Add("wiring", unit.Unit, GradeOK, "only its own inputs answer when it is driven alone")
+		}
+		s.checkChannels(unit, report)
+	}
+	if wiring.RoundTrip > 0 {
+		report.Add("loopback", "", GradeOK, "the interface's own round trip is %.2f ms", wiring.RoundTrip.Seconds()*1000)
+	}
+	return nil
+}
+
+func (s *Session) checkChannels(unit capture.UnitWiring, report *Report) {
+	const otherPreset = "if the preset is meant to do that, check on another with --preset"
+	var sources []int
+	for _, channel := range unit.Channels {
+		input := Input{unit.Unit, channel.Input, analysis.Number(channel.LevelDBFS), analysis.Number(channel.NoiseFloorDBFS), analysis.Number(channel.Latency.Seconds() * 1000)}
+		switch margin := channel.LevelDBFS - channel.NoiseFloorDBFS; {
+		case !channel.Answered:
+			input.LatencyMS = analysis.Number(math.NaN())
+			report.Add("wiring", unit.Unit, GradeFailed, "nothing comes back on input %d: check its cable, or %s", channel.Input, otherPreset)
+		case channel.Clipped:
+			report.Add("level", unit.Unit, GradeFailed, "input %d clips: lower stimulus.level_dbfs or the input gain", channel.Input)
+		case margin < thinMarginDB:
+			report.Add("level", unit.Unit, GradeWarning, "the signal on input %d is only %.0f dB above what it carries at rest, which can hide quiet differences", channel.Input, margin)
+		}
+		report.Inputs = append(report.Inputs, input)
+		sources = append(sources, channel.FromOutput)
+	}
+	// A preset that mixes its channels gives no clean permutation, and is not judged.
+	sends := s.Config.Units[unit.Unit].Send
+	if !slices.Equal(sources, sends) && slices.Equal(slices.Sorted(slices.Values(sources)), slices.Sorted(slices.Values(sends))) {
+		report.Add("wiring", unit.Unit, GradeFailed, "its channels are crossed: its inputs carry outputs %v, not %v; swap the cables, or %s", sources, sends, otherPreset)
+	}
+}

@@ -1,0 +1,44 @@
+package sweep
+
+import "github.com/quaalm/quaalm/daemon/internal/store"
+
+// EventKind says what happened.
+type EventKind string
+
+// The kinds of event.
+const (
+	// EventState is a sweep's being queued, starting or ending.
+	EventState EventKind = "state"
+	// EventTake is the start of a take.
+	EventTake EventKind = "take"
+	// EventResult follows the saving of a result.
+	EventResult EventKind = "result"
+	// EventFault is a failed attempt, which will be repeated.
+	EventFault EventKind = "fault"
+	// EventPaused says that the rig needs a person, and EventResumed that it works again.
+	EventPaused  EventKind = "paused"
+	EventResumed EventKind = "resumed"
+)
+
+// Event is news of a sweep.
+type Event struct {
+	Kind  EventKind   `json:"kind"`
+	Sweep string      `json:"sweep"`
+	State store.State `json:"state"`
+	// Done is how many of the sweep's Presets have results.
+	Done    int `json:"done"`
+	Presets int `json:"presets"`
+	// Preset is the one at hand, and Take which of its Takes, counted from 1.
+	Preset int `json:"preset"`
+	Take   int `json:"take"`
+	Takes  int `json:"takes"`
+	// SecondsLeft is estimated from the presets so far, or before the first from the job.
+	SecondsLeft int           `json:"seconds_left"`
+	Message     string        `json:"message,omitempty"`
+	Result      *store.Result `json:"result,omitempty"`
+}
+
+// StateEvent tells of a sweep as it stands in the store.
+func StateEvent(sweep store.Summary) Event {
+	return Event{Kind: EventState, Sweep: sweep.ID, State: sweep.State, Done: sweep.Done, Presets: sweep.Presets, Message: sweep.Message}
+}

@@ -1,0 +1,68 @@
+package sweep
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/version"
+)
+
+// judge gives each test unit its verdict, and keeps the takes that the job asks for.
+func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome, error) {
+	s.busy(0)
+	outcome := store.Outcome{RigConfig: s.Config.Rig.TOML()}
+	keep := map[string]bool{}
+	for _, name := range s.Sweep.Test {
+		judged, err := recording.comparisons[name].Result()
+		if err = cmp.Or(recording.comparisons[name].refusal, err); err != nil {
+			judged = analysis.NoVerdict(s.Analysis.Method, analysis.Finding{Check: "takes", Message: "the takes cannot be judged: " + err.Error()})
+		}
+		result := s.newResult(recording.preset, name, judged)
+		result.PresetName = cmp.Or(result.PresetName, recording.loaded[s.Sweep.Reference].Name, recording.loaded[name].Name)
+		result.Takes, result.Retakes = recording.takes, recording.retakes
+		for _, unit := range []string{name, s.Sweep.Reference} {
+			// A difference that was heard stands on unproved wiring, but not on the wrong preset.
+			if doubt, ok := recording.Doubts[unit]; ok && (doubt.Check == "recall" || result.Verdict == analysis.Equivalent) {
+				result.Verdict = analysis.Inconclusive
+				result.Findings = append([]analysis.Finding{doubt}, result.Findings...)
+			}
+			if inputs := recording.clipped[unit]; len(inputs) > 0 {
+				result.Warnings = append(result.Warnings, fmt.Sprintf(
+					"unit %s clipped at the interface's inputs %v, which can hide a difference: lower stimulus.level_dbfs or the input gain", unit, inputs))
+			}
+		}
+		if s.Sweep.Keep == configs.KeepAll || s.Sweep.Keep == configs.KeepDifferent && result.Verdict != analysis.Equivalent {
+			result.TakesKept, keep[name], keep[s.Sweep.Reference] = true, true, true
+		}
+		outcome.Results = append(outcome.Results, result)
+	}
+	var err error
+	outcome.TakeBytes, err = spool.Keep(keep)
+	return outcome, err
+}
+
+// untested is the outcome of a preset that could not be recalled.
+func (s *Session) untested(preset int, why error) store.Outcome {
+	outcome := store.Outcome{RigConfig: s.Config.Rig.TOML()}
+	for _, name := range s.Sweep.Test {
+		judged := analysis.NoVerdict(s.Analysis.Method, analysis.Finding{Check: "recall", Message: why.Error()})
+		judged.SampleRate = s.Signal.SampleRate
+		outcome.Results = append(outcome.Results, s.newResult(preset, name, judged))
+	}
+	return outcome
+}
+
+// newResult adds to a verdict what was tested, and with what.
+func (s *Session) newResult(preset int, unit string, judged analysis.Result) store.Result {
+	return store.Result{
+		Preset: preset, PresetName: s.Sweep.Names[strconv.Itoa(preset)], Unit: unit,
+		Result:  judged,
+		Virtual: s.Config.IsVirtual(), Warnings: []string{},
+		Identity: s.rig.Identity(unit), ReferenceIdentity: s.rig.Identity(s.Sweep.Reference),
+		StimulusSeed: s.Stimulus.Seed, Version: version.String(), Recorded: store.Now(),
+	}
+}

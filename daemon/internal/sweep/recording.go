@@ -1,0 +1,162 @@
+package sweep
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/capture"
+	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/signature"
+	"github.com/quaalm/quaalm/rig"
+)
+
+// Recording is what is known of one preset's takes. It does not hold their sound: each take is
+// analysed and written while the next one plays.
+type Recording struct {
+	// Doubts gives, by unit, the reason why its takes may not be of this preset on this unit.
+	Doubts map[string]analysis.Finding
+
+	session *Session
+	preset  int
+	spool   *store.Spool // nil where no takes are kept
+	takes   int
+	retakes int
+	clipped map[string][]int
+	loaded  map[string]rig.Loaded
+
+	// The rest belongs to the background work until wait returns.
+	background errgroup.Group
+	signatures map[string][]signature.Signature
+	// opensWithSound says that every unit answered within a glimpse's length.
+	opensWithSound bool
+	comparisons    map[string]*comparison // by test unit
+}
+
+// comparison is one test unit against the reference.
+type comparison struct {
+	*analysis.Comparison
+	// refusal is why the takes cannot be judged. It ends in a result, since a retake would be
+	// for what the unit put out.
+	refusal error
+}
+
+func (s *Session) newRecording(preset int, spool *store.Spool) (*Recording, error) {
+	r := &Recording{
+		Doubts: map[string]analysis.Finding{}, session: s, preset: preset,
+		clipped: map[string][]int{}, loaded: map[string]rig.Loaded{},
+		signatures: map[string][]signature.Signature{}, comparisons: map[string]*comparison{},
+	}
+	if spool != nil && s.Sweep.Keep != configs.KeepNone {
+		r.spool = spool
+		if err := spool.Discard(); err != nil {
+			return nil, err
+		}
+	}
+	if s.Sweep.Reference == "" && s.Baseline == nil {
+		return r, nil
+	}
+	for _, name := range s.Sweep.Test {
+		options := s.Analysis
+		options.Stimulus, options.Latency = &s.Signal, analysis.LatencyNotJudged
+		if s.Baseline == nil && s.rig.SameStream(s.Sweep.Reference, name) {
+			options.Latency = analysis.LatencyJudged
+		}
+		started, err := analysis.NewComparison(options)
+		if err != nil {
+			return nil, err
+		}
+		r.comparisons[name] = &comparison{Comparison: started}
+	}
+	if s.Baseline != nil {
+		r.background.Go(r.digestBaseline)
+	}
+	return r, nil
+}
+
+func (r *Recording) digestBaseline() error {
+	err := r.session.Baseline.Takes(r.preset, func(golden int, take audio.Buffer) error {
+		for _, c := range r.comparisons {
+			c.refusal = cmp.Or(c.refusal, c.AddGolden(golden, take))
+		}
+		return nil
+	})
+	if err != nil {
+		return fmt.Errorf("baseline %s: %w", r.session.Sweep.Baseline, err)
+	}
+	return nil
+}
+
+// add starts the work on a take, once that on the one before has ended.
+func (r *Recording) add(take capture.Take) error {
+	if err := r.wait(); err != nil {
+		return err
+	}
+	r.takes++
+	r.retakes += take.Retakes
+	for name, inputs := range take.Clipped {
+		r.clipped[name] = slices.Compact(slices.Sorted(slices.Values(append(r.clipped[name], inputs...))))
+	}
+	number := r.takes
+	r.background.Go(func() error { return r.keep(take, number) })
+	r.background.Go(func() error {
+		for name, c := range r.comparisons {
+			if reference := r.session.Sweep.Reference; reference != "" {
+				c.refusal = cmp.Or(c.refusal, c.AddReference(take.Audio[reference]))
+			}
+			c.refusal = cmp.Or(c.refusal, c.AddTest(take.Audio[name]))
+		}
+		return nil
+	})
+	return nil
+}
+
+// keep does all with a take but compare it.
+func (r *Recording) keep(take capture.Take, number int) error {
+	s := r.session
+	if number == 1 {
+		r.opensWithSound = true
+		for _, sound := range take.Audio {
+			r.opensWithSound = r.opensWithSound && !signature.Of(glimpseOf(sound)).Silent()
+		}
+	}
+	for _, name := range s.Sweep.UnitNames() {
+		sound := take.Audio[name]
+		r.signatures[name] = append(r.signatures[name], signature.Of(sound))
+		if r.spool != nil {
+			if err := r.spool.Write(name, number, sound); err != nil {
+				return err
+			}
+		}
+		if s.watch.Recorded != nil {
+			if err := s.watch.Recorded(r.preset, name, number, sound); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r *Recording) wait() error { return r.background.Wait() }
+
+// advice is to go on if any test unit needs it, and to stop only if all may.
+func (r *Recording) advice() analysis.Advice {
+	all := analysis.Advice{Settled: len(r.comparisons) > 0}
+	for _, c := range r.comparisons {
+		if c.refusal == nil {
+			one := c.Advice()
+			all = analysis.Advice{Settled: all.Settled && one.Settled, TooAlike: all.TooAlike || one.TooAlike}
+		}
+	}
+	return all
+}
+
+// isSilent says that a unit gave no answer in the last take, as when its cable was pulled.
+func (r *Recording) isSilent(unit string) bool {
+	return r.signatures[unit][r.takes-1].Silent()
+}

@@ -1,0 +1,189 @@
+// Package sweep is the work itself: recall a preset, settle, record the takes, judge, save.
+//
+// A [Session] makes one attempt at one preset, and guards it against the two ways in which a
+// broken rig passes everything: ignored recalls (recall.go) and crossed cables (wiring.go).
+// A [Runner] takes a stored sweep through its list, and through faults.
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"strconv"
+	"time"
+
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/hardware"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/rig"
+	"github.com/quaalm/quaalm/stimulus"
+)
+
+// Plan is a job that has been checked against a rig, with its stimulus and baseline at hand.
+type Plan struct {
+	configs.Job
+	Config *configs.Config
+	Signal stimulus.Signal
+	// Baseline is nil where a reference unit is recorded.
+	Baseline Baseline
+}
+
+// NewPlan says why a job cannot run, if it cannot, without touching hardware. A job with neither
+// a reference nor a baseline can be recorded but not judged: [configs.Config.CheckJob] refuses it.
+func NewPlan(config *configs.Config, data *store.Store, job configs.Job) (*Plan, error) {
+	err := config.CheckRecording(job)
+	if err != nil {
+		return nil, err
+	}
+	plan := &Plan{Job: job, Config: config}
+	if plan.Signal, err = job.Stimulus.Signal(config.Audio.SampleRate, len(config.Units[job.Sweep.Test[0]].Send)); err != nil {
+		return nil, err
+	}
+	if job.Sweep.Baseline != "" {
+		if plan.Baseline, err = openBaseline(data, plan); err != nil {
+			return nil, err
+		}
+	}
+	return plan, nil
+}
+
+// Watcher follows a session's work. Any of its functions may be nil.
+type Watcher struct {
+	// Busy promises that the session will call Busy again, or return, within the given time.
+	Busy func(time.Duration)
+	// Recording announces a take, counted from 1, of the number that is now planned.
+	Recording func(preset, take, takes int)
+	// Recorded is given each unit's take, beside the recording of the next. When take 1 comes
+	// again, the earlier takes of that preset are void. An error fails the attempt.
+	Recorded func(preset int, unit string, take int, sound audio.Buffer) error
+}
+
+// Session tests presets on one rig, which it opens when it first needs it and again after any error.
+type Session struct {
+	*Plan
+	rig    *hardware.Rig
+	store  *store.Store
+	watch  Watcher
+	random *rand.Rand
+
+	recalls recallGuard
+	wiring  wiringGuard
+}
+
+// NewSession touches no hardware. Close the session when done.
+func NewSession(plan *Plan, data *store.Store, watch Watcher) (*Session, error) {
+	opened, err := hardware.New(plan.Config, data, plan.Sweep)
+	if err != nil {
+		return nil, err
+	}
+	// A seeded virtual rack repeats itself exactly, gaps and all.
+	seed := rand.Uint64()
+	if plan.Config.IsVirtual() && plan.Config.Virtual.Seed != 0 {
+		seed = plan.Config.Virtual.Seed
+	}
+	return &Session{
+		Plan: plan, rig: opened, store: data, watch: watch, random: rand.New(rand.NewPCG(seed, 0)),
+		recalls: recallGuard{obeyed: map[string]bool{}},
+	}, nil
+}
+
+// Close silences the outputs and releases the rig. The session can be used again afterwards.
+func (s *Session) Close() {
+	s.rig.Close()
+	s.recalls.previous, s.wiring.proved = nil, false
+}
+
+// Test makes one attempt at a preset of the stored sweep id, which must have no results for it
+// yet, and puts the takes that are to be kept in their place. It does not save the outcome. An
+// error is a fault, and the attempt may be repeated, unless it is a [hardware.ConfigError].
+func (s *Session) Test(ctx context.Context, id string, preset int) (store.Outcome, error) {
+	spool, err := s.store.Spool(id, preset)
+	if err != nil {
+		return store.Outcome{}, err
+	}
+	defer func() { _ = spool.Discard() }() // whatever stays is cleared before the next attempt
+	if err := s.checkRoom(); err != nil {
+		return store.Outcome{}, err
+	}
+	recording, err := s.Record(ctx, preset, spool)
+	if errors.Is(err, rig.ErrNoSuchPreset) {
+		return s.untested(preset, err), nil
+	}
+	if err != nil {
+		return store.Outcome{}, err
+	}
+	return s.judge(recording, spool)
+}
+
+// Record recalls a preset and records it, proving as far as it can that each unit loaded it and
+// is on its own inputs. What could not be proved is in [Recording.Doubts]. spool may be nil.
+func (s *Session) Record(ctx context.Context, preset int, spool *store.Spool) (recording *Recording, err error) {
+	defer func() {
+		if err != nil && !errors.Is(err, rig.ErrNoSuchPreset) {
+			s.Close()
+		}
+	}()
+	// Only a list that came from a unit can hold a preset that another cannot be sent.
+	if err := s.Config.CheckPreset(s.Sweep.UnitNames(), preset); err != nil {
+		return nil, fmt.Errorf("%w: %w", rig.ErrNoSuchPreset, err)
+	}
+	if err := s.open(ctx); err != nil {
+		return nil, err
+	}
+	if err := s.leavePreset(ctx, preset); err != nil {
+		return nil, err
+	}
+	if recording, err = s.recordTakes(ctx, preset, spool); err != nil {
+		return nil, err
+	}
+	if recording, err = s.proveRecall(ctx, recording, spool); err != nil {
+		return nil, err
+	}
+	return recording, s.proveAudioPath(ctx, recording)
+}
+
+// expandAll replaces the plan's presets, and their names, with those that a unit lists.
+func (s *Session) expandAll(ctx context.Context) error {
+	if err := s.open(ctx); err != nil {
+		return err
+	}
+	s.busy(time.Hour) // a list for each bank, of some seconds each
+	listed, err := s.rig.Presets(ctx)
+	if err != nil {
+		s.Close()
+		return err
+	}
+	presets, names := &configs.Presets{}, map[string]string{}
+	for _, preset := range listed {
+		key := strconv.Itoa(preset.Number)
+		if _, repeated := names[key]; !repeated {
+			presets.Numbers, names[key] = append(presets.Numbers, preset.Number), cmp.Or(s.Sweep.Names[key], preset.Name)
+		}
+	}
+	if len(names) == 0 || len(names) > configs.MaxPresets {
+		return hardware.NewConfigError(s.Config.Blame(fmt.Errorf(
+			"sweep.presets: the unit lists %d, outside the limit of 1 to %d: list them yourself", len(names), configs.MaxPresets)))
+	}
+	s.Sweep.Presets, s.Sweep.Names = presets, names
+	return nil
+}
+
+func (s *Session) open(ctx context.Context) error {
+	if s.rig.IsOpen() {
+		return nil
+	}
+	s.busy(0)
+	return s.rig.Open(ctx)
+}
+
+// busy promises the watcher a sign of life after a wait of the given length.
+func (s *Session) busy(wait time.Duration) {
+	// More than the deadlines of any one step on the hardware add up to.
+	const grace = 2 * time.Minute
+	if s.watch.Busy != nil {
+		s.watch.Busy(wait + grace)
+	}
+}

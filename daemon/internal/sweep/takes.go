@@ -1,0 +1,95 @@
+package sweep
+
+import (
+	"context"
+	"time"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/capture"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+// slowTakesFactor times the planned takes is the most that a slow preset is given.
+const slowTakesFactor = 3
+
+// recordTakes recalls a preset, lets it settle, and records its takes with a random gap between them.
+func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spool) (*Recording, error) {
+	recording, err := s.newRecording(preset, spool)
+	if err != nil {
+		return nil, err
+	}
+	defer recording.wait() //nolint:errcheck // only an earlier error skips the wait below
+	planned, longestGap := s.Sweep.Takes, s.Sweep.Gap
+	for number := 1; number <= planned; number++ {
+		if s.watch.Recording != nil {
+			s.watch.Recording(preset, number, planned)
+		}
+		pause := time.Duration(0)
+		if number > 1 {
+			pause = s.randomGap(longestGap)
+		}
+		if number == 1 || s.Sweep.RecallEachTake {
+			if err := s.recall(ctx, preset); err != nil {
+				return nil, err
+			}
+			pause += s.Sweep.Settle
+		}
+		take, err := s.play(ctx, s.Signal.Buffer, pause)
+		if err != nil {
+			return nil, err
+		}
+		if err := recording.add(take); err != nil {
+			return nil, err
+		}
+		if number == 1 {
+			if err := s.readBack(ctx, recording); err != nil {
+				return nil, err
+			}
+		}
+		if number < planned && (!s.Sweep.StopEarly || number < s.Analysis.Method.MinTakes()) {
+			continue
+		}
+		if err := recording.wait(); err != nil {
+			return nil, err
+		}
+		switch advice := recording.advice(); {
+		case advice.TooAlike && number == planned && planned < min(slowTakesFactor*s.Sweep.Takes, analysis.MaxTakes):
+			planned, longestGap = planned+1, max(s.Sweep.Gap, s.Sweep.SlowGap)
+		case advice.Settled && !advice.TooAlike && s.Sweep.StopEarly:
+			planned = number
+		}
+	}
+	return recording, nil
+}
+
+// randomGap keeps an LFO from meeting every take at the same phase.
+func (s *Session) randomGap(longest time.Duration) time.Duration {
+	return time.Duration(s.random.Float64() * float64(longest))
+}
+
+func (s *Session) recall(ctx context.Context, preset int) error {
+	s.busy(0)
+	err := s.rig.Recall(ctx, preset)
+	if err != nil {
+		// Some units may have loaded it, so none can be compared with its last sound.
+		s.recalls.previous = nil
+	}
+	return err
+}
+
+// play records every unit's answer to a signal, after a pause.
+func (s *Session) play(ctx context.Context, signal audio.Buffer, pause time.Duration) (capture.Take, error) {
+	s.busy((pause + signal.Duration()) * time.Duration(1+s.Config.Audio.Retakes))
+	return s.rig.Record(ctx, capture.Request{Stimulus: signal, Pause: pause})
+}
+
+func (s *Session) readBack(ctx context.Context, recording *Recording) (err error) {
+	for _, name := range s.Sweep.UnitNames() {
+		s.busy(0)
+		if recording.loaded[name], err = s.rig.Loaded(ctx, name); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,94 @@
+package sweep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/rig"
+)
+
+// If one unit is patched to both sets of inputs, every preset passes. So nothing passes until each
+// unit has been driven alone, and only its own inputs answered, since the rig was last opened.
+
+// After this many presets in a row with a silent unit, and none on which it sounded, the rig is broken.
+const maxSilentPresets = 10
+
+type wiringGuard struct {
+	proved bool
+	// mute lists the units that did not answer the last attempt at a proof.
+	mute []string
+	// soundingPreset is the latest on which every unit answered at once. It tells a silent preset from a pulled cable.
+	soundingPreset *int
+	silentPresets  int
+}
+
+// proveWiring tries the proof on whatever preset is loaded. On a silent one it proves nothing, and is no error.
+func (s *Session) proveWiring(ctx context.Context) error {
+	if s.wiring.proved {
+		return nil
+	}
+	s.busy(0)
+	wiring, err := s.rig.ProveWiring(ctx, s.Stimulus.LevelDBFS)
+	if err != nil {
+		return err
+	}
+	s.wiring.proved, s.wiring.mute = wiring.Proved(), nil
+	for _, unit := range wiring.Units {
+		if !unit.Answered {
+			s.wiring.mute = append(s.wiring.mute, unit.Unit)
+		}
+	}
+	return nil
+}
+
+// proveAudioPath, after a recording, completes the wiring's proof and makes sure that a silent
+// unit is silent by its preset's doing.
+func (s *Session) proveAudioPath(ctx context.Context, recording *Recording) error {
+	if err := s.proveWiring(ctx); err != nil {
+		return err
+	}
+	names := s.Sweep.UnitNames()
+	silent := slices.IndexFunc(names, recording.isSilent)
+	if silent < 0 {
+		if s.wiring.silentPresets = 0; recording.opensWithSound {
+			s.wiring.soundingPreset = &recording.preset
+		}
+		for _, name := range s.wiring.mute {
+			if _, doubted := recording.Doubts[name]; !doubted {
+				recording.Doubts[name] = analysis.Finding{Check: "wiring", Message: fmt.Sprintf(
+					"unit %s did not answer when driven alone, so its inputs may carry another unit: check the cables with 'quaalm check'", name)}
+			}
+		}
+		return nil
+	}
+	if _, doubted := recording.Doubts[names[silent]]; !doubted {
+		recording.Doubts[names[silent]] = analysis.Finding{Check: "silence", Message: fmt.Sprintf("unit %s is silent on this preset", names[silent])}
+	}
+	if known := s.wiring.soundingPreset; known != nil {
+		_, err := s.glimpse(ctx, *known)
+		if errors.Is(err, rig.ErrNoSuchPreset) {
+			return nil
+		}
+		return err
+	}
+	if s.wiring.silentPresets++; s.wiring.silentPresets > maxSilentPresets {
+		return fmt.Errorf("unit %s has been silent on %d presets in a row: check its power and audio cables", names[silent], maxSilentPresets)
+	}
+	return nil
+}
+
+// checkStillSounding reports a unit that is silent on a preset on which it has sounded.
+func (s *Session) checkStillSounding(now *heard) error {
+	if known := s.wiring.soundingPreset; known == nil || *known != now.preset {
+		return nil
+	}
+	for _, name := range s.Sweep.UnitNames() {
+		if now.signatures[name][0].Silent() {
+			return fmt.Errorf("unit %s has gone silent, even on preset %d, where it sounded before: check its power and audio cables", name, now.preset)
+		}
+	}
+	return nil
+}

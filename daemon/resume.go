@@ -1,0 +1,99 @@
+package daemon
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+func resumeSweep(ctx context.Context, config *configs.Config, data *store.Store, _ configs.Job, options SweepOptions) (id string, release func(), err error) {
+	now, err := orderOf(config)
+	if err != nil {
+		return "", nil, err
+	}
+	found, err := data.ToResume(ctx, now)
+	if errors.Is(err, store.ErrNotFound) {
+		return "", nil, fmt.Errorf("there is no sweep to resume in %s: start one without --resume, or name its folder with --data", data.Dir())
+	}
+	if err != nil {
+		return "", nil, err
+	}
+	then, err := data.Order(ctx, found.ID)
+	if err != nil {
+		return "", nil, err
+	}
+	changed, err := changedKeys(then.Config, now.Config)
+	if err != nil {
+		return "", nil, err
+	}
+	if options.Presets != nil && !options.Presets.All {
+		job, err := configs.ParseJob(then.Job, configs.Default().Job)
+		if err != nil || !slices.Equal(job.Sweep.Presets.Numbers, options.Presets.Numbers) {
+			changed = append(changed, "--presets")
+		}
+	}
+	if len(changed) > 0 {
+		return "", nil, config.Blame(fmt.Errorf("sweep %s cannot be resumed, since the config has changed (%s): change it back, or start anew without --resume",
+			found.ID, strings.Join(changed[:min(len(changed), 6)], ", ")))
+	}
+	if release, err = data.Claim(ctx, found.ID, "sweep "+found.ID); err != nil {
+		return "", nil, FaultError{err}
+	}
+	return found.ID, release, nil
+}
+
+// snapshotOf writes as TOML all that decides a sweep's results: the settings, and digests of the files that they name.
+func snapshotOf(config *configs.Config) (string, error) {
+	var digests strings.Builder
+	digests.WriteString("\n[contents]\n")
+	if file := config.Stimulus.File; file != "" {
+		recording, err := os.ReadFile(file)
+		if err != nil {
+			return "", config.Blame(fmt.Errorf("stimulus.file: %w", err))
+		}
+		fmt.Fprintf(&digests, "stimulus.file = \"%x\"\n", sha256.Sum256(recording))
+	}
+	for _, name := range slices.Sorted(maps.Keys(config.Units)) {
+		if unit := config.Units[name]; unit.ProgramMapFile != "" {
+			// fmt prints a map in the order of its keys.
+			fmt.Fprintf(&digests, "%q.program_map = \"%x\"\n", name, sha256.Sum256(fmt.Append(nil, unit.ProgramMap)))
+		}
+	}
+	return config.Rig.TOML() + config.Job.TOML() + digests.String(), nil
+}
+
+// changedKeys lists the keys whose values differ between two snapshots.
+func changedKeys(before, after string) ([]string, error) {
+	var values [2]map[string]string
+	for i, text := range []string{before, after} {
+		var document map[string]any
+		if _, err := toml.Decode(text, &document); err != nil {
+			return nil, err
+		}
+		values[i] = map[string]string{}
+		flatten("", document, values[i])
+	}
+	keys := maps.Clone(values[0])
+	maps.Copy(keys, values[1])
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(keys)), func(key string) bool { return values[0][key] == values[1][key] }), nil
+}
+
+func flatten(prefix string, table map[string]any, into map[string]string) {
+	for key, value := range table {
+		if inner, isTable := value.(map[string]any); isTable {
+			flatten(prefix+key+".", inner, into)
+		} else {
+			into[prefix+key] = fmt.Sprint(value)
+		}
+	}
+}
