@@ -9,11 +9,15 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/quaalm/quaalm/daemon"
 	"github.com/quaalm/quaalm/internal/version"
 )
 
 // commands lists every command; each has a file of its own.
-var commands = []func() *cobra.Command{trainCommand}
+var commands = []func() *cobra.Command{
+	sweepCommand, checkCommand, initCommand, devicesCommand, stimulusCommand,
+	serveCommand, submitCommand, statusCommand, cancelCommand, trainCommand,
+}
 
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
@@ -49,7 +53,7 @@ func run(ctx context.Context, args []string) exitCode {
 		return exitNoVerdict
 	}
 	fmt.Fprintln(os.Stderr, "quaalm:", err)
-	if errors.As(err, new(noVerdictError)) {
+	if errors.As(err, new(noVerdictError)) || errors.As(err, new(daemon.FaultError)) {
 		return exitNoVerdict
 	}
 	return exitUsage

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quaalm/quaalm/daemon"
+)
+
+const sweepsInStatus = 10
+
+// overview is what "status" prints without an ID.
+type overview struct {
+	daemon.Status
+	Sweeps []daemon.Summary `json:"sweeps"`
+}
+
+func statusCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "status [ID]",
+		Short: "Show what a daemon is doing, or one of its sweeps",
+		Args:  cobra.MaximumNArgs(1),
+	}
+	asJSON, connect := jsonFlag(cmd), clientFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		client, err := connect()
+		if err != nil {
+			return err
+		}
+		if len(args) == 1 {
+			sweep, err := client.Sweep(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			return printSweep(cmd, sweep, *asJSON)
+		}
+		var all overview
+		if all.Status, err = client.Status(cmd.Context()); err != nil {
+			return err
+		}
+		if all.Sweeps, err = client.Latest(cmd.Context(), sweepsInStatus); err != nil {
+			return err
+		}
+		if *asJSON {
+			return printJSON(cmd, all)
+		}
+		return printOverview(cmd.OutOrStdout(), all)
+	}
+	return cmd
+}
+
+func printOverview(out io.Writer, all overview) error {
+	switch now := all.Progress; {
+	case all.Message != "":
+		fmt.Fprintf(out, "The rig is paused, and needs a person: %s\n\n", oneLine(all.Message))
+	case now != nil:
+		fmt.Fprintf(out, "The rig is running: preset %d (%d of %d done), %v left.\n\n", now.Preset, now.Done, now.Presets, time.Duration(now.SecondsLeft)*time.Second)
+	default:
+		fmt.Fprintf(out, "The rig is %s.\n\n", all.State)
+	}
+	if len(all.Sweeps) == 0 {
+		_, err := fmt.Fprintln(out, "No sweeps yet: queue one with 'quaalm submit CONFIG'.")
+		return err
+	}
+	table := newTable(out, "ID", "NAME", "DONE", "DIFFERENT", "INCONCLUSIVE", "STATE")
+	for _, sweep := range all.Sweeps {
+		fmt.Fprintf(table, "%s\t%s\t%d/%d\t%d\t%d\t%s\n",
+			sweep.ID, oneLine(sweep.Name), sweep.Done, sweep.Presets, sweep.Counts.Different, sweep.Counts.Inconclusive, stateOf(sweep))
+	}
+	return table.Flush()
+}

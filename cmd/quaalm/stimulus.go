@@ -1,0 +1,31 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quaalm/quaalm/audio/audiofile"
+	"github.com/quaalm/quaalm/configs"
+)
+
+func stimulusCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "stimulus OUT.wav",
+		Short: "Write the test signal as a 24-bit WAV file",
+		Args:  arguments(1),
+	}
+	configPath := cmd.Flags().String("config", "", "take the stimulus, the sample rate and the number of channels from this `file`")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		signal, err := configs.LoadStimulus(*configPath)
+		if err != nil {
+			return err
+		}
+		if err := audiofile.Write(args[0], signal.Buffer); err != nil {
+			return err
+		}
+		fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s: %v, %d channels, %d Hz\n", args[0], signal.Duration(), len(signal.Channels), signal.SampleRate)
+		return nil
+	}
+	return cmd
+}

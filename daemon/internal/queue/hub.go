@@ -1,0 +1,83 @@
+package queue
+
+import (
+	"sync"
+
+	"github.com/quaalm/quaalm/daemon/internal/sweep"
+)
+
+// subscriberBacklog is how many events a subscriber may fall behind before it is dropped.
+const subscriberBacklog = 1024
+
+// Hub hands each event to every listener, and never waits for one. The zero value is ready to use.
+type Hub struct {
+	mu          sync.Mutex
+	observers   []func(sweep.Event)
+	subscribers map[chan sweep.Event]bool
+	// latest is the last news of the sweep that is running, and pause why it waits.
+	latest *sweep.Event
+	pause  string
+}
+
+// Observe calls a function with every event from now on, in order. It must not block or use the hub.
+func (h *Hub) Observe(observer func(sweep.Event)) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.observers = append(h.observers, observer)
+}
+
+// Subscribe returns the events from now on. The channel is closed if its reader falls far behind,
+// who should then read the store and subscribe again.
+func (h *Hub) Subscribe() (events <-chan sweep.Event, unsubscribe func()) {
+	channel := make(chan sweep.Event, subscriberBacklog)
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.subscribers == nil {
+		h.subscribers = map[chan sweep.Event]bool{}
+	}
+	h.subscribers[channel] = true
+	return channel, func() {
+		h.mu.Lock()
+		defer h.mu.Unlock()
+		delete(h.subscribers, channel)
+	}
+}
+
+// Publish tells every listener of an event.
+func (h *Hub) Publish(event sweep.Event) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.remember(event)
+	for _, observer := range h.observers {
+		observer(event)
+	}
+	for channel := range h.subscribers {
+		select {
+		case channel <- event:
+		default:
+			delete(h.subscribers, channel)
+			close(channel)
+		}
+	}
+}
+
+func (h *Hub) remember(event sweep.Event) {
+	switch {
+	case event.Kind == sweep.EventPaused:
+		h.latest, h.pause = &event, event.Message
+	case event.Kind == sweep.EventResumed:
+		h.latest, h.pause = &event, ""
+	case event.Kind != sweep.EventState:
+		h.latest = &event
+	case h.latest != nil && h.latest.Sweep == event.Sweep:
+		h.latest, h.pause = nil, ""
+	}
+}
+
+// Latest is the last news of the work in hand, or nil, and why it is paused, or "". It holds even
+// when the store cannot be written.
+func (h *Hub) Latest() (event *sweep.Event, pause string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return h.latest, h.pause
+}
