@@ -1,1 +1,285 @@
 openapi: 3.0.3
+info:
+  title: quaalm
+  version: "1"
+  description: >
+    The daemon's API. A number that is not finite is null, and a list is always present. Later
+    releases add fields and routes, and remove none.
+security:
+  - token: []
+  - session: []
+  - {}
+paths:
+  /api/v1/sweeps:
+    post:
+      summary: Queue a sweep
+      description: Keys that the job leaves out come from the daemon's own config.
+      requestBody: {$ref: "#/components/requestBodies/Job"}
+      responses:
+        "201": {$ref: "#/components/responses/Sweep"}
+        default: {$ref: "#/components/responses/Error"}
+    get:
+      summary: List sweeps, newest first
+      parameters:
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 500, default: 50}}
+        - {name: before, in: query, description: The last page's "next"., schema: {type: string}}
+      responses:
+        "200":
+          description: A page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [sweeps]
+                properties:
+                  sweeps: {type: array, items: {$ref: "#/components/schemas/Summary"}}
+                  next: {type: string, description: Left out of the last page.}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: A sweep with its results and faults
+      responses:
+        "200": {$ref: "#/components/responses/Sweep"}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/job:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: A sweep's job with every key, as it can be sent again
+      responses:
+        "200": {description: The job., content: {application/toml: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/cancel:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      summary: End a queued or running sweep, keeping its results
+      description: Cancelling twice is no error. A sweep that has ended otherwise gives 409.
+      responses:
+        "200": {$ref: "#/components/responses/Sweep"}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/events:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: One sweep's events, from its present state to its end
+      responses:
+        "200": {$ref: "#/components/responses/Events"}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/presets/{preset}/takes:
+    parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/preset"}]
+    get:
+      summary: The takes of a preset that are on disk
+      responses:
+        "200":
+          description: The takes.
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: object
+                  required: [unit, take, url]
+                  properties: {unit: {type: string}, take: {type: integer}, url: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/presets/{preset}/takes/{unit}/{take}:
+    parameters:
+      - {$ref: "#/components/parameters/id"}
+      - {$ref: "#/components/parameters/preset"}
+      - {$ref: "#/components/parameters/unit"}
+      - {name: take, in: path, required: true, schema: {type: integer, minimum: 1}}
+    get:
+      summary: Download a take
+      responses:
+        "200": {description: A 24-bit WAV file. Ranges are served., content: {audio/wav: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/events:
+    get:
+      summary: Every sweep's events, without end
+      responses:
+        "200": {$ref: "#/components/responses/Events"}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/status:
+    get:
+      summary: What the rig is doing
+      responses:
+        "200": {description: The status., content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/session:
+    get:
+      summary: Whether this request's token or cookie is let in
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Admitted"}
+    post:
+      summary: Trade the bearer token for a browser's cookie
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Admitted"}
+  /api/v1/openapi.yaml:
+    get:
+      summary: This file
+      security: []
+      responses:
+        "200": {description: The description., content: {application/yaml: {}}}
+  /healthz:
+    get:
+      summary: Whether the work is alive and the store can be read
+      description: A paused sweep is healthy; watch quaalm_paused for that.
+      security: []
+      responses:
+        "200": {description: Healthy., content: {application/json: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /metrics:
+    get:
+      summary: Metrics for Prometheus
+      responses:
+        "200": {description: The metrics., content: {text/plain: {}}}
+        default: {$ref: "#/components/responses/Error"}
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+    session: {type: apiKey, in: cookie, name: quaalm_session}
+  parameters:
+    id: {name: id, in: path, required: true, schema: {type: string}}
+    preset: {name: preset, in: path, required: true, schema: {type: integer}}
+    unit: {name: unit, in: path, required: true, schema: {type: string}}
+  requestBodies:
+    Job:
+      description: A config's sweep, stimulus and analysis tables, in at most 4 MiB. Any other table is refused.
+      required: true
+      content:
+        application/toml: {}
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            properties: {sweep: {type: object}, stimulus: {type: object}, analysis: {type: object}}
+  responses:
+    Error:
+      description: The cause and the mend.
+      content: {application/json: {schema: {type: object, required: [error], properties: {error: {type: string}}}}}
+    Sweep:
+      description: The sweep.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Sweep"}}}
+    Events:
+      description: Server-sent events, each named by its kind, with an Event as its data. A comment comes every 10 s.
+      content: {text/event-stream: {}}
+    Admitted:
+      description: The answer.
+      content: {application/json: {schema: {type: object, required: [admitted], properties: {admitted: {type: boolean}}}}}
+  schemas:
+    Verdict: {type: string, enum: [equivalent, different, inconclusive]}
+    State: {type: string, enum: [queued, running, finished, cancelled, interrupted, failed]}
+    Summary:
+      type: object
+      required: [id, name, state, verdict, paused, origin, virtual, test, presets, done, counts, created, started, ended]
+      properties:
+        id: {type: string}
+        name: {type: string}
+        state: {$ref: "#/components/schemas/State"}
+        verdict: {$ref: "#/components/schemas/Verdict"}
+        paused: {type: boolean, description: A running sweep waits for a person.}
+        message: {type: string, description: "Why it is paused, or why it ended early."}
+        origin: {type: string, description: What runs it.}
+        virtual: {type: boolean}
+        reference: {type: string}
+        baseline: {type: string}
+        test: {type: array, items: {type: string}}
+        presets: {type: integer}
+        done: {type: integer}
+        counts:
+          type: object
+          properties: {equivalent: {type: integer}, different: {type: integer}, inconclusive: {type: integer}}
+        created: {type: string, format: date-time}
+        started: {type: string, format: date-time, nullable: true}
+        ended: {type: string, format: date-time, nullable: true}
+    Sweep:
+      allOf:
+        - {$ref: "#/components/schemas/Summary"}
+        - type: object
+          required: [results, faults]
+          properties:
+            results: {type: array, items: {$ref: "#/components/schemas/Result"}}
+            faults:
+              type: array
+              items:
+                type: object
+                required: [preset, time, message]
+                properties: {preset: {type: integer, nullable: true}, time: {type: string, format: date-time}, message: {type: string}}
+    Result:
+      type: object
+      required: [preset, unit, verdict, takes, sample_rate, method, vote_percent, log_kl, findings, virtual, warnings, takes_kept]
+      properties:
+        preset: {type: integer}
+        preset_name: {type: string}
+        unit: {type: string}
+        verdict: {$ref: "#/components/schemas/Verdict"}
+        takes: {type: integer}
+        reference_takes: {type: integer}
+        sample_rate: {type: integer}
+        method: {type: string, enum: [panel, vote, kl, "null"]}
+        vote_percent: {type: number, nullable: true}
+        log_kl: {type: number, nullable: true}
+        latency_ms: {type: number, nullable: true}
+        closest:
+          type: object
+          description: The member of the panel that came nearest to objecting; it would have at 100 percent.
+          properties: {check: {type: string}, percent: {type: number, nullable: true}, message: {type: string}}
+        findings: {type: array, description: The leading one is first., items: {$ref: "#/components/schemas/Finding"}}
+        reference_offsets: {type: array, description: Frames that align each take., items: {type: integer}}
+        test_offsets: {type: array, items: {type: integer}}
+        virtual: {type: boolean}
+        rig: {type: string, description: The rack that recorded a fleet's result.}
+        retakes: {type: integer}
+        warnings: {type: array, items: {type: string}}
+        identity: {$ref: "#/components/schemas/Identity"}
+        reference_identity: {$ref: "#/components/schemas/Identity"}
+        stimulus_seed: {type: integer}
+        version: {type: string}
+        recorded: {type: string, format: date-time}
+        takes_kept: {type: boolean}
+    Finding:
+      type: object
+      required: [check, message]
+      properties:
+        check: {type: string}
+        message: {type: string}
+        channel: {type: integer}
+        low_hz: {type: number}
+        high_hz: {type: number}
+        start_seconds: {type: number}
+        end_seconds: {type: number}
+        take: {type: integer}
+        value: {type: number, nullable: true}
+        reference: {type: number, nullable: true}
+        unit: {type: string}
+    Identity:
+      type: object
+      properties: {model: {type: string}, serial_number: {type: string}, hardware_revision: {type: string}, firmware: {type: string}}
+    Event:
+      type: object
+      nullable: true
+      required: [kind, sweep, state, done, presets, preset, take, takes, seconds_left]
+      properties:
+        kind: {type: string, enum: [state, take, result, fault, paused, resumed]}
+        sweep: {type: string}
+        state: {$ref: "#/components/schemas/State"}
+        done: {type: integer}
+        presets: {type: integer}
+        preset: {type: integer}
+        take: {type: integer}
+        takes: {type: integer}
+        seconds_left: {type: integer}
+        message: {type: string}
+        result: {$ref: "#/components/schemas/Result"}
+    Status:
+      type: object
+      required: [state, version, virtual, units, progress, queue, free_bytes]
+      properties:
+        state: {type: string, enum: [idle, running, paused]}
+        message: {type: string}
+        version: {type: string}
+        virtual: {type: boolean}
+        units: {type: array, items: {type: object, properties: {name: {type: string}, model: {type: string}}}}
+        progress: {$ref: "#/components/schemas/Event"}
+        queue: {type: array, items: {$ref: "#/components/schemas/Summary"}}
+        free_bytes: {type: integer}
