@@ -102,7 +102,7 @@ func checkRatings(pairs []RatedPair) error {
 		}
 	}
 	if len(pairs) < MinRatedPairs {
-		return fmt.Errorf("%d rated recordings are too few to fit one half and test the other: rate at least %d", len(pairs), MinRatedPairs)
+		return fmt.Errorf("too few recordings (%d) to fit one half and test the other: rate at least %d", len(pairs), MinRatedPairs)
 	}
 	return nil
 }

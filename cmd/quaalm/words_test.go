@@ -1,0 +1,143 @@
+package main
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/quaalm/quaalm/analysis/words"
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/audio/audiofile"
+	"github.com/quaalm/quaalm/internal/jacktest"
+	"github.com/quaalm/quaalm/internal/lexicon"
+	"github.com/quaalm/quaalm/internal/testenv"
+)
+
+func shortLoop() audio.Buffer { return words.Example().Slice(0, 14_400) }
+
+func TestListeningScripts(t *testing.T) {
+	runScripts(t, "testdata/listening", map[string]func(*testscript.TestScript, bool, []string){
+		// "taught WORD" stores a word.
+		"taught": func(script *testscript.TestScript, _ bool, args []string) {
+			entry, err := lexicon.NewEntry(args[0], words.Lesson{Ratings: []float64{1, 0, -1, 0.5, 0}}, time.Now())
+			script.Check(err)
+			script.Check(lexicon.In(script.MkAbs("state/quaalm")).Save(entry))
+		},
+		// "recordings" writes rated/clean.wav, 16 ever more clipped copies, and rated/ratings.csv.
+		"recordings": func(script *testscript.TestScript, _ bool, _ []string) {
+			script.Check(os.MkdirAll(script.MkAbs("rated"), 0o755))
+			sound, ratings := shortLoop(), "Reference;Test;Rating\n"
+			script.Check(audiofile.Write(script.MkAbs("rated/clean.wav"), sound))
+			for depth := range 16 {
+				limit := float32(0.1 * math.Pow(0.85, float64(depth)))
+				for i, sample := range sound.Channels[0] {
+					sound.Channels[0][i] = min(max(sample, -limit), limit)
+				}
+				script.Check(audiofile.Write(script.MkAbs(fmt.Sprintf("rated/%d.wav", depth)), sound))
+				for _, listener := range []float64{4.8, 5} {
+					ratings += fmt.Sprintf("clean.wav;%d.wav;%.2f\n", depth, listener-float64(depth)/4)
+				}
+			}
+			script.Check(os.WriteFile(script.MkAbs("rated/ratings.csv"), []byte(ratings), 0o644))
+		},
+	})
+}
+
+// The words commands play through real PortAudio to a JACK client, whose output ecasound records.
+func TestWordsAreHeardOnPortAudio(t *testing.T) {
+	server, folder := jacktest.Start(t), t.TempDir()
+	server.Thru("desk")
+	loop, tape := filepath.Join(folder, "loop.wav"), filepath.Join(folder, "tape.raw")
+	if err := audiofile.Write(loop, shortLoop()); err != nil {
+		t.Fatal(err)
+	}
+	recorder := exec.Command(testenv.Program(t, "ecasound"), "-q", "-G:jack,tape,notransport", "-f:f32_le,1,48000", "-i:jack,desk", "-o:"+tape)
+	recorder.Env = append(os.Environ(), server.Env()...)
+	if err := recorder.Start(); err != nil {
+		t.Fatal(err)
+	}
+	defer func() {
+		_ = recorder.Process.Kill()
+		_ = recorder.Wait()
+	}()
+	awaitTape(t, tape, "the recorder", func(recorded []float32) bool { return len(recorded) > 0 })
+
+	quaalmWords := func(answers string, args ...string) (stdout []byte, stderr string, err error) {
+		var prompts strings.Builder
+		command := exec.Command("quaalm", append([]string{"words", "--data", folder}, args...)...)
+		command.Env, command.Stdin, command.Stderr = recorder.Env, strings.NewReader(answers), &prompts
+		stdout, err = command.Output()
+		return stdout, prompts.String(), err
+	}
+	var entry lexicon.Entry
+	stdout, stderr, err := quaalmWords("1\n-1\n0.5\n0\n-0,5\n", "learn", "Größe", "--device", "desk", "--audio", loop, "--ratings", "5", "--json")
+	if err != nil || json.Unmarshal(stdout, &entry) != nil || len(entry.Trials) != 5 || entry.Trials[4].Rating != -0.5 {
+		t.Fatalf("learn: %v\n%s%s", err, stderr, stdout)
+	}
+	// With no file, the sixth probe shapes the built-in loop.
+	stdout, stderr, err = quaalmWords("1\n", "learn", "Größe", "--device", "desk", "--resume", "--ratings", "1")
+	if err != nil || !strings.Contains(string(stdout), "Größe: 6 ratings") || !strings.Contains(stderr, "6 of 6") {
+		t.Fatalf("learn --resume: %v\n%s%s", err, stderr, stdout)
+	}
+	if _, stderr, err = quaalmWords("", "apply", "größe", loop, "--device", "desk", "--amount", "-3"); err != nil {
+		t.Fatalf("apply: %v\n%s", err, stderr)
+	}
+	if _, stderr, err = quaalmWords("1\n", "learn", "warm", "--device", "no such"); err == nil || !strings.Contains(stderr, "desk") {
+		t.Errorf("on a device that is not there: %v\n%s", err, stderr)
+	}
+
+	if entry, err = lexicon.In(folder).Load("Größe"); err != nil {
+		t.Fatal(err)
+	}
+	var sounds []audio.Buffer
+	for i, trial := range entry.Trials {
+		source := shortLoop()
+		if i == 5 {
+			source = words.Example()
+		}
+		heard, _ := words.Audition(source, trial.ProbeDB)
+		sounds = append(sounds, heard)
+	}
+	applied, _ := words.Apply(shortLoop(), entry.Curve, -3)
+	awaitTape(t, tape, "each probe and then the word", func(recorded []float32) bool {
+		for _, sound := range append(sounds, applied) {
+			if recorded = after(recorded, sound.Channels[0][5000:5064]); recorded == nil {
+				return false
+			}
+		}
+		return true
+	})
+}
+
+// after is what follows the first place where recorded holds snippet, or nil.
+func after(recorded, snippet []float32) []float32 {
+	for i := range max(len(recorded)-len(snippet), 0) {
+		if slices.EqualFunc(recorded[i:i+len(snippet)], snippet, func(a, b float32) bool { return max(a-b, b-a) < 1e-4 }) {
+			return recorded[i+len(snippet):]
+		}
+	}
+	return nil
+}
+
+func awaitTape(t *testing.T, path, what string, holds func(recorded []float32) bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(200 * time.Millisecond) {
+		data, _ := os.ReadFile(path)
+		recorded := make([]float32, len(data)/4)
+		if binary.Read(bytes.NewReader(data), binary.LittleEndian, recorded) == nil && holds(recorded) {
+			return
+		}
+	}
+	t.Fatalf("the recording never held %s", what)
+}
