@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/quaalm/quaalm/analysis"
@@ -65,8 +66,7 @@ func ReadLabels(path string) (Labels, error) {
 		folders := [2]string{resolve(path, row.Text("reference")), resolve(path, row.Text("test"))}
 		if _, seen := indexOf[folders]; !seen {
 			indexOf[folders] = len(labels.Pairs)
-			name := cmp.Or(row.Text("preset"), row.Text("name"), row.Text("test"))
-			labels.Pairs = append(labels.Pairs, LabelledPair{Name: name, Line: row.Line, Reference: folders[0], Test: folders[1], row: row})
+			labels.Pairs = append(labels.Pairs, LabelledPair{Name: nameOf(row), Line: row.Line, Reference: folders[0], Test: folders[1], row: row})
 		}
 		for _, column := range used {
 			if err := labels.Pairs[indexOf[folders]].count(row.Cells[column]); err != nil {
@@ -75,6 +75,13 @@ func ReadLabels(path string) (Labels, error) {
 		}
 	}
 	return labels, labels.check(path)
+}
+
+func nameOf(row table.Row) string {
+	if preset, err := row.Int("preset"); err == nil {
+		return strconv.Itoa(preset)
+	}
+	return cmp.Or(row.Text("preset"), row.Text("name"), row.Text("test"))
 }
 
 // count adds one label. An empty cell is a listener who gave none.
