@@ -51,8 +51,12 @@ func compareCommand() *cobra.Command {
 
 // settingsFlag adds --config, and returns what reads it once the flags are parsed.
 func settingsFlag(cmd *cobra.Command) func() (takes.Settings, error) {
+	path := cmd.Flags().String("config", "", "a config `file` whose [analysis] and [stimulus] tables apply")
 	return func() (takes.Settings, error) {
-		return takes.Settings{Options: analysis.DefaultOptions()}, nil
+		if !cmd.Flags().Changed("config") {
+			return takes.Settings{Options: analysis.DefaultOptions()}, nil
+		}
+		return takes.LoadSettings(*path)
 	}
 }
 

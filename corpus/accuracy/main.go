@@ -102,7 +102,7 @@ func judge(ctx context.Context, folder string, c testCase) (outcome, error) {
 		if err := comparison.AddAll(reference[i:i+1], test[i:i+1]); err != nil {
 			return outcome{}, err
 		}
-		if o.early.Takes == 0 && (i == len(test)-1 || comparison.Advice().Settled) {
+		if o.early.Takes == 0 && (i == len(test)-1 || comparison.Advice() == analysis.Advice{Settled: true}) {
 			if o.early, err = comparison.Result(); err != nil {
 				return outcome{}, err
 			}

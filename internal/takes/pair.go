@@ -1,15 +1,12 @@
 package takes
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
-	"github.com/quaalm/quaalm/stimulus"
 )
 
 // Pair is the takes of two units, all of one sample rate and number of channels.
@@ -106,45 +103,4 @@ func commonFormat(paths []string) (format, error) {
 		}
 	}
 	return want, nil
-}
-
-// Settings say how to judge a pair.
-type Settings struct {
-	analysis.Options
-	// Played makes the stimulus in the takes' format. It is nil where the stimulus is unknown.
-	Played func(sampleRate, channels int) (stimulus.Signal, error)
-}
-
-// Compare judges the pair. Takes are decoded on several cores, with only a few in memory at a time.
-func (p Pair) Compare(ctx context.Context, settings Settings) (analysis.Result, error) {
-	options := settings.Options
-	if settings.Played != nil {
-		signal, err := settings.Played(p.SampleRate, p.Channels)
-		if err != nil {
-			return analysis.Result{}, err
-		}
-		options.Stimulus = &signal
-	}
-	comparison, err := analysis.NewComparison(options)
-	if err != nil {
-		return analysis.Result{}, err
-	}
-	if err := comparison.AddAll(Sources(ctx, p.Reference), Sources(ctx, p.Test)); err != nil {
-		return analysis.Result{}, err
-	}
-	return comparison.Result()
-}
-
-// Sources gives files to the analysis as takes, each named by its path.
-func Sources(ctx context.Context, paths []string) []analysis.Source {
-	sources := make([]analysis.Source, len(paths))
-	for i, path := range paths {
-		sources[i] = analysis.Source{Name: path, Read: func() (audio.Buffer, error) {
-			if err := ctx.Err(); err != nil {
-				return audio.Buffer{}, err
-			}
-			return audiofile.Read(path)
-		}}
-	}
-	return sources
 }

@@ -61,3 +61,26 @@ func TestAnInterruptedComparisonHasNoResult(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAConfigOfTolerancesAloneAssumesNoStimulus(t *testing.T) {
+	for config, wantFrames := range map[string]int{
+		"[analysis]\nmethod = 'vote'": 0, "[sweep]\ntest = ['new']": 12 * 8000, "[stimulus]\nsilence = '1s'": 8 * 8000,
+	} {
+		path := filepath.Join(t.TempDir(), "rig.toml")
+		if err := os.WriteFile(path, []byte(config), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		settings, err := LoadSettings(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		signal, err := settings.signal(Pair{SampleRate: 8000, Channels: 1})
+		frames := 0
+		if signal != nil {
+			frames = signal.Frames()
+		}
+		if err != nil || frames != wantFrames {
+			t.Errorf("%q: the stimulus has %d frames, want %d; %v", config, frames, wantFrames, err)
+		}
+	}
+}

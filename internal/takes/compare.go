@@ -1,0 +1,79 @@
+package takes
+
+import (
+	"context"
+	"fmt"
+	"hash/maphash"
+	"path/filepath"
+	"slices"
+	"unsafe"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/audio/audiofile"
+)
+
+// Compare judges the pair. Takes are decoded on several cores, with only a few in memory at a time.
+func (p Pair) Compare(ctx context.Context, settings Settings) (analysis.Result, error) {
+	options := settings.Options
+	var err error
+	if options.Stimulus, err = settings.signal(p); err != nil {
+		return analysis.Result{}, err
+	}
+	comparison, err := analysis.NewComparison(options)
+	if err != nil {
+		return analysis.Result{}, err
+	}
+	reference, test := Sources(ctx, p.Reference), Sources(ctx, p.Test)
+	seed := maphash.MakeSeed()
+	referenceHashes, testHashes := hashWhenRead(reference, seed), hashWhenRead(test, seed)
+	if err := comparison.AddAll(reference, test); err != nil {
+		return analysis.Result{}, err
+	}
+	if isCopyOf(testHashes, referenceHashes) {
+		return analysis.Result{}, fmt.Errorf("every take in %s is a copy of one in %s, which would always pass: give each unit's own takes",
+			filepath.Dir(p.Test[0]), filepath.Dir(p.Reference[0]))
+	}
+	return comparison.Result()
+}
+
+// Sources gives files to the analysis as takes, each named by its path.
+func Sources(ctx context.Context, paths []string) []analysis.Source {
+	sources := make([]analysis.Source, len(paths))
+	for i, path := range paths {
+		sources[i] = analysis.Source{Name: path, Read: func() (audio.Buffer, error) {
+			if err := ctx.Err(); err != nil {
+				return audio.Buffer{}, err
+			}
+			return audiofile.Read(path)
+		}}
+	}
+	return sources
+}
+
+// hashWhenRead returns a slice that gets the hash of each source's samples as it is read.
+func hashWhenRead(sources []analysis.Source, seed maphash.Seed) []uint64 {
+	hashes := make([]uint64, len(sources))
+	for i, source := range sources {
+		sources[i].Read = func() (audio.Buffer, error) {
+			take, err := source.Read()
+			for _, channel := range take.Channels {
+				samples := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(channel))), 4*len(channel))
+				hashes[i] = 31*hashes[i] + maphash.Bytes(seed, samples)
+			}
+			return take, err
+		}
+	}
+	return hashes
+}
+
+// isCopyOf tells whether takes that all differ from each other are all among the reference's. Two
+// units give the same samples only where a preset repeats itself, and then their own takes repeat too.
+func isCopyOf(test, reference []uint64) bool {
+	for i, hash := range test {
+		if !slices.Contains(reference, hash) || slices.Contains(test[:i], hash) {
+			return false
+		}
+	}
+	return true
+}
