@@ -83,30 +83,29 @@ func (c *cochlea) respond(signal []float32) response {
 // filter is G·(1 + 2αz⁻¹)² / (1 − αz⁻¹)⁴ on the signal shifted down to 0 Hz.
 func (c *cochlea) gammatone(signal []float32, widening float64) float64 {
 	pole := c.band.pole(widening)
-	gain := 2 * math.Pow(1-pole, 4) / math.Pow(1+2*pole, 2)
-	gammatoneHalf(c.re, signal, c.cos, float32(pole), float32(gain))
-	gammatoneHalf(c.im, signal, c.sin, float32(pole), float32(gain))
-	var sum float64
-	im, power := c.im[:len(c.re)], c.power[:len(c.re)]
-	for n, re := range c.re {
-		power[n] = re*re + im[n]*im[n]
-		sum += float64(power[n])
-	}
-	return levelDB(sum / float64(len(signal)))
-}
-
-func gammatoneHalf(out, signal, carrier []float32, pole, gain float32) {
-	out, carrier = out[:len(signal)], carrier[:len(signal)]
-	tap1, tap2 := 4*pole*gain, 4*pole*pole*gain
-	var s1, s2, s3, s4, s4Before float32
+	gain := float32(2 * math.Pow(1-pole, 4) / math.Pow(1+2*pole, 2))
+	a, length := float32(pole), len(signal)
+	re, im, cos, sin := c.re[:length], c.im[:length], c.cos[:length], c.sin[:length]
+	var re1, re2, re3, re4, im1, im2, im3, im4 float32
 	for n, sample := range signal {
-		s1 = sample*carrier[n] + denormalGuard + pole*s1
-		s2 = s1 + pole*s2
-		s3 = s2 + pole*s3
-		next := s3 + pole*s4
-		out[n] = gain*next + tap1*s4 + tap2*s4Before
-		s4, s4Before = next, s4
+		sample = gain*sample + denormalGuard
+		re1, im1 = sample*cos[n]+a*re1, sample*sin[n]+a*im1
+		re2, im2 = re1+a*re2, im1+a*im2
+		// A section whose state is v puts out v[n] + 2α·v[n−1], which is its input plus 3α·v[n−1].
+		re3, im3 = a*re3, a*im3
+		reOut, imOut := re2+3*re3, im2+3*im3
+		re3, im3 = re2+re3, im2+im3
+		re4, im4 = a*re4, a*im4
+		re[n], im[n] = reOut+3*re4, imOut+3*im4
+		re4, im4 = reOut+re4, imOut+im4
 	}
+	dsp.SquareMagnitudes(c.power, re, im)
+	var sum float64
+	for from := 0; from < length; from += modelRateHz { // a float32 cannot sum minutes of sound
+		to := min(from+modelRateHz, length)
+		sum += float64(dsp.Dot(re[from:to], re[from:to]) + dsp.Dot(im[from:to], im[from:to]))
+	}
+	return levelDB(sum / float64(length))
 }
 
 // sensationLevel gives an envelope's level in dB above threshold.

@@ -95,10 +95,10 @@ func (r *Resampler) reset() {
 
 func (r *Resampler) sampleAt(input []float32) float32 {
 	if r.phases == r.up {
-		return resampleDot(input, r.filters[r.position*r.taps:])
+		return Dot(input, r.filters[r.position*r.taps:])
 	}
 	phase, rest := r.position*r.phases/r.up, r.position*r.phases%r.up
-	before, after := resampleDot(input, r.filters[phase*r.taps:]), resampleDot(input, r.filters[(phase+1)*r.taps:])
+	before, after := Dot(input, r.filters[phase*r.taps:]), Dot(input, r.filters[(phase+1)*r.taps:])
 	return before + (after-before)*float32(rest)/float32(r.up)
 }
 
@@ -136,17 +136,4 @@ func besselI0(x float64) float64 {
 		sum += term
 	}
 	return sum
-}
-
-// resampleDot is the dot product over the length of a, a multiple of 8.
-func resampleDot(a, b []float32) float32 {
-	var s0, s1, s2, s3 float32
-	for i := 0; i+8 <= len(a); i += 8 {
-		x, y := (*[8]float32)(a[i:]), (*[8]float32)(b[i:])
-		s0 += x[0]*y[0] + x[4]*y[4]
-		s1 += x[1]*y[1] + x[5]*y[5]
-		s2 += x[2]*y[2] + x[6]*y[6]
-		s3 += x[3]*y[3] + x[7]*y[7]
-	}
-	return s0 + s1 + s2 + s3
 }
