@@ -1,0 +1,120 @@
+package blindhasqi
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/distortion/feature"
+)
+
+const (
+	silentRMS = 3.16e-5 // -90 dBFS, which is above 16-bit dither
+	// A channel is unused if the sum of its windows' rms is under this share of the loudest's.
+	unusedShare = 0.01
+)
+
+// Meter grades a recording of any length, block by block, holding a second of it.
+type Meter struct {
+	model      *Model
+	extractor  *feature.Extractor
+	sampleRate int
+	// recent holds the last second of each channel, and what has come since the last window.
+	recent [][]float32
+	// frames have been added, and windows graded. A window is a second long, and one starts every half.
+	frames, windows int
+	channels        []weightedMean
+	seconds         []float64
+	notFinite       bool
+}
+
+type weightedMean struct{ sum, weights float64 }
+
+func (w *weightedMean) add(value, weight float64) {
+	w.sum, w.weights = w.sum+value*weight, w.weights+weight
+}
+
+// mean is NaN if nothing was added.
+func (w weightedMean) mean() float64 { return w.sum / w.weights }
+
+// NewMeter prepares for a recording of the given form.
+func (m *Model) NewMeter(sampleRate, channels int) (*Meter, error) {
+	if err := audio.CheckTake(sampleRate, channels, 0); err != nil {
+		return nil, err
+	}
+	return &Meter{
+		model: m, extractor: feature.NewExtractor(sampleRate), sampleRate: sampleRate,
+		recent: make([][]float32, channels), channels: make([]weightedMean, channels),
+	}, nil
+}
+
+// Add takes the next frames, which must have the form that NewMeter was given.
+func (m *Meter) Add(block audio.Buffer) {
+	for from := 0; from < block.Frames(); {
+		count := min(block.Frames()-from, m.windowEnd(m.windows)-m.frames)
+		for c, channel := range block.Channels {
+			m.recent[c] = append(m.recent[c], channel[from:from+count]...)
+		}
+		from, m.frames = from+count, m.frames+count
+		if m.frames == m.windowEnd(m.windows) {
+			if score := m.gradeLastSecond(m.channels); m.windows%2 == 0 {
+				m.seconds = append(m.seconds, score)
+			}
+			m.windows++
+		}
+	}
+}
+
+func (m *Meter) windowEnd(window int) int { return m.sampleRate + window*m.sampleRate/2 }
+
+// gradeLastSecond adds to each channel's mean, and returns the mean over the channels.
+func (m *Meter) gradeLastSecond(channels []weightedMean) float64 {
+	var together weightedMean
+	for c, recent := range m.recent {
+		m.recent[c] = recent[:copy(recent, recent[max(len(recent)-m.sampleRate, 0):])]
+		switch _, rms := feature.Level(m.recent[c]); {
+		case math.IsNaN(rms):
+			m.notFinite = true
+		case rms >= silentRMS:
+			score := m.model.forest.Quality(m.extractor.Describe(m.recent[c]))
+			channels[c].add(score, rms)
+			together.add(score, rms)
+		}
+	}
+	return together.mean()
+}
+
+// Result grades what has been added so far.
+func (m *Meter) Result() (Result, error) {
+	if m.frames < m.sampleRate/2 {
+		return Result{}, ErrTooShort
+	}
+	channels, result := slices.Clone(m.channels), Result{Seconds: slices.Clone(m.seconds)}
+	// One more window, flush with the end, covers what the regular ones have not.
+	if m.frames%m.sampleRate > 0 {
+		if m.windows > 0 && m.frames == m.windowEnd(m.windows-1) {
+			result.Seconds = append(result.Seconds, m.gradeLastSecond(slices.Clone(channels)))
+		} else {
+			result.Seconds = append(result.Seconds, m.gradeLastSecond(channels))
+		}
+	}
+	var loudest float64
+	for _, channel := range channels {
+		loudest = max(loudest, channel.weights)
+	}
+	switch {
+	case m.notFinite:
+		return Result{}, errors.New("a sample is not a finite number")
+	case loudest == 0:
+		return Result{}, ErrSilent
+	}
+	var score weightedMean
+	for _, channel := range channels {
+		if channel.weights >= unusedShare*loudest {
+			score.add(channel.mean(), 1)
+		}
+	}
+	result.Score = score.mean()
+	return result, nil
+}
