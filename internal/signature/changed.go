@@ -37,8 +37,11 @@ func Changed(before, after []Signature) bool {
 				c.sets[set] = append(c.sets[set], take.pairs[i])
 			}
 		}
-		c.loud = c.firstLoudSpan()
-		if c.loud.length() > 0 && slices.ContainsFunc(views, func(changed func(comparison) bool) bool { return changed(c) }) {
+		if c.loud = c.firstLoudSpan(); c.loud.length() == 0 {
+			continue
+		}
+		c.compareTakes()
+		if slices.ContainsFunc(views, func(changed func(comparison) bool) bool { return changed(c) }) {
 			return true
 		}
 	}
@@ -56,6 +59,10 @@ type comparison struct {
 	// common is what every take covers, and loud the first stretch of it in which the stimulus sounds.
 	common, loud span
 	hopSeconds   float64
+	// grids is each take's levels over the loud span.
+	grids [2][]grid
+	// still says that the takes of one set repeat each other, so that a stuck unit has no LFO to allow for.
+	still bool
 }
 
 func (c comparison) firstLoudSpan() span {
@@ -82,9 +89,6 @@ func (c comparison) firstLoudSpan() span {
 	}
 	return loud
 }
-
-// readings holds one quantity, by set and by take.
-type readings [2][]float64
 
 // measure takes a list of quantities from every take.
 func (c comparison) measure(quantities func(pair) []float64) []readings {

@@ -41,7 +41,7 @@ func modulationChanged(c comparison) bool {
 		}
 		return depthsDB
 	})
-	return slices.ContainsFunc(depths, func(depth readings) bool { return depth.apart(modulationToleranceDB, quick) })
+	return slices.ContainsFunc(depths, func(depth readings) bool { return depth.gap() > modulationToleranceDB+quick.allowance(depth) })
 }
 
 // swings is an envelope in dB, less the straight line that fits it best.

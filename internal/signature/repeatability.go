@@ -14,26 +14,30 @@ const (
 	strangerDB = 0.05
 )
 
+// compareTakes fills in grids and still.
+func (c *comparison) compareTakes() {
+	for set, takes := range c.sets {
+		for _, take := range takes {
+			c.grids[set] = append(c.grids[set], take.grid(c.loud))
+		}
+		c.still = c.still || repeats(c.grids[set])
+	}
+}
+
+func repeats(set []grid) bool {
+	// Each further take makes a likeness by luck rarer, so that a noisier rig can show it.
+	return len(set) > 1 && slices.Max(set[0].distancesDB(set[1:])) < repeatingDB*math.Pow(2, float64(min(len(set), 5)-2))
+}
+
 // repeatabilityChanged reports whether one set's takes all repeat each other while the other's
 // vary. That tells a slowly modulated preset from a still one which lies within its swing.
 func repeatabilityChanged(c comparison) bool {
-	var levels [2][]grid
-	for set, takes := range c.sets {
-		if len(takes) < 2 {
-			return false
-		}
-		for _, take := range takes {
-			levels[set] = append(levels[set], take.grid(c.loud))
-		}
-	}
-	return repeatsUnlike(levels[0], levels[1]) || repeatsUnlike(levels[1], levels[0])
+	return repeatsUnlike(c.grids[0], c.grids[1]) || repeatsUnlike(c.grids[1], c.grids[0])
 }
 
 func repeatsUnlike(still, other []grid) bool {
-	// Each further take makes a likeness by luck rarer, so that a noisier rig can show it.
-	limitDB := repeatingDB * math.Pow(5, float64(min(len(still), 4)-2))
 	// An LFO that steps can rest for some takes, but then it comes back to the same step.
-	return slices.Max(still[0].distancesDB(still[1:])) < limitDB &&
+	return repeats(still) && len(other) > 1 &&
 		slices.Max(other[0].distancesDB(other[1:])) > varyingDB &&
 		slices.Min(still[0].distancesDB(other)) > strangerDB
 }

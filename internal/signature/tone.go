@@ -2,13 +2,14 @@ package signature
 
 import (
 	"math"
+	"slices"
 
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
-	levelToleranceDB     = 0.75
-	shapeToleranceDB     = 1
+	levelToleranceDB     = 0.5
+	shapeToleranceDB     = 0.3
 	correlationTolerance = 0.25
 	// Whatever is fainter than floorDBFS, or maskedDB under the whole sound, is not told apart.
 	floorDBFS = -85
@@ -19,14 +20,19 @@ const (
 func toneChanged(c comparison) bool {
 	over := func(s span) []readings { return c.measure(func(take pair) []float64 { return take.tone(s) }) }
 	whole := over(c.loud)
-	courses := make([][]readings, len(whole))
+	courses := make([]course, len(whole))
 	for slice := c.loud.from; slice < c.loud.to; slice++ {
 		for i, quantity := range over(span{slice, slice + 1}) {
 			courses[i] = append(courses[i], quantity)
 		}
 	}
+	clustered := slices.ContainsFunc(courses, course.clustered)
 	for i, tolerance := range toneTolerances(len(c.sets[0][0].octaves), c.loud) {
-		if whole[i].apart(tolerance, cautionFor(courses[i])) {
+		allowance := quick.allowance(whole[i])
+		if !c.still {
+			allowance = courses[i].allowance(clustered)
+		}
+		if whole[i].gap() > tolerance+allowance {
 			return true
 		}
 	}

@@ -84,6 +84,9 @@ func (s UnitSettings) Check() error {
 	if _, found := library.Find(s.Preset); !found && s.Preset != 0 {
 		return fmt.Errorf("preset: slot %d of a virtual unit is empty: use one that is filled, such as 12 or 221", s.Preset)
 	}
+	if s.HumHz != 0 && s.HumDBFS == 0 {
+		return errors.New("hum_hz: there is no hum: give hum_dbfs too")
+	}
 	return cmp.Or(
 		within("dead_channel", float64(s.DeadChannel), 1, audio.MaxChannels),
 		within("inverted_channel", float64(s.InvertedChannel), 1, audio.MaxChannels),
