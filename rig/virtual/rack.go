@@ -113,7 +113,7 @@ func (o Options) Check() error {
 		if err := checkRoute(unit.Name, unit.Send, unit.Receive); err != nil {
 			return err
 		}
-		if err := cmp.Or(unit.UnitSettings.Check(), unit.checkChannels(len(unit.Receive))); err != nil {
+		if err := cmp.Or(unit.Check(), unit.checkChannels(len(unit.Receive))); err != nil {
 			return fmt.Errorf("units.%s.virtual.%w", unit.Name, err)
 		}
 	}

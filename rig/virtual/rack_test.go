@@ -206,7 +206,7 @@ func TestSpeedPacesTheRack(t *testing.T) {
 // BenchmarkTake is one stereo unit's default take and gap, in multiples of real time.
 func BenchmarkTake(b *testing.B) {
 	signal := must(stimulus.Generate(stimulus.Default(), rate, 2))
-	for _, preset := range virtual.Presets()[:18] {
+	for _, preset := range virtual.Presets()[:namedPresets] {
 		b.Run(preset.Name, func(b *testing.B) {
 			options := twoUnits()
 			options.Units[0].Preset = preset.Number

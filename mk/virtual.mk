@@ -1,0 +1,7 @@
+.PHONY: virtual-figures
+
+# The figures of docs/virtual-rack.md.
+virtual-figures:
+	go test -run NONE -bench . -cpu 1 ./rig/virtual ./internal/signature
+	go test -count 1 -v -run DifferentPresets ./rig/virtual
+	go test -count 1 -v -run 'DifferentPresets|StuckUnit' ./rig/virtual -pair-presets 58 -stuck-rounds 500 -stuck-seed 2
