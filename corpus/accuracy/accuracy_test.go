@@ -8,7 +8,7 @@ import (
 )
 
 func TestEachFamilyHasTheCommonCasesAndItsOwn(t *testing.T) {
-	for path, want := range map[string]int{"../cases.toml": 72} {
+	for path, want := range map[string]int{"../cases.toml": 72, "../held-out.toml": 66} {
 		if cases, err := readCases(path, regexp.MustCompile("")); err != nil || len(cases) != want {
 			t.Errorf("%s has %d cases, want %d; %v", path, len(cases), want, err)
 		}
