@@ -1,0 +1,157 @@
+package baseline
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/audio/audiofile"
+)
+
+// pinDigits of a checksum tell a name's versions apart.
+const pinDigits = 16
+
+// Baseline is one version of a baseline. It is safe for concurrent use.
+type Baseline struct {
+	manifest *manifest
+	checksum string
+	dir      string
+	presets  map[int]preset
+}
+
+func newBaseline(m *manifest, checksum, dir string) *Baseline {
+	b := &Baseline{m, checksum, dir, map[int]preset{}}
+	for _, preset := range m.Presets {
+		b.presets[preset.Number] = preset
+	}
+	return b
+}
+
+// Summary describes a version of a baseline.
+type Summary struct {
+	Name string `json:"name"`
+	// Pin names this version for good, wherever a baseline's name is asked for.
+	Pin      string `json:"pin"`
+	Checksum string `json:"checksum"`
+	// Current says that the bare name means this version.
+	Current    bool              `json:"current"`
+	Created    time.Time         `json:"created"`
+	Virtual    bool              `json:"virtual"`
+	SampleRate int               `json:"sample_rate"`
+	Channels   int               `json:"channels"`
+	Stimulus   map[string]string `json:"stimulus"`
+	Presets    []int             `json:"presets"`
+	Goldens    []Golden          `json:"goldens"`
+	Takes      int               `json:"takes"`
+	Bytes      int64             `json:"bytes"`
+}
+
+// Summary describes the version.
+func (b *Baseline) Summary() Summary {
+	m, entries := b.manifest, b.manifest.entries()
+	current, _ := readCurrent(filepath.Dir(b.dir)) // unreadable, it names no version
+	summary := Summary{
+		Name: m.Name, Pin: b.Pin(), Checksum: b.checksum, Current: current == b.checksum, Created: m.Created, Virtual: m.Virtual,
+		SampleRate: m.SampleRate, Channels: m.Receives, Stimulus: m.Settings, Presets: b.Presets(), Goldens: m.Goldens, Takes: len(entries) - 1,
+	}
+	for _, entry := range entries {
+		summary.Bytes += entry.Bytes
+	}
+	return summary
+}
+
+// Pin is NAME@CHECKSUM, with the checksum shortened, which [Shelf.Open] takes for this very version.
+func (b *Baseline) Pin() string { return b.manifest.Name + "@" + b.checksum[:pinDigits] }
+
+// Checksum is the SHA-256 that covers all of the version, in hexadecimal.
+func (b *Baseline) Checksum() string { return b.checksum }
+
+// Presets lists the presets in the order of recording.
+func (b *Baseline) Presets() []int {
+	numbers := make([]int, len(b.manifest.Presets))
+	for i, preset := range b.manifest.Presets {
+		numbers[i] = preset.Number
+	}
+	return numbers
+}
+
+// TakeFiles lists the paths of a preset's takes in the order of Takes, and so of a result's reference offsets.
+func (b *Baseline) TakeFiles(preset int) (paths []string) {
+	for _, entry := range b.presets[preset].entries() {
+		paths = append(paths, filepath.Join(b.dir, entry.path))
+	}
+	return paths
+}
+
+// Takes visits each take of a preset, with its golden unit counted from 0. A take that has been
+// changed on disk is an error.
+func (b *Baseline) Takes(preset int, visit func(golden int, take audio.Buffer) error) error {
+	recorded, ok := b.presets[preset]
+	if !ok {
+		return fmt.Errorf("it has no preset %d", preset)
+	}
+	for _, entry := range recorded.entries() {
+		take, err := b.read(entry)
+		if err == nil {
+			err = visit(entry.golden, take)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Verify holds the takes of some presets against their checksums.
+func (b *Baseline) Verify(presets []int) error {
+	for _, number := range presets {
+		for _, entry := range b.presets[number].entries() {
+			if err := b.copyOut(io.Discard, entry); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (b *Baseline) read(entry entry) (audio.Buffer, error) {
+	if err := b.copyOut(io.Discard, entry); err != nil {
+		return audio.Buffer{}, err
+	}
+	return audiofile.Read(filepath.Join(b.dir, entry.path))
+}
+
+// copyOut writes a file, and then says if it was not the one in the manifest.
+func (b *Baseline) copyOut(out io.Writer, entry entry) error {
+	in, err := os.Open(filepath.Join(b.dir, entry.path))
+	if errors.Is(err, fs.ErrNotExist) {
+		return b.damaged(entry, "is missing")
+	} else if err != nil {
+		return err
+	}
+	defer in.Close()
+	found, err := copyAndSum(out, io.LimitReader(in, entry.Bytes))
+	if err != nil {
+		return err
+	}
+	if info, err := in.Stat(); err != nil || info.Size() != entry.Bytes || found != entry.file {
+		return b.damaged(entry, "does not match its checksum")
+	}
+	return nil
+}
+
+func (b *Baseline) damaged(entry entry, how string) error {
+	return fmt.Errorf("baseline %s is damaged: %s %s: import it again, or record it anew", b.Pin(), entry.path, how)
+}
+
+func copyAndSum(out io.Writer, in io.Reader) (file, error) {
+	sum := sha256.New()
+	bytes, err := io.Copy(io.MultiWriter(out, sum), in)
+	return file{bytes, fmt.Sprintf("%x", sum.Sum(nil))}, err
+}
