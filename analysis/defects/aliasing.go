@@ -1,0 +1,155 @@
+package defects
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/internal/dsp"
+)
+
+const (
+	lowestFoldHz = 1500
+	// The match at a fold is this many standard deviations above that at its neighbours.
+	foldProminence = 12
+	// What the test has beyond the reference must reach this against the whole.
+	faintestAliasingDB = -70
+)
+
+// aliasingComparer finds sound that was folded about half of some sample rate. What the test has
+// beyond a filtered reference is then a mirror image of the reference's spectrum, so the convolution
+// of the two along frequency peaks at that sample rate.
+type aliasingComparer struct {
+	channels []foldSums
+	binHz    float64
+	fft      *dsp.FFT
+}
+
+type foldSums struct {
+	re, im                []float64 // the transform of the summed convolutions
+	testPower, extraPower float64
+}
+
+func newAliasingComparer(channels int) comparer {
+	return &aliasingComparer{channels: make([]foldSums, channels)}
+}
+
+func (c *aliasingComparer) compare(segment *align.Segment) {
+	const fewestFrames = 10
+	for channel := range c.channels {
+		frames := segment.Frames(channel)
+		if len(frames) < fewestFrames {
+			return
+		}
+		if c.fft == nil {
+			c.fft, c.binHz = dsp.NewFFT(2*(len(frames[0].Test)-1)), segment.BinHz()
+		}
+		sums := &c.channels[channel]
+		reference, extra := sums.separate(frames)
+		sums.convolve(c.fft, ripples(reference), ripples(extra))
+	}
+}
+
+// separate returns the power spectra of the reference, and of what no fixed filter makes of it in the test.
+func (s *foldSums) separate(frames []align.Frame) (reference, extra [][]float32) {
+	const floorDB = -90 // against a frame's power: below it is rounding
+	bins := len(frames[0].Test) - 1
+	filter := align.Filter(frames, bins)
+	for _, frame := range frames {
+		ours, beyond := make([]float32, bins), make([]float32, bins)
+		var ourPower, testPower float64
+		for i := range filter {
+			ourPower += squaredMagnitude(frame.Reference[i])
+			testPower += squaredMagnitude(frame.Test[i])
+		}
+		ourFloor, testFloor := ourPower*dsp.DBToPower(floorDB)+1e-20, testPower*dsp.DBToPower(floorDB)+1e-20
+		for i := range filter {
+			power := squaredMagnitude(frame.Test[i] - filter[i]*frame.Reference[i])
+			s.extraPower += power
+			ours[i], beyond[i] = float32(squaredMagnitude(frame.Reference[i])+ourFloor), float32(power+testFloor)
+		}
+		s.testPower += testPower
+		reference, extra = append(reference, ours), append(extra, beyond)
+	}
+	return reference, extra
+}
+
+// ripples turns power spectra into levels, less each frame's outline and each bin's mean.
+func ripples(spectra [][]float32) [][]float32 {
+	const outlineBins = 8
+	means := make([]float32, len(spectra[0]))
+	for f, spectrum := range spectra {
+		for i, power := range spectrum {
+			spectrum[i] = dsp.FastPowerToDB(power)
+		}
+		spectra[f] = align.Detrend(spectrum, outlineBins)
+		for i, level := range spectra[f] {
+			means[i] += level / float32(len(spectra))
+		}
+	}
+	for _, spectrum := range spectra {
+		for i, mean := range means {
+			spectrum[i] -= mean
+		}
+	}
+	return spectra
+}
+
+func (s *foldSums) convolve(fft *dsp.FFT, reference, extra [][]float32) {
+	bins := fft.Bins()
+	if s.re == nil {
+		s.re, s.im = make([]float64, bins), make([]float64, bins)
+	}
+	aRe, aIm, bRe, bIm := make([]float32, bins), make([]float32, bins), make([]float32, bins), make([]float32, bins)
+	for f := range reference {
+		fft.Forward(aRe, aIm, reference[f], nil)
+		fft.Forward(bRe, bIm, extra[f], nil)
+		for i := range bins {
+			s.re[i] += float64(aRe[i]*bRe[i] - aIm[i]*bIm[i])
+			s.im[i] += float64(aRe[i]*bIm[i] + aIm[i]*bRe[i])
+		}
+	}
+}
+
+func (c *aliasingComparer) defects(alignment align.Result) []Defect {
+	// Wow puts side bands on both sides of every partial, and those are mirror images too.
+	if len(wowDefects(alignment)) > 0 {
+		return nil
+	}
+	var found []Defect
+	for channel, sums := range c.channels {
+		extraDB := scan.DB(sums.extraPower) - scan.DB(sums.testPower)
+		if sums.re == nil || extraDB < faintestAliasingDB {
+			continue
+		}
+		if foldHz, folded := c.fold(sums); folded {
+			found = append(found, throughout(alignment, Defect{
+				Kind: Aliasing, Channel: channel + 1, Size: extraDB, Unit: "dB",
+				Message: fmt.Sprintf("aliasing of up to %.0f dB, mirrored about %.1f kHz", extraDB, foldHz/1000),
+			})...)
+		}
+	}
+	return found
+}
+
+// fold returns the lowest frequency about which there is a mirror image: its multiples have them too.
+func (c *aliasingComparer) fold(sums foldSums) (hz float64, found bool) {
+	const neighbours, deviationOfMedian = 60, 1.48
+	re, im, matches := make([]float32, len(sums.re)), make([]float32, len(sums.re)), make([]float32, c.fft.Size())
+	for i := range re {
+		re[i], im[i] = float32(sums.re[i]), float32(sums.im[i])
+	}
+	c.fft.Inverse(matches, re, im)
+	for sum := max(neighbours, int(2*lowestFoldHz/c.binHz)); sum < len(matches)-neighbours; sum++ {
+		near := matches[sum-neighbours : sum+neighbours+1]
+		if matches[sum] < scan.Peak(near) {
+			continue
+		}
+		deviation := deviationOfMedian * medianOf(near, func(match float32) float64 { return math.Abs(float64(match)) })
+		if float64(matches[sum]) > foldProminence*deviation {
+			return float64(sum) * c.binHz / 2, true
+		}
+	}
+	return 0, false
+}

@@ -1,0 +1,74 @@
+package defects
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+)
+
+const (
+	// A cut-off is a fall of cliffDB within cliffWidth of its frequency, after which nothing comes back.
+	// That is over 100 dB an octave, which no instrument or tone control has.
+	cliffDB    = 20
+	cliffWidth = 0.1
+
+	lowestCutOffHz = 3000
+	// Every converter cuts off above this share of the sample rate.
+	highestCutOffShare = 0.44
+	// At 44.1 and 48 kHz a cut-off above hearing is no loss. At higher rates it tells of a conversion from those.
+	highestCutOffHz, highestCutOffAtHighRateHz = 19_300, 25_000
+)
+
+// bandLimitDetector finds the cliff that a lossy codec or a low sample rate leaves in the long-term spectrum.
+type bandLimitDetector struct {
+	channel *scan.Channel
+	// sums adds the fourth roots of the bins' powers, so that neither a click nor a silence counts for much.
+	sums    []float64
+	spectra int
+}
+
+func newBandLimitDetector(channel *scan.Channel) detector {
+	d := &bandLimitDetector{channel: channel, sums: make([]float64, channel.SpectrumBins())}
+	channel.Spectra(func(spectrum scan.Spectrum) {
+		for i, power := range spectrum {
+			d.sums[i] += math.Sqrt(math.Sqrt(float64(power)))
+		}
+		d.spectra++
+	})
+	return d
+}
+
+func (d *bandLimitDetector) defects(whole *scan.Recording) []Defect {
+	// Rounding to 32-bit floats and the window's leakage lie under this; a cliff down there is not heard.
+	const faintestBinDB = -125
+	if d.spectra == 0 {
+		return nil
+	}
+	levelsDB := scan.Column(d.sums, func(sum float64) float64 { return scan.DB(math.Pow(sum/float64(d.spectra), 4)) })
+	highestHz := float64(highestCutOffHz)
+	if whole.Rate > 2*highestCutOffAtHighRateHz {
+		highestHz = highestCutOffAtHighRateHz
+	}
+	highestHz = min(highestHz, highestCutOffShare*float64(whole.Rate))
+
+	binHz := d.channel.SpectrumBinHz()
+	cutOff, deepestDB := 0, 0.0
+	for bin := int(lowestCutOffHz / binHz); float64(bin)*binHz <= highestHz; bin++ {
+		width := int(cliffWidth * float64(bin))
+		// Medians, because the top of a cliff is broad: the last partial of a tone is none.
+		topDB := min(scan.Median(levelsDB[bin-width:bin]), scan.Median(levelsDB[bin-width/4:bin+1]), scan.Median(levelsDB[bin/2:bin]))
+		fallDB := topDB - scan.Quantile(levelsDB[min(bin+width, len(levelsDB)-2):], 0.97)
+		if fallDB >= cliffDB && topDB >= faintestBinDB && levelsDB[bin] >= scan.Median(levelsDB[bin-width:bin])-cliffDB/2 {
+			cutOff, deepestDB = bin, max(deepestDB, fallDB)
+		}
+	}
+	if cutOff == 0 || float64(cutOff+1)*binHz > highestHz {
+		return nil
+	}
+	hz := float64(cutOff) * binHz
+	return lasting(whole, Defect{
+		Kind: BandLimit, Channel: d.channel.Number, Size: math.Round(hz), Unit: "Hz",
+		Message: fmt.Sprintf("the spectrum ends at %.1f kHz of a possible %.1f, as after a lossy codec or a lower sample rate", hz/1000, float64(whole.Rate)/2000),
+	})
+}

@@ -1,0 +1,174 @@
+package defects
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/internal/dsp"
+)
+
+const (
+	clickCellSeconds = 0.0005
+	// A click stands alone for this long on either side: longer than the period of a bass note or a
+	// voice, whose waveforms have a sharp edge in every cycle.
+	clickContextSeconds = 0.03
+	// A click and the ringing of a converter's filter are over within this many cells on either side of its peak.
+	clickReachCells = 2
+	// A cell is examined if its roughness is this many times the mean of its context.
+	suspectRoughness = 2.5
+	predictorOrder   = 24
+
+	// A spike is one wrong sample, which no instrument makes. It explains this share of the prediction
+	// error around it, and is this many times the best spike that its context offers.
+	spikeShare      = 0.9
+	spikeProminence = 2.5
+	// The start of a note can look much like a spike, but the note goes on to jump as far. So a spike's size
+	// against the largest jump after it must be this many times the share that it leaves unexplained.
+	spikeJump = 25
+	// Any other click could be percussion, or a note that starts at once. Its prediction error must
+	// stand out further, and it must jump this many times as far as anything after it.
+	clickJump       = 1.5
+	clickProminence = 5
+	// A click's weight is its size times its prominence, so a small one counts only where all else is quiet.
+	leastClickWeightOfPeak = 2.5
+	spikeWeight            = 50 // in place of a spike's prominence, if that is less
+	smallestClick          = 0.001
+)
+
+// clickDetector finds brief disturbances that the sound around them does not explain. A cheap
+// measure of roughness picks suspects, and a linear predictor fitted to each one's context judges
+// it: the error must be large for a moment and back to normal at once. After a drum hit it stays high.
+type clickDetector struct {
+	channel   *scan.Channel
+	cell      int // in samples
+	context   int // in cells
+	roughness []float32
+	found     events
+}
+
+func newClickDetector(channel *scan.Channel) detector {
+	d := &clickDetector{channel: channel, cell: max(channel.Count(clickCellSeconds), 8)}
+	d.context = channel.Count(clickContextSeconds) / d.cell
+	channel.Windows(16*d.context*d.cell, (d.context+1)*d.cell, d.search)
+	return d
+}
+
+func (d *clickDetector) search(w scan.Window) {
+	d.measureRoughness(w.Samples)
+	cells := d.roughness
+	// The ends of a recording are abrupt for no fault, and a click there has no context to be judged by.
+	const edgeCells = 8
+	for c := max(w.From/d.cell, edgeCells); c < min(w.To/d.cell, len(cells)-edgeCells); c++ {
+		if cells[c] < smallestClick || cells[c] <= cells[c-1] || cells[c] < cells[c+1] {
+			continue
+		}
+		first, last := max(0, c-d.context), min(len(cells), c+d.context+1)
+		if slices.ContainsFunc(cells[first:last], func(other float32) bool { return other > cells[c] }) ||
+			!d.suspicious(float64(cells[c]), scan.Mean(cells[first:last])) {
+			continue
+		}
+		d.judge(w.Samples[first*d.cell:last*d.cell], (c-first)*d.cell, w.Origin+first*d.cell)
+	}
+}
+
+// suspicious asks more of a cell that is too faint to hold a click unless all else is quiet.
+func (d *clickDetector) suspicious(roughness, usual float64) bool {
+	const faintOfPeak, faintRoughness = 0.06, 12
+	return roughness >= suspectRoughness*usual && (roughness >= faintOfPeak*d.channel.Peak || roughness >= faintRoughness*usual)
+}
+
+// measureRoughness finds the largest third difference in each cell.
+func (d *clickDetector) measureRoughness(x []float32) {
+	d.roughness = d.roughness[:0]
+	for from := 0; from+d.cell <= len(x); from += d.cell {
+		var largest uint32 // magnitudes are ordered as their bits are
+		for i := max(from, 3); i < from+d.cell; i++ {
+			largest = max(largest, math.Float32bits(scan.Abs(x[i]-x[i-3]+3*(x[i-2]-x[i-1]))))
+		}
+		d.roughness = append(d.roughness, math.Float32frombits(largest))
+	}
+}
+
+// judge examines the cell that starts at samples[suspect]. Origin is the position of samples in the recording.
+func (d *clickDetector) judge(samples []float32, suspect, origin int) {
+	at, size := largestExcursion(samples, suspect-3, suspect+d.cell, d.cell)
+	if size < smallestClick {
+		return
+	}
+	x := make([]float64, len(samples))
+	for i, sample := range samples {
+		x[i] = float64(sample)
+	}
+	// The predictor must not learn the spike that it is to show up.
+	x[at] = (x[at-1] + x[at+1]) / 2
+	predictor := scan.FitPredictor(x, predictorOrder)
+	x[at] = float64(samples[at])
+	errs := predictor.Errors(x)
+	spikes := predictor.Spikes(errs)
+
+	own := errs[at-2 : at+predictorOrder+3]
+	asSpike := spikes[at] * spikes[at] * predictor.Gain() / floats.Dot(own, own)
+	broad := prominence(errs, suspect-clickReachCells*d.cell, suspect+(clickReachCells+1)*d.cell+predictorOrder)
+	laterJump := largestJump(samples[at+clickReachCells*d.cell:])
+	switch {
+	case asSpike >= spikeShare && math.Abs(spikes[at]) >= spikeJump*(1-asSpike)*laterJump &&
+		prominence(spikes, at-predictorOrder, at+predictorOrder+1) >= spikeProminence:
+		d.add(origin+at, math.Abs(spikes[at]), max(spikeWeight, broad))
+	case broad >= clickProminence && size >= clickJump*laterJump:
+		d.add(origin+at, size, broad)
+	}
+}
+
+// prominence is the largest magnitude in values[from:to] over the largest outside it.
+func prominence(values []float64, from, to int) float64 {
+	return scan.PeakOf(values[from:to]) / max(scan.PeakOf(values[:from]), scan.PeakOf(values[to:]), math.SmallestNonzeroFloat32)
+}
+
+func largestJump(x []float32) float64 {
+	var largest float32
+	for i, sample := range x[1:] {
+		if jump := scan.Abs(sample - x[i]); jump > largest {
+			largest = jump
+		}
+	}
+	return float64(largest)
+}
+
+func (d *clickDetector) add(position int, size, prominence float64) {
+	sizeDB := dsp.AmplitudeToDB(size)
+	d.found.add(size*prominence, Defect{
+		Kind: Click, Channel: d.channel.Number, Size: sizeDB, Unit: "dBFS",
+		StartSeconds: d.channel.Seconds(position), EndSeconds: d.channel.Seconds(position + 1),
+		Message: fmt.Sprintf("click of %.0f dBFS", sizeDB),
+	})
+}
+
+// largestExcursion finds the sample of x[from:to] that lies farthest from the median of its
+// neighbours within reach, or else the largest jump between two samples.
+func largestExcursion(x []float32, from, to, reach int) (at int, size float64) {
+	for i := from; i < to; i++ {
+		if jump := float64(scan.Abs(x[i] - x[i-1])); jump > size {
+			at, size = i, jump
+		}
+	}
+	level := scan.Median(x[at-reach : at+reach+1])
+	if math.Abs(float64(x[at-1])-level) > math.Abs(float64(x[at])-level) {
+		at--
+	}
+	return at, min(size, 2*math.Abs(float64(x[at])-level))
+}
+
+func (d *clickDetector) defects(whole *scan.Recording) []Defect {
+	found := d.found.list(leastClickWeightOfPeak * whole.Peak())
+	if c := d.channel; c.Wild > 0 {
+		found = append(found, Defect{
+			Kind: Click, Channel: c.Number, Unit: "dBFS", StartSeconds: c.Seconds(c.FirstWild), EndSeconds: c.Seconds(c.LastWild + 1),
+			Message: fmt.Sprintf("samples that are infinite or not a number: %d", c.Wild),
+		})
+	}
+	return found
+}

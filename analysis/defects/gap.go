@@ -1,0 +1,46 @@
+package defects
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+)
+
+const (
+	// The waveforms must match this well on both sides of a gap.
+	leastGapMatch = 0.8
+	// A step that is taken back within this time was a slip by one period of a note.
+	slipSeconds = 2
+)
+
+// gapDefects finds the steps in the delay: a fall where samples are missing, and a rise where some were added.
+func gapDefects(alignment align.Result) []Defect {
+	const edgePoints, cancelled = 10, 0.1
+	runs, steps := alignment.Track.Runs, alignment.Track.Steps
+	match := func(points []align.Point) float64 {
+		return medianOf(points, func(p align.Point) float64 { return p.Match })
+	}
+	var found events
+	for i := 0; i < len(steps); i++ {
+		before, step := runs[i], steps[i]
+		for i+1 < len(steps) && runs[i+1][len(runs[i+1])-1].Seconds-runs[i+1][0].Seconds < slipSeconds && step*steps[i+1] < 0 {
+			i++
+			step += steps[i]
+		}
+		after := runs[i+1]
+		if math.Abs(step) < cancelled*math.Abs(steps[i]) || min(match(before[len(before)-edgePoints:]), match(after[:edgePoints])) < leastGapMatch {
+			continue
+		}
+		ms, what := 1000*math.Abs(step)/alignment.Undone, "missing"
+		if step > 0 {
+			what = "added"
+		}
+		from, to := alignment.TestSeconds(before[len(before)-1]), alignment.TestSeconds(after[0])
+		found.add(ms, Defect{
+			Kind: Gap, StartSeconds: min(from, to), EndSeconds: max(from, to), Size: -math.Copysign(ms, step), Unit: "ms",
+			Message: fmt.Sprintf("%.1f ms of samples are %s", ms, what),
+		})
+	}
+	return found.list(0)
+}

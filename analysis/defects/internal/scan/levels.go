@@ -1,0 +1,35 @@
+package scan
+
+import "math"
+
+// LevelSeconds is the length of the stretch that a Level describes.
+const LevelSeconds = 0.1
+
+// Level describes a short stretch of a channel.
+type Level struct {
+	Mean, Peak float32
+	// RMS leaves out the mean.
+	RMS float32
+}
+
+// Levels is a channel's level over time: 1.3 MB for three hours.
+type Levels []Level
+
+// Levels returns the channel's levels, which fill as it streams past.
+func (c *Channel) Levels() *Levels {
+	if c.levels == nil {
+		c.levels = new(Levels)
+		c.Windows(c.Count(LevelSeconds), 0, func(w Window) {
+			var sum, squares float64
+			for _, sample := range w.Samples {
+				sum += float64(sample)
+				squares += float64(sample) * float64(sample)
+			}
+			count := float64(len(w.Samples))
+			mean := sum / count
+			rms := math.Sqrt(max(0, squares/count-mean*mean))
+			*c.levels = append(*c.levels, Level{Mean: float32(mean), Peak: Peak(w.Samples), RMS: float32(rms)})
+		})
+	}
+	return c.levels
+}

@@ -1,0 +1,49 @@
+package defects
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/internal/dsp"
+)
+
+const (
+	// The loud half of a recording is judged: it is over-compressed when its peaks are less than this above its rms,
+	compressedCrestDB = 10
+	// and the middle 80% of its peaks lie within this of one another,
+	pinnedPeaksDB = 1.0
+	// while its rms moves by more than the peaks do and by at least this, as that of a test tone does not.
+	leastMovementDB = 0.4
+
+	shortestCompressedSeconds = 3
+)
+
+// compressionDetector finds the mark of a limiter that is driven hard: peaks pinned to one ceiling, close above the rms.
+type compressionDetector struct {
+	channel *scan.Channel
+	levels  *scan.Levels
+}
+
+func newCompressionDetector(channel *scan.Channel) detector {
+	return compressionDetector{channel, channel.Levels()}
+}
+
+func (d compressionDetector) defects(whole *scan.Recording) []Defect {
+	medianRMS := scan.Median(scan.Column(*d.levels, func(level scan.Level) float64 { return float64(level.RMS) }))
+	loud := slices.DeleteFunc(slices.Clone(*d.levels), func(level scan.Level) bool { return float64(level.RMS) < max(medianRMS, silentRMS) })
+	if whole.Seconds() < shortestCompressedSeconds || len(loud) == 0 {
+		return nil
+	}
+	peaksDB := scan.Column(loud, func(level scan.Level) float64 { return dsp.AmplitudeToDB(float64(level.Peak)) })
+	rmsDB := scan.Column(loud, func(level scan.Level) float64 { return dsp.AmplitudeToDB(float64(level.RMS)) })
+	spread := func(values []float64) float64 { return scan.Quantile(values, 0.9) - scan.Quantile(values, 0.1) }
+	crestDB := scan.Median(peaksDB) - scan.Median(rmsDB)
+	if crestDB > compressedCrestDB || spread(peaksDB) > pinnedPeaksDB || spread(rmsDB) < max(leastMovementDB, spread(peaksDB)) {
+		return nil
+	}
+	return lasting(whole, Defect{
+		Kind: OverCompression, Channel: d.channel.Number, Size: crestDB, Unit: "dB",
+		Message: fmt.Sprintf("peaks are pinned at %.1f dBFS, only %.1f dB above the rms", scan.Median(peaksDB), crestDB),
+	})
+}

@@ -1,0 +1,116 @@
+package defects
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+)
+
+// The stretches around an attack that are compared, in seconds from it. A codec's block is 20 to 50 ms long.
+var (
+	attackSpan  = [2]float64{0, 0.004}
+	preEchoSpan = [2]float64{-0.018, -0.003}
+	earlierSpan = [2]float64{-0.09, -0.06}
+)
+
+const (
+	// An attack's treble has this many times the power of that before it.
+	attackRise = 20
+	// Pre-echo multiplies the power before an attack by this, and is this many times whatever the test had added earlier.
+	preEchoRise = 3
+	// Against the attack.
+	faintestPreEchoDB = -45
+	// It must show at this share of the attacks.
+	preEchoShare = 0.25
+)
+
+// preEchoComparer finds noise in the test that comes just before the reference's attacks, and not at other times.
+type preEchoComparer struct {
+	channels []preEchoes
+	scratch  []float32
+}
+
+type preEchoes struct {
+	attacks     int
+	levelsDB    []float64
+	first, last align.Point
+}
+
+func newPreEchoComparer(channels int) comparer {
+	return &preEchoComparer{channels: make([]preEchoes, channels)}
+}
+
+// treble is the mean square of the second difference, over a span about a time.
+func (c *preEchoComparer) treble(reel *align.Reel, rate int, seconds float64, span [2]float64) float64 {
+	count := int((span[1] - span[0]) * float64(rate))
+	x := reel.Read(slices.Grow(c.scratch[:0], count+2)[:count+2], int((seconds+span[0])*float64(rate)))
+	c.scratch = x
+	var sum float32
+	for i := range count {
+		curve := x[i] - 2*x[i+1] + x[i+2]
+		sum += curve * curve
+	}
+	return float64(sum) / float64(count)
+}
+
+func (c *preEchoComparer) compare(segment *align.Segment) {
+	const stepSeconds, faintestAttack, settleSeconds = 0.002, 1e-8, 0.05
+	from, to := max(segment.Points[0].Seconds-align.PointSeconds, -earlierSpan[0]), segment.Points[len(segment.Points)-1].Seconds
+	for channel := range c.channels {
+		reference := &segment.Reference[channel]
+		for seconds := from; seconds < to; seconds += stepSeconds {
+			attack := c.treble(reference, segment.Rate, seconds, [2]float64{0, stepSeconds})
+			if attack < faintestAttack || attack < attackRise*c.treble(reference, segment.Rate, seconds, preEchoSpan) {
+				continue
+			}
+			if point, placed := segment.PointAt(seconds); placed {
+				point.Seconds = seconds
+				c.judge(segment, channel, point)
+			}
+			seconds += settleSeconds
+		}
+	}
+}
+
+func (c *preEchoComparer) judge(segment *align.Segment, channel int, attack align.Point) {
+	both := func(span [2]float64) (reference, test float64) {
+		return c.treble(&segment.Reference[channel], segment.Rate, attack.Seconds, span),
+			c.treble(&segment.Test[channel], segment.Rate, attack.Seconds+attack.DelaySeconds, span)
+	}
+	ourAttack, theirAttack := both(attackSpan)
+	ourBefore, theirBefore := both(preEchoSpan)
+	ourEarlier, theirEarlier := both(earlierSpan)
+	// A filter or a limiter gives the attack a gain of its own, so the larger of the two is taken.
+	gain := max(theirAttack/ourAttack, min(theirEarlier/(ourEarlier+1e-20), theirBefore/(ourBefore+1e-20)))
+	added := theirBefore - gain*ourBefore
+	levelDB := scan.DB(added) - scan.DB(theirAttack)
+
+	found := &c.channels[channel]
+	found.attacks++
+	if theirBefore < preEchoRise*gain*ourBefore || added < preEchoRise*(theirEarlier-theirAttack/ourAttack*ourEarlier) ||
+		levelDB < faintestPreEchoDB || levelDB >= 0 {
+		return
+	}
+	if found.levelsDB == nil {
+		found.first = attack
+	}
+	found.levelsDB, found.last = append(found.levelsDB, levelDB), attack
+}
+
+func (c *preEchoComparer) defects(alignment align.Result) []Defect {
+	var found []Defect
+	for channel, echoes := range c.channels {
+		if len(echoes.levelsDB) == 0 || float64(len(echoes.levelsDB)) < preEchoShare*float64(echoes.attacks) {
+			continue
+		}
+		levelDB := scan.Median(echoes.levelsDB)
+		found = append(found, Defect{
+			Kind: PreEcho, Channel: channel + 1, Size: levelDB, Unit: "dB",
+			StartSeconds: max(0, alignment.TestSeconds(echoes.first)+preEchoSpan[0]), EndSeconds: alignment.TestSeconds(echoes.last),
+			Message: fmt.Sprintf("pre-echo at %.0f dB before %d of %d attacks", levelDB, len(echoes.levelsDB), echoes.attacks),
+		})
+	}
+	return found
+}

@@ -1,0 +1,74 @@
+package defects
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+)
+
+const (
+	silentRMS = 0.0001 // -80 dBFS
+	// A channel this far under the recording's peak is dead.
+	deadChannelShare = 0.001
+	// Silence that the sound fades into is a pause, up to these lengths.
+	longestPauseSeconds  = 5.0
+	longestMarginSeconds = 10.0 // before the first sound and after the last
+)
+
+// silenceDetector finds a dead channel, sound that is cut off for a second or more, and a silence too long to be a pause.
+type silenceDetector struct {
+	channel *scan.Channel
+	levels  *scan.Levels
+	found   events
+}
+
+func newSilenceDetector(channel *scan.Channel) detector {
+	d := &silenceDetector{channel: channel, levels: channel.Levels()}
+	channel.Holes(func(hole scan.Hole) {
+		from, to := channel.Seconds(hole.From), channel.Seconds(hole.To)
+		if to-from >= longestDropoutSeconds && hole.Before.Abrupt && hole.Before.RMS >= faintestCutRMS && (hole.After.Abrupt || !hole.Endless) {
+			d.add(from, to, "cut to silence for %.1f s")
+		}
+	})
+	return d
+}
+
+func (d *silenceDetector) add(from, to float64, format string) {
+	d.found.add(to-from, Defect{
+		Kind: Silence, Channel: d.channel.Number, StartSeconds: from, EndSeconds: to,
+		Size: to - from, Unit: "s", Message: fmt.Sprintf(format, to-from),
+	})
+}
+
+func (d *silenceDetector) defects(whole *scan.Recording) []Defect {
+	dead := Defect{Kind: Silence, Channel: d.channel.Number, Size: whole.Seconds(), Unit: "s", Message: "silent from start to end"}
+	deadRMS := float32(max(silentRMS, min(deadChannelShare*whole.Peak(), 10*silentRMS)))
+	if whole.Frames == 0 {
+		dead.Message = "there are no samples"
+	}
+	if !slices.ContainsFunc(*d.levels, func(level scan.Level) bool { return level.RMS > deadRMS }) {
+		return lasting(whole, dead)
+	}
+	d.addLongSilences(whole.Seconds())
+	return d.found.list(0)
+}
+
+func (d *silenceDetector) addLongSilences(totalSeconds float64) {
+	levels, cuts := *d.levels, slices.Clone(d.found)
+	for first := 0; first < len(levels); first++ {
+		last := first
+		for last < len(levels) && levels[last].RMS <= silentRMS {
+			last++
+		}
+		longest := longestPauseSeconds
+		if first == 0 || last == len(levels) {
+			longest = longestMarginSeconds
+		}
+		from, to := float64(first)*scan.LevelSeconds, min(float64(last)*scan.LevelSeconds, totalSeconds)
+		if to-from > longest && !slices.ContainsFunc(cuts, func(cut event) bool { return cut.StartSeconds < to && cut.EndSeconds > from }) {
+			d.add(from, to, "silence of %.1f s")
+		}
+		first = last
+	}
+}

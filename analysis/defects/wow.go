@@ -1,0 +1,82 @@
+package defects
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+	"github.com/quaalm/quaalm/internal/dsp"
+)
+
+const (
+	smallestWowPercent = 0.08
+	// Errors in the measured delay also look like changes of speed, but they neither repeat nor last.
+	// Wow has this share of its power at one rate, or correlates this well with itself two points later.
+	leastWowRegularity = 0.4
+	leastWowSmoothness = 0.7
+)
+
+// wowDefects finds a speed that swings about its mean.
+func wowDefects(alignment align.Result) []Defect {
+	const fewestPoints, outlierOfTypical = 50, 3
+	swings, known := speedSwings(alignment.Track)
+	if len(known) < fewestPoints {
+		return nil
+	}
+	typical := medianOf(known, math.Abs)
+	percent := 100 * math.Sqrt2 * typical // the amplitude of a sine with that median
+	if percent < smallestWowPercent {
+		return nil
+	}
+	for i, swing := range swings {
+		swings[i] = max(-outlierOfTypical*typical, min(outlierOfTypical*typical, swing))
+	}
+	hz, regularity := strongestRate(swings)
+	message := fmt.Sprintf("wow of ±%.2f%% at %.1f Hz", percent, hz)
+	if regularity < leastWowRegularity {
+		if floats.Dot(swings[2:], swings[:len(swings)-2]) < leastWowSmoothness*floats.Dot(swings, swings) {
+			return nil
+		}
+		message = fmt.Sprintf("irregular wow of ±%.2f%%", percent)
+	}
+	return throughout(alignment, Defect{Kind: Wow, Size: percent, Unit: "%", Message: message})
+}
+
+// speedSwings returns the speed's departure from its mean at every point in time, with 0 where it is
+// not known, and then the known ones alone.
+func speedSwings(track align.Track) (swings, known []float64) {
+	slope := track.Slope()
+	for _, run := range track.Runs {
+		for i, point := range run[1:] {
+			if apart := point.Seconds - run[i].Seconds; apart < 1.5*align.PointSeconds {
+				swing := (point.DelaySeconds-run[i].DelaySeconds)/apart - slope
+				at := int(math.Round((run[i].Seconds - track.Runs[0][0].Seconds) / align.PointSeconds))
+				swings = append(append(swings, make([]float64, at-len(swings))...), swing)
+				known = append(known, swing)
+			}
+		}
+	}
+	return swings, known
+}
+
+// strongestRate is the frequency at which the swings have most power, and the share of it that lies there.
+func strongestRate(swings []float64) (hz, share float64) {
+	const frame, padding = 256, 8 // frames of 5 s
+	length := min(frame, len(swings))
+	fft, window := dsp.NewFFT(frame*padding), dsp.Hann(length)
+	samples, power, sums := make([]float32, length), make([]float32, fft.Bins()), make([]float64, fft.Bins())
+	for from := 0; from+length <= len(swings); from += length / 2 {
+		for i := range samples {
+			samples[i] = float32(swings[from+i])
+		}
+		fft.Power(power, samples, window)
+		for i, bin := range power {
+			sums[i] += float64(bin)
+		}
+	}
+	peak, lobe := floats.MaxIdx(sums), 3*fft.Size()/length/2
+	share = floats.Sum(sums[max(0, peak-lobe):min(len(sums), peak+lobe+1)]) / floats.Sum(sums)
+	return float64(peak) / float64(fft.Size()) / align.PointSeconds, share
+}
