@@ -1,18 +1,28 @@
 BUILD_PACKAGES := g++ pkg-config portaudio19-dev libasound2-dev libsndfile1-dev
-TEST_PACKAGES := jackd2 ecasound swh-plugins tap-plugins caps
+TEST_PACKAGES := jackd2 ecasound swh-plugins tap-plugins caps dpkg-dev systemd
 LINT_VERSION := v2.15.0
 LINT := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/quaalm/golangci-lint-$(LINT_VERSION)/golangci-lint
 REVISION := $(shell git describe --always --dirty 2>/dev/null)
+# The concurrent code. The signal processing runs some ten times slower under the race detector.
+RACE_TESTS := ./daemon/internal/store ./daemon/internal/hook ./rig ./capture
 
-.PHONY: build test lint
+.PHONY: build demo test lint package
 
 build:
 	@scripts/install-packages $(BUILD_PACKAGES)
 	go build -ldflags '-X github.com/quaalm/quaalm/internal/version.revision=$(REVISION)' -o bin/quaalm ./cmd/quaalm
 
+# Exit code 1 says that the sweep found differences, which here is success.
+demo: build
+	@rm -rf build/demo
+	bin/quaalm sweep configs/demo.toml --data build/demo; test $$? = 1
+	@bin/quaalm report --data build/demo --format html --out build/demo/report.html
+	@echo "The planted bugs were found. The report is in build/demo/report.html"
+
 test:
 	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
 	go test ./...
+	go test -race $(RACE_TESTS)
 
 lint: $(LINT)
 	@scripts/install-packages $(BUILD_PACKAGES)
@@ -23,6 +33,11 @@ lint: $(LINT)
 
 $(LINT):
 	GOBIN=$(dir $(LINT)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+package: build
+	@scripts/install-packages dpkg-dev
+	rm -f dist/*.deb
+	systemd/debian/build bin/quaalm dist
 
 # Each file holds the targets that reproduce one page's figures.
 include $(wildcard mk/*.mk)

@@ -16,7 +16,7 @@ import (
 // commands lists every command; each has a file of its own.
 var commands = []func() *cobra.Command{
 	sweepCommand, checkCommand, initCommand, devicesCommand, stimulusCommand,
-	serveCommand, submitCommand, statusCommand, cancelCommand, trainCommand,
+	serveCommand, submitCommand, statusCommand, cancelCommand, trainCommand, manCommand,
 }
 
 func rootCommand() *cobra.Command {
