@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,7 +10,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/quaalm/quaalm/analysis/words"
+	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/rig"
 	"github.com/quaalm/quaalm/rig/virtual"
 )
@@ -140,6 +144,24 @@ func TestClippingIsReported(t *testing.T) {
 	sweep := sweepRack(t, keys{"sweep": "presets = [12]", "new": "virtual.gain_error_db = 20"})
 	wantSweep(t, sweep, Finished, "12 different")
 	wantText(t, strings.Join(sweep.Results[0].Warnings, ""), "unit new clipped at the interface's inputs [3 4]")
+}
+
+func TestOnlyMusicOrSpeechIsGraded(t *testing.T) {
+	t.Parallel()
+	music, noise := filepath.Join(t.TempDir(), "music.wav"), filepath.Join(t.TempDir(), "noise.wav")
+	if err := errors.Join(audiofile.Write(music, words.Example()), audiofile.Write(noise, must(configs.LoadStimulus("")).Buffer)); err != nil {
+		t.Fatal(err)
+	}
+	grades := func(file, defect string) *store.Grades {
+		return sweepRack(t, keys{"sweep": "presets = [1]", "new": defect, "more": fmt.Sprintf("file = %q", file)}).Results[0].Grades
+	}
+	sound, clipping := grades(music, ""), grades(music, "virtual.gain_error_db = 30")
+	if sound == nil || clipping == nil || !(sound.HASQI > 0.95 && clipping.HASQI < sound.HASQI-0.1 && clipping.PREQUEL < sound.PREQUEL) {
+		t.Errorf("a sound unit: %+v; one that clips: %+v", sound, clipping)
+	}
+	if generated, recorded := grades("", ""), grades(noise, ""); generated != nil || recorded != nil {
+		t.Errorf("the noise and chirp were graded: %+v, and from a file %+v", generated, recorded)
+	}
 }
 
 func TestAllIsListedByTheUnitAndKeptForAResume(t *testing.T) {

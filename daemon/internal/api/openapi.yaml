@@ -227,6 +227,13 @@ components:
         findings: {type: array, description: The leading one is first., items: {$ref: "#/components/schemas/Finding"}}
         reference_offsets: {type: array, description: Frames that align each take., items: {type: integer}}
         test_offsets: {type: array, items: {type: integer}}
+        grades:
+          type: object
+          description: Only where the stimulus is music or speech.
+          properties:
+            blind_hasqi: {type: number, nullable: true}
+            hasqi: {type: number, nullable: true}
+            prequel: {type: number, nullable: true}
         virtual: {type: boolean}
         rig: {type: string, description: The rack that recorded a fleet's result.}
         retakes: {type: integer}

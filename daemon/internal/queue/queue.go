@@ -107,8 +107,8 @@ func (q *Queue) Cancel(ctx context.Context, id string) (store.Summary, error) {
 		return summary, err
 	case summary.State.Ended():
 		return summary, fmt.Errorf("%w: sweep %s has already ended (%s)", ErrConflict, id, summary.State)
-	case summary.Origin == store.FromCommand:
-		return summary, fmt.Errorf("%w: sweep %s is run by 'quaalm sweep'; stop it there with Ctrl-C", ErrConflict, id)
+	case summary.Origin.IsOneProcess():
+		return summary, fmt.Errorf("%w: sweep %s is not the queue's: stop 'quaalm sweep' or 'quaalm line' with Ctrl-C", ErrConflict, id)
 	}
 	if _, err := q.setState(ctx, id, store.Cancelled, ""); err != nil {
 		return summary, err

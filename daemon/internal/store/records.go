@@ -33,6 +33,10 @@ const (
 	FromDaemon  Origin = "daemon"
 )
 
+// IsOneProcess says that a sweep of this origin lives and dies with the process that has claimed
+// it, and waits in no queue.
+func (o Origin) IsOneProcess() bool { return o == FromCommand || o == "line" }
+
 // Summary is a sweep without its results.
 type Summary struct {
 	ID    string `json:"id"`
@@ -77,7 +81,9 @@ type Result struct {
 	PresetName string `json:"preset_name,omitempty"`
 	Unit       string `json:"unit"`
 	analysis.Result
-	Virtual bool `json:"virtual"`
+	// Grades is there only where the stimulus is music or speech.
+	Grades  *Grades `json:"grades,omitempty"`
+	Virtual bool    `json:"virtual"`
 	// Rig is the rack that recorded a fleet's result.
 	Rig string `json:"rig,omitempty"`
 	// Retakes counts the takes that were repeated for the interface's own glitches.
@@ -91,6 +97,14 @@ type Result struct {
 	Recorded          time.Time `json:"recorded"`
 	// TakesKept says that the takes are on disk now.
 	TakesKept bool `json:"takes_kept"`
+}
+
+// Grades is the perceived quality of a test unit's first take, by itself and against the
+// reference's. One that cannot be given is not finite.
+type Grades struct {
+	BlindHASQI analysis.Number `json:"blind_hasqi"`
+	HASQI      analysis.Number `json:"hasqi"`
+	PREQUEL    analysis.Number `json:"prequel"`
 }
 
 // Identity says which unit was recorded. What is unknown is empty.

@@ -132,7 +132,7 @@ func (s *Store) summaries(ctx context.Context, clauses string, args ...any) ([]S
 		count+"'equivalent'), "+count+"'different'), "+count+"'inconclusive') FROM sweeps "+clauses, args...)
 	for i, summary := range summaries {
 		// A command that was killed could not write that down.
-		if summary.Origin == FromCommand && !summary.State.Ended() && !s.isClaimed(summary.ID) {
+		if summary.Origin.IsOneProcess() && !summary.State.Ended() && !s.isClaimed(summary.ID) {
 			summaries[i].State, summaries[i].Paused, summaries[i].Message = Interrupted, false, "its process ended"
 		}
 	}

@@ -24,6 +24,7 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 		result := s.newResult(recording.preset, name, judged)
 		result.PresetName = cmp.Or(result.PresetName, recording.loaded[s.Sweep.Reference].Name, recording.loaded[name].Name)
 		result.Takes, result.Retakes = recording.takes, recording.retakes
+		recording.opinions.addTo(&result, s.Sweep.Reference)
 		for _, unit := range []string{name, s.Sweep.Reference} {
 			// A difference that was heard stands on unproved wiring, but not on the wrong preset.
 			if doubt, ok := recording.Doubts[unit]; ok && (doubt.Check == "recall" || result.Verdict == analysis.Equivalent) {

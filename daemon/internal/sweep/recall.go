@@ -21,7 +21,7 @@ import (
 const (
 	glimpseLength = 1500 * time.Millisecond
 	// maxContrasts is how many other presets are tried before a unit is called deaf.
-	maxContrasts = 3
+	maxContrasts = 5
 	// After this many presets in a row on which a unit was deaf, the rig is broken.
 	maxDeafPresets = 5
 )
@@ -38,6 +38,8 @@ type recallGuard struct {
 	// obeyed marks the units that have been seen to obey since a link was last reopened for their sake.
 	obeyed      map[string]bool
 	deafPresets int
+	// contrast is the preset that last proved a recall, and is tried early the next time.
+	contrast *int
 }
 
 // leavePreset makes sure that the units have been heard on another preset, so that the recall of this one will show.
@@ -46,7 +48,7 @@ func (s *Session) leavePreset(ctx context.Context, preset int) error {
 		return nil
 	}
 	s.recalls.previous = nil
-	for _, other := range s.contrasts(preset) {
+	for _, other := range s.contrasts(preset, s.wiring.soundingPreset) {
 		if _, err := s.glimpse(ctx, other); !errors.Is(err, rig.ErrNoSuchPreset) {
 			if err != nil {
 				return err
@@ -104,7 +106,7 @@ func (s *Session) unprovedUnits(recording *Recording) (names []string) {
 // sound unlike the recording. It returns those that never did.
 func (s *Session) findContrast(ctx context.Context, recording *Recording, units []string) (deaf []string, err error) {
 	deaf = units
-	for _, preset := range append(s.contrasts(recording.preset), recording.preset) {
+	for _, preset := range append(s.contrasts(recording.preset, s.recalls.contrast), recording.preset) {
 		now, err := s.glimpse(ctx, preset)
 		if errors.Is(err, rig.ErrNoSuchPreset) {
 			continue
@@ -121,6 +123,8 @@ func (s *Session) findContrast(ctx context.Context, recording *Recording, units 
 		if preset == recording.preset {
 			// The load came late, so what was recorded is the preset before.
 			now.signatures = recording.signatures
+		} else {
+			s.recalls.contrast = &preset
 		}
 		return nil, nil
 	}
@@ -168,14 +172,14 @@ func glimpseOf(sound audio.Buffer) audio.Buffer {
 }
 
 // contrasts lists presets that every unit can be sent and that are likely to sound unlike this
-// one. It is empty where no unit is controlled.
-func (s *Session) contrasts(preset int) (contrasts []int) {
+// one, the favourite early if there is one. It is empty where no unit is controlled.
+func (s *Session) contrasts(preset int, favourite *int) (contrasts []int) {
 	names := s.Sweep.UnitNames()
 	if !slices.ContainsFunc(names, s.rig.IsControlled) {
 		return nil
 	}
 	var candidates []int
-	for _, known := range []*int{s.Sweep.ContrastPreset, s.wiring.soundingPreset} {
+	for _, known := range []*int{s.Sweep.ContrastPreset, favourite} {
 		if known != nil {
 			candidates = append(candidates, *known)
 		}
@@ -183,7 +187,7 @@ func (s *Session) contrasts(preset int) (contrasts []int) {
 	// Neighbours in a list tend to be kin, so start far away.
 	if list := s.Sweep.Presets.Numbers; len(list) > 0 {
 		at := max(slices.Index(list, preset), 0)
-		for _, step := range []int{len(list) / 2, len(list) / 4, len(list) - 1} {
+		for _, step := range []int{len(list) / 2, len(list) / 4} {
 			candidates = append(candidates, list[(at+step)%len(list)])
 		}
 	}

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -36,6 +37,7 @@ type Recording struct {
 	// opensWithSound says that every unit answered within a glimpse's length.
 	opensWithSound bool
 	comparisons    map[string]*comparison // by test unit
+	opinions       *opinions
 }
 
 // comparison is one test unit against the reference.
@@ -50,7 +52,7 @@ func (s *Session) newRecording(preset int, spool *store.Spool) (*Recording, erro
 	r := &Recording{
 		Doubts: map[string]analysis.Finding{}, session: s, preset: preset,
 		clipped: map[string][]int{}, loaded: map[string]rig.Loaded{},
-		signatures: map[string][]signature.Signature{}, comparisons: map[string]*comparison{},
+		signatures: map[string][]signature.Signature{}, comparisons: map[string]*comparison{}, opinions: s.newOpinions(),
 	}
 	if spool != nil && s.Sweep.Keep != configs.KeepNone {
 		r.spool = spool
@@ -81,6 +83,7 @@ func (s *Session) newRecording(preset int, spool *store.Spool) (*Recording, erro
 
 func (r *Recording) digestBaseline() error {
 	err := r.session.Baseline.Takes(r.preset, func(golden int, take audio.Buffer) error {
+		r.opinions.hearReference("", take)
 		for _, c := range r.comparisons {
 			c.refusal = cmp.Or(c.refusal, c.AddGolden(golden, take))
 		}
@@ -93,7 +96,7 @@ func (r *Recording) digestBaseline() error {
 }
 
 // add starts the work on a take, once that on the one before has ended.
-func (r *Recording) add(take capture.Take) error {
+func (r *Recording) add(ctx context.Context, take capture.Take) error {
 	if err := r.wait(); err != nil {
 		return err
 	}
@@ -105,8 +108,13 @@ func (r *Recording) add(take capture.Take) error {
 	number := r.takes
 	r.background.Go(func() error { return r.keep(take, number) })
 	r.background.Go(func() error {
+		reference := r.session.Sweep.Reference
+		if reference != "" {
+			r.opinions.hearReference(reference, take.Audio[reference])
+		}
 		for name, c := range r.comparisons {
-			if reference := r.session.Sweep.Reference; reference != "" {
+			r.opinions.hearTest(ctx, name, take.Audio[name])
+			if reference != "" {
 				c.refusal = cmp.Or(c.refusal, c.AddReference(take.Audio[reference]))
 			}
 			c.refusal = cmp.Or(c.refusal, c.AddTest(take.Audio[name]))

@@ -39,7 +39,7 @@ func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spoo
 		if err != nil {
 			return nil, err
 		}
-		if err := recording.add(take); err != nil {
+		if err := recording.add(ctx, take); err != nil {
 			return nil, err
 		}
 		if number == 1 {
