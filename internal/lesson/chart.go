@@ -12,8 +12,8 @@ import (
 	"github.com/quaalm/quaalm/internal/lexicon"
 )
 
-// Under this consistency a word's curve may well be chance.
-const doubtfulConsistency = 0.3
+// DoubtfulConsistency is the consistency under which a word's curve may well be chance.
+const DoubtfulConsistency = 0.3
 
 // Chart prints a word's curve as bars, for every second band.
 func Chart(out io.Writer, entry lexicon.Entry) {
@@ -23,7 +23,7 @@ func Chart(out io.Writer, entry lexicon.Entry) {
 		length := int(math.Round(entry.Curve[b] * width))
 		fmt.Fprintf(out, "%6.0f Hz %+.2f %*s|%s\n", words.CentresHz()[b], entry.Curve[b], width, strings.Repeat("#", max(-length, 0)), strings.Repeat("#", max(length, 0)))
 	}
-	if entry.Consistency < doubtfulConsistency {
+	if entry.Consistency < DoubtfulConsistency {
 		fmt.Fprintln(out, "The ratings hardly agree with any one curve, so this one is doubtful: add more with --resume.")
 	}
 }

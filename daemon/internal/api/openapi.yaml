@@ -103,6 +103,51 @@ paths:
       responses:
         "200": {description: The status., content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
         default: {$ref: "#/components/responses/Error"}
+  /api/v1/words:
+    get:
+      summary: The learnt words
+      responses:
+        "200":
+          description: The words, and the centre frequency of each value of a curve.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [words, centres_hz]
+                properties:
+                  words: {type: array, items: {$ref: "#/components/schemas/Word"}}
+                  centres_hz: {type: array, items: {type: number}}
+                  problem: {type: string, description: Names the files that could not be read.}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      summary: Learn a word from a lesson, and save it
+      requestBody:
+        content:
+          application/json:
+            schema:
+              allOf:
+                - {$ref: "#/components/schemas/Lesson"}
+                - {type: object, required: [word], properties: {word: {type: string}, replace: {type: boolean}}}
+      responses:
+        "201": {description: The word., content: {application/json: {schema: {$ref: "#/components/schemas/Word"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/words/probe:
+    post:
+      summary: The sound that a lesson asks to have rated next
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/Lesson"}}}}
+      responses:
+        "200": {description: The sound., content: {audio/wav: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/words/apply:
+    post:
+      summary: The lessons' passage with a word applied
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, properties: {word: {type: string}, amount_db: {type: number, minimum: -20, maximum: 20}}}
+      responses:
+        "200": {description: The sound., content: {audio/wav: {}}}
+        default: {$ref: "#/components/responses/Error"}
   /api/v1/session:
     get:
       summary: Whether this request's token or cookie is let in
@@ -290,3 +335,18 @@ components:
         progress: {$ref: "#/components/schemas/Event"}
         queue: {type: array, items: {$ref: "#/components/schemas/Summary"}}
         free_bytes: {type: integer}
+    Lesson:
+      type: object
+      properties:
+        seed: {type: integer, description: Decides the probes.}
+        paper_probes: {type: boolean}
+        ratings: {type: array, maxItems: 100, items: {type: number, minimum: -1, maximum: 1}}
+    Word:
+      type: object
+      required: [word, curve, consistency, doubtful, ratings]
+      properties:
+        word: {type: string}
+        curve: {type: array, items: {type: number}}
+        consistency: {type: number}
+        doubtful: {type: boolean}
+        ratings: {type: integer}
