@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon"
 	"github.com/quaalm/quaalm/internal/takes"
 )
 
@@ -19,14 +20,21 @@ func compareCommand() *cobra.Command {
 		Short: "Judge two folders of takes",
 		Long: "Judge whether the takes in the folder TEST sound the same as those in the folder REFERENCE.\n" +
 			"Exit 0: equivalent. 1: different. 2: wrong usage or input. 3: inconclusive.",
-		Example: "  quaalm compare takes/old takes/new\n  quaalm compare takes/old takes/new --method vote --json",
+		Example: "  quaalm compare takes/old takes/new\n  quaalm compare takes/old takes/new --method vote --json\n  quaalm compare takes/old takes/new --report report.html",
 		Args:    arguments(2),
 	}
 	asJSON, readSettings := jsonFlag(cmd), methodFlags(cmd)
+	reportPath := cmd.Flags().String("report", "", "also write a report to this `file`: .html with pictures, .json, .csv, or .xml for JUnit")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		settings, err := readSettings()
 		if err != nil {
 			return err
+		}
+		var report daemon.ComparisonReport
+		if *reportPath != "" {
+			if report, err = daemon.NewComparisonReport(*reportPath); err != nil {
+				return fmt.Errorf("--report: %w", err)
+			}
 		}
 		pair, err := takes.Find(args[0], args[1], settings.Method)
 		if err != nil {
@@ -40,6 +48,9 @@ func compareCommand() *cobra.Command {
 			err = printJSON(cmd, result)
 		} else {
 			_, err = io.WriteString(cmd.OutOrStdout(), describeComparison(result, settings.Features))
+		}
+		if err == nil && *reportPath != "" {
+			err = report.Write(cmd.Context(), args[0], args[1], result)
 		}
 		if err != nil {
 			return err

@@ -1,0 +1,165 @@
+package report
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	_ "embed"
+	"encoding/base64"
+	"html/template"
+	"io"
+	"runtime"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/frame"
+	"github.com/quaalm/quaalm/daemon/internal/pictures"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/version"
+)
+
+const (
+	// rowsShown is how many rows a table has. The rest are folded away, where a browser need not lay them out.
+	rowsShown   = 200
+	faultsShown = 100
+)
+
+var (
+	//go:embed report.html
+	htmlTemplate string
+	//go:embed report.css
+	htmlStyle string
+)
+
+// document is what report.html shows.
+type document struct {
+	*Report
+	Style            template.CSS
+	OfFolders        bool
+	Version          string
+	Facts            []figure
+	Agreement        Agreement
+	Failures, Passes []group
+	Drawn            []*row
+	// Undrawn counts the failures without pictures, and Untested the results still missing.
+	Undrawn, Untested int
+	LastFaults        []store.Fault
+}
+
+// group is one table of rows. From and To count from 1.
+type group struct {
+	From, To int
+	Rows     []*row
+}
+
+type row struct {
+	store.Result
+	Index    int
+	Title    string
+	ShowUnit bool
+	Heard    []store.Judgment
+	Pictures []pictures.Picture
+	// Undrawable is why takes that are on disk could not be drawn.
+	Undrawable string
+}
+
+// writeHTML writes one file that needs no other, and no script.
+func writeHTML(ctx context.Context, out io.Writer, r *Report) error {
+	page, err := template.New("report").Funcs(template.FuncMap{
+		"figures": figuresOf, "grades": gradeFigures, "time": describeTime,
+		"source": func(svg string) template.URL {
+			return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString([]byte(svg)))
+		},
+	}).Parse(htmlTemplate)
+	if err != nil {
+		return err
+	}
+	judgments, rows := r.judgmentsByResult(), make([]*row, len(r.Results))
+	for i, result := range r.Results {
+		rows[i] = &row{Result: result, Index: i + 1, Title: r.title(result), ShowUnit: len(r.Test) > 1, Heard: judgments[keyOf(result)]}
+	}
+	failed := r.Counts.Different + r.Counts.Inconclusive
+	d := document{
+		Report: r, Style: template.CSS(frame.Stylesheet() + htmlStyle), OfFolders: r.ofFolders, Version: version.String(),
+		Facts: r.facts(), Agreement: AgreementOf(r.Judgments, r.Results), Failures: grouped(rows[:failed]), Passes: grouped(rows[failed:]),
+		LastFaults: r.Faults[max(len(r.Faults)-faultsShown, 0):],
+	}
+	if d.Drawn, err = r.draw(ctx, rows); err != nil {
+		return err
+	}
+	d.Undrawn, d.Untested = max(failed-len(d.Drawn), 0), max(r.Presets*len(r.Test)-len(rows), 0)
+	buffered := bufio.NewWriter(out)
+	if err := page.Execute(buffered, d); err != nil {
+		return err
+	}
+	return buffered.Flush()
+}
+
+func grouped(rows []*row) (groups []group) {
+	for chunk := range slices.Chunk(rows, rowsShown) {
+		from := len(groups) * rowsShown
+		groups = append(groups, group{from + 1, from + len(chunk), chunk})
+	}
+	return groups
+}
+
+// draw gives pictures to the first failures that have takes, and returns those. A damaged take costs only its own pictures.
+func (r *Report) draw(ctx context.Context, rows []*row) (drawn []*row, err error) {
+	var drawing errgroup.Group
+	drawing.SetLimit(min(runtime.GOMAXPROCS(0), 4))
+	for _, row := range rows {
+		if len(drawn) >= r.Pictures || row.Verdict == analysis.Equivalent && !r.ofFolders {
+			break
+		}
+		reference, test := r.Takes(row.Result)
+		if len(test) == 0 {
+			continue
+		}
+		drawn = append(drawn, row)
+		drawing.Go(func() (err error) {
+			if row.Pictures, err = pictures.Draw(ctx, pictures.Subject{Reference: reference, Test: test, Result: row.Result.Result}); err != nil {
+				row.Undrawable = err.Error()
+			}
+			return ctx.Err()
+		})
+	}
+	return drawn, drawing.Wait()
+}
+
+// facts says what was tested, and when.
+func (r *Report) facts() []figure {
+	identified := func(name string, identity func(store.Result) store.Identity) string {
+		var seen []string
+		for _, result := range r.Results {
+			if text := describeIdentity(identity(result)); text != "" && !slices.Contains(seen, text) {
+				seen = append(seen, text)
+				name += " (" + text + ")"
+			}
+		}
+		return name
+	}
+	facts := []figure{{"Reference", identified(cmp.Or(r.Reference, "baseline "+r.Baseline), func(result store.Result) store.Identity { return result.ReferenceIdentity })}}
+	for _, unit := range r.Test {
+		facts = append(facts, figure{"Test unit", identified(unit, func(result store.Result) store.Identity {
+			if result.Unit != unit {
+				return store.Identity{}
+			}
+			return result.Identity
+		})})
+	}
+	if r.Started != nil {
+		facts = append(facts, figure{"Started", describeTime(*r.Started)})
+	}
+	if r.Started != nil && r.Ended != nil {
+		facts = append(facts, figure{"Took", r.Ended.Sub(*r.Started).Round(time.Second).String()})
+	}
+	if r.ID != "" {
+		facts = append(facts, figure{"Sweep", r.ID})
+	}
+	return facts
+}
+
+func describeTime(when time.Time) string { return when.Local().Format("2 Jan 2006, 15:04 MST") }

@@ -1,0 +1,63 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+// grade is a figure of perceived quality, which results have when the stimulus is music or speech. Lower is worse.
+type grade struct {
+	name, title string
+	of          func(*Grades) analysis.Number
+}
+
+type Grades struct{ BlindHASQI, HASQI, PREQUEL analysis.Number }
+
+func gradesOf(store.Result) *Grades { return nil }
+
+var grades = []grade{
+	{"blind_hasqi", "blind HASQI", func(g *Grades) analysis.Number { return g.BlindHASQI }},
+	{"hasqi", "HASQI", func(g *Grades) analysis.Number { return g.HASQI }},
+	{"prequel", "PREQUEL", func(g *Grades) analysis.Number { return g.PREQUEL }},
+}
+
+// value is not finite for a result without this grade.
+func (g grade) value(result store.Result) analysis.Number {
+	if gradesOf(result) == nil {
+		return analysis.Number(math.NaN())
+	}
+	return g.of(gradesOf(result))
+}
+
+// Sort orders the results of each verdict: by "preset", or by a grade with the worst first and the
+// ungraded last. "" and "recorded" leave them in the order of recording.
+func (r *Report) Sort(by string) error {
+	var place func(store.Result) float64
+	switch at := slices.IndexFunc(grades, func(g grade) bool { return g.name == strings.ReplaceAll(strings.ToLower(by), "-", "_") }); {
+	case by == "" || by == "recorded":
+		return nil
+	case by == "preset":
+		place = func(result store.Result) float64 { return float64(result.Preset) }
+	case at >= 0:
+		place = func(result store.Result) float64 {
+			if value := grades[at].value(result); value.Finite() {
+				return float64(value)
+			}
+			return math.Inf(1)
+		}
+		if !slices.ContainsFunc(r.Results, func(result store.Result) bool { return grades[at].value(result).Finite() }) {
+			r.warn("no result has a %s grade, which needs music or speech as stimulus.file: the order is that of recording", grades[at].title)
+		}
+	default:
+		return fmt.Errorf("%.40q is not an order: use recorded, preset, blind_hasqi, hasqi or prequel", by)
+	}
+	slices.SortStableFunc(r.Results, func(a, b store.Result) int { return cmp.Compare(place(a), place(b)) })
+	r.Results = r.FailuresFirst()
+	return nil
+}

@@ -1,0 +1,175 @@
+// Package report writes a sweep, with its listeners' judgments, for people and for other programs.
+package report
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+// DefaultPictures is how many failures an HTML report draws unless told otherwise.
+const DefaultPictures = 12
+
+// Report is all that is known of a sweep. Its results have the failures first.
+type Report struct {
+	store.Sweep
+	Judgments []store.Judgment `json:"judgments"`
+	// Changes is since the last comparable sweep, if there is one.
+	Changes *Changes `json:"changes,omitempty"`
+
+	// Pictures is how many failures the HTML draws.
+	Pictures int `json:"-"`
+	// Takes finds a result's takes. Both lists are empty if they are not on disk.
+	Takes func(store.Result) (reference, test []string) `json:"-"`
+	// Warn, if set, is told of what had to be left out.
+	Warn func(message string) `json:"-"`
+
+	// ofFolders marks a comparison of two folders, which has no preset and no rig.
+	ofFolders bool
+}
+
+// Format is one kind of report.
+type Format struct {
+	Name, Extension, MediaType string
+	Write                      func(context.Context, io.Writer, *Report) error
+}
+
+// Formats lists every kind. The first with an extension is what a file of that name gets.
+var Formats = []Format{
+	{"html", ".html", "text/html; charset=utf-8", writeHTML},
+	{"json", ".json", "application/json", writeJSON},
+	{"csv", ".csv", "text/csv; charset=utf-8", writeCSV},
+	{"junit", ".xml", "application/xml", writeJUnit},
+	{"judgments", ".csv", "text/csv; charset=utf-8", writeJudgments},
+}
+
+// FormatNamed finds a format, whatever the name's case.
+func FormatNamed(name string) (Format, error) {
+	var names []string
+	for _, format := range Formats {
+		if strings.EqualFold(format.Name, name) {
+			return format, nil
+		}
+		names = append(names, format.Name)
+	}
+	return Format{}, fmt.Errorf("%.40q is not a format: use %s", name, strings.Join(names, ", "))
+}
+
+// FormatOfFile finds the format that a file's name asks for.
+func FormatOfFile(path string) (Format, error) {
+	for _, format := range Formats {
+		if strings.EqualFold(filepath.Ext(path), format.Extension) {
+			return format, nil
+		}
+	}
+	return Format{}, fmt.Errorf("the name %s does not tell the format: end it with .html, .json, .csv or .xml", path)
+}
+
+// Load reads a sweep's report from the store.
+func Load(ctx context.Context, data *store.Store, id string) (*Report, error) {
+	sweep, err := data.Sweep(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	sweep.Results = sweep.FailuresFirst()
+	r := &Report{Sweep: sweep, Pictures: DefaultPictures}
+	r.Takes = func(result store.Result) (reference, test []string) { return TakeFiles(data, sweep.Summary, result) }
+	if r.Judgments, err = data.Judgments(ctx, id); err != nil {
+		return nil, err
+	}
+	r.Changes, err = ChangesSince(ctx, data, sweep, "")
+	return r, err
+}
+
+// OfFolders is the report of one comparison. The folders' names stand for the units'.
+func OfFolders(referenceFolder, testFolder string, referenceTakes, testTakes []string, result analysis.Result) *Report {
+	now := store.Now()
+	sweep := store.Sweep{
+		Summary: store.Summary{
+			Name: testFolder + " against " + referenceFolder, State: store.Finished, Verdict: result.Verdict, Origin: store.FromCommand,
+			Reference: referenceFolder, Test: []string{testFolder}, Presets: 1, Done: 1, Created: now,
+		},
+		Results: []store.Result{{Unit: testFolder, Result: result, Warnings: []string{}, Recorded: now, TakesKept: true}},
+		Faults:  []store.Fault{},
+	}
+	switch result.Verdict {
+	case analysis.Equivalent:
+		sweep.Counts.Equivalent = 1
+	case analysis.Different:
+		sweep.Counts.Different = 1
+	default:
+		sweep.Counts.Inconclusive = 1
+	}
+	return &Report{
+		Sweep: sweep, Judgments: []store.Judgment{}, Pictures: 1, ofFolders: true,
+		Takes: func(store.Result) (reference, test []string) { return referenceTakes, testTakes },
+	}
+}
+
+// TakeFiles lists the paths of a result's takes in the order of its offsets, or none unless both units' are on disk.
+func TakeFiles(data *store.Store, sweep store.Summary, result store.Result) (reference, test []string) {
+	reference, test = data.TakeFiles(sweep.ID, result.Preset, sweep.Reference), data.TakeFiles(sweep.ID, result.Preset, result.Unit)
+	if len(reference) == 0 || len(test) == 0 {
+		return nil, nil
+	}
+	return reference, test
+}
+
+// Unfinished says how a sweep falls short of its presets, or "" if it does not.
+func (r *Report) Unfinished() string {
+	if r.State == store.Finished && r.Presets > 0 && r.Done >= r.Presets {
+		return ""
+	}
+	why := fmt.Sprintf("The sweep's state is %s, with results for %d of %d presets", r.State, r.Done, r.Presets)
+	if r.Message != "" {
+		why += ": " + strings.TrimSuffix(r.Message, ".")
+	}
+	return why + "."
+}
+
+// title names a result's preset.
+func (r *Report) title(result store.Result) string {
+	if r.ofFolders {
+		return r.Name
+	}
+	return strings.TrimSpace(fmt.Sprintf("%d %s", result.Preset, result.PresetName))
+}
+
+func (r *Report) warn(format string, args ...any) {
+	if r.Warn != nil {
+		r.Warn(fmt.Sprintf(format, args...))
+	}
+}
+
+// key tells a sweep's results apart.
+type key struct {
+	preset int
+	unit   string
+}
+
+func keyOf(result store.Result) key { return key{result.Preset, result.Unit} }
+
+func (r *Report) judgmentsByResult() map[key][]store.Judgment {
+	byResult := map[key][]store.Judgment{}
+	for _, judgment := range r.Judgments {
+		of := key{judgment.Preset, judgment.Unit}
+		byResult[of] = append(byResult[of], judgment)
+	}
+	return byResult
+}
+
+func writeJSON(_ context.Context, out io.Writer, r *Report) error {
+	encoder := json.NewEncoder(out)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	if r.ofFolders {
+		return encoder.Encode(r.Results[0].Result)
+	}
+	return encoder.Encode(r)
+}

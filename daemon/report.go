@@ -1,0 +1,128 @@
+package daemon
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/google/renameio/v2"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/report"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/takes"
+)
+
+// DefaultReportPictures is the usual [ReportOptions.Pictures], which keeps a report small enough to mail.
+const DefaultReportPictures = report.DefaultPictures
+
+// ReportOptions say what [WriteReport] writes.
+type ReportOptions struct {
+	DataDir string
+	// Sweep is an ID, or "" for the latest sweep.
+	Sweep string
+	// Format is "html", "json", "csv", "junit", or "judgments" for the labels file of "quaalm
+	// evaluate". With "" it goes by File's extension, and without a File is HTML.
+	Format string
+	// File, if set, gets the report in place of the writer. It is replaced whole or not at all.
+	File string
+	// Sort orders the results of each verdict: "recorded" or "", "preset", or worst first by
+	// "blind_hasqi", "hasqi" or "prequel".
+	Sort string
+	// Pictures is how many failures an HTML report draws.
+	Pictures int
+	// OnWarning, if set, is told of what had to be left out.
+	OnWarning func(message string)
+}
+
+// WriteReport writes the report of a sweep in a data folder, and returns the sweep's summary. A
+// daemon may be using the folder meanwhile.
+func WriteReport(ctx context.Context, out io.Writer, options ReportOptions) (Summary, error) {
+	format, err := report.FormatNamed(cmp.Or(options.Format, "html"))
+	if options.Format == "" && options.File != "" {
+		format, err = report.FormatOfFile(options.File)
+	}
+	if err = cmp.Or(err, checkReportFolder(options.File)); err != nil {
+		return Summary{}, err
+	}
+	noSweeps := fmt.Errorf("there is no sweep in %s: run 'quaalm sweep CONFIG' first, or name another data folder with --data", options.DataDir)
+	if _, err := os.Stat(options.DataDir); os.IsNotExist(err) {
+		return Summary{}, noSweeps
+	}
+	data, err := store.Open(ctx, options.DataDir)
+	if err != nil {
+		return Summary{}, err
+	}
+	defer data.Close()
+	latest, err := data.List(ctx, "", 1)
+	if err != nil || len(latest) == 0 {
+		return Summary{}, cmp.Or(err, noSweeps)
+	}
+	loaded, err := report.Load(ctx, data, cmp.Or(options.Sweep, latest[0].ID))
+	if err != nil {
+		return Summary{}, fmt.Errorf("%w in %s, whose latest is %s", err, data.Dir(), latest[0].ID)
+	}
+	loaded.Pictures, loaded.Warn = options.Pictures, options.OnWarning
+	if err := loaded.Sort(options.Sort); err != nil {
+		return Summary{}, err
+	}
+	if options.File == "" {
+		return loaded.Summary, format.Write(ctx, out, loaded)
+	}
+	return loaded.Summary, saveReport(ctx, options.File, format, loaded)
+}
+
+// ComparisonReport is a file for the report of two folders of takes.
+type ComparisonReport struct {
+	path   string
+	format report.Format
+}
+
+// NewComparisonReport checks a path before time is spent on the comparison. Its extension gives
+// the format: .html, .json, .csv, or .xml for JUnit.
+func NewComparisonReport(path string) (ComparisonReport, error) {
+	format, err := report.FormatOfFile(path)
+	return ComparisonReport{path, format}, cmp.Or(err, checkReportFolder(path))
+}
+
+// Write writes the file, for the result of judging the takes in two folders.
+func (c ComparisonReport) Write(ctx context.Context, referenceFolder, testFolder string, result analysis.Result) error {
+	reference, err := takes.List(referenceFolder)
+	if err != nil {
+		return err
+	}
+	test, err := takes.List(testFolder)
+	if err != nil {
+		return err
+	}
+	return saveReport(ctx, c.path, c.format, report.OfFolders(referenceFolder, testFolder, reference, test, result))
+}
+
+func checkReportFolder(path string) error {
+	if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
+		return fmt.Errorf("the report cannot be written to %s: there is no folder %s", path, filepath.Dir(path))
+	}
+	return nil
+}
+
+func saveReport(ctx context.Context, path string, format report.Format, r *report.Report) error {
+	var content bytes.Buffer
+	err := format.Write(ctx, &content, r)
+	if err != nil {
+		return err
+	}
+	// A rename would replace a pipe, a device or a link such as /dev/stdout.
+	if file, statErr := os.Lstat(path); statErr == nil && !file.Mode().IsRegular() {
+		err = os.WriteFile(path, content.Bytes(), 0o666)
+	} else {
+		err = renameio.WriteFile(path, content.Bytes(), 0o666, renameio.WithTempDir(filepath.Dir(path)))
+	}
+	if err != nil {
+		return fmt.Errorf("writing the report %s: %w", path, err)
+	}
+	return nil
+}
