@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"slices"
@@ -276,4 +277,25 @@ func BenchmarkStall(b *testing.B) {
 		wantFault(b, errors.Join(err, recorder.Close()), "stalled")
 		server.Resume()
 	}
+}
+
+// BenchmarkWallTime records a preset's ten takes in real time, and reports by how much that
+// outlasts the stimulus, the gaps and the settle.
+func BenchmarkWallTime(b *testing.B) {
+	jacktest.Start(b).Use().Rack("rack", 2)
+	recorder := mustOpen(b, rackOptions())
+	played, random := noise(b, rate, 12*time.Second), rand.New(rand.NewPCG(1, 1))
+	var ideal time.Duration
+	retakes := 0
+	for b.Loop() {
+		pause := 3 * time.Second
+		for range 10 {
+			take := mustRecord(b, recorder, Request{Stimulus: played, Pause: pause})
+			ideal += time.Duration(1+take.Retakes) * (pause + played.Duration())
+			retakes += take.Retakes
+			pause = time.Duration(random.Int64N(int64(time.Second)))
+		}
+	}
+	b.ReportMetric(100*(b.Elapsed().Seconds()/ideal.Seconds()-1), "%over")
+	b.ReportMetric(float64(retakes), "retakes")
 }

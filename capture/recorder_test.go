@@ -121,7 +121,7 @@ func mustOpen(t testing.TB, options Options) *Recorder {
 	return recorder
 }
 
-func mustRecord(t *testing.T, recorder *Recorder, request Request) Take {
+func mustRecord(t testing.TB, recorder *Recorder, request Request) Take {
 	t.Helper()
 	take, err := recorder.Record(t.Context(), request)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -30,10 +31,21 @@ type Rack struct {
 // Rack adds a rack of units, each of which at first passes its input unchanged.
 func (s *Server) Rack(name string, units int) *Rack {
 	rack := &Rack{sounds: make([]Sound, units)}
+	s.addEcasound(name, rack, rack.chains)
+	return rack
+}
+
+// Effect adds a device that puts all its channels through ecasound's operators, such as "-chcopy:1,3".
+func (s *Server) Effect(name string, channels int, operators ...string) {
+	s.addEcasound(name, &Rack{}, func() []string { return append(chain("1", channels), operators...) })
+}
+
+func (s *Server) addEcasound(name string, rack *Rack, chains func() []string) {
+	options := []string{"-c", "-B:rtlowlatency", "-z:nointbuf", "-r:-1", "-b:" + strconv.Itoa(PeriodFrames), "-G:jack," + name + ",notransport"}
 	s.addClient(func() *process {
 		rack.mutex.Lock()
 		defer rack.mutex.Unlock()
-		ecasound := s.spawnConsole("ecasound", rack.arguments(name)...)
+		ecasound := s.spawnConsole("ecasound", slices.Concat(options, chains())...)
 		rack.commands, rack.answers = ecasound.stdin, bufio.NewScanner(ecasound.stdout)
 		for _, command := range []string{"int-output-mode-wellformed", "start"} {
 			if _, err := rack.ask(command); err != nil {
@@ -46,14 +58,13 @@ func (s *Server) Rack(name string, units int) *Rack {
 		})
 		return ecasound
 	})
-	return rack
 }
 
-func (r *Rack) arguments(name string) []string {
-	args := []string{"-c", "-B:rtlowlatency", "-z:nointbuf", "-r:-1", "-b:" + strconv.Itoa(PeriodFrames), "-G:jack," + name + ",notransport"}
-	chain := func(name string, channels int) []string {
-		return []string{"-a:" + name, fmt.Sprintf("-f:f32,%d,%d", channels, SampleRate), "-i:jack,,in" + name, "-o:jack,,out" + name}
-	}
+func chain(name string, channels int) []string {
+	return []string{"-a:" + name, fmt.Sprintf("-f:f32,%d,%d", channels, SampleRate), "-i:jack,,in" + name, "-o:jack,,out" + name}
+}
+
+func (r *Rack) chains() (args []string) {
 	for unit, sound := range r.sounds {
 		args = append(args, chain(strconv.Itoa(unit+1), 2)...)
 		args = append(args, fmt.Sprintf("-eadb:%g", sound.GainDB), fmt.Sprintf("-el:tap_tremolo,%g,%g,0", sound.TremoloHz, sound.DepthPercent))

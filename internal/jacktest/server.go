@@ -73,8 +73,8 @@ func (s *Server) claimName() {
 
 func (s *Server) startJackd() {
 	// In synchronous mode a client that a busy computer makes late is waited for, up to ten times
-	// the timeout in milliseconds, and loses no audio.
-	s.jackd = s.spawn("jackd", "--name", s.name, "--no-realtime", "--sync", "--timeout", "100",
+	// the timeout in milliseconds, and loses no audio. Real-time priority is used where it is allowed.
+	s.jackd = s.spawn("jackd", "--name", s.name, "--sync", "--timeout", "100",
 		"-d", "dummy", "--rate", strconv.Itoa(SampleRate), "--period", strconv.Itoa(PeriodFrames))
 	s.awaitPorts("system", 4)
 }
@@ -113,7 +113,8 @@ func (s *Server) addClient(start func() *process) {
 // Connect patches one port to another, as in ("a:output_1", "b:input_1").
 func (s *Server) Connect(from, to string) { s.must("jack_connect", from, to) }
 
-// Freewheel makes the server run as fast as its clients can, from now on. That keeps a core busy.
+// Freewheel makes the server run as fast as its clients can, which keeps a core busy. There is no
+// way back: jackd 1.9.21 was seen to stall on leaving it.
 func (s *Server) Freewheel() {
 	s.freewheel = true
 	s.must("jack_freewheel", "y")

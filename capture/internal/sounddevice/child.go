@@ -12,7 +12,7 @@ import (
 
 const (
 	// How often the child looks whether a block has ended, and says that the device is running.
-	pollInterval    = 2 * time.Millisecond
+	pollInterval    = 10 * time.Millisecond
 	runningInterval = 100 * time.Millisecond
 	// How long PortAudio gets to close in good order, once the parent has gone or hung up.
 	closingTime = time.Second
