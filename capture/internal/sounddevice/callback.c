@@ -10,6 +10,7 @@
 // A process has one stream.
 static int input_count, output_count;
 static _Atomic(block *) current;
+static atomic_llong recorded;
 static atomic_uint callbacks;
 static atomic_bool silenced;
 
@@ -28,24 +29,25 @@ static int on_audio(const void *input, void *output, unsigned long frames,
 		return paContinue;
 	}
 
+	long long position = atomic_load(&recorded);
 	long long skipped = least(b->lead, frames);
 	b->lead -= skipped;
-	long long count = least(frames - skipped, b->frames - b->position);
+	long long count = least(frames - skipped, b->frames - position);
 	if (count > 0 && (flags & (paInputUnderflow | paInputOverflow | paOutputUnderflow | paOutputOverflow))) {
 		b->xruns++;
 	}
 	for (int channel = 0; channel < output_count; channel++) {
 		if (b->out[channel] != NULL) {
-			memcpy(out[channel] + skipped, b->out[channel] + b->position, count * sizeof(float));
+			memcpy(out[channel] + skipped, b->out[channel] + position, count * sizeof(float));
 		}
 	}
 	for (int channel = 0; channel < input_count; channel++) {
 		if (b->in[channel] != NULL) {
-			memcpy(b->in[channel] + b->position, in[channel] + skipped, count * sizeof(float));
+			memcpy(b->in[channel] + position, in[channel] + skipped, count * sizeof(float));
 		}
 	}
-	b->position += count;
-	if (b->lead == 0 && b->position == b->frames) {
+	atomic_store(&recorded, position + count);
+	if (b->lead == 0 && position + count == b->frames) {
 		atomic_store(&current, NULL);
 	}
 	return paContinue;
@@ -60,7 +62,12 @@ PaError open_stream(PaStream **stream, int device, int inputs, int outputs, doub
 	return Pa_OpenStream(stream, inputs > 0 ? &in : NULL, &out, sample_rate, paFramesPerBufferUnspecified, paDitherOff, on_audio, NULL);
 }
 
-void begin_block(block *next) { atomic_store(&current, next); }
+void begin_block(block *next) {
+	atomic_store(&recorded, 0);
+	atomic_store(&current, next);
+}
+
+long long frames_recorded(void) { return atomic_load(&recorded); }
 
 int block_done(void) { return atomic_load(&current) == NULL; }
 

@@ -2,8 +2,8 @@
 
 // One block of playing and recording. The callback owns it from begin_block until block_done.
 typedef struct {
-	// Frames of silence still to come, the block's length, and how much of that has passed.
-	long long lead, frames, position;
+	// Frames of silence still to come, and the block's length.
+	long long lead, frames;
 	int xruns;
 	// For each channel of the stream: frames samples, or NULL for one that is silent or unheard.
 	float **out, **in;
@@ -14,6 +14,9 @@ PaError open_stream(PaStream **stream, int device, int inputs, int outputs, doub
 
 void begin_block(block *next);
 int block_done(void);
+
+// frames_recorded is how much of the latest block has passed, and may be read.
+long long frames_recorded(void);
 
 // silence_outputs silences the outputs for good, from the next callback on.
 void silence_outputs(void);

@@ -61,12 +61,11 @@ func (c *child) serve() {
 	if !c.answer(report{Devices: devices}, err) || c.decoder.Decode(&config) != nil {
 		return
 	}
-	opened, err := openStream(config)
-	if !c.answer(report{}, err) {
+	if !c.answer(report{}, startStream(config)) {
 		return
 	}
-	for c.exchange(opened) == nil {
-		continue
+	for block := newBlock(config); err == nil; {
+		err = c.exchange(block)
 	}
 }
 
@@ -79,50 +78,51 @@ func (c *child) answer(success report, err error) bool {
 	return c.encoder.Encode(success) == nil
 }
 
-// exchange runs one block. After an error the callback may still hold it, so it is not freed.
-func (c *child) exchange(opened *stream) error {
+func (c *child) exchange(block *block) error {
 	var header blockHeader
 	if err := c.decoder.Decode(&header); err != nil {
 		return err
 	}
-	block := opened.newBlock(header)
-	for _, samples := range block.out {
+	block.prepare(header)
+	for _, samples := range block.signals {
 		if _, err := io.ReadFull(c.requests, sampleBytes(samples)); err != nil {
 			return err
 		}
 	}
 	block.begin()
-	if err := c.await(block); err != nil {
-		return err
-	}
-	defer block.free()
-	if err := c.encoder.Encode(report{Xruns: block.xruns()}); err != nil {
-		return err
-	}
-	for _, samples := range block.in {
-		if _, err := c.reports.Write(sampleBytes(samples)); err != nil {
-			return err
-		}
-	}
-	return nil
+	return c.follow(block)
 }
 
-// await waits for a block to end, telling the parent meanwhile for as long as the callback is being called.
-func (c *child) await(block *block) error {
+// follow sends what is recorded until the block ends. It says nothing while the callback is not being called.
+func (c *child) follow(block *block) error {
 	poll := time.NewTicker(pollInterval)
 	defer poll.Stop()
-	reportedAt, reportedCount := time.Now(), callbackCount()
+	sent, reportedAt, reportedCount := 0, time.Now(), callbackCount()
 	for !block.done() {
+		if count := callbackCount(); count != reportedCount && time.Since(reportedAt) >= runningInterval {
+			reportedAt, reportedCount = time.Now(), count
+			frames := block.recorded() - sent
+			if err := c.send(report{Running: true, Frames: frames}, block.in, sent); err != nil {
+				return err
+			}
+			sent += frames
+		}
 		select {
 		case <-c.hungUp:
 			return io.EOF
 		case <-poll.C:
 		}
-		if count := callbackCount(); count != reportedCount && time.Since(reportedAt) >= runningInterval {
-			reportedAt, reportedCount = time.Now(), count
-			if err := c.encoder.Encode(report{Running: true}); err != nil {
-				return err
-			}
+	}
+	return c.send(report{Frames: block.recorded() - sent, Xruns: block.xruns()}, block.in, sent)
+}
+
+func (c *child) send(header report, in [][]float32, from int) error {
+	if err := c.encoder.Encode(header); err != nil {
+		return err
+	}
+	for _, samples := range in {
+		if _, err := c.reports.Write(sampleBytes(samples[from:][:header.Frames])); err != nil {
+			return err
 		}
 	}
 	return nil

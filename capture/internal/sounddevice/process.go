@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
-	"slices"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -22,8 +21,6 @@ const (
 	// Probing every card of a computer is slow, and shows no progress.
 	openingTime = 10 * time.Second
 	watchTick   = 100 * time.Millisecond
-	// Samples cross the pipes in pieces, each of which counts as progress.
-	pieceFrames = 1 << 18
 )
 
 // ErrSampleRate says that the device does not run at the rate asked for.
@@ -103,73 +100,19 @@ func spawn() (*Process, error) {
 	return p, nil
 }
 
-// Open opens and starts the stream.
-func (p *Process) Open(ctx context.Context, config Config) error {
-	p.inputs = len(config.Inputs)
-	return p.watch(ctx, openingTime, func() error {
-		if err := p.encoder.Encode(config); err != nil {
-			return err
-		}
-		return p.receive(&report{})
-	})
-}
-
-// Exchange plays lead frames of silence and then out, which has frames samples or none for each
-// output. It returns each input's samples from the end of the lead on, and the xruns among them.
-func (p *Process) Exchange(ctx context.Context, lead, frames int, out [][]float32) (in [][]float32, xruns int, err error) {
-	header := blockHeader{Lead: lead, Frames: frames}
-	for _, samples := range out {
-		header.Sounds = append(header.Sounds, samples != nil)
+// receive reads one report into a zero value, and turns a failure into an error.
+func (p *Process) receive(next *report) error {
+	if err := p.decoder.Decode(next); err != nil {
+		return err
 	}
-	in = make([][]float32, p.inputs)
-	for i := range in {
-		in[i] = make([]float32, frames)
-	}
-	var ended report
-	err = p.watch(ctx, stallTime, func() error {
-		if err := p.encoder.Encode(header); err != nil {
-			return err
-		}
-		if err := p.transfer(out, p.requests.Write); err != nil {
-			return err
-		}
-		if err := p.receive(&ended); err != nil {
-			return err
-		}
-		return p.transfer(in, func(piece []byte) (int, error) { return io.ReadFull(p.reader, piece) })
-	})
-	return in, ended.Xruns, err
-}
-
-func (p *Process) transfer(channels [][]float32, move func([]byte) (int, error)) error {
-	for _, samples := range channels {
-		for piece := range slices.Chunk(samples, pieceFrames) {
-			if _, err := move(sampleBytes(piece)); err != nil {
-				return err
-			}
-			p.progressed.Store(true)
-		}
+	p.progressed.Store(true)
+	switch {
+	case next.RateRefused:
+		return ErrSampleRate
+	case next.Failure != "":
+		return errors.New(next.Failure)
 	}
 	return nil
-}
-
-// receive reads up to the report that answers the last request.
-func (p *Process) receive(answer *report) error {
-	for {
-		*answer = report{}
-		if err := p.decoder.Decode(answer); err != nil {
-			return err
-		}
-		p.progressed.Store(true)
-		switch {
-		case answer.RateRefused:
-			return ErrSampleRate
-		case answer.Failure != "":
-			return errors.New(answer.Failure)
-		case !answer.Running:
-			return nil
-		}
-	}
 }
 
 // watch runs an exchange of messages until it ends, ctx ends, or it shows no progress for too

@@ -6,7 +6,8 @@
 //
 // The child first reports the devices. The parent may then send one Config and any number of
 // blocks. A block is whole in the child's memory before it starts and until it has ended, so
-// neither a slow parent nor a JACK server that runs faster than real time can lose audio.
+// neither a slow parent nor a JACK server that runs faster than real time can lose audio. What has
+// been recorded is sent meanwhile, so that little is left to send between two takes.
 package sounddevice
 
 import "unsafe"
@@ -46,17 +47,19 @@ type Config struct {
 	Outputs, Inputs []int
 }
 
-// blockHeader is followed by Frames samples for each output that sounds.
+// blockHeader is followed by Signals signals of Frames samples each.
 type blockHeader struct {
-	Lead, Frames int
-	Sounds       []bool
+	Lead, Frames, Signals int
+	// Plays gives each output's signal, counted from 1, or 0 for silence.
+	Plays []int
 }
 
-// report is every message of the child's. The one that ends a block is followed by its samples
-// for each input.
+// report is every message of the child's.
 type report struct {
-	// Running only says that frames have passed since the last report. Another follows.
-	Running     bool
+	// Running says that the device has run since the last report, and that the block goes on.
+	Running bool
+	// Frames is how many newly recorded samples follow, for each input in turn.
+	Frames      int
 	Failure     string
 	RateRefused bool
 	Devices     []Info
