@@ -121,17 +121,21 @@ func (p *Process) watch(ctx context.Context, patience time.Duration, talk func()
 	if p.closed {
 		return errors.New("the stream is closed")
 	}
-	outcome := make(chan error, 1)
-	go func() { outcome <- talk() }()
+	var outcome error
+	ended := make(chan struct{})
+	go func() {
+		outcome = talk()
+		close(ended)
+	}()
 	ticker := time.NewTicker(watchTick)
 	defer ticker.Stop()
 	for idle := time.Duration(0); idle < patience; {
 		select {
-		case err := <-outcome:
-			return p.closeAfter(err)
+		case <-ended:
+			return p.closeAfter(outcome)
 		case <-ctx.Done():
 			p.Close()
-			<-outcome
+			<-ended
 			return ctx.Err()
 		case <-ticker.C:
 			if idle += watchTick; p.progressed.Swap(false) {
@@ -140,7 +144,7 @@ func (p *Process) watch(ctx context.Context, patience time.Duration, talk func()
 		}
 	}
 	p.end(0)
-	<-outcome
+	<-ended
 	return fmt.Errorf("it has stalled, with no progress for %v: check the interface's power, cable and clock, or the JACK server", patience)
 }
 
