@@ -1,0 +1,94 @@
+package measure
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+)
+
+// A take holds the whole answer to the stimulus, so in one transform of each, with no window, heard
+// = gain × sent at every bin. Over a narrow band the gain is fitted as a parabola, which averages
+// noise away without being misled by a slope.
+
+type spectrum struct{ re, im []float32 }
+
+func (m *Meter) transform(samples []float32) spectrum {
+	s := spectrum{make([]float32, m.fft.Bins()), make([]float32, m.fft.Bins())}
+	m.fft.Forward(s.re, s.im, samples, nil)
+	return s
+}
+
+// deconvolve gives the impulse response, with the bins that the stimulus barely reaches held back.
+func (m *Meter) deconvolve(heard, sent spectrum) []float32 {
+	const faintShare = 0.01 // of the mean power of a bin
+	var faint float32
+	for k := range sent.re {
+		faint += sent.re[k]*sent.re[k] + sent.im[k]*sent.im[k]
+	}
+	faint *= faintShare / float32(len(sent.re))
+	re, im := make([]float32, len(sent.re)), make([]float32, len(sent.re))
+	for k := range re {
+		scale := 1 / (sent.re[k]*sent.re[k] + sent.im[k]*sent.im[k] + faint)
+		re[k] = (heard.re[k]*sent.re[k] + heard.im[k]*sent.im[k]) * scale
+		im[k] = (heard.im[k]*sent.re[k] - heard.re[k]*sent.im[k]) * scale
+	}
+	impulse := make([]float32, m.fft.Size())
+	m.fft.Inverse(impulse, re, im)
+	return impulse
+}
+
+// band is bins [from, to) of a transform of a size. Its centre need not be a whole bin.
+type band struct {
+	from, to, size int
+	centre         float64
+}
+
+// bandAbout reaches a share of the frequency to each side, and a few bins at least.
+func (m *Meter) bandAbout(hz, share float64) band {
+	const fewestBins = 4
+	centre := hz * float64(m.fft.Size()) / float64(m.signal.SampleRate)
+	reach := max(centre*share, fewestBins)
+	return band{max(1, int(math.Ceil(centre-reach))), min(m.fft.Bins(), int(centre+reach)+1), m.fft.Size(), centre}
+}
+
+// of gives a spectrum's bins, with a delay taken out.
+func (b band) of(s spectrum, delayFrames int) []complex128 {
+	radiansPerBin := 2 * math.Pi * float64(delayFrames) / float64(b.size)
+	turn, step := cmplx.Rect(1, radiansPerBin*float64(b.from)), cmplx.Rect(1, radiansPerBin)
+	bins := make([]complex128, b.to-b.from)
+	for i := range bins {
+		bins[i] = complex(float64(s.re[b.from+i]), float64(s.im[b.from+i])) * turn
+		turn *= step
+	}
+	return bins
+}
+
+// bends gives what a slope and a curvature of the gain make of the bins. Both are 0 at the centre.
+func (b band) bends(bins []complex128) [][]complex128 {
+	sloped, curved := make([]complex128, len(bins)), make([]complex128, len(bins))
+	for i, bin := range bins {
+		offset := complex(float64(b.from+i)-b.centre, 0)
+		sloped[i], curved[i] = bin*offset, bin*offset*offset
+	}
+	return [][]complex128{sloped, curved}
+}
+
+// coefficient is wanted's, in the least-squares fit of heard by wanted and the others.
+func coefficient(heard, wanted []complex128, others ...[]complex128) complex128 {
+	// Gram-Schmidt leaves the part of wanted that the others cannot stand in for.
+	var basis [][]complex128
+	for _, term := range append(slices.Clip(others), wanted) {
+		term = slices.Clone(term)
+		for _, earlier := range basis {
+			cmplxs.AddScaled(term, -projection(term, earlier), earlier)
+		}
+		basis = append(basis, term)
+	}
+	return projection(heard, basis[len(others)])
+}
+
+func projection(vector, onto []complex128) complex128 {
+	return cmplxs.Dot(onto, vector) / cmplxs.Dot(onto, onto)
+}
