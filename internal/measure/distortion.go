@@ -8,18 +8,26 @@ import (
 
 const highestHarmonic = 10
 
-// chirpGrowth is how fast the chirp's frequency rises, in nepers a frame.
-func (m *Meter) chirpGrowth() float64 {
-	return math.Log(m.signal.ChirpToHz/m.signal.ChirpFromHz) / float64(m.signal.Chirp.To-m.signal.Chirp.From)
+// passage is the part of the chirp about one frequency, in cycles of the chirp from its start.
+type passage struct {
+	firstCycle, cycles float64
+	// The chirp starts at startRate cycles a frame, which rises by growth nepers a frame.
+	startRate, growth float64
 }
 
-// passage is the frames, from the chirp's start, in which it passes a frequency: a third of an
-// octave to each side, and enough cycles to tell the harmonics apart.
-func (m *Meter) passage(hz float64) (from, to int) {
-	const octaves, cycles = 1.0 / 3, 8
-	centre := math.Log(hz/m.signal.ChirpFromHz) / m.chirpGrowth()
-	reach := max(octaves*math.Ln2/m.chirpGrowth(), cycles*float64(m.signal.SampleRate)/hz)
-	return int(centre - reach), int(centre + reach)
+// passage reaches a quarter of the frequency to each side, and enough cycles to tell the harmonics apart.
+func (m *Meter) passage(hz float64) passage {
+	const share, fewestCycles = 0.25, 8
+	signal := m.signal
+	growth := math.Log(signal.ChirpToHz/signal.ChirpFromHz) / float64(signal.Chirp.To-signal.Chirp.From)
+	rate, startRate := hz/float64(signal.SampleRate), signal.ChirpFromHz/float64(signal.SampleRate)
+	cycles := max(math.Round(2*share*rate/growth), fewestCycles)
+	return passage{(rate-startRate)/growth - cycles/2, cycles, startRate, growth}
+}
+
+func (p passage) frames() (from, to int) {
+	frameOf := func(cycle float64) int { return int(math.Ceil(math.Log1p(cycle*p.growth/p.startRate) / p.growth)) }
+	return frameOf(p.firstCycle), frameOf(p.firstCycle + p.cycles)
 }
 
 // CheckTHD says why THD cannot be measured at a frequency, if it cannot.
@@ -28,7 +36,8 @@ func (m *Meter) CheckTHD(hz float64) error {
 	if highest := HighestHz(m.signal.SampleRate) / 3; hz > highest {
 		return fmt.Errorf("the third harmonic of %g Hz is beyond this sample rate: use at most %.0f Hz", hz, math.Floor(highest))
 	}
-	if from, to := m.passage(hz); !(hz > 0) || from < 0 || to > m.signal.Chirp.To-m.signal.Chirp.From {
+	passage := m.passage(hz)
+	if _, to := passage.frames(); passage.firstCycle < 0 || to > m.signal.Chirp.To-m.signal.Chirp.From {
 		return fmt.Errorf("%g Hz is too near an end of the chirp: use another frequency, or a longer or wider chirp", hz)
 	}
 	return nil
@@ -41,14 +50,16 @@ func (c Channel) THDPercent(hz float64) float64 {
 	if !c.answered || c.cutShort() {
 		return math.NaN()
 	}
-	signal, growth := c.meter.signal, c.meter.chirpGrowth()
-	from, to := c.meter.passage(hz)
+	signal, passage := c.meter.signal, c.meter.passage(hz)
+	from, to := passage.frames()
 	harmonics := make([]complex128, min(highestHarmonic, int(HighestHz(signal.SampleRate)/hz)))
 	for frame := from; frame < to; frame++ {
-		// The side lobes of a sine's fourth power fall by 30 dB an octave.
-		window := math.Sin(math.Pi * float64(frame-from) / float64(to-from))
-		window *= window * window * window
-		turn := cmplx.Rect(1, -2*math.Pi*signal.ChirpFromHz/float64(signal.SampleRate)*math.Expm1(growth*float64(frame))/growth)
+		rise := math.Exp(passage.growth * float64(frame))
+		cycle := passage.startRate * (rise - 1) / passage.growth
+		// Summed over whole cycles, and not over time, the harmonics do not leak into each other.
+		window := math.Sin(math.Pi * (cycle - passage.firstCycle) / passage.cycles)
+		window *= window * rise
+		turn := cmplx.Rect(1, -2*math.Pi*cycle)
 		term := complex(window*float64(c.samples[signal.Chirp.From+c.delayFrames+frame]), 0)
 		for n := range harmonics {
 			term *= turn
