@@ -81,7 +81,7 @@ func (c *Config) prepareUnit(unit *Unit) (err error) {
 	case unit.Model == rig.ModelFixed && hasLink:
 		return keyError("model", "a fixed unit is sent nothing: remove its port, or name its model")
 	case unit.Model != rig.ModelFixed && !hasLink && !c.IsVirtual():
-		return keyError("midi_port", "missing: give midi_port or serial_port, as 'quaalm devices' lists them")
+		return keyError("midi_port", "missing: give midi_port or serial_port, as 'quaalm devices' lists them; only units of audio.device = %q need none", VirtualDevice)
 	case unit.Baud < 300 || unit.Baud > 4_000_000:
 		return keyError("baud", "%d is not a serial speed: use the unit's, such as 38400", unit.Baud)
 	case unit.AudioDevice != "" && c.IsVirtual() != (unit.AudioDevice == VirtualDevice):

@@ -179,6 +179,8 @@ func syntaxError(text string, err error) error {
 	switch {
 	case strings.ContainsAny(line, "“”‘’„"):
 		mend = `use straight quotes (") in place of curly ones`
+	case strings.ContainsRune(lines[parse.Position.Line-1], '\u00a0'):
+		mend = "it holds a no-break space, as text from a web page does: retype its spaces"
 	case strings.Contains(line, `\`):
 		mend = "put a path with backslashes in 'single quotes'"
 	case strings.Contains(parse.Message, "already been defined"):

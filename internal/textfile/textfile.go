@@ -93,13 +93,21 @@ func wideEncoding(data []byte) (encoding.Encoding, int) {
 	return nil, 1
 }
 
-// fromWindows1252 decodes text that is not valid UTF-8, unless some of its lines plainly are.
+// fromWindows1252 decodes text that is not valid UTF-8, unless some of it plainly is, or it
+// looks like another code page.
 func fromWindows1252(text string) (string, error) {
 	firstInvalid, hasUTF8 := 0, strings.HasPrefix(text, byteOrderMark)
 	for i, line := range strings.Split(text, "\n") {
 		if utf8.ValidString(line) {
 			hasUTF8 = hasUTF8 || utf8.RuneCountInString(line) < len(line)
-		} else if firstInvalid == 0 {
+			continue
+		}
+		if highByteRun(line) > longestWesternRun {
+			return "", fmt.Errorf("line %d is neither UTF-8 nor Western text, and its code page cannot be known: save the file as UTF-8", i+1)
+		}
+		decodable := strings.ToValidUTF8(line, " ")
+		hasUTF8 = hasUTF8 || len(decodable)-utf8.RuneCountInString(decodable) > 1
+		if firstInvalid == 0 {
 			firstInvalid = i + 1
 		}
 	}
@@ -107,4 +115,18 @@ func fromWindows1252(text string) (string, error) {
 		return "", fmt.Errorf("line %d is not UTF-8, though other text in the file is: retype its accents and save as UTF-8", firstInvalid)
 	}
 	return charmap.Windows1252.NewDecoder().String(text)
+}
+
+// Western words have few accented letters in a row, where Cyrillic, Greek and Asian ones are all such bytes.
+const longestWesternRun = 3
+
+func highByteRun(line string) (longest int) {
+	run := 0
+	for _, b := range []byte(line) {
+		if run++; b < utf8.RuneSelf {
+			run = 0
+		}
+		longest = max(longest, run)
+	}
+	return longest
 }

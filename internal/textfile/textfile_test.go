@@ -43,6 +43,8 @@ func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 		"not a text file":     "RIFF\x00\x00\x00\x00WAVE",
 		"within a character":  "\xFF\xFEa\x00b",
 		"line 2 is not UTF-8": "Café\nCaf\xE9\n",
+		"line 1 is not UTF-8": "Café crème \xE9\n",
+		"line 2 is neither":   "name\n\xC7\xEE\xF0\xE8\n",
 	} {
 		path := filepath.Join(t.TempDir(), "list.csv")
 		if err := os.WriteFile(path, []byte(data), 0o600); err != nil {
