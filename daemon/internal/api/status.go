@@ -21,7 +21,7 @@ type Status struct {
 	Units []Unit `json:"units"`
 	// Progress is the last news of the work in hand.
 	Progress *sweep.Event `json:"progress"`
-	// Queue has the running sweep first, then those that wait.
+	// Queue has the running sweep first, then those that wait, then the fleet's.
 	Queue     []store.Summary `json:"queue"`
 	FreeBytes int64           `json:"free_bytes"`
 }
@@ -50,5 +50,11 @@ func (s Sweeps) status(w http.ResponseWriter, r *http.Request) (err error) {
 	case status.Progress != nil || len(status.Queue) > 0:
 		status.State = "running"
 	}
+	// A fleet's sweep does not make this rig a running one: other racks may have all of it.
+	shared, err := s.Store.Pending(r.Context(), "fleet")
+	if err != nil {
+		return err
+	}
+	status.Queue = append(status.Queue, shared...)
 	return WriteJSON(w, http.StatusOK, status)
 }

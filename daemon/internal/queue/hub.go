@@ -43,11 +43,29 @@ func (h *Hub) Subscribe() (events <-chan sweep.Event, unsubscribe func()) {
 	}
 }
 
-// Publish tells every listener of an event.
+// Publish tells every listener of an event of this rig's.
 func (h *Hub) Publish(event sweep.Event) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.remember(event)
+	h.tell(event)
+}
+
+// Relay tells every listener of an event of another rig's, which has no bearing on [Hub.Latest].
+func (h *Hub) Relay(event sweep.Event) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.tell(event)
+}
+
+// Forget says that this rig has stopped working on a sweep that goes on elsewhere.
+func (h *Hub) Forget(id string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.remember(sweep.Event{Kind: sweep.EventState, Sweep: id})
+}
+
+func (h *Hub) tell(event sweep.Event) {
 	for _, observer := range h.observers {
 		observer(event)
 	}

@@ -10,12 +10,17 @@ import (
 type Turns struct {
 	taken   chan struct{}
 	promise promise
+	// waiting counts those in Take, and refused says that a TryTake has failed during this turn.
+	waiting atomic.Int32
+	refused atomic.Bool
 }
 
 func newTurns() *Turns { return &Turns{taken: make(chan struct{}, 1)} }
 
 // Take waits for the rig. Its holder must call Busy within a minute, and release once.
 func (t *Turns) Take(ctx context.Context) (release func(), err error) {
+	t.waiting.Add(1)
+	defer t.waiting.Add(-1)
 	select {
 	case t.taken <- struct{}{}:
 		return t.hold(), nil
@@ -30,14 +35,19 @@ func (t *Turns) TryTake() (release func(), ok bool) {
 	case t.taken <- struct{}{}:
 		return t.hold(), true
 	default:
+		t.refused.Store(true)
 		return nil, false
 	}
 }
+
+// Wanted says whether another user has asked for the rig during this turn.
+func (t *Turns) Wanted() bool { return t.waiting.Load() > 0 || t.refused.Load() }
 
 // Busy is the holder's promise to call Busy again, or release the rig, within the given time.
 func (t *Turns) Busy(within time.Duration) { t.promise.renew(within) }
 
 func (t *Turns) hold() (release func()) {
+	t.refused.Store(false)
 	t.Busy(time.Minute)
 	return func() {
 		t.promise.clear()

@@ -64,6 +64,9 @@ type Watcher struct {
 // Session tests presets on one rig, which it opens when it first needs it and again after any error.
 type Session struct {
 	*Plan
+	// RoundTrip is the interface's own latency in the latest take, and 0 without a loopback.
+	RoundTrip time.Duration
+
 	rig    *hardware.Rig
 	store  *store.Store
 	watch  Watcher

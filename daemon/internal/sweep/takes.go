@@ -81,7 +81,9 @@ func (s *Session) recall(ctx context.Context, preset int) error {
 // play records every unit's answer to a signal, after a pause.
 func (s *Session) play(ctx context.Context, signal audio.Buffer, pause time.Duration) (capture.Take, error) {
 	s.busy((pause + signal.Duration()) * time.Duration(1+s.Config.Audio.Retakes))
-	return s.rig.Record(ctx, capture.Request{Stimulus: signal, Pause: pause})
+	take, err := s.rig.Record(ctx, capture.Request{Stimulus: signal, Pause: pause})
+	s.RoundTrip = take.RoundTrip
+	return take, err
 }
 
 func (s *Session) readBack(ctx context.Context, recording *Recording) (err error) {
