@@ -86,7 +86,7 @@ func (c *Comparison) AddAll(reference, test []Source) error {
 		if err != nil {
 			return err
 		}
-		if anchor, err = newAnchor(sources[0].Name, first); err != nil {
+		if anchor, err = newAnchor(sources[0].Name, first, c.options); err != nil {
 			return err
 		}
 		sources[0].Read = reading(first)
@@ -110,9 +110,17 @@ func (c *Comparison) AddAll(reference, test []Source) error {
 		}
 	}
 	c.anchor, c.judged = anchor, nil
-	c.reference = append(c.reference, takes[:len(reference)]...)
-	c.test = append(c.test, takes[len(reference):]...)
+	c.reference, c.test = numbered(c.reference, takes[:len(reference)]), numbered(c.test, takes[len(reference):])
 	return nil
+}
+
+// numbered appends takes to a side.
+func numbered(side, more []*take) []*take {
+	for _, t := range more {
+		t.number = len(side) + 1
+		side = append(side, t)
+	}
+	return side
 }
 
 // Result judges the takes so far. It fails only where there are too few.

@@ -94,6 +94,8 @@ type Tolerances struct {
 	// FloorDBFS is the level under which a band is taken to be unheard.
 	FloorDBFS    float64 `toml:"floor_dbfs" json:"floor_dbfs"`
 	DCOffsetDBFS float64 `toml:"dc_offset_dbfs" json:"dc_offset_dbfs"`
+	// VoteNats bounds the published vote's gain in log likelihood for each MFCC.
+	VoteNats float64 `toml:"vote_nats" json:"vote_nats"`
 	// IgnorePolarity passes a unit whose channels are all inverted.
 	IgnorePolarity bool `toml:"ignore_polarity" json:"ignore_polarity"`
 }
@@ -105,6 +107,7 @@ func DefaultOptions() Options {
 		Tolerances: Tolerances{
 			LatencyMS: 10, LevelDB: 0.5, SpectrumDB: 1, DecayPercent: 8, RatePercent: 3, DepthPercent: 15,
 			PitchCents: 8, EchoPercent: 2, StereoPercent: 15, TransientDB: 6, FloorDBFS: -82, DCOffsetDBFS: -50,
+			VoteNats: 0.15,
 		},
 	}
 }
@@ -136,6 +139,7 @@ func (o Options) Check() error {
 		{"tolerances.transient_db", t.TransientDB, 1, 100},
 		{"tolerances.floor_dbfs", t.FloorDBFS, -140, -20},
 		{"tolerances.dc_offset_dbfs", t.DCOffsetDBFS, -140, 0},
+		{"tolerances.vote_nats", t.VoteNats, 0.001, 100},
 	} {
 		if math.IsNaN(setting.value) || setting.value < setting.low || setting.value > setting.high {
 			return fmt.Errorf("%s: %g is out of range: use %g to %g", setting.key, setting.value, setting.low, setting.high)

@@ -7,9 +7,11 @@ import (
 	"unsafe"
 
 	"github.com/quaalm/quaalm/analysis/internal/align"
+	"github.com/quaalm/quaalm/analysis/internal/panel"
 	"github.com/quaalm/quaalm/analysis/quaalm"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // A take must hold this many analysis frames: about 0.1 s.
@@ -22,26 +24,51 @@ type anchor struct {
 	buffer audio.Buffer
 	// hop is the step between analysis frames, in frames of audio.
 	hop int
+	// layout is nil unless the method is the panel.
+	layout *panel.Layout
 }
 
 // take is what is kept of a recording.
 type take struct {
 	align.Match
 	name string
+	// number counts from 1 within its side.
+	number, unit int
 	// from and to bound the part of the timeline that was analysed. From is a multiple of the hop.
 	from, to int
 	// power is the mean square of each hop of the whole recording, on its own timeline.
 	power    []float32
 	checksum uint64
-	features quaalm.Vector
-	residue  quaalm.Residue
+	// mfcc is there whatever the features are.
+	features, mfcc quaalm.Vector
+	profile        *panel.Profile
+	residue        quaalm.Residue
 }
 
-func newAnchor(name string, buffer audio.Buffer) (*anchor, error) {
+func newAnchor(name string, buffer audio.Buffer, options Options) (*anchor, error) {
 	if err := checkSound(buffer); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return &anchor{align.NewAnchor(buffer), name, buffer.Clone(), dsp.FrameSize(buffer.SampleRate) / 2}, nil
+	a := &anchor{Anchor: align.NewAnchor(buffer), name: name, buffer: buffer.Clone(), hop: dsp.FrameSize(buffer.SampleRate) / 2}
+	if options.Method == MethodPanel {
+		a.layout = panel.NewLayout(buffer, a.Onset, a.played(options.Stimulus), panel.Tolerances(options.Tolerances))
+	}
+	return a, nil
+}
+
+// played lays the stimulus's power on the timeline, hop by hop. It is nil where the stimulus is unknown.
+func (a *anchor) played(signal *stimulus.Signal) []float32 {
+	if signal == nil || signal.SampleRate != a.buffer.SampleRate || signal.Frames() < a.hop {
+		return nil
+	}
+	delay := int(math.Round(float64(-a.Find(signal.Buffer).Offset) / float64(a.hop)))
+	played := make([]float32, a.buffer.Frames()/a.hop)
+	for i, power := range panel.HopPowers(signal.Buffer) {
+		if at := i + delay; at >= 0 && at < len(played) {
+			played[at] = power
+		}
+	}
+	return played
 }
 
 // measure reads a take, aligns it and reduces it to what the method needs.
@@ -53,16 +80,20 @@ func (a *anchor) measure(source Source, options Options) (*take, error) {
 	if err := a.checkMatches(buffer); err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Name, err)
 	}
-	t := &take{Match: a.Find(buffer), name: source.Name, power: hopPowers(buffer, a.hop), checksum: checksum(buffer)}
+	t := &take{Match: a.Find(buffer), name: source.Name, unit: source.Unit, power: panel.HopPowers(buffer), checksum: checksum(buffer)}
 	t.from = (max(0, -t.Offset) + a.hop - 1) / a.hop * a.hop
 	t.to = max(t.from, min(buffer.Frames()-t.Offset, a.buffer.Frames()))
 	aligned := buffer.Slice(0, 0)
 	if t.to > t.from {
 		aligned = buffer.Slice(t.from+t.Offset, t.to+t.Offset)
 	}
+	if a.layout != nil {
+		t.profile = a.layout.Measure(aligned, t.from)
+	}
+	t.mfcc = quaalm.MFCC(aligned)
 	switch options.Features {
 	case FeaturesMFCC:
-		t.features = quaalm.MFCC(aligned)
+		t.features = t.mfcc
 	case FeaturesSTFT:
 		t.features = quaalm.STFT(aligned)
 	case FeaturesFFT:
@@ -111,17 +142,6 @@ func checkSound(buffer audio.Buffer) error {
 		}
 	}
 	return nil
-}
-
-func hopPowers(buffer audio.Buffer, hop int) []float32 {
-	power := make([]float32, buffer.Frames()/hop)
-	for _, channel := range buffer.Channels {
-		for i := range power {
-			part := channel[i*hop:][:hop]
-			power[i] += dsp.Dot(part, part) / float32(hop*len(buffer.Channels))
-		}
-	}
-	return power
 }
 
 // checksum tells copies of a take from other takes.

@@ -17,10 +17,12 @@ const (
 	excerptFrames = 16
 	// The search first covers this many excerpts around the onset, and failing that the wider span.
 	nearExcerpts, wideExcerpts = 2, 16
-	// A peak of the correlation counts from this many times its rms.
-	clearPeak = 8
-	// A peak within about this of the onsets' estimate outweighs one elsewhere that is up to 1/farWeight times as high.
-	onsetSeconds, farWeight = 0.004, 0.25
+	// A peak of the correlation counts from this many times its rms, or from farPeak where it lies
+	// more than nearSeconds from the onsets' estimate.
+	clearPeak, farPeak, nearSeconds = 8, 16, 0.03
+	// A peak within about this of the onsets' estimate outweighs one elsewhere that is up to
+	// 1/farWeight times as high. A pitch shifter's grains match best at a lag of their own.
+	onsetSeconds, farWeight = 0.003, 0.125
 )
 
 // Match is where a take lies: frame n of the anchor is frame n + Offset of the take.
@@ -53,7 +55,7 @@ func NewAnchor(take audio.Buffer) *Anchor {
 func (a *Anchor) Find(take audio.Buffer) Match {
 	start := onset(take)
 	for _, prepare := range []func() *search{a.near, a.wide} {
-		if frame, likeness := prepare().find(take, start, onsetSeconds*float64(a.sampleRate)); likeness > 0 {
+		if frame, likeness := prepare().find(take, start, a.sampleRate); likeness > 0 {
 			return Match{frame - a.Onset, likeness}
 		}
 	}
@@ -89,7 +91,7 @@ func newSearch(excerpt []float32, excerpts int) *search {
 }
 
 // find returns the frame near expected at which the excerpt starts, with a likeness of 0 if there is none.
-func (s *search) find(take audio.Buffer, expected int, slackFrames float64) (frame int, likeness float64) {
+func (s *search) find(take audio.Buffer, expected, sampleRate int) (frame int, likeness float64) {
 	work := s.scratch.Get().(*scratch)
 	defer s.scratch.Put(work)
 	reach := (s.size - s.excerptFrames) / 2
@@ -110,7 +112,11 @@ func (s *search) find(take audio.Buffer, expected int, slackFrames float64) (fra
 		if height <= clearPeak*rms {
 			continue
 		}
-		distance := float64(lag-reach) / slackFrames
+		seconds := math.Abs(float64(lag-reach)) / float64(sampleRate)
+		if seconds > nearSeconds && height <= farPeak*rms {
+			continue
+		}
+		distance := seconds / onsetSeconds
 		if score := height * (farWeight + (1-farWeight)*math.Exp(-distance*distance)); score > best {
 			best, frame, likeness = score, expected-reach+lag, height
 		}

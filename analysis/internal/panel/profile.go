@@ -1,0 +1,154 @@
+package panel
+
+import (
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/dsp"
+)
+
+// Profile is all that the panel keeps of a take: about a fifth of its size.
+type Profile struct {
+	// first is the analysis frame of the timeline at which its series start.
+	first    int
+	channels []channelProfile
+	// cross is the real part of the cross power, by pair of channels, region and frame.
+	cross [][][]float32
+}
+
+type channelProfile struct {
+	// bands is power, by band and frame.
+	bands [][]float32
+	// fine is each fine bin's level over that of its band, in dB, by bin and frame.
+	fine [][]float32
+	// waveform holds the real and then the imaginary part of each of the phase bins, by frame.
+	waveform [][]float32
+	// lines holds the two strongest tones of each frame.
+	lines [][2]line
+	envelopes
+	// excerpt is the waveform at the start of the sound, at a lower rate.
+	excerpt []float32
+	// echoes is the waveform's likeness to itself at each of the echo lags.
+	echoes []float32
+	dc     float32
+}
+
+// Measure profiles an aligned take that starts at frame from of the timeline, a multiple of the hop.
+func (l *Layout) Measure(take audio.Buffer, from int) *Profile {
+	p := &Profile{first: from / l.hop, channels: make([]channelProfile, l.channels)}
+	l.measureSpectra(p, take)
+	for c, samples := range take.Channels {
+		channel := &p.channels[c]
+		channel.dc = meanOfMany(samples)
+		channel.envelopes = l.measureEnvelopes(samples, channel.dc)
+		channel.excerpt = l.measureExcerpt(samples, l.onset-from, channel.dc)
+		channel.echoes = l.measureEchoes(samples[min(max(l.onset-from, 0), len(samples)):])
+	}
+	return p
+}
+
+func (l *Layout) measureSpectra(p *Profile, take audio.Buffer) {
+	size := 2 * l.hop
+	frames, low := dsp.FrameCount(take.Frames(), size, l.hop), l.phaseBins()
+	for c := range p.channels {
+		p.channels[c] = channelProfile{
+			bands: grid(len(l.bands), frames), fine: grid(len(l.fineBins), frames), waveform: grid(2*low.length(), frames), lines: make([][2]line, frames),
+		}
+	}
+	for range l.pairs {
+		p.cross = append(p.cross, grid(len(l.regions), frames))
+	}
+	fft, window := dsp.NewFFT(size), dsp.PowerWindow(size)
+	re, im, power := grid(l.channels, fft.Bins()), grid(l.channels, fft.Bins()), make([]float32, fft.Bins())
+	for frame := range frames {
+		for c, samples := range take.Channels {
+			fft.Forward(re[c], im[c], samples[frame*l.hop:][:size], window)
+			dsp.SquareMagnitudes(power, re[c], im[c])
+			channel := &p.channels[c]
+			for i := range low.length() {
+				channel.waveform[2*i][frame], channel.waveform[2*i+1][frame] = re[c][low.from+i], im[c][low.from+i]
+			}
+			var total float32
+			for b, bins := range l.bands {
+				channel.bands[b][frame] = realCross(re[c], im[c], re[c], im[c], bins)
+				total += channel.bands[b][frame]
+			}
+			if total > l.floor {
+				l.measureFine(channel, frame, power, total)
+				channel.lines[frame] = l.findLines(power, total)
+			}
+		}
+		for i, pair := range l.pairs {
+			for r, bands := range l.regions {
+				bins := span{l.bands[bands.from].from, l.bands[bands.to-1].to}
+				p.cross[i][r][frame] = realCross(re[pair[0]], im[pair[0]], re[pair[1]], im[pair[1]], bins)
+			}
+		}
+	}
+}
+
+func realCross(aRe, aIm, bRe, bIm []float32, bins span) float32 {
+	return dsp.Dot(within(aRe, bins), within(bRe, bins)) + dsp.Dot(within(aIm, bins), within(bIm, bins))
+}
+
+// measureFine takes each bin against its own band, so that neither gain nor tone colours it.
+func (l *Layout) measureFine(channel *channelProfile, frame int, power []float32, total float32) {
+	const deepestNull, underTotal = 0.03, 3e-5
+	floor, band := l.floor+underTotal*total, 0
+	for i, bin := range l.fineBins {
+		for bin >= l.bands[band].to {
+			band++
+		}
+		usual := channel.bands[band][frame] / float32(l.bands[band].length())
+		channel.fine[i][frame] = decibels((power[bin] + deepestNull*usual + floor) / (usual + floor))
+	}
+}
+
+// meanOfMany is mean, with the precision that millions of samples need.
+func meanOfMany(samples []float32) float32 {
+	var total float64
+	for _, piece := range windows(span{0, len(samples)}, 256) {
+		total += float64(sum(within(samples, piece)))
+	}
+	return float32(total / float64(max(len(samples), 1)))
+}
+
+// crop returns a view of some analysis frames of the timeline.
+func (p *Profile) crop(frames span) *Profile {
+	own := span{frames.from - p.first, frames.to - p.first}
+	view := &Profile{first: frames.from}
+	for _, channel := range p.channels {
+		channel.bands, channel.fine = cropRows(channel.bands, own), cropRows(channel.fine, own)
+		channel.waveform, channel.lines = cropRows(channel.waveform, own), channel.lines[own.from:own.to]
+		copy(channel.envelopes[:], cropRows(channel.envelopes[:], span{own.from * ticksInHop, (own.to + 1) * ticksInHop}))
+		view.channels = append(view.channels, channel)
+	}
+	for _, regions := range p.cross {
+		view.cross = append(view.cross, cropRows(regions, own))
+	}
+	return view
+}
+
+func cropRows(rows [][]float32, s span) [][]float32 {
+	cropped := make([][]float32, len(rows))
+	for i, row := range rows {
+		cropped[i] = within(row, s)
+	}
+	return cropped
+}
+
+// power is the mean power of some bands over some frames.
+func (c *channelProfile) power(bands, frames span) float32 {
+	var total float32
+	for _, band := range c.bands[bands.from:bands.to] {
+		total += mean(within(band, frames))
+	}
+	return total
+}
+
+// powers is the power of some bands together in each frame.
+func (c *channelProfile) powers(bands span) []float32 {
+	total := make([]float32, len(c.lines))
+	for _, band := range c.bands[bands.from:bands.to] {
+		addScaled(total, band, 1)
+	}
+	return total
+}

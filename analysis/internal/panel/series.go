@@ -1,0 +1,81 @@
+package panel
+
+import (
+	"slices"
+
+	"github.com/quaalm/quaalm/internal/dsp"
+)
+
+// grid makes rows of one length in one allocation.
+func grid(rows, length int) [][]float32 {
+	all, result := make([]float32, rows*length), make([][]float32, rows)
+	for i := range result {
+		result[i] = all[i*length:][:length:length]
+	}
+	return result
+}
+
+func sum(values []float32) float32 {
+	var total float32
+	for _, value := range values {
+		total += value
+	}
+	return total
+}
+
+func mean(values []float32) float32 { return sum(values) / float32(max(len(values), 1)) }
+
+// quantile is the value that a share of the values do not exceed, and 0 if there are none.
+func quantile(values []float32, share float64) float32 {
+	if len(values) == 0 {
+		return 0
+	}
+	sorted := slices.Clone(values)
+	slices.Sort(sorted)
+	return sorted[int(share*float64(len(sorted)-1)+0.5)]
+}
+
+// addScaled adds scale·values to total.
+func addScaled(total, values []float32, scale float32) {
+	for i, value := range values[:len(total)] {
+		total[i] += scale * value
+	}
+}
+
+// average is the mean of rows, column by column.
+func average(rows [][]float32) []float32 {
+	total := make([]float32, len(rows[0]))
+	for _, row := range rows {
+		addScaled(total, row, 1/float32(len(rows)))
+	}
+	return total
+}
+
+func decibels(power float32) float32 { return dsp.FastPowerToDB(power) }
+
+// windows cuts a span into equal pieces of about a length.
+func windows(whole span, length int) []span {
+	count := max(1, (whole.length()+length/2)/length)
+	pieces := make([]span, count)
+	for i := range pieces {
+		pieces[i] = span{whole.from + whole.length()*i/count, whole.from + whole.length()*(i+1)/count}
+	}
+	return pieces
+}
+
+// around is the indices within reach of one, among length.
+func around(index, reach, length int) span {
+	return span{max(index-reach, 0), min(index+reach+1, length)}
+}
+
+func within(values []float32, s span) []float32 { return values[s.from:s.to] }
+
+func largestAt(values []float32) int {
+	best := 0
+	for i, value := range values {
+		if value > values[best] {
+			best = i
+		}
+	}
+	return best
+}

@@ -1,0 +1,225 @@
+package panel
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/quaalm/quaalm/internal/dsp"
+)
+
+// envelopes are powers in each tick of 2.7 ms.
+type envelopes [3][]float32
+
+const (
+	// meanEnvelope shows a dropout.
+	meanEnvelope = iota
+	// peakEnvelope shows a click in noise.
+	peakEnvelope
+	// edgeEnvelope, the peak of the second difference, shows a click under a tone or music.
+	edgeEnvelope
+)
+
+func (l *Layout) measureEnvelopes(samples []float32, dc float32) (e envelopes) {
+	copy(e[:], grid(len(e), len(samples)/l.tick))
+	centred := make([]float32, l.tick)
+	var last, slope float32
+	for t := range e[meanEnvelope] {
+		var peak, edge float32
+		for i, sample := range samples[t*l.tick:][:l.tick] {
+			sample -= dc
+			bend := sample - last - slope
+			centred[i], slope, last = sample, sample-last, sample
+			if size := abs(sample); size > peak {
+				peak = size
+			}
+			if size := abs(bend); size > edge && (t > 0 || i > 1) {
+				edge = size
+			}
+		}
+		e[meanEnvelope][t], e[peakEnvelope][t], e[edgeEnvelope][t] = dsp.Dot(centred, centred)/float32(l.tick), peak*peak, edge*edge/4
+	}
+	return e
+}
+
+// transients finds a moment at which a take leaves the range of all the other side's takes.
+func transients(s *sitting) opinion {
+	// Clicks are heard down to 40 dB under the loud parts, and to 30 dB under what sounds with them.
+	const underLoud, underPeak = 1e-4, 1e-3
+	floor := 30*s.floor + underLoud*s.loud
+	return s.byChannel(func(c int) opinion {
+		var best opinion
+		for kind := range len(envelopes{}) {
+			rows := s.each(c, func(p *channelProfile) []float32 {
+				levels := make([]float32, len(p.envelopes[kind]))
+				for t, power := range p.envelopes[kind] {
+					levels[t] = decibels(power + underPeak*p.envelopes[peakEnvelope][t] + floor)
+				}
+				return levels
+			})
+			learn := s.excursionScorer(c, kind == meanEnvelope, s.steadyMismatch(rows))
+			e := s.findStray(learn, rows)
+			if !e.objects() && (e.score == 0 || best.objects()) {
+				continue
+			}
+			// A dropout has edges that click, and is the better name, so it comes first.
+			o := s.describeTransient(e, c, rows, learn)
+			if o.objects() && !o.symptom {
+				return o
+			}
+			best.strongest(o)
+		}
+		return best
+	})
+}
+
+// blockTicks is the time over which the takes' scatter is gauged: 85 ms.
+const blockTicks = 32
+
+// steadyMismatch is how far apart the two sides' mean envelopes usually are in each block. A reverb
+// whose delays have moved a hair fades at other moments throughout, and that is no transient.
+func (s *sitting) steadyMismatch(rows [][]float32) []float32 {
+	reference, test := s.sides(rows)
+	distances := average(test)
+	for t, value := range average(reference) {
+		distances[t] = abs(distances[t] - value)
+	}
+	mismatch := make([]float32, (len(distances)+blockTicks-1)/blockTicks)
+	for b := range mismatch {
+		mismatch[b] = quantile(within(distances, around(b*blockTicks+blockTicks/2, blockTicks, len(distances))), 0.5)
+	}
+	return mismatch
+}
+
+// excursionScorer scores how far a take abruptly falls under the lowest of the usual takes, or rises
+// over the highest. The more they scatter thereabouts, the further it must go. A notch that sweeps
+// through a tone may go as deep as a dropout, but not as suddenly.
+func (s *sitting) excursionScorer(channel int, falls bool, mismatch []float32) scorer {
+	const abruptTicks, scatterWeight, mismatchWeight = 3, 1.5, 2.5
+	sign, tolerance := float32(1), float32(s.TransientDB+s.excusedGain(channel, 1))
+	if falls {
+		// A low tone's own zero crossings fall by a few dB more or less as its phase turns.
+		sign, tolerance = -1, float32(2*s.TransientDB+s.excusedGain(channel, -1))
+	}
+	return func(usual [][]float32) func([]float32) evidence {
+		centre, extreme := average(usual), slices.Repeat([]float32{-1000}, len(usual[0]))
+		for _, row := range usual {
+			for t, value := range row {
+				if sign*value > extreme[t] {
+					extreme[t] = sign * value
+				}
+			}
+		}
+		scatter := make([]float32, len(mismatch))
+		addScaled(scatter, mismatch, mismatchWeight)
+		for t, value := range extreme {
+			scatter[t/blockTicks] = max(scatter[t/blockTicks], value-sign*centre[t])
+		}
+		bound, scatter := dilated(extreme, timingTicks(scatter, len(usual))), spilt(scatter)
+		return func(row []float32) evidence {
+			var best evidence
+			for t, value := range row {
+				excess := sign*value - bound[t]
+				if excess <= 0 {
+					continue
+				}
+				var step float32
+				for _, neighbour := range within(row, around(t, abruptTicks, len(row))) {
+					step = max(step, sign*(value-neighbour))
+				}
+				excess = min(excess, step)
+				if score := float64(excess / (tolerance + scatterWeight*scatter[t/blockTicks])); score > best.score {
+					c := contrast{reference: float64(centre[t]), test: float64(value)}
+					best = evidence{contrast: c, cell: t, score: score, size: float64(excess / tolerance)}
+				}
+			}
+			return best
+		}
+	}
+}
+
+// timingTicks is how early or late an edge may come. A preset whose takes scatter may move its edges
+// too, and the fewer the takes, the less of that they show.
+func timingTicks(scatter []float32, takes int) int {
+	const steady, wandering, scatteringDB = 2, 120, 3
+	if quantile(scatter, 0.9) < scatteringDB {
+		return steady
+	}
+	return steady + wandering/takes
+}
+
+// dilated replaces each value with the largest within reach.
+func dilated(values []float32, reach int) []float32 {
+	result := make([]float32, len(values))
+	for i := range result {
+		near := within(values, around(i, reach, len(values)))
+		result[i] = near[largestAt(near)]
+	}
+	return result
+}
+
+// spilt lets each block's scatter fade out over half a second, since what scatters may also come early or late.
+func spilt(scatter []float32) []float32 {
+	const reach = 6
+	result := make([]float32, len(scatter))
+	for b := range result {
+		near := around(b, reach, len(scatter))
+		for i := near.from; i < near.to; i++ {
+			result[b] = max(result[b], scatter[i]*min((reach+1-abs(float32(i-b)))/reach, 1))
+		}
+	}
+	return result
+}
+
+func (s *sitting) describeTransient(e evidence, channel int, rows [][]float32, learn scorer) opinion {
+	const longestSeconds, mostOfTake, plainScore = 0.3, 0.03, 1.3
+	usual, suspects := s.sides(rows)
+	if e.strayIsReference {
+		usual, suspects = suspects, usual
+	}
+	centre := average(usual)
+	var row []float32
+	for i := range s.takes {
+		if &s.takes[i] == e.stray {
+			row = rows[i]
+		}
+	}
+	apart := func(row []float32, t int) bool { return float64(row[t]-centre[t])/e.difference() > 0.5 }
+	ticks, allTicks := span{e.cell, e.cell + 1}, 0
+	for ticks.from > 0 && apart(row, ticks.from-1) {
+		ticks.from--
+	}
+	for ticks.to < len(row) && apart(row, ticks.to) {
+		ticks.to++
+	}
+	for t := range row {
+		if apart(row, t) {
+			allTicks++
+		}
+	}
+	there, anywhere, score := 0, 0, learn(usual)
+	for _, suspect := range suspects {
+		if apart(suspect, e.cell) {
+			there++
+		}
+		if score(suspect).objects() {
+			anywhere++
+		}
+	}
+	tickSeconds := float64(s.tick) / float64(s.sampleRate)
+	o := opinion{evidence: e, Finding: Finding{Check: "transient", Unit: "dBFS", Value: e.test, Reference: e.reference}}
+	o.StartSeconds, o.EndSeconds = float64(ticks.from)*tickSeconds, float64(ticks.to)*tickSeconds
+	seconds := o.EndSeconds - o.StartSeconds
+	// What lasts, or comes at one moment in most takes, is the edge of some steady difference.
+	o.symptom = seconds > longestSeconds || float64(allTicks) > mostOfTake*float64(len(row)) || 2*there > len(suspects) ||
+		e.strayIsReference || s.levelMoved(channel) || e.score < plainScore
+	o.phaseBlind = !o.symptom && seconds < 0.05
+	name := either(seconds < 0.012, "click", fmt.Sprintf("%.0f ms burst", 1000*seconds))
+	if e.difference() < 0 {
+		name = fmt.Sprintf("%.0f ms dropout", 1000*seconds)
+	}
+	o.Message = fmt.Sprintf("%s %s, %s the reference%s", name, when, changeText(e.difference(), "over", "under"), s.on(channel))
+	if anywhere > 1 {
+		o.Message += fmt.Sprintf("; %d of %d takes have such faults", anywhere, len(suspects))
+	}
+	return o
+}
