@@ -18,6 +18,8 @@ type Comparison struct {
 	options         Options
 	anchor          *anchor
 	reference, test []*take
+	// firstTest is kept, as the anchor is, so that a defect can be named in it.
+	firstTest audio.Buffer
 	// judged is the judgement of the takes so far, and nil when one has been added since.
 	judged *judgement
 }
@@ -91,6 +93,14 @@ func (c *Comparison) AddAll(reference, test []Source) error {
 		}
 		sources[0].Read = reading(first)
 	}
+	firstTest := c.firstTest
+	if len(c.test) == 0 && len(test) > 0 && c.options.Method == MethodPanel {
+		sources[len(reference)].Read = func() (audio.Buffer, error) {
+			buffer, err := test[0].Read()
+			firstTest = buffer.Clone()
+			return buffer, err
+		}
+	}
 	takes, failures := make([]*take, len(sources)), make([]error, len(sources))
 	var failed atomic.Bool
 	var workers errgroup.Group
@@ -109,7 +119,7 @@ func (c *Comparison) AddAll(reference, test []Source) error {
 			return err
 		}
 	}
-	c.anchor, c.judged = anchor, nil
+	c.anchor, c.firstTest, c.judged = anchor, firstTest, nil
 	c.reference, c.test = numbered(c.reference, takes[:len(reference)]), numbered(c.test, takes[len(reference):])
 	return nil
 }

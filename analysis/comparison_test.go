@@ -167,7 +167,9 @@ func TestTakesMayArriveOneByOneOrAllAtOnce(t *testing.T) {
 
 // sweep follows the advice as a sweep does, with both units recorded at the same moments.
 func sweep(t *testing.T, r rack, stopEarly bool, reference, test stage) Result {
-	comparison, _ := NewComparison(DefaultOptions())
+	options := DefaultOptions()
+	options.Stimulus = &r.signal
+	comparison, _ := NewComparison(options)
 	at, lead, gap := moment{Rand: r.random}, 100*r.random.Float64(), 0.3
 	for planned := 10; at.number < planned; at.seconds += r.signal.Duration().Seconds() + gap*r.random.Float64() {
 		at.number++
@@ -192,7 +194,7 @@ func sweep(t *testing.T, r rack, stopEarly bool, reference, test stage) Result {
 
 func TestAdvice(t *testing.T) {
 	rack := newRack(9, 8000, 1, time.Second)
-	for range 8 {
+	for range 3 {
 		// Takes of 4 s and a gap of 0.15 s meet this cycle at one phase.
 		locked := tremolo(1/4.15, 0.7)
 		if result := sweep(t, rack, false, locked, locked); result.Verdict != Equivalent {

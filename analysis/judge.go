@@ -89,6 +89,7 @@ func (h hearing) askPanel(j *judgement, gains []float64) {
 	}
 	report := h.anchor.layout.Judge(panel.Case{
 		Reference: profiles(h.reference), Test: profiles(h.test), From: h.from, To: h.to, DelaysMS: h.delaysMS(), VoteGains: gains,
+		Paired: h.options.Stimulus != nil && len(h.reference) == len(h.test),
 	})
 	j.advice = Advice{Settled: report.Settled, TooAlike: report.TooAlike}
 	switch {
@@ -97,6 +98,7 @@ func (h hearing) askPanel(j *judgement, gains []float64) {
 		for _, objection := range report.Objections {
 			j.result.Findings = append(j.result.Findings, exported(objection))
 		}
+		h.nameDefect(&j.result.Findings[0])
 	case report.Doubt != nil:
 		j.doubt(exported(*report.Doubt))
 	default:

@@ -71,18 +71,18 @@ func TestTheLeadingFindingNamesAFaultUnderATremolo(t *testing.T) {
 		"crosstalk":     {mixed(0.9, 0.1, 0.1, 0.9), `^stereo: `},
 		"skew":          {late(1, 1), `^stereo: right channel is (0\.9|1\.0)\d ms late`},
 		"latency":       {late(25, 0), `^latency: 25\.0 ms later`},
-		"hiss":          {hiss(-65), `^(noise|hiss): `},
-		"hum":           {hum(-60), `^(noise|hum): `},
+		"hiss":          {hiss(-65), `^noise: hiss at -6[456] dBFS`},
+		"hum":           {hum(-60), `^noise: 60 Hz hum`},
 		"dc":            {shaped(func(sample float64) float64 { return sample + 0.02 }), `^dc-offset: `},
-		"clipping":      {clipped(0.07), `^(distortion|clipping): `},
+		"clipping":      {clipped(0.07), `^distortion: `},
 		"eight bits":    {shaped(func(sample float64) float64 { return math.Round(sample*128) / 128 }), `^(distortion|noise): `},
-		"clicks":        {click(0.1), `^(transient|click): .*click`},
-		"dropouts":      {dropout(10), `^(transient|dropout): .*dropout`},
-		"one click":     {inTake(7, click(0.1)), `^(transient|click): take 7: .*click`},
-		"one dropout":   {inTake(4, dropout(20)), `^(transient|dropout): take 4: .*dropout`},
+		"clicks":        {click(0.1), `^transient: .*click`},
+		"dropouts":      {dropout(10), `^transient: .*dropout`},
+		"one click":     {inTake(7, click(0.1)), `^transient: take 7: .*click`},
+		"one dropout":   {inTake(4, dropout(20)), `^transient: take 4: .*dropout`},
 		"one quiet":     {inTake(2, gain(-4)), `^level: take 2: `},
 		"one inverted":  {inTake(10, mixed(1, 0, 0, -1)), `^stereo: take 10: right channel inverted`},
-		"one hissing":   {inTake(1, hiss(-55)), `^(noise|hiss): take 1: `},
+		"one hissing":   {inTake(1, hiss(-55)), `^noise: .*take 1: `},
 		"one dull":      {inTake(5, bell(3000, -9)), `take 5: `},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -128,6 +128,21 @@ func TestAFindingSaysWhereToListen(t *testing.T) {
 	}
 	if result.LatencyMS != 5 || !slices.Equal(result.TestOffsets, []int{80, 80, 80, 80}) {
 		t.Errorf("the latency is %v ms, and the offsets %v", result.LatencyMS, result.TestOffsets)
+	}
+}
+
+func TestOnlyADefectThatTheReferenceLacksIsNamed(t *testing.T) {
+	rack := smallRack(4)
+	for want, units := range map[string][2][]stage{
+		"hum":      {{}, {hum(-55)}},
+		"hiss":     {{hum(-55)}, {hum(-55), hiss(-58)}},
+		"dropout":  {{}, {dropout(30)}},
+		"clipping": {{}, {clipped(0.07)}},
+		"":         {{hum(-55)}, {hum(-55), bell(900, 5)}},
+	} {
+		if result := judged(t, rack.record(3, units[0]...), rack.record(3, units[1]...), DefaultOptions()); result.Findings[0].Defect != want {
+			t.Errorf("the findings are %+v, want the defect %q", result.Findings, want)
+		}
 	}
 }
 

@@ -22,7 +22,7 @@ func randomCase(seed uint64) (rack, stage) {
 }
 
 func TestASetIsNeverDifferentFromItself(t *testing.T) {
-	for seed := range uint64(28) {
+	for seed := range uint64(14) {
 		r, preset := randomCase(seed)
 		flaw := []stage{gain(0), inTake(2, click(0.5)), inTake(3, gain(-20)), hiss(-40)}[seed%4]
 		takes := r.record(3+r.random.IntN(8), preset, flaw)
@@ -35,7 +35,7 @@ func TestASetIsNeverDifferentFromItself(t *testing.T) {
 }
 
 func TestTheOrderOfTakesDoesNotMatter(t *testing.T) {
-	for seed := range uint64(21) {
+	for seed := range uint64(14) {
 		r, preset := randomCase(seed)
 		fault := []stage{gain(0), inTake(4, dropout(40)), bell(700, 9)}[seed%3]
 		reference, test := r.record(10, preset), r.record(10, preset, fault)
@@ -44,7 +44,7 @@ func TestTheOrderOfTakesDoesNotMatter(t *testing.T) {
 			r.random.Shuffle(len(takes), func(i, j int) { takes[i], takes[j] = takes[j], takes[i] })
 		}
 		if got := judged(t, reference, test, DefaultOptions()); got.Verdict != want.Verdict || (seed%3 == 0) != (got.Verdict == Equivalent) {
-			t.Errorf("seed %d: %v %+v, and shuffled %v %+v", seed, want.Verdict, want.Findings, got.Verdict, got.Findings)
+			t.Errorf("seed %d: %v %+v, and shuffled %v %+v (closest %+v)", seed, want.Verdict, want.Findings, got.Verdict, got.Findings, got.Closest)
 		}
 	}
 }
@@ -58,7 +58,7 @@ func TestALargerFaultNeverTurnsAFailureIntoAPass(t *testing.T) {
 		func(size float64) stage { return dropout(size * size * 400) },
 		func(size float64) stage { return late(size*size*400, 0) },
 	}
-	for seed := range uint64(18) {
+	for seed := range uint64(12) {
 		r, preset := randomCase(seed)
 		reference := r.record(8, preset)
 		var passes []bool

@@ -30,6 +30,8 @@ type Finding struct {
 	// Check names the quantity, such as "level" or "modulation". docs/findings.md lists them.
 	Check   string `json:"check"`
 	Message string `json:"message"`
+	// Defect is the kind of defect behind it, as quaalm inspect names them, where a detector found one.
+	Defect string `json:"defect,omitempty"`
 	// Channel counts from 1.
 	Channel int     `json:"channel,omitempty"`
 	LowHz   float64 `json:"low_hz,omitempty"`

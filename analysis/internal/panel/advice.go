@@ -33,17 +33,17 @@ func (m *motion) note(movement movement) {
 // advise decides whether the takes are enough, and withdraws objections that more takes might.
 func (s *sitting) advise(report *Report, objections []opinion) {
 	const (
-		// By this many takes, longer gaps have made up for the first ones.
-		enoughTakes = 24
 		// A preset that varies needs this many takes to pass early, with no member nearer than this to objecting.
-		fewestVarying, farFromObjecting = 6, 0.7
+		fewestVarying, farFromObjecting = 7, 0.7
+		// Each take of a slow preset hears only part of its cycle.
+		fewestSlow = 10
 	)
 	sure := slices.ContainsFunc(objections, func(o opinion) bool { return o.phaseBlind })
 	slow := s.motion.slow > 0
 	creeping, apart := slow && s.creeps(), 2*s.motion.apart > s.motion.slow
 	if len(objections) > 0 {
 		unsure := !sure && (creeping || apart)
-		report.TooAlike = unsure && (creeping || len(s.Test) < enoughTakes)
+		report.TooAlike = unsure
 		report.Settled = !report.TooAlike && (len(s.Test) >= fewestVarying || !s.motion.varies || slices.ContainsFunc(objections, func(o opinion) bool {
 			return o.stray == nil || o.phaseBlind
 		}))
@@ -59,7 +59,10 @@ func (s *sitting) advise(report *Report, objections []opinion) {
 	}
 	report.Doubt = s.wideSpread()
 	report.TooAlike = creeping || report.Doubt != nil
-	enough := !s.motion.varies && !slow || len(s.Test) >= fewestVarying && s.levelBoundDB() < 3*s.LevelDB
+	enough := !s.motion.varies || len(s.Test) >= fewestVarying && s.levelBoundDB() < 3*s.LevelDB
+	if slow {
+		enough = len(s.Test) >= fewestSlow
+	}
 	report.Settled = !report.TooAlike && enough && report.Closeness < farFromObjecting
 }
 

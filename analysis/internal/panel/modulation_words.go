@@ -44,7 +44,7 @@ func (s *sitting) describeMovement(e evidence, t trace, m movement, scale rateSc
 		return o
 	}
 	// A filter or a noise changes how a modulation seems, by a little.
-	o.symptom = o.symptom || e.size < 1.5 || e.size < 3 && s.levelMoved(t.channel)
+	o.symptom = o.symptom || e.size < 1.5 || (e.size < 3 || t.name == phaseName) && s.levelMoved(t.channel)
 	if depthRatio := float64(m.shared.depth(heard) / m.shared.depth(usual)); math.Abs(math.Log(testPace/referencePace)) > math.Abs(math.Log(depthRatio)) {
 		o.Finding = paceFinding(o.Finding, t, testPace/referencePace, where)
 		return o

@@ -42,6 +42,8 @@ type Case struct {
 	From, To int
 	// DelaysMS has a value for each reference take and then each test take, or none if latency is not to be judged.
 	DelaysMS []float64
+	// Paired says that each test take may have been recorded at the same moment as the reference take of its number.
+	Paired bool
 	// VoteGains are the published vote's gains on MFCCs, in nats a feature, if there are takes enough.
 	VoteGains []float64
 }

@@ -1,6 +1,10 @@
 package panel
 
-import "math"
+import (
+	"math"
+
+	"github.com/quaalm/quaalm/internal/dsp"
+)
 
 // The waveform itself is kept for the bins between these, in two ranges. A delay that swings by a
 // millisecond turns their phase by about a radian.
@@ -36,23 +40,27 @@ func (s *sitting) phaseTraces(channel int) (traces []trace) {
 // steadily, as another converter's filter may make them, unheard.
 func (s *sitting) waveformDistances(channel int, bins span) map[*Profile][]float32 {
 	const underSignal, steadilyApart = 3e-3, 2.5
-	squares, usual := grid(len(s.takes), s.frames.length()), make([]float32, s.frames.length())
+	frames := s.frames.length()
+	squares, turns, usual := grid(len(s.takes), frames), grid(len(s.takes), frames), make([]float32, frames)
 	var between, inside float32
-	for row := 2 * bins.from; row < 2*bins.to; row++ {
-		rows := s.each(channel, func(p *channelProfile) []float32 { return p.waveform[row] })
-		centre := average(rows)
-		for take, values := range rows {
-			for frame, value := range values {
-				squares[take][frame] += (value - centre[frame]) * (value - centre[frame])
+	for bin := bins.from; bin < bins.to; bin++ {
+		re := s.each(channel, func(p *channelProfile) []float32 { return p.waveform[2*bin] })
+		im := s.each(channel, func(p *channelProfile) []float32 { return p.waveform[2*bin+1] })
+		meanRe, meanIm := average(re), average(im)
+		for frame := range frames {
+			power := meanRe[frame]*meanRe[frame] + meanIm[frame]*meanIm[frame]
+			scale := float32(1 / math.Sqrt(float64(power)+1e-20))
+			usual[frame] += underSignal * power
+			for take := range turns {
+				// Only the part at right angles to the mean counts, which no gain can change.
+				turn := (im[take][frame]*meanRe[frame] - re[take][frame]*meanIm[frame]) * scale
+				turns[take][frame] = turn
+				squares[take][frame] += turn * turn
 			}
-		}
-		for frame, value := range centre {
-			usual[frame] += underSignal * value * value
 		}
 		for _, unit := range s.units {
-			for frame, value := range average(pick(rows, unit)) {
-				between += float32(len(unit)) * (value - centre[frame]) * (value - centre[frame])
-			}
+			own := average(pick(turns, unit))
+			between += float32(len(unit)) * dsp.Dot(own, own)
 		}
 	}
 	for _, row := range squares {

@@ -119,6 +119,9 @@ func (s *sitting) contrasts(t table) []contrast {
 			}
 		}
 	}
+	if s.Paired && golden == 1 {
+		s.allowForPairs(variance, t.rows)
+	}
 	for i, pooled := range pooledVariance(variance, t.columns) {
 		c := &cells[i]
 		squares := c.unitSpread
@@ -129,6 +132,22 @@ func (s *sitting) contrasts(t table) []contrast {
 		}
 	}
 	return cells
+}
+
+// allowForPairs raises a variance to what the differences within pairs show. Two oscillators that
+// are recorded together keep one distance in phase, and if that is half a cycle, luck moves the
+// two sides in opposite directions.
+func (s *sitting) allowForPairs(variance []float64, rows [][]float32) {
+	reference, test := s.sides(rows)
+	differences := grid(len(test), len(variance))
+	for take, row := range differences {
+		copy(row, test[take])
+		addScaled(row, reference[take], -1)
+	}
+	_, scatter := moments(differences)
+	for i := range variance {
+		variance[i] = max(variance[i], scatter[i]/float64(2*(len(test)-1)))
+	}
 }
 
 func pick(rows [][]float32, indices []int) [][]float32 {

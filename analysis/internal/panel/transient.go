@@ -94,7 +94,7 @@ func (s *sitting) steadyMismatch(rows [][]float32) []float32 {
 // over the highest. The more they scatter thereabouts, the further it must go. A notch that sweeps
 // through a tone may go as deep as a dropout, but not as suddenly.
 func (s *sitting) excursionScorer(channel int, falls bool, mismatch []float32) scorer {
-	const abruptTicks, scatterWeight, mismatchWeight = 3, 1.5, 2.5
+	const scatterWeight, stepWeight, mismatchWeight = 1.5, 2, 2.5
 	sign, tolerance := float32(1), float32(s.TransientDB+s.excusedGain(channel, 1))
 	if falls {
 		// A low tone's own zero crossings fall by a few dB more or less as its phase turns.
@@ -115,21 +115,21 @@ func (s *sitting) excursionScorer(channel int, falls bool, mismatch []float32) s
 			scatter[t/blockTicks] = max(scatter[t/blockTicks], value-sign*centre[t])
 		}
 		bound, scatter := dilated(extreme, timingTicks(scatter, len(usual))), spilt(scatter)
+		steepest := usualSteps(usual, sign, len(scatter))
 		return func(row []float32) evidence {
 			var best evidence
 			for t, value := range row {
-				excess := sign*value - bound[t]
-				if excess <= 0 {
+				distance, block := sign*(value-centre[t]), t/blockTicks
+				if distance < tolerance/4 {
 					continue
 				}
-				var step float32
-				for _, neighbour := range within(row, around(t, abruptTicks, len(row))) {
-					step = max(step, sign*(value-neighbour))
-				}
-				excess = min(excess, step)
-				if score := float64(excess / (tolerance + scatterWeight*scatter[t/blockTicks])); score > best.score {
+				step := stepAt(row, t, sign)
+				score := min(sign*value-bound[t], step) / (tolerance + scatterWeight*scatter[block])
+				// Under a deep tremolo any level is usual, but not any step.
+				score = max(score, min(distance, step)/(tolerance+stepWeight*steepest[block]+mismatchWeight*mismatch[block]))
+				if float64(score) > best.score {
 					c := contrast{reference: float64(centre[t]), test: float64(value)}
-					best = evidence{contrast: c, cell: t, score: score, size: float64(excess / tolerance)}
+					best = evidence{contrast: c, cell: t, score: float64(score), size: float64(distance / tolerance)}
 				}
 			}
 			return best
@@ -137,22 +137,54 @@ func (s *sitting) excursionScorer(channel int, falls bool, mismatch []float32) s
 	}
 }
 
+// stepAt is how far a tick stands over its neighbours within 8 ms, or with a sign of -1 under them.
+func stepAt(row []float32, t int, sign float32) (step float32) {
+	for _, neighbour := range within(row, around(t, 3, len(row))) {
+		if rise := sign * (row[t] - neighbour); rise > step {
+			step = rise
+		}
+	}
+	return step
+}
+
+// usualSteps is the largest step that any usual take has in each block, or commonly has in those around it.
+func usualSteps(usual [][]float32, sign float32, blocks int) []float32 {
+	steps := make([]float32, blocks)
+	for _, row := range usual {
+		for t := range row {
+			if step := stepAt(row, t, sign); step > steps[t/blockTicks] {
+				steps[t/blockTicks] = step
+			}
+		}
+	}
+	result := dilated(steps, 1)
+	for b := range result {
+		result[b] = max(result[b], quantile(within(steps, around(b, 6, blocks)), 0.7))
+	}
+	return result
+}
+
 // timingTicks is how early or late an edge may come. A preset whose takes scatter may move its edges
 // too, and the fewer the takes, the less of that they show.
 func timingTicks(scatter []float32, takes int) int {
-	const steady, wandering, scatteringDB = 2, 120, 3
-	if quantile(scatter, 0.9) < scatteringDB {
+	const steady, wanderingForEachDB, scatteringDB = 2, 25, 3
+	usualDB := quantile(scatter, 0.9)
+	if usualDB < scatteringDB {
 		return steady
 	}
-	return steady + wandering/takes
+	return steady + int(wanderingForEachDB*usualDB)/takes
 }
 
 // dilated replaces each value with the largest within reach.
 func dilated(values []float32, reach int) []float32 {
-	result := make([]float32, len(values))
-	for i := range result {
-		near := within(values, around(i, reach, len(values)))
-		result[i] = near[largestAt(near)]
+	result, before := slices.Clone(values), make([]float32, len(values))
+	for covered := 0; covered < reach; {
+		step := min(covered+1, reach-covered)
+		copy(before, result)
+		for i := range result {
+			result[i] = max(before[max(i-step, 0)], before[i], before[min(i+step, len(before)-1)])
+		}
+		covered += step
 	}
 	return result
 }
@@ -210,9 +242,9 @@ func (s *sitting) describeTransient(e evidence, channel int, rows [][]float32, l
 	o.StartSeconds, o.EndSeconds = float64(ticks.from)*tickSeconds, float64(ticks.to)*tickSeconds
 	seconds := o.EndSeconds - o.StartSeconds
 	// What lasts, or comes at one moment in most takes, is the edge of some steady difference.
-	o.symptom = seconds > longestSeconds || float64(allTicks) > mostOfTake*float64(len(row)) || 2*there > len(suspects) ||
+	o.symptom = seconds > longestSeconds || float64(allTicks) > mostOfTake*float64(len(row)) || 4*there > 3*len(suspects) ||
 		e.strayIsReference || s.levelMoved(channel) || e.score < plainScore
-	o.phaseBlind = !o.symptom && seconds < 0.05
+	o.phaseBlind = !o.symptom && seconds < 0.05 && (2*anywhere > len(suspects) || len(usual) >= 2*fewestUsual)
 	name := either(seconds < 0.012, "click", fmt.Sprintf("%.0f ms burst", 1000*seconds))
 	if e.difference() < 0 {
 		name = fmt.Sprintf("%.0f ms dropout", 1000*seconds)
