@@ -124,9 +124,9 @@ func (c *Config) resolveIfPath(value *string) {
 // ParseJob reads a job that was sent as TOML. Keys that it leaves out keep base's values. It
 // refuses every table but [sweep], [stimulus] and [analysis], and reads no file.
 func ParseJob(text string, base Job) (Job, error) {
-	var tables map[string]toml.Primitive
-	if _, err := toml.Decode(text, &tables); err != nil {
-		return Job{}, syntaxError(text, err)
+	tables, err := parse(text)
+	if err != nil {
+		return Job{}, err
 	}
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		if name != "sweep" && name != "stimulus" && name != "analysis" {
@@ -156,6 +156,9 @@ func ParseJob(text string, base Job) (Job, error) {
 
 // ParseJobJSON is [ParseJob] for the same tables written as a JSON object.
 func ParseJobJSON(text string, base Job) (Job, error) {
+	if err := checkBounds(text); err != nil {
+		return Job{}, err
+	}
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.UseNumber() // so that 10 stays a whole number
 	var document map[string]any

@@ -46,8 +46,8 @@ func FuzzJob(f *testing.F) {
 	f.Add("[sweep]\nname = \"a\\u0000\"\npresets = [1, \"3-4\"]\nnames = {3 = \"x\"}\ncontrast_preset = 0")
 	f.Add(`{"sweep": {"presets": [1, null], "takes": 1e1}}`)
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, parse := range []func(string, Job) (Job, error){ParseJob, ParseJobJSON} {
-			job, err := parse(text, Default().Job)
+		for _, read := range []func(string, Job) (Job, error){ParseJob, ParseJobJSON} {
+			job, err := read(text, Default().Job)
 			if err != nil {
 				continue
 			}

@@ -27,6 +27,8 @@ func (c *Config) prepareRig() error {
 		return keyError("audio.sample_rate", "%d is outside the limit: use %d to %d", sound.SampleRate, audio.MinSampleRate, audio.MaxSampleRate)
 	case sound.Retakes < 0 || sound.Retakes > 100:
 		return keyError("audio.retakes", "%d is outside the limit: use 0 to 100", sound.Retakes)
+	case len(c.Units) > highestChannel:
+		return keyError("units", "there are more than the limit of %d", highestChannel)
 	case len(c.Units) == 0:
 		return keyError("units", "missing: describe each unit in a table such as [units.old]; 'quaalm init' writes an example")
 	}

@@ -157,9 +157,9 @@ func show(value any) string {
 // decode fills target, over the values that it has, from a document that must conform to its type.
 // It returns the document's keys.
 func decode[Schema any](text string, target *Schema) (toml.MetaData, error) {
-	var document map[string]any
-	if _, err := toml.Decode(text, &document); err != nil {
-		return toml.MetaData{}, syntaxError(text, err)
+	document, err := parse(text)
+	if err != nil {
+		return toml.MetaData{}, err
 	}
 	if err := conform("", document, reflect.TypeFor[Schema]()); err != nil {
 		return toml.MetaData{}, err
@@ -167,24 +167,34 @@ func decode[Schema any](text string, target *Schema) (toml.MetaData, error) {
 	return toml.Decode(text, target)
 }
 
+func parse(text string) (document map[string]any, err error) {
+	if err := checkBounds(text); err != nil {
+		return nil, err
+	}
+	if _, err := toml.Decode(text, &document); err != nil {
+		return nil, syntaxError(text, err)
+	}
+	return document, nil
+}
+
 // syntaxError quotes the line, and names the mend for the slips that people make most.
 func syntaxError(text string, err error) error {
-	parse, ok := errors.AsType[toml.ParseError](err)
+	failure, ok := errors.AsType[toml.ParseError](err)
 	lines := strings.Split(text, "\n")
-	if !ok || parse.Position.Line < 1 || parse.Position.Line > len(lines) {
+	if !ok || failure.Position.Line < 1 || failure.Position.Line > len(lines) {
 		return err
 	}
-	line := strings.TrimSpace(lines[parse.Position.Line-1])
+	line := strings.TrimSpace(lines[failure.Position.Line-1])
 	mend := `text and durations go in quotes, as in "3s", and numbers have a decimal point and no leading zero`
 	switch {
 	case strings.ContainsAny(line, "“”‘’„"):
 		mend = `use straight quotes (") in place of curly ones`
-	case strings.ContainsRune(lines[parse.Position.Line-1], '\u00a0'):
+	case strings.ContainsRune(lines[failure.Position.Line-1], '\u00a0'):
 		mend = "it holds a no-break space, as text from a web page does: retype its spaces"
 	case strings.Contains(line, `\`):
 		mend = "put a path with backslashes in 'single quotes'"
-	case strings.Contains(parse.Message, "already been defined"):
+	case strings.Contains(failure.Message, "already been defined"):
 		mend = "keep only one of the two"
 	}
-	return fmt.Errorf("line %d: %.100s: %s; %s", parse.Position.Line, line, parse.Message, mend)
+	return fmt.Errorf("line %d: %.100s: %s; %s", failure.Position.Line, line, failure.Message, mend)
 }
