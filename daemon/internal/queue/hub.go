@@ -86,6 +86,9 @@ func (h *Hub) remember(event sweep.Event) {
 	case event.Kind == sweep.EventResumed:
 		h.latest, h.pause = &event, ""
 	case event.Kind != sweep.EventState:
+		if h.latest != nil && h.latest.Sweep != event.Sweep {
+			h.pause = ""
+		}
 		h.latest = &event
 	case h.latest != nil && h.latest.Sweep == event.Sweep:
 		h.latest, h.pause = nil, ""

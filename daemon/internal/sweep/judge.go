@@ -36,6 +36,9 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 					"unit %s clipped at the interface's inputs %v, which can hide a difference: lower stimulus.level_dbfs or the input gain", unit, inputs))
 			}
 		}
+		if s.watch.Judged != nil {
+			s.watch.Judged(&result)
+		}
 		if s.Sweep.Keep == configs.KeepAll || s.Sweep.Keep == configs.KeepDifferent && result.Verdict != analysis.Equivalent {
 			result.TakesKept, keep[name], keep[s.Sweep.Reference] = true, true, true
 		}

@@ -59,6 +59,8 @@ type Watcher struct {
 	// Recorded is given each unit's take, beside the recording of the next. When take 1 comes
 	// again, the earlier takes of that preset are void. An error fails the attempt.
 	Recorded func(preset int, unit string, take int, sound audio.Buffer) error
+	// Judged may amend a result, before its verdict decides whether its takes are kept.
+	Judged func(*store.Result)
 }
 
 // Session tests presets on one rig, which it opens when it first needs it and again after any error.
