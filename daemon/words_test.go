@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -58,4 +59,18 @@ func TestAWordIsTaughtInTheBrowser(t *testing.T) {
 	if r := stat.Correlation(entry.Curve[:], hidden[:], nil); r < 0.8 || !slices.Equal(must(entry.Lesson()).Ratings, lesson.Ratings) {
 		t.Errorf("the learnt curve correlates %.2f with the listener's; trials %v", r, entry.Trials)
 	}
+}
+
+func TestASpectrumFindingSpeaksInLearntWords(t *testing.T) {
+	t.Parallel()
+	dir, lesson := t.TempDir(), words.Lesson{Seed: 1}
+	for range words.UsualRatings {
+		lesson.Ratings = append(lesson.Ratings, rateNext(lesson))
+	}
+	if err := lexicon.In(dir).Save(must(lexicon.NewEntry("boomy", lesson, time.Now()))); err != nil {
+		t.Fatal(err)
+	}
+	// The port's preset 13 lacks 5 dB at 200 Hz.
+	sweep := must(RunSweep(t.Context(), rackConfig(t, keys{"sweep": "presets = [13]"}), SweepOptions{DataDir: dir}))
+	wantText(t, sweep.Results[0].LeadingMessage(), "; less boomy, r = ")
 }
