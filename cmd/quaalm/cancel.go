@@ -9,15 +9,16 @@ import (
 func cancelCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "cancel ID",
-		Short: "End a daemon's queued or running sweep, keeping its results so far",
+		Short: "End a daemon's or a fleet's queued or running sweep, keeping its results so far",
 		Args:  arguments(1),
 	}
 	asJSON, connect := jsonFlag(cmd), clientFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		client, err := connect()
+		client, err := connect("")
 		if err != nil {
 			return err
 		}
+		defer client.close()
 		sweep, err := client.Cancel(cmd.Context(), args[0])
 		if err != nil {
 			return err

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -10,15 +11,45 @@ import (
 	"github.com/quaalm/quaalm/daemon"
 )
 
-// clientFlags adds --server and --token-file to a command, and returns what makes a client of them.
-func clientFlags(cmd *cobra.Command) func() (daemon.Client, error) {
+// sweepKeeper is a daemon or a fleet.
+type sweepKeeper interface {
+	Sweep(ctx context.Context, id string) (daemon.Sweep, error)
+	Wait(ctx context.Context, id string, onEvent func(daemon.Event)) (daemon.Sweep, error)
+	Cancel(ctx context.Context, id string) (daemon.Sweep, error)
+}
+
+// remote is whom a command talks to: the fleet, or where that is nil the daemon.
+type remote struct {
+	sweepKeeper
+	daemon daemon.Client
+	fleet  *daemon.Fleet
+}
+
+func (r remote) close() {
+	if r.fleet != nil {
+		_ = r.fleet.Close() // all is stored by now
+	}
+}
+
+// clientFlags adds the flags that name a daemon or a fleet to a command, and returns what connects
+// to it. That is given the command's config, or "".
+func clientFlags(cmd *cobra.Command) func(ownConfig string) (remote, error) {
 	server := cmd.Flags().String("server", "", "the daemon's `URL` (default: $QUAALM_SERVER, else http://"+configs.DefaultListen+")")
 	tokenFile := cmd.Flags().String("token-file", "", "the `file` that holds the daemon's token (default: $QUAALM_TOKEN_FILE)")
-	return func() (client daemon.Client, err error) {
-		client.Server = cmp.Or(*server, os.Getenv("QUAALM_SERVER"), "http://"+configs.DefaultListen)
+	choice := fleetFlags(cmd)
+	return func(ownConfig string) (remote, error) {
+		isFleet, err := choice.isMade()
+		if err != nil {
+			return remote{}, err
+		}
+		if isFleet {
+			fleet, err := choice.open(ownConfig)
+			return remote{sweepKeeper: fleet, fleet: fleet}, err
+		}
+		client := daemon.Client{Server: cmp.Or(*server, os.Getenv("QUAALM_SERVER"), "http://"+configs.DefaultListen)}
 		if path := cmp.Or(*tokenFile, os.Getenv("QUAALM_TOKEN_FILE")); path != "" {
 			client.Token, err = daemon.ReadToken(path)
 		}
-		return client, err
+		return remote{sweepKeeper: client, daemon: client}, err
 	}
 }

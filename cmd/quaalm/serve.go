@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"log/slog"
 
 	"github.com/spf13/cobra"
@@ -17,12 +18,21 @@ func serveCommand() *cobra.Command {
 		Args:  arguments(1),
 	}
 	listen := cmd.Flags().String("listen", "", "the `address` to listen on (default: the config's, else "+configs.DefaultListen+")")
+	fleet := cmd.Flags().String("fleet", "", "join the fleet whose NATS server is at this `URL` (default: the config's)")
+	name := cmd.Flags().String("name", "", "this rack's `name` in the fleet (default: the config's, else the computer's)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		config, err := configs.Load(args[0])
 		if err != nil {
 			return err
 		}
 		config.Daemon.Listen = cmp.Or(*listen, config.Daemon.Listen)
+		config.Fleet.URL, config.Fleet.Name = cmp.Or(*fleet, config.Fleet.URL), cmp.Or(*name, config.Fleet.Name)
+		if *name != "" && config.Fleet.URL == "" {
+			return errors.New("--name is a rack's name in a fleet: name the fleet with --fleet nats://HOST:4222")
+		}
+		if err := config.Fleet.Check(); err != nil {
+			return err
+		}
 		options := daemon.ServeOptions{Log: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))}
 		if options.DataDir, err = dataFolder(cmd); err != nil {
 			return err

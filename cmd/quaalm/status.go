@@ -21,15 +21,16 @@ type overview struct {
 func statusCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "status [ID]",
-		Short: "Show what a daemon is doing, or one of its sweeps",
+		Short: "Show what a daemon or a fleet is doing, or one of its sweeps",
 		Args:  cobra.MaximumNArgs(1),
 	}
 	asJSON, connect := jsonFlag(cmd), clientFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		client, err := connect()
+		client, err := connect("")
 		if err != nil {
 			return err
 		}
+		defer client.close()
 		if len(args) == 1 {
 			sweep, err := client.Sweep(cmd.Context(), args[0])
 			if err != nil {
@@ -37,11 +38,14 @@ func statusCommand() *cobra.Command {
 			}
 			return printSweep(cmd, sweep, *asJSON)
 		}
+		if client.fleet != nil {
+			return showFleet(cmd, client.fleet, *asJSON)
+		}
 		var all overview
-		if all.Status, err = client.Status(cmd.Context()); err != nil {
+		if all.Status, err = client.daemon.Status(cmd.Context()); err != nil {
 			return err
 		}
-		if all.Sweeps, err = client.Latest(cmd.Context(), sweepsInStatus); err != nil {
+		if all.Sweeps, err = client.daemon.Latest(cmd.Context(), sweepsInStatus); err != nil {
 			return err
 		}
 		if *asJSON {
@@ -61,12 +65,33 @@ func printOverview(out io.Writer, all overview) error {
 	default:
 		fmt.Fprintf(out, "The rig is %s.\n\n", all.State)
 	}
-	if len(all.Sweeps) == 0 {
+	return printSummaries(out, all.Sweeps)
+}
+
+func showFleet(cmd *cobra.Command, fleet *daemon.Fleet, asJSON bool) (err error) {
+	var all struct {
+		Racks  []daemon.Rack    `json:"racks"`
+		Sweeps []daemon.Summary `json:"sweeps"`
+	}
+	if all.Racks, all.Sweeps, err = fleet.Overview(cmd.Context(), sweepsInStatus); err != nil {
+		return err
+	}
+	if asJSON {
+		return printJSON(cmd, all)
+	}
+	if err := printRacks(cmd.OutOrStdout(), all.Racks); err != nil {
+		return err
+	}
+	return printSummaries(cmd.OutOrStdout(), all.Sweeps)
+}
+
+func printSummaries(out io.Writer, sweeps []daemon.Summary) error {
+	if len(sweeps) == 0 {
 		_, err := fmt.Fprintln(out, "No sweeps yet: queue one with 'quaalm submit CONFIG'.")
 		return err
 	}
 	table := newTable(out, "ID", "NAME", "DONE", "DIFFERENT", "INCONCLUSIVE", "STATE")
-	for _, sweep := range all.Sweeps {
+	for _, sweep := range sweeps {
 		fmt.Fprintf(table, "%s\t%s\t%d/%d\t%d\t%d\t%s\n",
 			sweep.ID, oneLine(sweep.Name), sweep.Done, sweep.Presets, sweep.Counts.Different, sweep.Counts.Inconclusive, stateOf(sweep))
 	}

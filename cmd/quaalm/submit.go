@@ -1,22 +1,28 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon"
 )
 
 func submitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "submit CONFIG",
-		Short: "Queue a config's sweep on a daemon",
-		Long:  "Queue a config's sweep on a daemon. Only [sweep], [stimulus] and [analysis] are sent.",
+		Short: "Queue a config's sweep on a daemon, or share it among a fleet's racks",
+		Long:  "Queue a config's sweep on a daemon, or share it among a fleet's racks. Only [sweep], [stimulus] and [analysis] are sent.",
 		Args:  arguments(1),
 	}
 	asJSON, presets, connect := jsonFlag(cmd), presetsFlag(cmd), clientFlags(cmd)
 	wait := cmd.Flags().Bool("wait", false, "show progress, and exit with the verdict as 'quaalm sweep' would")
+	racks := cmd.Flags().StringSlice("racks", nil, "give the work only to the fleet's racks of these `names`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		job, err := configs.LoadSettings(args[0])
 		if err != nil {
@@ -25,11 +31,12 @@ func submitCommand() *cobra.Command {
 		if presets.Presets != nil {
 			job.Sweep.Presets = presets.Presets
 		}
-		client, err := connect()
+		client, err := connect(args[0])
 		if err != nil {
 			return err
 		}
-		sweep, err := client.Submit(cmd.Context(), job)
+		defer client.close()
+		sweep, err := client.submit(cmd, job, *racks)
 		switch {
 		case err != nil:
 			return fmt.Errorf("%s: %w", args[0], err)
@@ -49,4 +56,23 @@ func submitCommand() *cobra.Command {
 		return concludeSweep(cmd, ended, *asJSON)
 	}
 	return cmd
+}
+
+// submit tells on standard error which of a fleet's racks take part.
+func (r remote) submit(cmd *cobra.Command, job configs.Job, racks []string) (daemon.Sweep, error) {
+	if r.fleet == nil {
+		if len(racks) > 0 {
+			return daemon.Sweep{}, errors.New("--racks chooses among a fleet's racks: name the fleet with --fleet")
+		}
+		return r.daemon.Submit(cmd.Context(), job)
+	}
+	sweep, fit, err := r.fleet.Submit(cmd.Context(), job, racks...)
+	if err != nil {
+		return sweep, err
+	}
+	fmt.Fprintln(cmd.ErrOrStderr(), oneLine(fmt.Sprintf("racks that fit: %s (%s)", strings.Join(fit.Racks, ", "), fit.Setup)))
+	for _, rack := range slices.Sorted(maps.Keys(fit.Others)) {
+		fmt.Fprintln(cmd.ErrOrStderr(), oneLine(fmt.Sprintf("not rack %s: %s", rack, fit.Others[rack])))
+	}
+	return sweep, nil
 }

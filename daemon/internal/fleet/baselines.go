@@ -1,0 +1,165 @@
+package fleet
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/quaalm/quaalm/daemon/internal/baseline"
+)
+
+// The object store has each version's archive as NAME@CHECKSUM, and as NAME the pin of the version
+// that was published last.
+
+// archiveTimeout leaves room for 100 GB over a gigabit network.
+const archiveTimeout = time.Hour
+
+// publishBaseline uploads a version, unless the fleet has it.
+func (s *server) publishBaseline(ctx context.Context, version *baseline.Baseline) error {
+	name := version.Summary().Name + "@" + version.Checksum()
+	if _, err := s.baselines.GetInfo(ctx, name); !errors.Is(err, jetstream.ErrObjectNotFound) {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, archiveTimeout)
+	defer cancel()
+	archive, writer := io.Pipe()
+	defer archive.Close()
+	go func() { writer.CloseWithError(version.Export(writer)) }()
+	_, err := s.baselines.Put(ctx, jetstream.ObjectMeta{Name: name}, archive)
+	return err
+}
+
+// findBaseline returns the object that NAME or NAME@CHECKSUM stands for, or "" if the fleet has none.
+func (s *server) findBaseline(ctx context.Context, reference string) (string, error) {
+	if !strings.Contains(reference, "@") {
+		current, err := s.baselines.GetString(ctx, reference)
+		if errors.Is(err, jetstream.ErrObjectNotFound) {
+			return "", nil
+		}
+		return current, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	objects, err := s.baselines.List(ctx)
+	if errors.Is(err, jetstream.ErrNoObjectsFound) {
+		return "", nil
+	}
+	found := ""
+	for _, object := range objects {
+		if strings.HasPrefix(object.Name, reference) {
+			if found != "" {
+				return "", refusef("baseline %.80q could be more than one version: give more of its checksum", reference)
+			}
+			found = object.Name
+		}
+	}
+	return found, err
+}
+
+// fetchBaseline puts an object's version on a shelf, which checks every file of it.
+func (s *server) fetchBaseline(ctx context.Context, shelf baseline.Shelf, object string, ifTaken baseline.IfTaken) (version *baseline.Baseline, err error) {
+	err = download(ctx, s.baselines, object, archiveTimeout, func(archive io.Reader) (err error) {
+		version, err = shelf.Import(archive, ifTaken)
+		return err
+	})
+	return version, err
+}
+
+// obtainBaseline fetches a version that a job names and this rack lacks. What the bare name means
+// here, as to this rack's line, stays as it is.
+func (m *Member) obtainBaseline(ctx context.Context, reference string) error {
+	m.fetching.Lock()
+	defer m.fetching.Unlock()
+	shelf := baseline.In(m.store.Dir())
+	if _, err := shelf.Open(reference); !errors.Is(err, baseline.ErrNotFound) {
+		return nil // the plan reports any other trouble
+	}
+	return m.link.use(ctx, func(ctx context.Context, s *server) error {
+		object, err := s.findBaseline(ctx, reference)
+		if err != nil || object == "" {
+			return err
+		}
+		m.log.Info("fetching a baseline from the fleet", "baseline", reference)
+		if _, err := s.fetchBaseline(ctx, shelf, object, baseline.Beside); err != nil {
+			return fmt.Errorf("fetching baseline %s: %w", reference, err)
+		}
+		return nil
+	})
+}
+
+// shareBaseline pins the baseline that a job names, and makes sure that racks can fetch it. One
+// that neither this folder nor the fleet has is left to the racks' own shelves.
+func (s *server) shareBaseline(ctx context.Context, shelf baseline.Shelf, reference string) (pinned string, err error) {
+	published, err := s.findBaseline(ctx, reference)
+	if err != nil {
+		return "", err
+	}
+	own, err := shelf.Open(reference)
+	switch {
+	case errors.Is(err, baseline.ErrNotFound) && published != "":
+		return published, nil
+	case errors.Is(err, baseline.ErrNotFound):
+		return reference, nil
+	case err != nil:
+		return "", refusef("sweep.baseline: %w", err)
+	case published != "" && !strings.HasPrefix(published, own.Pin()):
+		return "", refusef("sweep.baseline: %s is %s here, but the fleet's is another version: publish yours with 'quaalm baseline publish', fetch the fleet's, or name one with its checksum",
+			reference, own.Pin())
+	}
+	return own.Pin(), s.publishBaseline(ctx, own)
+}
+
+// PublishBaseline uploads NAME or NAME@CHECKSUM from the data folder, and makes it what the name means to the fleet.
+func (c *Client) PublishBaseline(ctx context.Context, reference string) (baseline.Summary, error) {
+	version, err := baseline.In(c.store.Dir()).Open(reference)
+	if err != nil {
+		return baseline.Summary{}, RefusedError{err}
+	}
+	summary := version.Summary()
+	return summary, c.link.use(ctx, func(ctx context.Context, s *server) error {
+		if err := s.publishBaseline(ctx, version); err != nil {
+			return err
+		}
+		_, err := s.baselines.PutString(ctx, summary.Name, summary.Name+"@"+summary.Checksum)
+		return err
+	})
+}
+
+// FetchBaseline downloads NAME or NAME@CHECKSUM, and makes it what the name means in the data
+// folder. Unless replace is set, a name that has another version there is refused.
+func (c *Client) FetchBaseline(ctx context.Context, reference string, replace bool) (summary baseline.Summary, err error) {
+	name, _, _ := strings.Cut(reference, "@")
+	if err := baseline.CheckName(name); err != nil {
+		return summary, RefusedError{err}
+	}
+	ifTaken := baseline.Refuse
+	if replace {
+		ifTaken = baseline.Replace
+	}
+	err = c.link.use(ctx, func(ctx context.Context, s *server) error {
+		object, err := s.findBaseline(ctx, reference)
+		if err != nil {
+			return err
+		} else if object == "" {
+			return refusef("the fleet has no baseline %.80q: send it with 'quaalm baseline publish' from the folder that has it", reference)
+		}
+		shelf := baseline.In(c.store.Dir())
+		version, err := shelf.Open(name)
+		if err != nil || name+"@"+version.Checksum() != object {
+			version, err = s.fetchBaseline(ctx, shelf, object, ifTaken)
+		}
+		if errors.Is(err, baseline.ErrNameTaken) {
+			return refusef("%w: to judge by the fleet's from now on, fetch it with --replace", err)
+		} else if err != nil {
+			return err
+		}
+		summary = version.Summary()
+		return nil
+	})
+	return summary, err
+}

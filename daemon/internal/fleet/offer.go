@@ -1,0 +1,156 @@
+package fleet
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/quaalm/quaalm/daemon/internal/sweep"
+)
+
+// A rack that needs longer than this to fetch a job's baseline says so, and is asked again.
+const offerPatience = 2 * time.Second
+
+// verdictOnOffer is a rack's answer to a job: its terms, or else why it cannot do it, or not yet.
+type verdictOnOffer struct {
+	Terms *terms `json:"terms"`
+	// Baseline is the very version that it would judge by.
+	Baseline    string `json:"baseline"`
+	Refusal     string `json:"refusal"`
+	IsPreparing bool   `json:"is_preparing"`
+}
+
+// Fit is the racks that can do a job.
+type Fit struct {
+	Racks []string
+	// Setup is what they have in common, in words.
+	Setup string
+	// Others gives, by rack, why it cannot take part.
+	Others map[string]string
+
+	terms    terms
+	baseline string
+}
+
+// plan checks a job from the fleet against this rig, exactly as one from the API.
+func (m *Member) plan(ctx context.Context, text string) (*sweep.Plan, error) {
+	job, err := parseJob(text)
+	if err != nil {
+		return nil, err
+	}
+	if job.Sweep.Baseline != "" && m.config.CheckJob(job) == nil {
+		if err := m.obtainBaseline(ctx, job.Sweep.Baseline); err != nil {
+			return nil, err
+		}
+	}
+	return m.queue.Plan(job)
+}
+
+// consider answers an offer.
+func (m *Member) consider(ctx context.Context, job string) verdictOnOffer {
+	if !m.config.Fleet.TakeWork {
+		return verdictOnOffer{Refusal: "it takes no work (fleet.take_work)"}
+	}
+	decided := make(chan verdictOnOffer, 1)
+	m.answering.Go(func() {
+		plan, err := m.plan(ctx, job)
+		if err != nil {
+			decided <- verdictOnOffer{Refusal: err.Error()}
+			return
+		}
+		decided <- verdictOnOffer{Terms: new(termsOf(plan)), Baseline: plan.Sweep.Baseline}
+	})
+	select {
+	case verdict := <-decided:
+		return verdict
+	case <-time.After(offerPatience):
+		return verdictOnOffer{IsPreparing: true, Refusal: "it is still getting ready, and joins if it fits"}
+	}
+}
+
+// findFit offers a job to the named racks, or with none to all.
+func (s *server) findFit(ctx context.Context, job string, only []string) (Fit, error) {
+	for {
+		verdicts, err := s.offer(ctx, job, only)
+		if err != nil {
+			return Fit{}, err
+		}
+		fit, err := fitOf(verdicts)
+		isPreparing := slices.ContainsFunc(slices.Collect(maps.Values(verdicts)), func(v verdictOnOffer) bool { return v.IsPreparing })
+		if len(fit.Racks) > 0 || !isPreparing {
+			return fit, err
+		}
+	}
+}
+
+func (s *server) offer(ctx context.Context, job string, only []string) (map[string]verdictOnOffer, error) {
+	racks, err := s.roster(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range only {
+		if !slices.ContainsFunc(racks, func(rack Rack) bool { return rack.Name == name }) {
+			return nil, refusef("--racks: the fleet has no rack %.60q: 'quaalm status --fleet URL' lists them", name)
+		}
+	}
+	racks = slices.DeleteFunc(racks, func(rack Rack) bool {
+		return rack.State == Offline || len(only) > 0 && !slices.Contains(only, rack.Name)
+	})
+	if len(racks) == 0 {
+		return nil, errors.New("no rack is online: start one with 'quaalm serve CONFIG --fleet URL'")
+	}
+	answers, failures := make([]verdictOnOffer, len(racks)), make([]error, len(racks))
+	var asking sync.WaitGroup
+	for i, rack := range racks {
+		asking.Go(func() {
+			answers[i], failures[i] = ask[verdictOnOffer](ctx, s, rack.Name, askOffer, job, requestTimeout)
+		})
+	}
+	asking.Wait()
+	verdicts := map[string]verdictOnOffer{}
+	for i, rack := range racks {
+		if errors.As(failures[i], new(RefusedError)) {
+			return nil, failures[i]
+		} else if failures[i] != nil {
+			answers[i] = verdictOnOffer{Refusal: "it did not answer: " + failures[i].Error()}
+		}
+		verdicts[rack.Name] = answers[i]
+	}
+	return verdicts, ctx.Err()
+}
+
+// fitOf refuses to choose between racks that would run different tests.
+func fitOf(verdicts map[string]verdictOnOffer) (Fit, error) {
+	fit := Fit{Others: map[string]string{}}
+	byTerms, byRefusal := map[string][]string{}, map[string][]string{}
+	for _, name := range slices.Sorted(maps.Keys(verdicts)) {
+		verdict := verdicts[name]
+		if verdict.Terms == nil {
+			fit.Others[name], byRefusal[verdict.Refusal] = verdict.Refusal, append(byRefusal[verdict.Refusal], name)
+			continue
+		}
+		fit.Racks, fit.Setup, fit.terms, fit.baseline = append(fit.Racks, name), verdict.Terms.String(), *verdict.Terms, verdict.Baseline
+		byTerms[fit.Setup] = append(byTerms[fit.Setup], name)
+	}
+	switch {
+	case len(byTerms) == 0:
+		return fit, refusef("no rack fits:%s", listGroups(byRefusal))
+	case len(byTerms) > 1:
+		return fit, refusef("the racks that fit are not alike, and one sweep cannot mix them: choose with --racks%s", listGroups(byTerms))
+	}
+	return fit, nil
+}
+
+func listGroups(racksByText map[string][]string) string {
+	var lines []string
+	for text, racks := range racksByText {
+		lines = append(lines, fmt.Sprintf("\n  %s: %s", strings.Join(racks, ","), text))
+	}
+	slices.Sort(lines)
+	return strings.Join(lines, "")
+}

@@ -1,0 +1,81 @@
+package fleet
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+// tend brings the work queue in line with the log. Every member does so, and none need be there.
+func (m *Member) tend(ctx context.Context, s *server) error {
+	stocked, err := s.stockedSweeps(ctx)
+	if err != nil {
+		return err
+	}
+	for _, id := range stocked {
+		if err := m.clearIfEnded(ctx, s, id); err != nil {
+			return err
+		}
+	}
+	pending, err := m.store.Pending(ctx, store.FromFleet)
+	if err != nil {
+		return err
+	}
+	for _, summary := range pending {
+		if err := m.restock(ctx, s, summary.ID); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// clearIfEnded also passes on a cancel that this daemon was given, however long the server was away.
+func (m *Member) clearIfEnded(ctx context.Context, s *server, id string) error {
+	summary, err := m.store.Summary(ctx, id)
+	switch {
+	case errors.Is(err, store.ErrNotFound) || err == nil && (summary.Origin != store.FromFleet || !summary.State.Ended()):
+		return nil
+	case err != nil:
+		return err
+	case summary.State == store.Cancelled:
+		return s.cancel(ctx, id)
+	}
+	return s.unstock(ctx, id)
+}
+
+func (s *server) cancel(ctx context.Context, id string) error {
+	if _, err := writeOnce(ctx, s, logSubject(id, kindCancel), struct{}{}); err != nil {
+		return err
+	}
+	return s.unstock(ctx, id)
+}
+
+// restock makes items for the presets that have neither one nor a result: after "all" has been
+// listed, a submitter has died half-way, or the server has lost some.
+func (m *Member) restock(ctx context.Context, s *server, id string) error {
+	if isStocked, err := s.isStocked(ctx, id); err != nil || isStocked {
+		return err
+	}
+	// A result is written before its item goes, so now the log has all that were on their way.
+	if err := m.mirror.update(ctx, s); err != nil {
+		return err
+	}
+	if summary, err := m.store.Summary(ctx, id); err != nil || summary.State.Ended() {
+		return err
+	}
+	ordered, err := storedOrder(ctx, m.store, id)
+	if err != nil {
+		return err
+	}
+	presets, done, err := progressOf(ctx, m.store, id)
+	if err != nil {
+		return err
+	}
+	missing := slices.DeleteFunc(slices.Clone(presets), func(preset int) bool { return done[preset] })
+	if len(missing) == 0 && len(presets) > 0 {
+		return nil
+	}
+	return s.stock(ctx, id, ordered.Lease, itemsFor(missing))
+}
