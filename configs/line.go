@@ -77,7 +77,9 @@ type GradeLimits struct {
 }
 
 // IsSet says whether any grade is limited.
-func (g GradeLimits) IsSet() bool { return g.BlindHASQI.IsSet() || g.HASQI.IsSet() || g.PREQUEL.IsSet() }
+func (g GradeLimits) IsSet() bool {
+	return g.BlindHASQI.IsSet() || g.HASQI.IsSet() || g.PREQUEL.IsSet()
+}
 
 func defaultLine() Line {
 	return Line{SerialNumberPattern: `[A-Za-z0-9][A-Za-z0-9._-]*`, StopEarly: true, StopOnFail: true, Hook: Hook{Timeout: defaultHookTimeout}}

@@ -2,16 +2,23 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/baseline"
+	"github.com/quaalm/quaalm/daemon/internal/line"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
 )
 
 // CheckReport is what [Check] found.
-type CheckReport = sweep.Report
+type CheckReport struct {
+	sweep.Report
+	// Gauges has the repeatability and drift of each measurement, where the config names a baseline.
+	Gauges []line.Gauge `json:"gauges"`
+}
 
 // CheckOptions are the settings of [Check] that are not in the config.
 type CheckOptions struct {
@@ -21,8 +28,9 @@ type CheckOptions struct {
 }
 
 // Check proves a rig before a night is spent on it: the ports open, each unit obeys a recall, and
-// its signal comes back on its own inputs at a usable level. What is wrong with the rig is in the
-// report; an error is a wrong config or an interruption.
+// its signal comes back on its own inputs at a usable level. Where the config names a baseline,
+// the golden unit is held against it too. What is wrong with the rig is in the report; an error is
+// a wrong config or an interruption.
 func Check(ctx context.Context, config *configs.Config, options CheckOptions) (CheckReport, error) {
 	job := config.Job
 	if options.Preset != nil {
@@ -39,9 +47,36 @@ func Check(ctx context.Context, config *configs.Config, options CheckOptions) (C
 		return CheckReport{}, err
 	}
 	defer data.Close()
+	job.Sweep.Baseline = ""
 	plan, err := sweep.NewPlan(config, data, job)
 	if err != nil {
 		return CheckReport{}, config.Blame(err)
 	}
-	return sweep.Check(ctx, *plan, data)
+	// A rig is best checked before its baseline is recorded.
+	golden, err := goldenPlan(config, data)
+	unrecorded := errors.Is(err, baseline.ErrNotFound)
+	if err != nil && !unrecorded {
+		return CheckReport{}, config.Blame(err)
+	}
+	report := CheckReport{Gauges: []line.Gauge{}}
+	if report.Report, err = sweep.Check(ctx, *plan, data); err != nil {
+		return CheckReport{}, err
+	}
+	if unrecorded {
+		report.Add("baseline", "", sweep.GradeWarning, "there is no baseline %q yet: record it with 'quaalm baseline record', or import it", config.Sweep.Baseline)
+	} else if golden != nil && report.Passed {
+		report.Gauges, err = line.CheckStation(ctx, *golden, data, &report.Report)
+	}
+	return report, err
+}
+
+// goldenPlan is the config's own plan where it names a baseline, and otherwise nil.
+func goldenPlan(config *configs.Config, data *store.Store) (*sweep.Plan, error) {
+	if config.Sweep.Baseline == "" {
+		return nil, nil
+	}
+	if err := config.CheckJob(config.Job); err != nil {
+		return nil, err
+	}
+	return sweep.NewPlan(config, data, config.Job)
 }

@@ -7,12 +7,10 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
-	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/internal/version"
@@ -162,25 +160,4 @@ func (r *Recording) checkGolden(unit string) error {
 		err = fmt.Errorf("unit %s is too unlike the baseline's golden units to join them: %s", unit, store.Result{Result: result}.LeadingMessage())
 	}
 	return err
-}
-
-// Retry makes a few quick attempts at a step, for someone who is waiting at the rig. retrying is
-// told of each fault but the last, which is returned.
-func (s *Session) Retry(ctx context.Context, step func() error, retrying func(fault error)) error {
-	const attempts = 3
-	for attempt := 1; ; attempt++ {
-		err := step()
-		if ctx.Err() != nil && err != nil {
-			return ctx.Err()
-		}
-		if err == nil || attempt == attempts || errors.Is(err, rig.ErrNoSuchPreset) || errors.As(err, new(hardware.ConfigError)) {
-			return err
-		}
-		retrying(err)
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(time.Duration(attempt) * firstRetryDelay):
-		}
-	}
 }

@@ -1,0 +1,140 @@
+package line
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+const checkLatency = "latency"
+
+// quantity is something to measure, and its limit.
+type quantity struct {
+	check, name, unit string
+	limit             configs.Range
+}
+
+// measured gives a value of the quantity. Channel 0 is all together.
+func (q quantity) measured(preset, channel int, value float64) store.Measurement {
+	end := func(limit *float64) analysis.Number {
+		if limit == nil {
+			return analysis.Number(math.NaN())
+		}
+		return analysis.Number(*limit)
+	}
+	row := store.Measurement{Preset: preset, Check: q.check, Name: q.name, Channel: channel, Min: end(q.limit.Min), Max: end(q.limit.Max), Unit: q.unit}
+	if channel > 0 {
+		row.Name += " on channel " + strconv.Itoa(channel)
+	}
+	return withValue(row, value)
+}
+
+// withValue sets a measurement's value and status. The value is rounded first, so that the record
+// shows the very number that was judged.
+func withValue(row store.Measurement, value float64) store.Measurement {
+	const steps = 1e6
+	row.Value = analysis.Number(math.Round(value*steps)/steps + 0)
+	switch {
+	case !row.Min.Finite() && !row.Max.Finite():
+		row.Status = store.LimitNone
+	case !row.Value.Finite():
+		row.Status = store.LimitUnmeasured
+	case margin(row, float64(row.Value)) < 0:
+		row.Status = store.LimitBroken
+	default:
+		row.Status = store.LimitMet
+	}
+	return row
+}
+
+// margin is how far a value is inside a measurement's nearer limit, and +Inf where it has none.
+func margin(row store.Measurement, value float64) float64 {
+	margin := math.Inf(1)
+	if row.Min.Finite() {
+		margin = value - float64(row.Min)
+	}
+	if row.Max.Finite() {
+		margin = min(margin, float64(row.Max)-value)
+	}
+	return margin
+}
+
+// ownLatency takes the interface's round trip out of a latency. Other measurements stay as they are.
+func ownLatency(row store.Measurement, roundTrip time.Duration) store.Measurement {
+	if row.Check != checkLatency {
+		return row
+	}
+	return withValue(row, float64(row.Value)-1000*roundTrip.Seconds())
+}
+
+// worstOf gives each measurement from the take in which it was worst, since a fault in one take is still a fault.
+func worstOf(takes [][]store.Measurement, roundTrip time.Duration) (worst []store.Measurement) {
+	rank := func(row store.Measurement) float64 {
+		if row.Status == store.LimitUnmeasured {
+			return -math.SmallestNonzeroFloat64 // worse than any that is met, and better than any that is broken
+		}
+		return margin(row, float64(row.Value))
+	}
+	for number, take := range takes {
+		for i, row := range take {
+			if row = ownLatency(row, roundTrip); number == 0 {
+				worst = append(worst, row)
+			} else if rank(row) < rank(worst[i]) {
+				worst[i] = row
+			}
+		}
+	}
+	return worst
+}
+
+// findings tells of the measurements that have a status.
+func findings(rows []store.Measurement, status store.LimitStatus) (found []analysis.Finding) {
+	for _, row := range rows {
+		if row.Status == status {
+			found = append(found, analysis.Finding{
+				Check: row.Check, Message: complaint(row), Channel: row.Channel, LowHz: row.Hz, HighHz: row.Hz, Value: &row.Value, Unit: row.Unit,
+			})
+		}
+	}
+	return found
+}
+
+func complaint(row store.Measurement) string {
+	const deadDB = -50
+	switch {
+	case row.Status == store.LimitUnmeasured:
+		return row.Name + " cannot be measured: check that the preset passes the signal through, that stimulus.silence outlasts the latency, and for a grade that the stimulus is music or speech"
+	case row.Check == "polarity" && row.Value < 0:
+		return fmt.Sprintf("channel %d is inverted", row.Channel)
+	case row.Check == "polarity":
+		return fmt.Sprintf("channel %d is not inverted, and should be", row.Channel)
+	case row.Check == "crosstalk" && row.Value > 0:
+		return fmt.Sprintf("channel %d carries another channel's signal: the channels are swapped", row.Channel)
+	case row.Check == "gain" && row.Value < deadDB && row.Value < row.Min:
+		return fmt.Sprintf("channel %d is dead: its gain is %.0f dB", row.Channel, row.Value)
+	}
+	side, limit, where := "over", row.Max, ""
+	if row.Value < row.Min {
+		side, limit = "under", row.Min
+	}
+	if row.Hz > 0 {
+		where = fmt.Sprintf(" at %g Hz", row.Hz)
+	}
+	return fmt.Sprintf("%s is %s%s, %s the limit of %s", row.Name, amount(float64(row.Value), row.Unit), where, side, amount(float64(limit), row.Unit))
+}
+
+// amount writes a value to three figures, with its unit.
+func amount(value float64, unit string) string {
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", value), 64)
+	number := strconv.FormatFloat(rounded, 'f', -1, 64)
+	if unit == "%" {
+		return number + unit
+	}
+	return strings.TrimSpace(number + " " + unit)
+}

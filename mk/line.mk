@@ -1,0 +1,11 @@
+# The figures of docs/line.md and docs/baselines.md.
+
+.PHONY: line-figures baseline-fuzz
+
+line-figures:
+	go test ./internal/measure -count 1 -v
+	QUAALM_LINE_FIGURES=1 go test ./daemon -count 1 -v -timeout 30m -run 'TestLine(PassesGood|FailsBad|RigTime)'
+
+baseline-fuzz:
+	go test ./daemon/internal/baseline -run '^$$' -fuzz FuzzImportArchive -fuzztime 2m
+	go test ./daemon/internal/baseline -run '^$$' -fuzz FuzzImportManifest -fuzztime 2m
