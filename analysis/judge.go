@@ -192,7 +192,10 @@ func exported(f panel.Finding) Finding {
 		StartSeconds: rounded(f.StartSeconds), EndSeconds: rounded(f.EndSeconds), Take: f.Take, Unit: f.Unit,
 	}
 	if f.Unit != "" {
-		finding.Value, finding.Reference = number(f.Value), number(f.Reference)
+		finding.Value = number(f.Value)
+	}
+	if f.Unit != "" && !math.IsNaN(f.Reference) {
+		finding.Reference = number(f.Reference)
 	}
 	return finding
 }

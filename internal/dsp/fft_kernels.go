@@ -90,10 +90,14 @@ func butterflies(to, from, roots planes, stride int) {
 	half := len(from.re) / 2
 	for k, rootRe := range roots.re {
 		rootIm := roots.im[k]
-		for a := k * stride; a < (k+1)*stride; a++ {
-			b, out := a+half, a+k*stride
-			to.re[out], to.im[out] = from.re[a]+from.re[b], from.im[a]+from.im[b]
-			to.re[out+stride], to.im[out+stride] = complexProduct(from.re[a]-from.re[b], from.im[a]-from.im[b], rootRe, rootIm)
+		aRe, aIm := from.re[k*stride:][:stride], from.im[k*stride:][:stride]
+		bRe, bIm := from.re[half+k*stride:][:stride], from.im[half+k*stride:][:stride]
+		sumRe, sumIm := to.re[2*k*stride:][:stride], to.im[2*k*stride:][:stride]
+		turnedRe, turnedIm := to.re[(2*k+1)*stride:][:stride], to.im[(2*k+1)*stride:][:stride]
+		for i := range aRe {
+			a, b, c, d := aRe[i], aIm[i], bRe[i], bIm[i]
+			sumRe[i], sumIm[i] = a+c, b+d
+			turnedRe[i], turnedIm[i] = complexProduct(a-c, b-d, rootRe, rootIm)
 		}
 	}
 }

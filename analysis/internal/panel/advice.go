@@ -7,63 +7,80 @@ import (
 
 // motion is what the modulation member learns of how a preset varies from take to take.
 type motion struct {
-	// varies is set if takes differ audibly.
-	varies bool
-	// slow counts the traces that move with a period of about a second or more, and apart those of
-	// them in which the units' means lie apart, as they do when each has met the cycle at its own phase.
-	slow, apart int
+	// moving counts the traces that differ audibly from take to take, and slow those that plainly
+	// have a period of about a second or more, however faintly.
+	moving, slow tally
+	// fast is set if some trace plainly shows an oscillator that gaps of a second are enough for.
+	fast bool
 }
 
-func (m *motion) note(movement movement) {
+// tally counts traces, and those of them in which the units' means lie apart, as they do when each
+// unit has met a cycle at a phase of its own.
+type tally struct{ all, apart int }
+
+func (t *tally) add(m movement) {
+	t.all++
+	if m.steadilyApart() {
+		t.apart++
+	}
+}
+
+func (m *motion) note(movement movement, scale rateScale) {
 	// Takes that meet a cycle at nearly one phase show only a small part of its depth.
-	const trace, slowChange = 0.15, 0.4
-	inside, changes := mean(movement.own.inside), average(movement.own.changes)
-	if inside < trace*trace*movement.faintest*movement.faintest {
-		return
+	const trace, slowChange, fastHz, plainShare = 0.15, 0.4, 0.8, 0.35
+	inside, faintest := mean(movement.own.inside), movement.faintest*movement.faintest
+	if inside > trace*trace*faintest && slices.Max(average(movement.own.changes)[:2]) < slowChange*inside {
+		m.slow.add(movement)
 	}
-	m.varies = m.varies || inside > movement.faintest*movement.faintest
-	if changes[1] < slowChange*inside {
-		m.slow++
-		if movement.steadilyApart() {
-			m.apart++
-		}
+	if inside > faintest/2 {
+		m.moving.add(movement)
+		spectrum := average(movement.own.spectra)
+		cells := scale.gather(spectrum)
+		peak := largestAt(cells)
+		hz, plain := scale.peakNear(spectrum, peak)
+		m.fast = m.fast || plain && hz > fastHz && cells[peak] > plainShare*sum(spectrum)
 	}
 }
 
-// advise decides whether the takes are enough, and withdraws objections that more takes might.
-func (s *sitting) advise(report *Report, objections []opinion) {
-	const (
-		// A preset that varies needs this many takes to pass early, with no member nearer than this to objecting.
-		fewestVarying, farFromObjecting = 7, 0.7
-		// Each take of a slow preset hears only part of its cycle.
-		fewestSlow = 10
-	)
-	sure := slices.ContainsFunc(objections, func(o opinion) bool { return o.phaseBlind })
-	slow := s.motion.slow > 0
-	creeping, apart := slow && s.creeps(), 2*s.motion.apart > s.motion.slow
-	if len(objections) > 0 {
-		unsure := !sure && (creeping || apart)
-		report.TooAlike = unsure
-		report.Settled = !report.TooAlike && (len(s.Test) >= fewestVarying || !s.motion.varies || slices.ContainsFunc(objections, func(o opinion) bool {
-			return o.stray == nil || o.phaseBlind
-		}))
-		if unsure && creeping && apart {
-			report.Doubt = &Finding{Check: "takes", Message: "the takes met a slow cycle at nearly one phase, so the units cannot be compared: " +
-				"record more, with longer random gaps. As they stand: " + report.Objections[0].Message}
-			report.Objections = nil
-		}
-		return
-	}
+// A preset that varies needs this many takes to settle. Each take of a slow one hears only part of its cycle.
+const fewestVarying, fewestSlow = 7, 10
+
+// advisePass looks for a reason not to pass a pair that no member objects to.
+func (s *sitting) advisePass(report *Report) {
+	const farFromObjecting = 0.7
 	if report.Doubt = s.noisyRig(); report.Doubt != nil {
 		return
 	}
 	report.Doubt = s.wideSpread()
-	report.TooAlike = creeping || report.Doubt != nil
-	enough := !s.motion.varies || len(s.Test) >= fewestVarying && s.levelBoundDB() < 3*s.LevelDB
-	if slow {
+	report.TooAlike = report.Doubt != nil || s.motion.slow.all > 0 && s.creeps()
+	enough := s.motion.moving.all == 0 || len(s.Test) >= fewestVarying && s.levelBoundDB() < 3*s.LevelDB
+	if s.motion.slow.all > 0 {
 		enough = len(s.Test) >= fewestSlow
 	}
 	report.Settled = !report.TooAlike && enough && report.Closeness < farFromObjecting
+}
+
+// adviseFailure asks for more takes where a slow cycle may be all that the objections have heard.
+func (s *sitting) adviseFailure(report *Report, objections []opinion) {
+	// By this many takes, longer gaps would have shown a cycle that the first ones hid.
+	const revealingTakes = 18
+	if slices.ContainsFunc(objections, func(o opinion) bool { return o.phaseBlind }) {
+		report.Settled = true
+		return
+	}
+	m := s.motion
+	slowApart := 2*m.slow.apart > m.slow.all
+	// A slow chorus does not look slow: its comb races through every band.
+	movingApart := !m.fast && 3*m.moving.apart > m.moving.all && !s.levelMoved(0) && !s.levelMoved(s.channels-1)
+	creeping := (m.slow.all > 0 || movingApart) && s.creeps()
+	report.TooAlike = creeping || slowApart || movingApart && len(s.Test) < revealingTakes
+	steady := slices.ContainsFunc(objections, func(o opinion) bool { return o.stray == nil })
+	report.Settled = !report.TooAlike && (steady || m.moving.all == 0 || len(s.Test) >= fewestVarying)
+	if creeping && (slowApart || movingApart) {
+		report.Doubt = &Finding{Check: "takes", Message: "the takes met a slow cycle at nearly one phase, so the units cannot be compared: " +
+			"record more, with longer random gaps. As they stand: " + report.Objections[0].Message}
+		report.Objections = nil
+	}
 }
 
 // creeps says whether takes that are one, two or three apart are much more alike than takes at large.

@@ -14,6 +14,8 @@ type tail struct {
 
 // decay compares the time that the sound takes to fall by 60 dB in each pause.
 func decay(s *sitting) opinion {
+	// A shorter tail may be the ringing of a flanger, which depends on where its sweep stands.
+	const reverbSeconds = 1
 	return s.byChannel(func(c int) opinion {
 		var tails []tail
 		rows := make([][]float32, len(s.takes))
@@ -31,7 +33,7 @@ func decay(s *sitting) opinion {
 			return opinion{}
 		}
 		s.decayChange = max(s.decayChange, math.Expm1(math.Abs(e.difference())))
-		o := opinion{evidence: e, Finding: Finding{Check: "decay", Unit: "s", Value: math.Exp(e.test), Reference: math.Exp(e.reference)}}
+		o := opinion{evidence: e, phaseBlind: e.stray == nil && e.size > 2 && e.reference > math.Log(reverbSeconds), Finding: Finding{Check: "decay", Unit: "s", Value: math.Exp(e.test), Reference: math.Exp(e.reference)}}
 		o.LowHz, o.HighHz = s.edgesHz(s.regions[tails[e.cell].region])
 		o.StartSeconds, o.EndSeconds = s.seconds(tails[e.cell].frames)
 		o.Message = fmt.Sprintf("decay %.2f s, reference %.2f s, %s%s", o.Value, o.Reference, bandText(o.LowHz, o.HighHz), s.on(c))

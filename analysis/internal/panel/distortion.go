@@ -39,7 +39,7 @@ func distortion(s *sitting) opinion {
 		})
 		e := s.examine(table{rows: rows, tolerance: fixed(4 * s.SpectrumDB), strayTolerances: 2})
 		percent := func(db float64) float64 { return 100 * math.Sqrt(max(math.Pow(10, db/10)-unheard, 0)) }
-		o := opinion{evidence: e, symptom: e.size < 2, Finding: Finding{Check: "distortion", Unit: "%", Value: percent(e.test), Reference: percent(e.reference)}}
+		o := opinion{evidence: e, symptom: e.size < 2, phaseBlind: e.size > 4, Finding: Finding{Check: "distortion", Unit: "%", Value: percent(e.test), Reference: percent(e.reference)}}
 		o.StartSeconds, o.EndSeconds = s.seconds(span{frames[len(frames)/20], frames[len(frames)-1] + 1})
 		o.Message = fmt.Sprintf("distortion %.1f%%, reference %.1f%%%s", o.Value, o.Reference, s.on(c))
 		return o

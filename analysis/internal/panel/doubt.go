@@ -49,7 +49,7 @@ func (s *sitting) noisyRig() *Finding {
 	if variance < randomBinsDB2 && !s.hums(pieces[0]) {
 		return nil
 	}
-	return &Finding{Check: "noise", Unit: "dB", Value: clearance, Reference: leastClearanceDB, Message: fmt.Sprintf(
+	return &Finding{Check: "noise", Unit: "dB", Value: clearance, Reference: math.NaN(), Message: fmt.Sprintf(
 		"the sound is only %.0f dB over a steady noise that both units have, which could hide a difference: quieten the rig or raise the stimulus", clearance)}
 }
 

@@ -78,12 +78,11 @@ func modulation(s *sitting) opinion {
 		traces := s.traces(c)
 		var summaries []summary
 		for _, t := range traces {
-			m := s.measureMovement(t)
-			s.motion.note(m)
+			m, scale := s.measureMovement(t), s.newRateScale(t)
+			s.motion.note(m, scale)
 			if m.own.depth(s.takeSpan()) < t.faintest/2 {
 				continue
 			}
-			scale := s.newRateScale(t)
 			best.plainest(s.compareMovement(t, m, scale, len(traces)))
 			if !m.steadilyApart() {
 				summaries, allChannels = summarise(summaries, t, m), summarise(allChannels, t, m)

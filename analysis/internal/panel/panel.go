@@ -48,7 +48,7 @@ type Case struct {
 	VoteGains []float64
 }
 
-// Finding mirrors analysis.Finding. Value and Reference apply where there is a Unit.
+// Finding mirrors analysis.Finding. Value and Reference apply where there is a Unit, and Reference may be NaN.
 type Finding struct {
 	Check, Message           string
 	Channel, Take            int
@@ -111,7 +111,11 @@ func (l *Layout) Judge(c Case) Report {
 			report.Objections = append(report.Objections, s.finding(o))
 		}
 	}
-	s.advise(&report, objections)
+	if len(objections) > 0 {
+		s.adviseFailure(&report, objections)
+	} else {
+		s.advisePass(&report)
+	}
 	return report
 }
 

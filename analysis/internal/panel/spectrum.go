@@ -160,9 +160,8 @@ func (s *sitting) describeBands(e evidence, channel int, piece part, cells []con
 	o := opinion{evidence: e, Finding: Finding{Check: "spectrum", Unit: "dBFS", Value: e.test, Reference: e.reference}}
 	o.StartSeconds, o.EndSeconds = s.seconds(piece.span)
 	change := changeText(e.difference(), "louder", "quieter")
-	if broad := bands.length() >= len(cells)*3/4; broad {
-		// The level member says it better if the whole take differs as much.
-		o.Check, o.symptom = "level", s.gains[channel].difference()/e.difference() > 0.6
+	if bands.length() >= len(cells)*3/4 {
+		o.Check = "level"
 	} else {
 		o.LowHz, o.HighHz = s.edgesHz(bands)
 		change = fmt.Sprintf("%s up to %s", bandText(o.LowHz, o.HighHz), change)
@@ -170,7 +169,9 @@ func (s *sitting) describeBands(e evidence, channel int, piece part, cells []con
 	if !piece.sounding {
 		o.Check, change = "decay", "tail "+change
 	}
-	o.symptom = o.symptom || e.stray != nil
+	// The level member says it better if the whole take differs as much.
+	unexplained := math.Abs(e.difference()-s.gains[channel].difference()) - 3*e.spread*s.errorScale()
+	o.symptom = e.stray != nil || s.levelMoved(channel) && unexplained < 0.4*math.Abs(e.difference())
 	o.Message = fmt.Sprintf("%s %s: %.1f dBFS, reference %.1f dBFS%s", change, when, e.test, e.reference, s.on(channel))
 	return o
 }

@@ -61,7 +61,7 @@ func mono(s *sitting) opinion {
 		if lagMS := s.channelLagMS(pair[1]) - s.channelLagMS(pair[0]); e.objects() && math.Abs(lagMS) > 0.05 {
 			message = fmt.Sprintf("%s is %.2f ms %s against %s", s.channelName(pair[1]), math.Abs(lagMS), either(lagMS > 0, "late", "early"), s.channelName(pair[0]))
 		}
-		best.strongest(opinion{evidence: e, symptom: !plain, Finding: Finding{
+		best.strongest(opinion{evidence: e, symptom: !plain, phaseBlind: e.test > 0.98, Finding: Finding{
 			Check: "stereo", Message: message, Unit: "correlation", Channel: pair[1] + 1, Value: e.test, Reference: e.reference,
 		}})
 	}

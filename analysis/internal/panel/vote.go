@@ -2,6 +2,7 @@ package panel
 
 import (
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -15,9 +16,9 @@ func vote(s *sitting) opinion {
 	least := slices.Min(s.VoteGains)
 	size := max(least/s.VoteNats, 0)
 	return opinion{
-		evidence: evidence{contrast: contrast{test: least, spread: least}, score: size, size: size},
+		evidence: evidence{score: size, size: size},
 		Finding: Finding{
-			Check: "vote", Unit: "nats", Value: least,
+			Check: "vote", Unit: "nats", Value: least, Reference: math.NaN(),
 			Message: fmt.Sprintf("every take fits the test unit's own model better than the joint one, by at least %.2f nats a feature", least),
 		},
 	}

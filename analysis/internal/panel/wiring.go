@@ -106,6 +106,7 @@ func (s *sitting) liveChannels() int {
 func (s *sitting) describeMoved(moved []opinion) opinion {
 	o := moved[0]
 	channel, source := o.Channel-1, o.cell
+	o.phaseBlind = true
 	o.Check, o.Message = "stereo", fmt.Sprintf("%s carries the reference's %s", s.channelName(channel), s.channelName(source))
 	if slices.ContainsFunc(moved, func(other opinion) bool { return other.Channel-1 == source && other.cell == channel }) {
 		o.Message = s.pairName(channel, source) + " swapped"
