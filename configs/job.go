@@ -114,7 +114,7 @@ func (c *Config) checkPresets(sweep Sweep) error {
 		return keyError("sweep.presets", `missing: list them, such as [12, "221-225"], or name a presets_file`)
 	}
 	names := sweep.UnitNames()
-	if sweep.Presets.All && !slices.ContainsFunc(names, func(name string) bool { return c.Units[name].Recall == rig.RecallMenu }) {
+	if sweep.Presets.All && sweep.Baseline == "" && !slices.ContainsFunc(names, func(name string) bool { return c.Units[name].Recall == rig.RecallMenu }) {
 		return keyError("sweep.presets", `"all" needs a unit that can list its presets: set recall = "menu" on an h8000, or list them`)
 	}
 	if sweep.ContrastPreset != nil {

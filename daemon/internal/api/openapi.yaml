@@ -148,6 +148,157 @@ paths:
       responses:
         "200": {description: The sound., content: {audio/wav: {}}}
         default: {$ref: "#/components/responses/Error"}
+  /api/v1/fleet:
+    get:
+      summary: The fleet's racks, and their shares of one sweep's failures
+      description: A daemon that is in no fleet gives 404.
+      parameters:
+        - {name: sweep, in: query, description: The latest that has results unless given., schema: {type: string}}
+      responses:
+        "200":
+          description: The fleet as this rack sees it. While it is not connected, it lists only itself.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [name, server, connected, troubles, racks, sweeps, sweep, shares]
+                properties:
+                  name: {type: string, description: This rack's.}
+                  server: {type: string}
+                  connected: {type: boolean}
+                  troubles: {type: array, items: {type: string}, description: What keeps this rack from doing its part.}
+                  racks: {type: array, items: {$ref: "#/components/schemas/Rack"}}
+                  sweeps: {type: array, items: {$ref: "#/components/schemas/Summary"}, description: The fleet's latest 20.}
+                  sweep: {type: string, description: The one that shares is of.}
+                  shares:
+                    type: array
+                    items:
+                      type: object
+                      required: [rack, counts, suspect]
+                      properties:
+                        rack: {type: string}
+                        counts: {type: object, additionalProperties: {type: integer}, description: Results by verdict.}
+                        suspect: {type: boolean, description: It has more failures than chance would deal it.}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/defaults:
+    get:
+      summary: What a job gets for the main keys of its sweep table
+      responses:
+        "200":
+          description: The daemon's own values.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [name, test, presets, takes, keep]
+                properties:
+                  name: {type: string}
+                  reference: {type: string}
+                  baseline: {type: string}
+                  test: {type: array, items: {type: string}}
+                  presets: {type: string}
+                  takes: {type: integer}
+                  keep: {type: string, enum: [all, different, none]}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/rerun:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      summary: Queue a sweep's job again, for its different and inconclusive presets
+      description: A sweep with none gives 409.
+      responses:
+        "201": {$ref: "#/components/responses/Sweep"}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/report:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: A sweep's report, as "quaalm report" writes it
+      parameters:
+        - {name: format, in: query, schema: {type: string, enum: [html, json, csv, junit, judgments], default: html}}
+        - {name: sort, in: query, schema: {type: string, enum: [recorded, preset, blind_hasqi, hasqi, prequel], default: recorded}}
+      responses:
+        "200": {description: The report., content: {text/html: {}, application/json: {}, text/csv: {}, application/xml: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/changes:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: The verdicts that have changed since another sweep
+      parameters:
+        - {name: since, in: query, description: "Its ID. By default, the latest earlier sweep of the same units that shares a preset.", schema: {type: string}}
+      responses:
+        "200":
+          description: The changes, which are left out if there is no such sweep.
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  changes:
+                    type: object
+                    required: [since, compared, newly_different, mended, other]
+                    properties:
+                      since: {$ref: "#/components/schemas/Summary"}
+                      compared: {type: integer, description: The results that both sweeps have.}
+                      newly_different: {$ref: "#/components/schemas/ChangeList"}
+                      mended: {$ref: "#/components/schemas/ChangeList"}
+                      other: {$ref: "#/components/schemas/ChangeList"}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/judgments:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: Each listener's latest judgment of each result
+      responses:
+        "200": {description: The judgments., content: {application/json: {schema: {$ref: "#/components/schemas/Judgments"}}}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      summary: Record a listener's judgment beside the verdict
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Judgment"}}}}
+      responses:
+        "201": {description: All the sweep's judgments., content: {application/json: {schema: {$ref: "#/components/schemas/Judgments"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/presets/{preset}/pairs/{unit}:
+    parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/preset"}, {$ref: "#/components/parameters/unit"}]
+    get:
+      summary: The URLs of a result's takes, in the order of its offsets
+      description: The reference may be a baseline. Both lists are empty unless both sides are on disk.
+      responses:
+        "200":
+          description: The URLs.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [reference, test]
+                properties: {reference: {type: array, items: {type: string}}, test: {type: array, items: {type: string}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/presets/{preset}/pairs/{unit}/{side}/{take}:
+    parameters:
+      - {$ref: "#/components/parameters/id"}
+      - {$ref: "#/components/parameters/preset"}
+      - {$ref: "#/components/parameters/unit"}
+      - {name: side, in: path, required: true, schema: {type: string, enum: [reference, test]}}
+      - {name: take, in: path, required: true, schema: {type: integer, minimum: 1}}
+    get:
+      summary: One take of either side of a result
+      responses:
+        "200": {description: The take., content: {audio/wav: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/presets/{preset}/pairs/{unit}/pictures:
+    parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/preset"}, {$ref: "#/components/parameters/unit"}]
+    get:
+      summary: A result's pictures, drawn from its takes
+      parameters: [{name: finding, in: query, description: The one to mark., schema: {type: integer, minimum: 1, default: 1}}]
+      responses:
+        "200":
+          description: The pictures.
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: object
+                  required: [name, title, caption, svg]
+                  properties: {name: {type: string}, title: {type: string}, caption: {type: string}, svg: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
   /api/v1/session:
     get:
       summary: Whether this request's token or cookie is let in
@@ -350,3 +501,52 @@ components:
         consistency: {type: number}
         doubtful: {type: boolean}
         ratings: {type: integer}
+    Rack:
+      type: object
+      required: [name, state, version, virtual, takes_work, units, free_bytes, work, faults, last_fault, started, last_seen]
+      properties:
+        name: {type: string}
+        state: {type: string, enum: [idle, recording, busy, fault, offline], description: Busy is work of its own.}
+        message: {type: string, description: The present fault.}
+        version: {type: string}
+        virtual: {type: boolean}
+        takes_work: {type: boolean}
+        units: {type: array, items: {type: object, properties: {name: {type: string}, model: {type: string}}}}
+        free_bytes: {type: integer}
+        work: {type: object, nullable: true, properties: {sweep: {type: string}, preset: {type: integer}, take: {type: integer}, takes: {type: integer}}}
+        faults: {type: integer, description: Failed attempts since its daemon started.}
+        last_fault: {type: object, nullable: true, properties: {preset: {type: integer, nullable: true}, time: {type: string, format: date-time}, message: {type: string}}}
+        started: {type: string, format: date-time}
+        last_seen: {type: string, format: date-time}
+    ChangeList:
+      type: array
+      items:
+        type: object
+        required: [preset, unit, before, now, finding]
+        properties:
+          preset: {type: integer}
+          preset_name: {type: string}
+          unit: {type: string}
+          before: {$ref: "#/components/schemas/Verdict"}
+          now: {$ref: "#/components/schemas/Verdict"}
+          finding: {type: string, description: "The leading one now, or for an equivalent result the one before."}
+    Judgment:
+      type: object
+      required: [preset, unit, label]
+      properties:
+        preset: {type: integer}
+        unit: {type: string}
+        label: {type: string, enum: [same, different]}
+        listener: {type: string, maxLength: 100}
+        note: {type: string, maxLength: 2000}
+        blind: {type: boolean}
+        time: {type: string, format: date-time, readOnly: true}
+    Judgments:
+      type: object
+      required: [judgments, agreement]
+      properties:
+        judgments: {type: array, items: {$ref: "#/components/schemas/Judgment"}}
+        agreement:
+          type: object
+          description: Judgments of inconclusive results are in neither count.
+          properties: {judged: {type: integer}, agreed: {type: integer}}
