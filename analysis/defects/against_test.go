@@ -11,18 +11,10 @@ import (
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// rerecord is what a sound chain does to a recording: a delay, another level, a little filtering and noise.
-func rerecord(recording audio.Buffer) audio.Buffer {
-	copied := damage.Hiss(damage.Delay(recording, 0.3217), -70, seeded(9))
-	for _, channel := range copied.Channels {
-		filter := dsp.Peaking(copied.SampleRate, 2000, 1, -3)
-		filter.Filter(channel)
-	}
-	return copied
-}
+func rerecord(recording audio.Buffer) audio.Buffer { return damage.Rerecord(recording, seeded(9)) }
 
 func TestEachDefectIsFoundAgainstAReferenceAndNoOther(t *testing.T) {
-	reference := damage.Strike(damage.Hiss(tune(), -45, seeded(1)), seeded(1), 2.1, 4.3, 6.5)
+	reference := damage.Strike(damage.Hiss(tune(), -45, seeded(1)), 0, seeded(1), 2.1, 4.3, 6.5)
 	for _, test := range []struct {
 		kind            defects.Kind
 		damaged         audio.Buffer

@@ -12,7 +12,7 @@ import (
 const (
 	lowestFoldHz = 1500
 	// The match at a fold is this many standard deviations above that at its neighbours.
-	foldProminence = 12
+	foldProminence = 7
 	// What the test has beyond the reference must reach this against the whole.
 	faintestAliasingDB = -70
 )

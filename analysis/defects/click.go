@@ -96,7 +96,7 @@ func (d *clickDetector) measureRoughness(x []float32) {
 // judge examines the cell that starts at samples[suspect]. Origin is the position of samples in the recording.
 func (d *clickDetector) judge(samples []float32, suspect, origin int) {
 	at, size := largestExcursion(samples, suspect-3, suspect+d.cell, d.cell)
-	if size < smallestClick {
+	if size < smallestClick || isCut(samples, at, 4*clickReachCells*d.cell, size) {
 		return
 	}
 	x := make([]float64, len(samples))
@@ -121,6 +121,16 @@ func (d *clickDetector) judge(samples []float32, suspect, origin int) {
 	case broad >= clickProminence && size >= clickJump*laterJump:
 		d.add(origin+at, size, broad)
 	}
+}
+
+// isCut is true where the sound on one side of x[at] stops dead on the other. That is the edge of a dropout, a silence or a rest.
+func isCut(x []float32, at, reach int, size float64) bool {
+	const stillShare, soundingShare = 0.01, 0.005
+	if at < 2*reach || at+2*reach > len(x) {
+		return false
+	}
+	before, after := largestJump(x[at-2*reach:at-reach]), largestJump(x[at+reach:at+2*reach])
+	return min(before, after) < stillShare*max(before, after) && max(before, after) > soundingShare*size
 }
 
 // prominence is the largest magnitude in values[from:to] over the largest outside it.

@@ -10,6 +10,9 @@ import (
 const (
 	// The waveforms must match this well on both sides of a gap.
 	leastGapMatch = 0.8
+	// A filter delays one note more than another by up to about this, and the sound after a pause by more.
+	smallestGapSeconds, smallestGapInPauseSeconds = 0.0003, 0.003
+	shortestPauseSeconds                          = 0.25
 	// A step that is taken back within this time was a slip by one period of a note.
 	slipSeconds = 2
 )
@@ -29,7 +32,11 @@ func gapDefects(alignment align.Result) []Defect {
 			step += steps[i]
 		}
 		after := runs[i+1]
-		if math.Abs(step) < cancelled*math.Abs(steps[i]) || min(match(before[len(before)-edgePoints:]), match(after[:edgePoints])) < leastGapMatch {
+		smallest := smallestGapSeconds
+		if after[0].Seconds-before[len(before)-1].Seconds > shortestPauseSeconds {
+			smallest = smallestGapInPauseSeconds
+		}
+		if math.Abs(step) < max(smallest, cancelled*math.Abs(steps[i])) || min(match(before[len(before)-edgePoints:]), match(after[:edgePoints])) < leastGapMatch {
 			continue
 		}
 		ms, what := 1000*math.Abs(step)/alignment.Undone, "missing"

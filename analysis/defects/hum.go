@@ -18,7 +18,7 @@ const (
 	namedHarmonics   = 5
 
 	// A line counts in a stretch where it stands this far above its neighbourhood.
-	humProminenceDB = 10
+	humProminenceDB = 9
 	// Hum holds its level within this from stretch to stretch.
 	humSteadinessDB = 3
 	// It is there in this share of the stretches, or else without a break for humRunStretches.
@@ -95,11 +95,9 @@ func (d *humDetector) defects(whole *scan.Recording) []Defect {
 // standsOut tells hum from the lines that a looped rhythm makes at every multiple of its tempo. Those
 // are faint, so more is asked of a faint line.
 func standsOut(lines []scan.Line, ofPeakDB float64) bool {
-	const faintOfPeakDB = -36
-	leastProminenceDB, leastLeadDB := 19.0, 2.0
-	if ofPeakDB < faintOfPeakDB {
-		leastProminenceDB, leastLeadDB = 26, 8
-	}
+	const loudOfPeakDB, faintOfPeakDB = -32, -44
+	faintness := max(0, min(1, (loudOfPeakDB-ofPeakDB)/(loudOfPeakDB-faintOfPeakDB)))
+	leastProminenceDB, leastLeadDB := 13+13*faintness, 1+7*faintness
 	return medianOf(lines, func(line scan.Line) float64 { return line.ProminenceDB }) >= leastProminenceDB ||
 		medianOf(lines, func(line scan.Line) float64 { return line.LeadDB }) >= leastLeadDB
 }

@@ -31,6 +31,7 @@ var detectors = []struct {
 	{FalseStereo, eachPair(newFalseStereoDetector)},
 	{BandLimit, eachChannel(newBandLimitDetector)},
 	{OverCompression, eachChannel(newCompressionDetector)},
+	{MissingRIAA, startRIAADetector},
 }
 
 func eachChannel(start func(*scan.Channel) detector) func(*scan.Recording, Options) []detector {
@@ -58,6 +59,8 @@ func eachPair(start func(*scan.Pair) detector) func(*scan.Recording, Options) []
 type Options struct {
 	// Kinds, unless empty, are the only kinds looked for. The others cost no time.
 	Kinds []Kind
+	// RIAA, unless it is the zero value, replaces the shipped model.
+	RIAA RIAAModel
 }
 
 func (o Options) wants(kind Kind) bool { return len(o.Kinds) == 0 || slices.Contains(o.Kinds, kind) }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -182,15 +183,24 @@ func TestADeadChannelIsSilence(t *testing.T) {
 	}
 }
 
-// BenchmarkInspect reports how many times faster than real time a stereo recording is inspected.
+func processorTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+// BenchmarkInspect reports how many times faster than real time a stereo recording is inspected, by the processor time that it takes.
 func BenchmarkInspect(b *testing.B) {
 	recording := damage.Tune(44100, 60, seeded(1))
 	run := func(name string, options defects.Options) {
 		b.Run(name, func(b *testing.B) {
+			start := processorTime(b)
 			for b.Loop() {
 				defects.Inspect(recording, options)
 			}
-			b.ReportMetric(recording.Duration().Seconds()*float64(b.N)/b.Elapsed().Seconds(), "x-real-time")
+			b.ReportMetric(recording.Duration().Seconds()*float64(b.N)/(processorTime(b)-start).Seconds(), "x-real-time")
 		})
 	}
 	run("all", defects.Options{})

@@ -2,10 +2,12 @@ package defects
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/align"
 	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/audio"
 )
 
 // The stretches around an attack that are compared, in seconds from it. A codec's block is 20 to 50 ms long.
@@ -23,7 +25,7 @@ const (
 	// Against the attack.
 	faintestPreEchoDB = -45
 	// It must show at this share of the attacks.
-	preEchoShare = 0.25
+	preEchoShare = 0.2
 )
 
 // preEchoComparer finds noise in the test that comes just before the reference's attacks, and not at other times.
@@ -82,21 +84,41 @@ func (c *preEchoComparer) judge(segment *align.Segment, channel int, attack alig
 	ourAttack, theirAttack := both(attackSpan)
 	ourBefore, theirBefore := both(preEchoSpan)
 	ourEarlier, theirEarlier := both(earlierSpan)
-	// A filter or a limiter gives the attack a gain of its own, so the larger of the two is taken.
-	gain := max(theirAttack/ourAttack, min(theirEarlier/(ourEarlier+1e-20), theirBefore/(ourBefore+1e-20)))
+	// A filter or a limiter gives each moment a gain of its own, so the largest is taken.
+	gain := max(c.overallGain(segment, channel, attack), theirAttack/ourAttack, min(theirEarlier/(ourEarlier+1e-20), theirBefore/(ourBefore+1e-20)))
 	added := theirBefore - gain*ourBefore
 	levelDB := scan.DB(added) - scan.DB(theirAttack)
 
 	found := &c.channels[channel]
 	found.attacks++
 	if theirBefore < preEchoRise*gain*ourBefore || added < preEchoRise*(theirEarlier-theirAttack/ourAttack*ourEarlier) ||
-		levelDB < faintestPreEchoDB || levelDB >= 0 {
+		levelDB < faintestPreEchoDB || levelDB >= 0 || theirBefore < preEchoRise*c.noiseFloor(segment, channel, attack) {
 		return
 	}
 	if found.levelsDB == nil {
 		found.first = attack
 	}
 	found.levelsDB, found.last = append(found.levelsDB, levelDB), attack
+}
+
+// noiseFloor is the test's least treble near an attack.
+func (c *preEchoComparer) noiseFloor(segment *align.Segment, channel int, attack align.Point) float64 {
+	const reachSeconds, stepSeconds = 0.3, 0.03
+	floor := math.Inf(1)
+	for shift := -reachSeconds; shift <= reachSeconds; shift += stepSeconds {
+		floor = min(floor, c.treble(&segment.Test[channel], segment.Rate, attack.Seconds+attack.DelaySeconds+shift, preEchoSpan))
+	}
+	return floor
+}
+
+// overallGain is the test's power over the reference's, at all frequencies, from well before an attack to just after it.
+func (c *preEchoComparer) overallGain(segment *align.Segment, channel int, attack align.Point) float64 {
+	count := int((attackSpan[1] - earlierSpan[0]) * float64(segment.Rate))
+	rms := func(reel *align.Reel, seconds float64) float64 {
+		c.scratch = reel.Read(slices.Grow(c.scratch[:0], count)[:count], int((seconds+earlierSpan[0])*float64(segment.Rate)))
+		return audio.Buffer{Channels: [][]float32{c.scratch}}.RMS()
+	}
+	return math.Pow(rms(&segment.Test[channel], attack.Seconds+attack.DelaySeconds)/rms(&segment.Reference[channel], attack.Seconds), 2)
 }
 
 func (c *preEchoComparer) defects(alignment align.Result) []Defect {

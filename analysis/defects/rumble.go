@@ -15,10 +15,10 @@ const (
 	// Rumble is there in all but this share of the time.
 	rumbleFloorShare = 0.05
 	// Its usual level is within this of that floor. Drums and explosions come and go.
-	rumbleSteadinessDB = 4.5
+	rumbleSteadinessDB = 6
 
 	// Fainter rumble counts only where it is most of the sound in the quiet moments.
-	faintestRumbleOfPeakDB = -36
+	faintestRumbleOfPeakDB = -34
 	baredRumbleOfPowerDB   = -3
 	faintestRumbleDBFS     = -70
 	// Broad noise has some power in the band too, but it is this far under the whole.

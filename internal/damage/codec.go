@@ -8,10 +8,10 @@ import (
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// Strike adds a hit like a castanet's, as loud as the recording's peak, at each of the given times.
-func Strike(clean audio.Buffer, random *rand.Rand, atSeconds ...float64) audio.Buffer {
+// Strike adds a hit like a castanet's, whose peak is at levelDB, at each of the given times.
+func Strike(clean audio.Buffer, levelDB float64, random *rand.Rand, atSeconds ...float64) audio.Buffer {
 	const decaySeconds = 0.008
-	hit, peak := make([]float32, frameAt(clean, 8*decaySeconds)), clean.Peak()
+	hit, peak := make([]float32, frameAt(clean, 8*decaySeconds)), clean.Peak()*dsp.DBToAmplitude(levelDB)
 	for i := range hit {
 		hit[i] = float32(peak * (2*random.Float64() - 1) * math.Exp(-float64(i)/float64(frameAt(clean, decaySeconds))))
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/internal/riaa"
 )
 
 // mapChannels returns a copy of a recording after change has been applied to each channel.
@@ -130,5 +131,24 @@ func Limit(clean audio.Buffer, crestDB float64) audio.Buffer {
 			level = max(envelope[i], level*release)
 			channel[i] *= float32(0.9 / level)
 		}
+	})
+}
+
+// SkipRIAA gives a recording the curve of a record that is played without a phono stage.
+func SkipRIAA(clean audio.Buffer) audio.Buffer {
+	return mapChannels(clean, func(channel []float32) {
+		curve := riaa.RecordingCurve(clean.SampleRate)
+		curve.Filter(channel)
+	})
+}
+
+// RerecordDelaySeconds is how late Rerecord makes a recording.
+const RerecordDelaySeconds = 0.3217
+
+// Rerecord does what a sound chain may do with no defect: a delay, a mild filter, and noise 70 dB down.
+func Rerecord(clean audio.Buffer, random *rand.Rand) audio.Buffer {
+	return mapChannels(Hiss(Delay(clean, RerecordDelaySeconds), -70, random), func(channel []float32) {
+		filter := dsp.Peaking(clean.SampleRate, 2000, 1, -3)
+		filter.Filter(channel)
 	})
 }

@@ -15,7 +15,6 @@ import (
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
@@ -53,6 +52,12 @@ func Align(referenceStream, testStream Stream, visit func(*Segment)) (Result, er
 	channel := guideChannel(reference, test)
 	reference.startGuide(channel)
 	opening := matchOpenings(&reference.guide, test.channels[channel].samples, testStream.SampleRate)
+	// Left and right may have been swapped.
+	if other := channel ^ 1; opening.placedShare < leastPlacedShare && other < testStream.Channels {
+		if swapped := matchOpenings(&reference.guide, test.channels[other].samples, testStream.SampleRate); swapped.placedShare >= leastPlacedShare {
+			opening, channel = swapped, other
+		}
+	}
 	if opening.placedShare < leastPlacedShare {
 		if opening.contourMatch < leastContourMatch {
 			opening.speed = math.NaN()
@@ -115,13 +120,13 @@ type openingMatch struct {
 func matchOpenings(reference *Reel, test []float32, testRate int) openingMatch {
 	const nearlyBest, clearlyBetter, sameSpeed, goodScore = 0.8, 0.01, 2e-4, 0.95
 	ours := measureContours(reference, 0, wholeHops(reference))
-	unchanged := newDecimator(testRate, 1).Whole(test)
+	unchanged := newDecimator(testRate).Whole(test)
 	var guesses []openingMatch
 	for i, speed := range append([]float64{1}, likelySpeeds(reference.samples, unchanged)...) {
 		if i > 0 && math.Abs(speed-1) < sameSpeed {
 			continue
 		}
-		guess := openingMatch{speed: speed, guide: &Reel{samples: dsp.Resample(unchanged, guideRate*10_000, int(guideRate*10_000*speed))}}
+		guess := openingMatch{speed: speed, guide: &Reel{samples: slowed(unchanged, speed)}}
 		guess.delay, guess.contourMatch = overallDelay(ours, guess.guide)
 		guesses = append(guesses, guess)
 	}

@@ -61,10 +61,15 @@ func newTape(stream Stream) *tape {
 	return &tape{stream: stream, channels: make([]Reel, stream.Channels)}
 }
 
-// newDecimator makes a guide of a signal at the given rate, which is slowed by the factor speed.
-func newDecimator(sampleRate int, speed float64) *dsp.Resampler {
-	from, to := rateRatio(sampleRate, guideRate, speed)
-	return dsp.NewResamplerWith(from, to, dsp.SincKernel{HalfWidth: 8, Cutoff: 0.7, Beta: 6})
+// newDecimator makes a guide of a signal at the given rate.
+func newDecimator(sampleRate int) *dsp.Resampler {
+	return dsp.NewResamplerWith(sampleRate, guideRate, dsp.SincKernel{HalfWidth: 8, Cutoff: 0.7, Beta: 6})
+}
+
+// slowed plays a guide slower by the factor speed. A guide has little at the top of its band, so a short filter will do.
+func slowed(guide []float32, speed float64) []float32 {
+	from, to := rateRatio(guideRate, guideRate, speed)
+	return dsp.NewResamplerWith(from, to, dsp.SincKernel{HalfWidth: 10, Cutoff: 1, Beta: 6}).Whole(guide)
 }
 
 // rateRatio gives whole numbers in the ratio of the rates between which a resampler must convert, to within 0.01 in a million.
@@ -74,7 +79,7 @@ func rateRatio(fromRate, toRate int, speed float64) (from, to int) {
 }
 
 func (t *tape) startGuide(channel int) {
-	t.guideChannel, t.decimator = channel, newDecimator(t.stream.SampleRate, 1)
+	t.guideChannel, t.decimator = channel, newDecimator(t.stream.SampleRate)
 	t.guide.samples = t.decimator.Process(nil, t.channels[channel].samples)
 }
 

@@ -27,7 +27,6 @@ type Recording struct {
 
 	onBlock []func(audio.Buffer)
 	pairs   []*Pair
-	mono    *Tap
 	piece   audio.Buffer
 }
 
@@ -73,26 +72,6 @@ func (r *Recording) Seconds() float64 { return float64(r.Frames) / float64(r.Rat
 // Blocks calls visit with all channels together, in blocks of any length.
 func (r *Recording) Blocks(visit func(audio.Buffer)) { r.onBlock = append(r.onBlock, visit) }
 
-// Mono is the mean of the channels.
-func (r *Recording) Mono() *Tap {
-	if r.mono == nil {
-		r.mono = &Tap{Rate: r.Rate}
-		mix := make([]float32, pieceFrames)
-		r.Blocks(func(block audio.Buffer) {
-			mix := mix[:block.Frames()]
-			clear(mix)
-			share := 1 / float32(len(block.Channels))
-			for _, channel := range block.Channels {
-				for i, sample := range channel {
-					mix[i] += share * sample
-				}
-			}
-			r.mono.write(mix)
-		})
-	}
-	return r.mono
-}
-
 // Write takes the next frames. It leaves them unchanged.
 func (r *Recording) Write(block audio.Buffer) {
 	for from := 0; from < block.Frames(); from += pieceFrames {
@@ -112,9 +91,6 @@ func (r *Recording) Write(block audio.Buffer) {
 func (r *Recording) Finish() {
 	for _, channel := range r.Channels {
 		channel.flush()
-	}
-	if r.mono != nil {
-		r.mono.flush()
 	}
 }
 

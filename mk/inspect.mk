@@ -1,0 +1,16 @@
+# The figures of docs/inspect.md, and the shipped RIAA model.
+.PHONY: inspect-accuracy inspect-speed riaa-thesis riaa-model
+
+# About 10 core-minutes.
+inspect-accuracy: audio-data
+	go run ./internal/inspect/evaluate '$(AUDIO_DATA)'
+
+inspect-speed:
+	go test -run '^$$' -bench Inspect -cpu 1 ./analysis/defects
+
+# QUAALM_TEST_DATA names the folder that holds Adell's riaa-ratios.arff.
+riaa-thesis:
+	go test -count 1 -v -run Thesis ./internal/classify
+
+riaa-model: audio-data build
+	go run ./internal/inspect/evaluate -fitting -list '$(AUDIO_DATA)' | xargs -d '\n' bin/quaalm train riaa --out internal/riaa/model.json
