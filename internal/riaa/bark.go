@@ -60,7 +60,8 @@ func (m *barkMeter) features() []float64 {
 	ratios := make([]float64, len(barkPairs))
 	for i, pair := range barkPairs {
 		if below := m.sumsDB[pair[1]-1]; below > 0 {
-			ratios[i] = math.Pow(m.sumsDB[pair[0]-1]/below, 2)
+			ratio := m.sumsDB[pair[0]-1] / below
+			ratios[i] = ratio * ratio
 		}
 	}
 	return ratios
