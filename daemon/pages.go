@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"github.com/quaalm/quaalm/daemon/internal/api"
+	"github.com/quaalm/quaalm/daemon/internal/desk"
 	"github.com/quaalm/quaalm/daemon/internal/frame"
 )
 
@@ -10,5 +11,6 @@ func init() { parts = append(parts, addPages) }
 // addPages serves the pages and what they share.
 func addPages(s *service) error {
 	s.routes = append(s.routes, frame.Routes(func() []api.Route { return s.routes })...)
+	s.routes = append(s.routes, desk.Routes(s.config, s.store, s.queue)...)
 	return nil
 }

@@ -48,8 +48,7 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 		return nil, err
 	}
 	for _, candidate := range candidates {
-		if len(sweep.Results) == 0 || candidate.Reference != sweep.Reference || candidate.Baseline != sweep.Baseline ||
-			candidate.Virtual != sweep.Virtual || !slices.Equal(candidate.Test, sweep.Test) {
+		if !ofSameUnits(candidate, sweep.Summary) {
 			continue
 		}
 		done, err := data.DonePresets(ctx, candidate.ID)
@@ -61,6 +60,12 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 		}
 	}
 	return nil, nil
+}
+
+// ofSameUnits is never so at a line's station, where each sweep has another unit under the same name.
+func ofSameUnits(a, b store.Summary) bool {
+	return a.Reference == b.Reference && a.Baseline == b.Baseline && slices.Equal(a.Test, b.Test) &&
+		a.Virtual == b.Virtual && a.Origin != "line" && b.Origin != "line"
 }
 
 func compare(earlier, sweep store.Sweep) *Changes {

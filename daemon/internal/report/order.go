@@ -14,25 +14,21 @@ import (
 // grade is a figure of perceived quality, which results have when the stimulus is music or speech. Lower is worse.
 type grade struct {
 	name, title string
-	of          func(*Grades) analysis.Number
+	of          func(*store.Grades) analysis.Number
 }
 
-type Grades struct{ BlindHASQI, HASQI, PREQUEL analysis.Number }
-
-func gradesOf(store.Result) *Grades { return nil }
-
 var grades = []grade{
-	{"blind_hasqi", "blind HASQI", func(g *Grades) analysis.Number { return g.BlindHASQI }},
-	{"hasqi", "HASQI", func(g *Grades) analysis.Number { return g.HASQI }},
-	{"prequel", "PREQUEL", func(g *Grades) analysis.Number { return g.PREQUEL }},
+	{"blind_hasqi", "blind HASQI", func(g *store.Grades) analysis.Number { return g.BlindHASQI }},
+	{"hasqi", "HASQI", func(g *store.Grades) analysis.Number { return g.HASQI }},
+	{"prequel", "PREQUEL", func(g *store.Grades) analysis.Number { return g.PREQUEL }},
 }
 
 // value is not finite for a result without this grade.
 func (g grade) value(result store.Result) analysis.Number {
-	if gradesOf(result) == nil {
+	if result.Grades == nil {
 		return analysis.Number(math.NaN())
 	}
-	return g.of(gradesOf(result))
+	return g.of(result.Grades)
 }
 
 // Sort orders the results of each verdict: by "preset", or by a grade with the worst first and the

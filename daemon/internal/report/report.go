@@ -8,8 +8,10 @@ import (
 	"io"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/baseline"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
 
@@ -78,8 +80,7 @@ func Load(ctx context.Context, data *store.Store, id string) (*Report, error) {
 		return nil, err
 	}
 	sweep.Results = sweep.FailuresFirst()
-	r := &Report{Sweep: sweep, Pictures: DefaultPictures}
-	r.Takes = func(result store.Result) (reference, test []string) { return TakeFiles(data, sweep.Summary, result) }
+	r := &Report{Sweep: sweep, Pictures: DefaultPictures, Takes: TakeFinder(data, sweep.Summary)}
 	if r.Judgments, err = data.Judgments(ctx, id); err != nil {
 		return nil, err
 	}
@@ -112,13 +113,24 @@ func OfFolders(referenceFolder, testFolder string, referenceTakes, testTakes []s
 	}
 }
 
-// TakeFiles lists the paths of a result's takes in the order of its offsets, or none unless both units' are on disk.
-func TakeFiles(data *store.Store, sweep store.Summary, result store.Result) (reference, test []string) {
-	reference, test = data.TakeFiles(sweep.ID, result.Preset, sweep.Reference), data.TakeFiles(sweep.ID, result.Preset, result.Unit)
-	if len(reference) == 0 || len(test) == 0 {
-		return nil, nil
+// TakeFinder returns what lists the paths of a result's takes, in the order of its offsets. The
+// reference's are a baseline's where the sweep used one. Unless both sides are on disk, there are none.
+func TakeFinder(data *store.Store, sweep store.Summary) func(store.Result) (reference, test []string) {
+	golden := sync.OnceValues(func() (*baseline.Baseline, error) { return baseline.In(data.Dir()).Open(sweep.Baseline) })
+	return func(result store.Result) (reference, test []string) {
+		if test = data.TakeFiles(sweep.ID, result.Preset, result.Unit); len(test) == 0 {
+			return nil, nil
+		}
+		if sweep.Baseline == "" {
+			reference = data.TakeFiles(sweep.ID, result.Preset, sweep.Reference)
+		} else if version, err := golden(); err == nil {
+			reference = version.TakeFiles(result.Preset)
+		}
+		if len(reference) == 0 {
+			return nil, nil
+		}
+		return reference, test
 	}
-	return reference, test
 }
 
 // Unfinished says how a sweep falls short of its presets, or "" if it does not.

@@ -1,0 +1,129 @@
+// The listening desk: a queue of results at the side, and one of them at hand.
+
+import { api, badge, count, el, fill, toast } from "/frame/frame.js";
+import { pictureSource } from "./evidence.js";
+import { filters, judgmentsByResult, keyOf, select } from "./selection.js";
+import { openSitting } from "./sitting.js";
+import { agreementText, deskLink, link, nameOf, presetTitle, setTitle, sweepPath } from "./widgets.js";
+
+const railReach = 100; // entries listed on each side of the one at hand
+
+const keyHelp = [
+  ["Space", "play or pause"], ["X", "switch units"], ["J", "hear the moment"], ["F", "next finding"], ["T", "next take"], ["L", "loop"],
+  ["← →", "skip a second"], ["0", "to the start"], ["C", "write a note"], ["S", "same"], ["D", "different"], ["N", "next"], ["P", "previous"], ["B", "blind"],
+];
+
+function pressHandler(keysNow) {
+  return (event) => {
+    const { target } = event, key = event.key.toLowerCase();
+    if (event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]")) return;
+    if (target.matches("input:not([type=checkbox])")) return void (["enter", "escape"].includes(key) && target.blur());
+    const action = keysNow()[key];
+    if (!action) return;
+    event.preventDefault();
+    // A key that is held down must not judge one preset after another.
+    if (!event.repeat || key.startsWith("arrow")) action(event);
+  };
+}
+
+export async function showDesk(root, { parts: [id, preset, unit], query, signal }) {
+  const judgmentsPath = `${sweepPath(id)}/judgments`;
+  let [sweep, { judgments, agreement }] = await Promise.all([api(sweepPath(id), { signal }), api(judgmentsPath, { signal })]);
+  let heardOf = judgmentsByResult(judgments), blind = Boolean(query.blind), current = null, sitting = null, keys = {};
+  const asked = preset && sweep.results.find((result) => keyOf(result) === `${preset}/${unit}`);
+  if (preset && !asked) throw new Error(`Sweep ${id} has no result for preset ${preset} of unit ${unit}.`);
+  if (!Object.hasOwn(filters, query.show)) query.show = "failures";
+  const sighted = select(sweep.results, heardOf, query);
+  if (asked && !sighted.includes(asked)) sighted.unshift(asked);
+  // Blind, the order must not tell the verdict, and there is nothing to do without takes.
+  const unsighted = sighted.filter((result) => result.takes_kept || result === asked).sort((a, b) => a.preset - b.preset);
+  const queue = () => (blind && unsighted.length > 0 ? unsighted : sighted);
+  // A judgment counts as blind only if the result has not been on the desk in the open.
+  const seen = new Set();
+  const picturesOf = pictureSource(id, signal);
+  const back = el("a.back", { href: link(sweepPath(id), { ...query, blind: "", show: query.show === "failures" ? "" : query.show }) }, "← ", nameOf(sweep));
+  setTitle(`Listening to ${nameOf(sweep)}`);
+  if (sighted.length === 0) {
+    const why = sweep.results.length === 0 ? "This sweep has no results." : query.show === "failures" && !query.q ? "No preset of this sweep has failed." : "No result matches.";
+    return fill(root, back, el("div.card.empty", el("h2", "Nothing to listen to"), el("p", why)));
+  }
+
+  const listener = el("input#listener", { maxlength: 100, placeholder: "Your name", value: localStorage.getItem("listener"), onchange: () => (localStorage.setItem("listener", listener.value), drawRail()) });
+  const blindBox = el("input#blind", { type: "checkbox", onchange: toggleBlind });
+  const rail = el("nav.rail", { "aria-label": "Queue" }), standing = el("div.stack.tight.small#standing"), stage = el("div.stack.stage");
+  const ownOf = (result) => heardOf(result).find((judgment) => judgment.listener === listener.value.trim());
+  const neighbour = (step) => queue()[queue().indexOf(current) + step];
+
+  function drawRail() {
+    const at = Math.max(queue().indexOf(current), 0);
+    fill(rail, queue().slice(Math.max(at - railReach, 0), at + railReach).map((result) => {
+      const own = ownOf(result), onclick = (event) => event.ctrlKey || event.metaKey || (event.preventDefault(), open(result));
+      return el("a", { href: deskLink(id, result, query), "aria-current": result === current ? "true" : null, onclick },
+        el("span.entry", presetTitle(result), sweep.test.length > 1 && el("span.muted", ` ${result.unit}`)),
+        own ? badge(blind ? "judged" : own.label) : !blind && el("span.muted.small", result.verdict === "different" ? result.findings[0]?.check : result.verdict));
+    }));
+    const entry = rail.querySelector("[aria-current]");
+    if (entry) rail.scrollTo(entry.offsetLeft - rail.clientWidth / 2 + entry.clientWidth / 2, entry.offsetTop - rail.clientHeight / 2);
+    const judged = queue().filter(ownOf).length;
+    fill(standing,
+      el("progress", { max: queue().length, value: judged, "aria-label": "Judged" }),
+      el("p", `You have judged ${judged} of ${queue().length}.`), !blind && el("p.muted#agreement", agreementText(agreement)));
+  }
+
+  async function judge(result, label, note) {
+    const json = { preset: result.preset, unit: result.unit, listener: listener.value, label, note, blind: blind && !seen.has(result) };
+    ({ judgments, agreement } = await api(judgmentsPath, { json }));
+    heardOf = judgmentsByResult(judgments);
+    toast(`Preset ${result.preset} is on record as ${label}.`);
+    if (signal.aborted) return;
+    if (result !== current) return drawRail();
+    const at = queue().indexOf(result);
+    open([...queue().slice(at + 1), ...queue().slice(0, at)].find((other) => other.takes_kept && !ownOf(other)) ?? null);
+  }
+
+  function toggleBlind() {
+    blind = !blind;
+    open(queue().includes(current) ? current : queue()[0]);
+  }
+
+  function finish() {
+    keys = { p: () => open(queue().at(-1)) };
+    fill(stage, el("div.card.empty.stack#done",
+      el("h1", "That was the last one"),
+      el("p", `You have judged ${count(queue().filter(ownOf).length, "result")}. `, agreementText(agreement)),
+      el("div.row.middle", el("a.button.primary", { href: link(sweepPath(id)) }, "Back to the results"),
+        el("a.button", { href: `/api/v1${sweepPath(id)}/report?format=judgments`, download: true }, "Export the judgments"))));
+  }
+
+  function open(result) {
+    sitting?.abort();
+    sitting = new AbortController();
+    [current, query.blind, blindBox.checked] = [result, blind ? 1 : "", blind];
+    history.replaceState(null, "", deskLink(id, result, query));
+    drawRail();
+    if (!result) return finish();
+    if (!blind) seen.add(result);
+    const opened = openSitting({
+      sweep, result, blind, picturesOf, heard: heardOf(result), own: ownOf(result), signal: sitting.signal,
+      onJudge: (label, note) => judge(result, label, note),
+      onDrawn: () => neighbour(1)?.takes_kept && picturesOf(neighbour(1), 0),
+    });
+    const step = (by) => () => neighbour(by) && open(neighbour(by));
+    keys = { ...opened.keys, n: step(1), p: step(-1) };
+    fill(stage,
+      el("div.row", el("h1", presetTitle(result)), !blind && badge(result.verdict), result.virtual && badge("virtual"),
+        result.rig && el("span.muted", `rig ${result.rig}`), el("span.grow"),
+        el("span.muted", `${queue().indexOf(result) + 1} of ${queue().length}`),
+        el("button#previous", { onclick: keys.p, disabled: !neighbour(-1) }, "Previous", el("kbd", "P")),
+        el("button#next", { onclick: keys.n, disabled: !neighbour(1) }, "Next", el("kbd", "N"))),
+      opened.elements,
+      el("p.row.muted.small.keys", keyHelp.map(([key, meaning]) => el("span.nowrap", el("kbd", key), " ", meaning))));
+  }
+
+  signal.addEventListener("abort", () => sitting?.abort());
+  document.addEventListener("keydown", pressHandler(() => ({ ...keys, b: toggleBlind })), { signal });
+  fill(root, el("div.desk",
+    el("aside.stack", back, rail, standing, el("div.who", el("label.inline", "Listener", listener), el("label.inline", blindBox, "Blind", el("kbd", "B")))),
+    stage));
+  open(asked || (queue().find((result) => !ownOf(result)) ?? queue()[0]));
+}

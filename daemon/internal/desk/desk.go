@@ -1,0 +1,149 @@
+// Package desk is where a person reviews sweeps: the front page with its listening desk, and the
+// routes that it needs beyond those of package api.
+package desk
+
+import (
+	"bytes"
+	"cmp"
+	"embed"
+	"mime"
+	"net/http"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/api"
+	"github.com/quaalm/quaalm/daemon/internal/frame"
+	"github.com/quaalm/quaalm/daemon/internal/queue"
+	"github.com/quaalm/quaalm/daemon/internal/report"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+//go:embed assets
+var assets embed.FS
+
+type desk struct {
+	config *configs.Config
+	store  *store.Store
+	queue  *queue.Queue
+	// drawing lets one request draw at a time, so that visitors leave a recording its processor.
+	drawing chan struct{}
+}
+
+// Routes serves the front page and its API.
+func Routes(config *configs.Config, data *store.Store, work *queue.Queue) []api.Route {
+	const sweep = api.Prefix + "/sweeps/{id}"
+	const pair = sweep + "/presets/{preset}/pairs/{unit}"
+	d := desk{config, data, work, make(chan struct{}, 1)}
+	return append(frame.Page("", assets), []api.Route{
+		{Method: http.MethodGet, Path: api.Prefix + "/defaults", Handle: d.defaults},
+		{Method: http.MethodPost, Path: sweep + "/rerun", Handle: d.rerun},
+		{Method: http.MethodGet, Path: sweep + "/report", Handle: d.report},
+		{Method: http.MethodGet, Path: sweep + "/changes", Handle: d.changes},
+		{Method: http.MethodGet, Path: sweep + "/judgments", Handle: d.listJudgments},
+		{Method: http.MethodPost, Path: sweep + "/judgments", Handle: d.addJudgment},
+		{Method: http.MethodGet, Path: pair, Handle: d.listTakes},
+		{Method: http.MethodGet, Path: pair + "/pictures", Handle: d.pictures},
+		{Method: http.MethodGet, Path: pair + "/{side}/{take}", Handle: d.take},
+	}...)
+}
+
+// defaults tells what a job gets for the keys of [sweep] that the page's form shows.
+func (d desk) defaults(w http.ResponseWriter, _ *http.Request) error {
+	sweep, presets := d.config.Sweep, ""
+	if sweep.Presets != nil {
+		presets = sweep.Presets.String()
+	}
+	return api.WriteJSON(w, http.StatusOK, struct {
+		Name      string       `json:"name"`
+		Reference string       `json:"reference,omitempty"`
+		Baseline  string       `json:"baseline,omitempty"`
+		Test      []string     `json:"test"`
+		Presets   string       `json:"presets"`
+		Takes     int          `json:"takes"`
+		Keep      configs.Keep `json:"keep"`
+	}{sweep.Name, sweep.Reference, sweep.Baseline, append([]string{}, sweep.Test...), presets, sweep.Takes, sweep.Keep})
+}
+
+// rerun queues a sweep's job again, for the presets that were different or inconclusive.
+func (d desk) rerun(w http.ResponseWriter, r *http.Request) error {
+	sweep, err := d.store.Sweep(r.Context(), r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	var failed []int
+	for _, result := range sweep.Results {
+		if result.Verdict != analysis.Equivalent {
+			failed = append(failed, result.Preset)
+		}
+	}
+	if len(failed) == 0 {
+		return api.Errorf(http.StatusConflict, "sweep %s has no failures to run again", sweep.ID)
+	}
+	order, err := d.store.Order(r.Context(), sweep.ID)
+	if err != nil {
+		return err
+	}
+	job, err := configs.ParseJob(order.Job, configs.Default().Job)
+	if err != nil {
+		return err
+	}
+	job.Sweep.Presets = &configs.Presets{Numbers: slices.Compact(failed)} // a preset's results are neighbours
+	queued, err := d.queue.Submit(r.Context(), job.Sendable(d.config.Daemon.StimulusDir))
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Location", api.Prefix+"/sweeps/"+queued.ID)
+	return api.WriteJSON(w, http.StatusCreated, store.Sweep{Summary: queued, Results: []store.Result{}, Faults: []store.Fault{}})
+}
+
+func (d desk) report(w http.ResponseWriter, r *http.Request) error {
+	query := r.URL.Query()
+	format, err := report.FormatNamed(cmp.Or(query.Get("format"), "html"))
+	if err != nil {
+		return api.Errorf(http.StatusBadRequest, "%v", err)
+	}
+	loaded, err := report.Load(r.Context(), d.store, r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	if err := loaded.Sort(query.Get("sort")); err != nil {
+		return api.Errorf(http.StatusBadRequest, "%v", err)
+	}
+	var content bytes.Buffer
+	if err := d.inTurn(r, func() error { return format.Write(r.Context(), &content, loaded) }); err != nil {
+		return err
+	}
+	name := "report-"
+	if format.Name == "judgments" {
+		name = "judgments-"
+	}
+	w.Header().Set("Content-Type", format.MediaType)
+	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name + loaded.ID + format.Extension}))
+	_, _ = content.WriteTo(w) // a client that has gone needs no answer
+	return nil
+}
+
+func (d desk) inTurn(r *http.Request, draw func() error) error {
+	select {
+	case d.drawing <- struct{}{}:
+		defer func() { <-d.drawing }()
+		return draw()
+	case <-r.Context().Done():
+		return r.Context().Err()
+	}
+}
+
+func (d desk) changes(w http.ResponseWriter, r *http.Request) error {
+	sweep, err := d.store.Sweep(r.Context(), r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	changes, err := report.ChangesSince(r.Context(), d.store, sweep, r.URL.Query().Get("since"))
+	if err != nil {
+		return err
+	}
+	return api.WriteJSON(w, http.StatusOK, struct {
+		Changes *report.Changes `json:"changes,omitempty"`
+	}{changes})
+}
