@@ -95,7 +95,9 @@ func TestAMorningAtTheDesk(t *testing.T) {
 		t.Errorf("a switch at %v s went to lane %d at %v s", middle, side, now)
 	}
 	browser.Type("#listener", awkward[2]+"\r")
-	browser.Press("c" + awkward[0] + "\rd")
+	browser.Press("c")
+	browser.Wait(`document.activeElement.id === "note"`)
+	browser.Type("#note", awkward[0]+"\rd")
 	browser.WaitText("h1", "10007")
 	browser.Wait(`!document.querySelector("#judge-same").disabled`)
 	browser.Press("s")
@@ -125,7 +127,6 @@ func TestAMorningAtTheDesk(t *testing.T) {
 func TestBlindModeHidesWhichUnitIsWhich(t *testing.T) {
 	config, dir := rackConfig(t, keys{"sweep": "presets = [13]"}), t.TempDir()
 	// A baseline has more takes than the test unit, which must not show either.
-	config.Sweep.Takes = 5
 	must(RecordBaseline(t.Context(), config, "golden", BaselineOptions{DataDir: dir, Unit: "old"}))
 	d := startDaemon(t, config, dir)
 	sweep := d.wait(d.submit("[sweep]\nbaseline = \"golden\"\ntakes = 4"))
@@ -165,7 +166,7 @@ func TestBlindModeHidesWhichUnitIsWhich(t *testing.T) {
 
 	browser.Press("b")
 	browser.WaitText(".side", "baseline golden")
-	browser.WaitText("#picture-level", "5 reference and 4 test takes")
+	browser.WaitText("#picture-level", "10 reference and 4 test takes")
 	browser.WaitText(".heard-by", "blind")
 	browser.Press("b")
 	browser.WaitText(".side", "A")
@@ -180,18 +181,20 @@ func TestBlindModeHidesWhichUnitIsWhich(t *testing.T) {
 
 func TestPagesSayWhatIsGoingOn(t *testing.T) {
 	dir := t.TempDir()
-	// The two units trade places with their ports, so that 13 is mended and 10007 breaks.
-	mended := func(presets, port string) Sweep {
-		return must(RunSweep(t.Context(), rackConfig(t, keys{"sweep": "keep = \"none\"\npresets = " + presets, "more": port}), SweepOptions{DataDir: dir}))
+	sweepOf := func(presets, edition string) Sweep {
+		return must(RunSweep(t.Context(), rackConfig(t, keys{"sweep": "keep = \"none\"\npresets = " + presets, "more": fmt.Sprintf("[units.new.virtual]\nedition = %q", edition)}), SweepOptions{DataDir: dir}))
 	}
-	mended("[11, 12, 13]", "")
-	later := mended("[12, 13]", "")
+	sweepOf("[11, 12, 13]", "twin")
+	broken, mended := sweepOf("[12, 13]", "port"), sweepOf("[13]", "twin")
 	d := startDaemon(t, rackConfig(t, keys{"more": "[storage]\nmin_free = \"900 PB\""}), dir)
 	browser := browsertest.Start(t)
 
-	browser.Open(d.Server + "/#/sweeps/" + later.ID + "/changes")
-	browser.WaitText("main", "2 results in common")
+	browser.Open(d.Server + "/#/sweeps/" + mended.ID + "/changes")
+	browser.WaitText("#mended", "13 Warm EQ")
 	browser.WaitText("#newly-different", "Nothing has become different")
+	browser.Open(d.Server + "/#/sweeps/" + broken.ID + "/changes")
+	browser.WaitText("main", "2 results in common")
+	browser.WaitText("#newly-different", "13 Warm EQ")
 	fitsWindow(t, browser, "changes")
 	browser.Click(".tabs a:last-child")
 	browser.WaitText("#no-takes", "not kept, or have expired")
@@ -256,7 +259,8 @@ func TestTourOfTheDemo(t *testing.T) {
 	browser.WaitText("#results", "Concert Hall")
 	fitsWindow(t, browser, "results")
 	browser.Click("#listen")
-	for range browsertest.Eval[int](browser, `document.querySelectorAll("#results .different, .rail a").length`) {
+	browser.WaitText(".rail", "Concert Hall")
+	for range browsertest.Eval[int](browser, `document.querySelectorAll(".rail a").length`) {
 		browser.WaitText("#picture-level", "takes")
 		browser.WaitText("#deck", "Switch")
 		browser.Wait("[...document.images].every(image => image.complete)")

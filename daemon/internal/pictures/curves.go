@@ -1,6 +1,7 @@
 package pictures
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 	"math"
@@ -65,29 +66,41 @@ func drawLevel(s *scene, canvas draw.Canvas) string {
 // drawCurves draws both units' levels, and under them their difference, which is often too small to see above.
 func drawCurves(canvas draw.Canvas, reference, test curve, place span, setX func(*plot.Axis)) {
 	const lowerHeight, mostRangeDB = 76, 120
-	upper, lower := newPlot("", "level (dBFS)"), newPlot("", "test − ref. (dB)")
+	upper, lower := newPlot("", "level (dBFS)"), newPlot("", "diff. (dB)")
 	upper.Add(mark{x: place}, newGridLines(), reference.spread(referenceLine), test.spread(testLine),
 		&plotter.Line{XYs: reference.mean, LineStyle: referenceLine}, &plotter.Line{XYs: test.mean, LineStyle: testLine})
-	upper.Y.Min, upper.Y.Max = max(min(upper.Y.Min, upper.Y.Max-6), upper.Y.Max-mostRangeDB)-1, upper.Y.Max+1
+	upper.Y.Min = max(min(reference.bottomDB(), test.bottomDB(), upper.Y.Max-6), upper.Y.Max-mostRangeDB)
+	margin := (upper.Y.Max - upper.Y.Min) / 20
+	upper.Y.Min, upper.Y.Max = upper.Y.Min-margin, upper.Y.Max+margin
 
 	difference, reachDB := slices.Clone(test.mean), 1.0
 	for i := range difference {
 		difference[i].Y -= reference.mean[i].Y
 		reachDB = max(reachDB, math.Abs(difference[i].Y))
 	}
-	lower.Add(mark{x: place}, newGridLines(), &plotter.Line{XYs: difference, LineStyle: draw.LineStyle{Color: ink, Width: 1}})
+	lower.Add(mark{x: place}, newGridLines(), &plotter.Line{XYs: difference, LineStyle: differenceLine})
 	lower.Y.Min, lower.Y.Max, lower.Y.Tick.Marker = -1.1*reachDB, 1.1*reachDB, roundTicks(4)
 	setX(&lower.X)
 	setX(&upper.X)
-	upper.X.Label.Text, upper.X.Tick.Label.Color, upper.X.Tick.Label.Font.Size = "", color.Transparent, 2
+	unlabelled := slices.Clone(upper.X.Tick.Marker.Ticks(upper.X.Min, upper.X.Max))
+	for i := range unlabelled {
+		unlabelled[i].Label = " " // with "" it would get no grid line
+	}
+	upper.X.Label.Text, upper.X.Tick.Marker, upper.X.Tick.Label.Font.Size = "", plot.ConstantTicks(unlabelled), 1
 
-	canvas = drawKey(canvas, place.to > 0)
+	canvas = drawKey(canvas, true, place.to > 0)
 	above, below := draw.Crop(canvas, 0, 0, lowerHeight, 0), draw.Crop(canvas, 0, 0, 0, lowerHeight-canvas.Size().Y)
 	// The two share their horizontal axis, whatever the width of their labels.
 	aboveData, belowData := upper.DataCanvas(above), lower.DataCanvas(below)
 	left, right := max(aboveData.Min.X, belowData.Min.X), min(aboveData.Max.X, belowData.Max.X)
 	upper.Draw(draw.Crop(above, left-aboveData.Min.X, right-aboveData.Max.X, 0, 0))
 	lower.Draw(draw.Crop(below, left-belowData.Min.X, right-belowData.Max.X, 0, 0))
+}
+
+// bottomDB leaves out the few lowest points, so that a converter's cut-off does not flatten the rest.
+func (c curve) bottomDB() float64 {
+	sorted := slices.SortedFunc(slices.Values(c.least), func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) })
+	return sorted[len(sorted)/30].Y
 }
 
 // spread shades from the least to the most, in a line's colour.

@@ -31,8 +31,12 @@ func drawModulation(s *scene, canvas draw.Canvas) string {
 	p.Add(newGridLines(), &plotter.Line{XYs: s.modulation(s.reference, from, to), LineStyle: referenceLine},
 		&plotter.Line{XYs: s.modulation(s.test, from, to), LineStyle: testLine})
 	inOctaves(&p.X, slowestHz, fastestHz)
-	p.Y.Min, p.Y.Max = 0, max(1.08*p.Y.Max, 5)
-	p.Draw(drawKey(canvas, marked))
+	deepest := p.Y.Max
+	p.Y.Min, p.Y.Max = 0, max(1.08*deepest, 5)
+	p.Draw(drawKey(canvas, false, marked))
+	if deepest < 0.5 {
+		return "Neither unit's level moves from take to take."
+	}
 	return fmt.Sprintf("What moves from take to take, from %.1f to %.1f s. A peak is an LFO's rate or a multiple of it.",
 		float64(from)/s.frameRateHz(), float64(to)/s.frameRateHz())
 }

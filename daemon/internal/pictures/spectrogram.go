@@ -113,7 +113,7 @@ func divergingShades() (colours []color.Color) {
 }
 
 func (s *scene) drawCells(canvas draw.Canvas, levels cells, colours color.Palette, scale span, label string) {
-	const keyWidth = 50
+	const keyWidth, rampWidth = 50, 8
 	picture := image.NewPaletted(image.Rect(0, 0, len(levels), rows), colours)
 	for column := range levels {
 		for row, level := range levels[column] {
@@ -136,7 +136,10 @@ func (s *scene) drawCells(canvas draw.Canvas, levels cells, colours color.Palett
 	key.Add(raster{ramp})
 	key.HideX()
 	key.X.Min, key.X.Max, key.Y.Min, key.Y.Max = 0, 1, scale.from, scale.to
-	key.Draw(draw.Crop(canvas, canvas.Size().X-keyWidth+6, 4, p.DataCanvas(left).Min.Y-canvas.Min.Y, 0))
+	// The key is laid out from where its ramp must be: at the right edge, as tall as the picture.
+	beside, data := draw.Crop(canvas, canvas.Size().X-2*keyWidth, 0, 0, 0), p.DataCanvas(left)
+	unplaced := key.DataCanvas(beside)
+	key.Draw(draw.Crop(beside, canvas.Max.X-rampWidth+4-unplaced.Min.X, canvas.Max.X+4-unplaced.Max.X, data.Min.Y-unplaced.Min.Y, data.Max.Y-unplaced.Max.Y))
 }
 
 // raster fills a plot with an image that is already in its axes' scales.

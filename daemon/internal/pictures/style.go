@@ -22,9 +22,10 @@ var (
 	rule     = color.NRGBA{0xe3, 0xe7, 0xec, 0xff}
 	markTint = color.NRGBA{0xf0, 0xe4, 0x42, 0x48}
 
-	referenceLine = draw.LineStyle{Color: color.NRGBA{0x00, 0x72, 0xb2, 0xff}, Width: 1.3}
-	testLine      = draw.LineStyle{Color: color.NRGBA{0xd5, 0x5e, 0x00, 0xff}, Width: 1.3, Dashes: []vg.Length{4, 1.5}}
-	thinLine      = draw.LineStyle{Color: ink, Width: 0.5}
+	referenceLine  = draw.LineStyle{Color: color.NRGBA{0x00, 0x72, 0xb2, 0xff}, Width: 1.3}
+	testLine       = draw.LineStyle{Color: color.NRGBA{0xd5, 0x5e, 0x00, 0xff}, Width: 1.3, Dashes: []vg.Length{4, 1.5}}
+	differenceLine = draw.LineStyle{Color: ink, Width: 1}
+	thinLine       = draw.LineStyle{Color: ink, Width: 0.5}
 )
 
 // render returns what paint draws. The font's fallbacks have its widths, and a raster fills its frame.
@@ -148,17 +149,20 @@ func (m mark) Plot(canvas draw.Canvas, p *plot.Plot) {
 }
 
 // drawKey names the lines, and the mark if there is one, in a row at the top. It returns the room below.
-func drawKey(canvas draw.Canvas, marked bool) draw.Canvas {
-	const sampleWidth, rowHeight = 18, 15
+func drawKey(canvas draw.Canvas, hasDifference, marked bool) draw.Canvas {
+	const sampleWidth, rowHeight = 14, 15
 	at, style := vg.Point{X: canvas.Min.X + 38, Y: canvas.Max.Y - 5}, lettering()
 	style.YAlign = text.YCenter
 	entry := func(line draw.LineStyle, name string) {
 		canvas.StrokeLine2(line, at.X, at.Y, at.X+sampleWidth, at.Y)
 		canvas.FillText(style, at.Add(vg.Point{X: sampleWidth + 4}), name)
-		at.X += sampleWidth + style.Width(name) + 18
+		at.X += sampleWidth + style.Width(name) + 15
 	}
 	entry(referenceLine, "reference")
 	entry(testLine, "test")
+	if hasDifference {
+		entry(differenceLine, "test − ref.")
+	}
 	if marked {
 		entry(draw.LineStyle{Color: markTint, Width: 9}, "finding")
 	}

@@ -21,7 +21,7 @@ export function findingList(result, onChoose) {
   }
   const { closest } = result;
   const element = el("div.findings", buttons,
-    buttons.length === 0 && el("p.muted", "No findings.", closest && ` The closest, at ${Math.round(closest.percent)}% of one: ${closest.message}`),
+    buttons.length === 0 && el("p.muted", "No findings.", closest && ` The closest, at ${Math.round(closest.percent)}% of its tolerance: ${closest.message}`),
     result.warnings.map((warning) => el("p.notice.warn.small", warning)));
   return { element, choose };
 }

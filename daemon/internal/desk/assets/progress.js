@@ -1,6 +1,7 @@
 // The live progress of the sweep at hand.
 
-import { count, duration, el, fill, onEvent, when } from "/frame/frame.js";
+import { badge, count, duration, el, fill, onEvent, when } from "/frame/frame.js";
+import { failuresIn } from "./widgets.js";
 
 /** Follows the daemon's events, and returns a function that gives the element for a sweep. */
 export function liveProgress(signal) {
@@ -20,7 +21,7 @@ export function liveProgress(signal) {
     return fill(element,
       sweep.paused && el("p.notice.warn", el("strong", "Paused: the rig needs a person. "), sweep.message, el("br"), "The sweep goes on by itself once that is mended."),
       !sweep.paused && now && fault && el("p.notice.warn", el("strong", "Trying again after a fault: "), fault),
-      el("div.row", el("strong", `${done.toLocaleString("en")} of ${count(presets, "preset")}`), el("span.muted.grow", doing),
+      el("div.row", el("strong", `${done.toLocaleString("en")} of ${count(presets, "preset")}`), failuresIn(sweep) > 0 && badge("bad", `${count(failuresIn(sweep), "failure")} so far`), el("span.muted.grow", doing),
         left && el("span", el("strong", `${duration(left)} left`), left > 600 && el("span.muted", `, until ${when(Date.now() + 1000 * left)}`))),
       el("progress", { max: Math.max(presets, 1), value: done + share, "aria-label": "Presets done" }));
   }

@@ -11,7 +11,7 @@ const rowsAtOnce = 100;
 function findingCell(result) {
   const [leading, ...others] = result.findings;
   return el("td",
-    leading ? leading.message : result.closest && el("span.muted", `closest, at ${Math.round(result.closest.percent)}% of a finding: ${result.closest.message}`),
+    leading ? leading.message : result.closest && el("span.muted", `closest, at ${Math.round(result.closest.percent)}% of its tolerance: ${result.closest.message}`),
     others.length > 0 && el("span.muted.small.nowrap", ` +${others.length} more`),
     result.warnings.map((warning) => el("p.small", badge("warn", "warning"), " ", warning)));
 }
@@ -42,6 +42,7 @@ export async function showResults(root, { parts: [id], query, signal }) {
   function drawList() {
     const current = query.show ?? "all", graded = gradesHere(), shown = select(sweep.results, heardOf, query);
     const hasUnits = sweep.test.length > 1, hasRigs = sweep.results.some((result) => result.rig);
+    const hasHeard = shown.some((result) => heardOf(result).length > 0);
     const refocus = chips.contains(document.activeElement);
     fill(chips, Object.entries(filters).map(([show, [title, passes]]) => {
       const size = sweep.results.filter((result) => passes(result, heardOf(result))).length;
@@ -58,15 +59,15 @@ export async function showResults(root, { parts: [id], query, signal }) {
     const row = (result) => linkedRow(
       el("td.name", el("a", { href: deskLink(id, result, isFailure(result) ? queue : { ...query, show: current }) }, presetTitle(result))),
       hasUnits && el("td", result.unit), hasRigs && el("td", result.rig),
-      el("td.nowrap", badge(result.verdict), result.virtual && !sweep.virtual && [" ", badge("virtual")]),
+      el("td.nowrap", badge(result.verdict), result.virtual && [" ", badge("virtual")]),
       findingCell(result),
       graded.map(([grade]) => el("td.number", result.grades?.[grade]?.toPrecision(3))),
-      el("td.heard", heardOf(result).map((heard) => el("p.small", badge(heard.label), " ", [heard.listener, heard.note].filter(Boolean).join(": ")))));
+      hasHeard && el("td.heard", heardOf(result).map((heard) => el("p.small", badge(heard.label), " ", [heard.listener, heard.note].filter(Boolean).join(": ")))));
     let nothing = "No result matches.";
     if (sweep.results.length === 0) nothing = isLive(sweep) ? "No results yet. They appear here as each preset is judged." : "This sweep ended before its first result.";
     fill(list,
       shown.length === 0 ? el("p.card.empty", nothing) : table(
-        ["Preset", hasUnits && "Unit", hasRigs && "Rig", "Verdict", "Leading finding", graded.map(([, title]) => el("th.number", title)), "Heard"], shown.slice(0, limit).map(row)),
+        ["Preset", hasUnits && "Unit", hasRigs && "Rig", "Verdict", "Leading finding", graded.map(([, title]) => el("th.number", title)), hasHeard && "Heard"], shown.slice(0, limit).map(row)),
       shown.length > limit && el("button#more", { onclick: () => ((limit *= 3), drawList()) }, `Show more: ${limit} of ${shown.length.toLocaleString("en")} are listed`));
   }
 
