@@ -250,7 +250,8 @@ func TestTourOfTheDemo(t *testing.T) {
 	if os.Getenv("QUAALM_SCREENSHOTS") == "" {
 		t.Skip("sweeps the whole demo: run 'make screenshots'")
 	}
-	config, dir := must(configs.Load("../configs/demo.toml")), os.Getenv("DEMO_DATA")
+	config, dir := must(configs.Load("../configs/demo.toml")), t.TempDir()
+	must(RunSweep(t.Context(), config, SweepOptions{DataDir: dir}))
 	d, browser := startDaemon(t, config, dir), browsertest.Start(t)
 	browser.Open(d.Server)
 	browser.WaitText("#latest", "different")

@@ -65,7 +65,7 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 // ofSameUnits is never so at a line's station, where each sweep has another unit under the same name.
 func ofSameUnits(a, b store.Summary) bool {
 	return a.Reference == b.Reference && a.Baseline == b.Baseline && slices.Equal(a.Test, b.Test) &&
-		a.Virtual == b.Virtual && a.Origin != "line" && b.Origin != "line"
+		a.Virtual == b.Virtual && a.Origin != store.FromLine && b.Origin != store.FromLine
 }
 
 func compare(earlier, sweep store.Sweep) *Changes {

@@ -16,6 +16,8 @@ export * from "./dom.js";
 export * from "./format.js";
 export { onConnect, onEvent };
 
+const gatherMS = 250; // a burst of events costs one request
+
 const navigation = document.querySelector("#bar nav");
 
 function markCurrentPage() {
@@ -25,9 +27,13 @@ function markCurrentPage() {
 }
 
 // A failure is left to the lost-connection banner, and the next connection tries again.
-async function showRigState() {
-  const status = await api("/status").catch(() => null);
-  if (status) fill(document.querySelector("#bar-state"), status.virtual && badge("virtual", "virtual rack"), badge(status.state));
+let refresh = null;
+function showRigState() {
+  refresh ??= setTimeout(async () => {
+    refresh = null;
+    const status = await api("/status").catch(() => null);
+    if (status) fill(document.querySelector("#bar-state"), status.virtual && badge("virtual", "virtual rack"), badge(status.state));
+  }, gatherMS);
 }
 
 async function listPages() {
@@ -39,4 +45,5 @@ async function listPages() {
 addEventListener("hashchange", markCurrentPage);
 listPages();
 onConnect(showRigState);
-onEvent((event) => ["state", "paused", "resumed"].includes(event.kind) && showRigState());
+// A rack that records for a fleet starts and stops with no change in the sweep's state.
+onEvent((event) => (event.kind !== "take" || event.take === 1) && showRigState());
