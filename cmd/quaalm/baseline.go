@@ -20,7 +20,7 @@ func init() { commands = append(commands, baselineCommand) }
 
 func baselineCommand() *cobra.Command {
 	return commandGroup("baseline", "Record golden units to stand in for a reference, and move them between stations",
-		baselineRecordCommand, baselineListCommand, baselineExportCommand, baselineImportCommand)
+		baselineRecordCommand, baselineListCommand, baselineExportCommand, baselineImportCommand, baselinePublishCommand, baselineFetchCommand)
 }
 
 func baselineRecordCommand() *cobra.Command {

@@ -62,7 +62,7 @@ func lineCommand() *cobra.Command {
 		}
 		return exitFor(test.Verdict)
 	}
-	return cmd
+	return shareLineRecords(cmd)
 }
 
 // lineBench is a station with its screen.
