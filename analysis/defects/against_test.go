@@ -92,3 +92,20 @@ func TestOtherSoundHasNoSpeed(t *testing.T) {
 		}
 	}
 }
+
+func TestSwappedChannelsOfATake(t *testing.T) {
+	noise := take(t, 16000, 2).Slice(0, 32000)
+	found := defects.Against(noise, damage.Mix(noise, 0, 1, 1, 0), defects.Options{}).Defects
+	if len(found) != 2 || found[0].Message != "channel 1 carries the reference's channel 2" {
+		t.Errorf("got %+v", found)
+	}
+}
+
+func TestAReferenceTooShortToMatch(t *testing.T) {
+	test := damage.Tune(8000, 1, seeded(1))
+	for frames := 5400; frames < 5600; frames += 40 {
+		if got := defects.Against(test.Slice(0, 7), test.Slice(0, frames), defects.Options{}); got.Aligned {
+			t.Errorf("got %+v", got)
+		}
+	}
+}

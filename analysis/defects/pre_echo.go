@@ -20,6 +20,8 @@ var (
 const (
 	// An attack's treble has this many times the power of that before it.
 	attackRise = 20
+	// The sound before a weaker attack than this may hide a pre-echo, so its absence there does not count.
+	tellingAttackRise = 300
 	// Pre-echo multiplies the power before an attack by this, and is this many times whatever the test had added earlier.
 	preEchoRise = 3
 	// Against the attack.
@@ -90,11 +92,14 @@ func (c *preEchoComparer) judge(segment *align.Segment, channel int, attack alig
 	levelDB := scan.DB(added) - scan.DB(theirAttack)
 
 	found := &c.channels[channel]
-	found.attacks++
 	if theirBefore < preEchoRise*gain*ourBefore || added < preEchoRise*(theirEarlier-theirAttack/ourAttack*ourEarlier) ||
 		levelDB < faintestPreEchoDB || levelDB >= 0 || theirBefore < preEchoRise*c.noiseFloor(segment, channel, attack) {
+		if ourAttack >= tellingAttackRise*ourBefore {
+			found.attacks++
+		}
 		return
 	}
+	found.attacks++
 	if found.levelsDB == nil {
 		found.first = attack
 	}

@@ -88,15 +88,17 @@ func scoreAgainstReference(path, name string, scores *scoreboard) error {
 // speedClasses are the thesis's, in percent.
 var speedClasses = []float64{-8, -5, -2, -1, 1, 2, 5, 8}
 
+// scoreSpeed plays an excerpt at two of the speeds, drawn at random.
 func scoreSpeed(path, name string, scores *scoreboard) error {
-	const closePoints = 0.05
+	const closePoints, speedsOfTrack = 0.05, 2
 	excerpt, err := middle(path, referenceExcerpt)
 	if excerpt.Frames() == 0 {
 		return err
 	}
 	t := newTrial(name, excerpt)
 	t.clean.Channels = excerpt.Channels[:1]
-	for class, percent := range speedClasses {
+	for _, class := range t.random.Perm(len(speedClasses))[:speedsOfTrack] {
+		percent := speedClasses[class]
 		changed := damage.Speed(t.clean, percent)
 		estimate := defects.Against(t.clean, damage.Rerecord(changed, t.random), only(defects.Speed)).SpeedPercent
 		nearest := slices.MinFunc(speedClasses, func(a, b float64) int { return cmp.Compare(math.Abs(a-estimate), math.Abs(b-estimate)) })

@@ -77,6 +77,9 @@ func (c contours) energies() []float64 {
 func overallDelay(reference contours, test *Reel) (delay int, match float64) {
 	const leastMatch = 0.1
 	hops, testHops := len(reference[0]), wholeHops(test)
+	if hops == 0 || testHops == 0 {
+		return 0, 0
+	}
 	theirs := measureContours(test, 0, testHops)
 	scale := math.Sqrt(reference.energies()[hops] * theirs.energies()[testHops])
 	for band := range theirs {
