@@ -7,8 +7,9 @@
 // weighted by their rms (equation 7). It departs from the paper thus:
 //
 //   - Its teacher is version 2 of HASQI, not version 1.
-//   - The trees split on the five classes, but a leaf answers with the mean HASQI of its examples.
-//     So the score moves smoothly, also within the best and the worst class.
+//   - The trees split on the five classes, but a leaf answers with the mean HASQI of its examples,
+//     and the middle half of the answers is averaged in place of a vote. So the score moves
+//     smoothly, also within the best and the worst class.
 //   - The histogram is taken at the recording's own rate and the spectra up to 7.5 kHz, so that one
 //     model serves every sample rate.
 //   - Five groups of features that describe the clipping are added to the paper's seven.

@@ -32,14 +32,15 @@ type node struct {
 // Features is the length of the vectors that the forest reads.
 func (f *Forest) Features() int { return len(f.edges) }
 
-// Quality is the mean, over the trees, of the quality of the examples in the leaf that a vector reaches.
+// Quality is the mean of the middle half of the trees' answers. Like a vote, that ignores a
+// minority far off; unlike one, it moves smoothly.
 func (f *Forest) Quality(features []float32) float64 {
 	bins := make([]uint8, len(f.edges))
 	for i, edges := range f.edges {
 		bins[i] = binOf(features[i], edges)
 	}
-	sum := 0
-	for _, tree := range f.trees {
+	answers := make([]uint8, len(f.trees))
+	for t, tree := range f.trees {
 		at := int32(0)
 		for tree[at].upper != 0 {
 			if n := tree[at]; bins[n.feature] > n.value {
@@ -48,9 +49,14 @@ func (f *Forest) Quality(features []float32) float64 {
 				at++
 			}
 		}
-		sum += int(tree[at].value)
+		answers[t] = tree[at].value
 	}
-	return float64(sum) / float64(math.MaxUint8*len(f.trees))
+	slices.Sort(answers)
+	sum, middle := 0, answers[len(answers)/4:len(answers)-len(answers)/4]
+	for _, answer := range middle {
+		sum += int(answer)
+	}
+	return float64(sum) / float64(math.MaxUint8*len(middle))
 }
 
 func binOf(value float32, edges []float32) uint8 {

@@ -32,7 +32,7 @@ type Options struct {
 }
 
 // Grow fits each tree to a bootstrap sample of the examples, splitting on the Gini impurity of
-// their classes. The result does not depend on the number of processors.
+// their classes, and within one class on five finer steps. The result does not depend on the number of processors.
 func Grow(ctx context.Context, examples []Example, options Options) (*Forest, error) {
 	f := &Forest{edges: make([][]float32, len(examples[0].Features)), trees: make([][]node, options.Trees)}
 	shared := grower{Options: options, examples: examples, columns: make([][]uint8, len(f.edges))}
@@ -41,7 +41,7 @@ func Grow(ctx context.Context, examples []Example, options Options) (*Forest, er
 		f.edges[feature], shared.columns[feature] = binFeature(examples, feature)
 	}
 	for _, example := range examples {
-		shared.classes = append(shared.classes, uint8(ClassOf(example.Quality)))
+		shared.classes, shared.steps = append(shared.classes, uint8(ClassOf(example.Quality))), append(shared.steps, stepOf(example.Quality))
 	}
 	shared.tries = int(math.Round(math.Sqrt(float64(len(used)))))
 
@@ -67,6 +67,14 @@ func Grow(ctx context.Context, examples []Example, options Options) (*Forest, er
 	return f, workers.Wait()
 }
 
+// stepOf is a quality's place within its class, on the scale of the classes.
+func stepOf(quality float64) uint8 {
+	const halfWidth = 0.5 / (Classes - 1)
+	centre := float64(ClassOf(quality)) / (Classes - 1)
+	low, high := max(centre-halfWidth, 0), min(centre+halfWidth, 1)
+	return uint8(ClassOf((quality - low) / (high - low)))
+}
+
 func binFeature(examples []Example, feature int) (edges []float32, column []uint8) {
 	const mostSorted = 8192
 	var values []float32
@@ -88,27 +96,38 @@ type grower struct {
 	Options
 	examples []Example
 	columns  [][]uint8 // each feature's bin for each example
-	classes  []uint8
-	tries    int
-	random   *rand.Rand
-	counts   [maxBins]classCounts // all 0 between calls of bestCut
-	tree     []node
+	// Each example's class, and its step within that.
+	classes, steps []uint8
+	tries          int
+	random         *rand.Rand
+	counts         [maxBins]classCounts // all 0 between calls of bestCut
+	tree           []node
 }
 
 type classCounts [Classes]int32
 
-func (g *grower) grow(rows []int32) {
-	var total classCounts
+// count tallies the rows' labels, and says whether they are all alike.
+func count(rows []int32, labels []uint8) (total classCounts, isPure bool) {
 	for _, row := range rows {
-		total[g.classes[row]]++
+		total[labels[row]]++
+	}
+	return total, int(slices.Max(total[:])) == len(rows)
+}
+
+func (g *grower) grow(rows []int32) {
+	labels := g.classes
+	total, isPure := count(rows, labels)
+	if isPure {
+		labels = g.steps
+		total, isPure = count(rows, labels)
 	}
 	var branch node
 	var purest float64
-	if len(rows) >= 2*g.MinLeaf && int(slices.Max(total[:])) < len(rows) {
+	if len(rows) >= 2*g.MinLeaf && !isPure {
 		for range g.tries {
 			group := g.Groups[g.random.IntN(len(g.Groups))]
 			feature := group[g.random.IntN(len(group))]
-			if bin, purity := g.bestCut(rows, feature, total); purity > purest {
+			if bin, purity := g.bestCut(rows, g.columns[feature], labels, total); purity > purest {
 				branch, purest = node{feature: uint16(feature), value: bin}, purity
 			}
 		}
@@ -141,12 +160,11 @@ func (g *grower) addLeaf(rows []int32) {
 
 // bestCut finds the last lower bin that leaves the two sides purest. Purity is Σ count²/size over
 // sides and classes, and 0 where no cut leaves both sides large enough.
-func (g *grower) bestCut(rows []int32, feature int, total classCounts) (cut uint8, purest float64) {
+func (g *grower) bestCut(rows []int32, column, labels []uint8, total classCounts) (cut uint8, purest float64) {
 	var occupied uint64
-	column := g.columns[feature]
 	for _, row := range rows {
 		bin := column[row] % maxBins
-		g.counts[bin][g.classes[row]]++
+		g.counts[bin][labels[row]]++
 		occupied |= 1 << bin
 	}
 	var lower classCounts

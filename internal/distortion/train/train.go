@@ -20,6 +20,8 @@ import (
 const (
 	trees        = 96
 	mostExcerpts = 50_000 // their features take 2 GB
+	// A clean window counts so many times, as real recordings are clean far more often than one in eight.
+	cleanWeight = 4
 	// DefaultExcerpts is the most that Run takes unasked.
 	DefaultExcerpts = 1500
 )
@@ -144,7 +146,7 @@ type learner struct {
 
 func (l learner) learn(ctx context.Context, windows []sample) (*forest.Forest, error) {
 	// Leaves grow with the set, which keeps the model under 5 MB.
-	options := forest.Options{Trees: l.trees, MinLeaf: 2 + len(windows)/25_000, Seed: 1}
+	options := forest.Options{Trees: l.trees, MinLeaf: 3 + len(windows)/20_000, Seed: 1}
 	var singles []int
 	for _, g := range l.groups {
 		if len(g.places) == 1 {
@@ -156,9 +158,13 @@ func (l learner) learn(ctx context.Context, windows []sample) (*forest.Forest, e
 	if singles != nil {
 		options.Groups = append(options.Groups, singles)
 	}
-	examples := make([]forest.Example, len(windows))
-	for i, window := range windows {
-		examples[i] = forest.Example{Features: window.Windows[0].Features, Quality: window.HASQI}
+	var examples []forest.Example
+	for _, window := range windows {
+		example, copies := forest.Example{Features: window.Windows[0].Features, Quality: window.HASQI}, 1
+		if window.Condition == 0 {
+			copies = cleanWeight
+		}
+		examples = append(examples, slices.Repeat([]forest.Example{example}, copies)...)
 	}
 	return forest.Grow(ctx, examples, options)
 }

@@ -93,7 +93,7 @@ func (d *Detector) Kind() Kind {
 	switch {
 	case d.total == 0:
 		return ""
-	case d.chirp > 0.15*d.total && d.chirp+d.noise > 0.55*d.total && d.noise > 0.1*d.total:
+	case d.chirp > 0.15*d.total && d.chirp+d.noise > 0.4*d.total && d.noise > 0.1*d.total:
 		return NoiseAndChirp
 	case d.chirp > 0.5*d.total:
 		return Chirp
