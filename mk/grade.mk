@@ -1,4 +1,4 @@
-DISTORTION_FOLDERS = '$(AUDIO_DATA)/music' '$(AUDIO_DATA)/speech' '$(AUDIO_DATA)/ambience' --excerpts 1200 --clips 120
+DISTORTION_FOLDERS = '$(AUDIO_DATA)/music' '$(AUDIO_DATA)/speech' '$(AUDIO_DATA)/ambience' --excerpts 750 --clips 75
 
 .PHONY: distortion-model distortion-paper grade-material grade-bench
 

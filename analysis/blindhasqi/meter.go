@@ -7,6 +7,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/distortion/feature"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
@@ -24,19 +25,10 @@ type Meter struct {
 	recent [][]float32
 	// frames have been added, and windows graded. A window is a second long, and one starts every half.
 	frames, windows int
-	channels        []weightedMean
+	channels        []dsp.WeightedMean
 	seconds         []float64
 	notFinite       bool
 }
-
-type weightedMean struct{ sum, weights float64 }
-
-func (w *weightedMean) add(value, weight float64) {
-	w.sum, w.weights = w.sum+value*weight, w.weights+weight
-}
-
-// mean is NaN if nothing was added.
-func (w weightedMean) mean() float64 { return w.sum / w.weights }
 
 // NewMeter prepares for a recording of the given form.
 func (m *Model) NewMeter(sampleRate, channels int) (*Meter, error) {
@@ -45,7 +37,7 @@ func (m *Model) NewMeter(sampleRate, channels int) (*Meter, error) {
 	}
 	return &Meter{
 		model: m, extractor: feature.NewExtractor(sampleRate), sampleRate: sampleRate,
-		recent: make([][]float32, channels), channels: make([]weightedMean, channels),
+		recent: make([][]float32, channels), channels: make([]dsp.WeightedMean, channels),
 	}, nil
 }
 
@@ -69,8 +61,8 @@ func (m *Meter) Add(block audio.Buffer) {
 func (m *Meter) windowEnd(window int) int { return m.sampleRate + window*m.sampleRate/2 }
 
 // gradeLastSecond adds to each channel's mean, and returns the mean over the channels.
-func (m *Meter) gradeLastSecond(channels []weightedMean) float64 {
-	var together weightedMean
+func (m *Meter) gradeLastSecond(channels []dsp.WeightedMean) float64 {
+	var together dsp.WeightedMean
 	for c, recent := range m.recent {
 		m.recent[c] = recent[:copy(recent, recent[max(len(recent)-m.sampleRate, 0):])]
 		switch _, rms := feature.Level(m.recent[c]); {
@@ -78,11 +70,11 @@ func (m *Meter) gradeLastSecond(channels []weightedMean) float64 {
 			m.notFinite = true
 		case rms >= silentRMS:
 			score := m.model.forest.Quality(m.extractor.Describe(m.recent[c]))
-			channels[c].add(score, rms)
-			together.add(score, rms)
+			channels[c].Add(score, rms)
+			together.Add(score, rms)
 		}
 	}
-	return together.mean()
+	return together.Mean()
 }
 
 // Result grades what has been added so far.
@@ -91,17 +83,13 @@ func (m *Meter) Result() (Result, error) {
 		return Result{}, ErrTooShort
 	}
 	channels, result := slices.Clone(m.channels), Result{Seconds: slices.Clone(m.seconds)}
-	// One more window, flush with the end, covers what the regular ones have not.
+	// One more window, flush with the end, covers the last part of a second.
 	if m.frames%m.sampleRate > 0 {
-		if m.windows > 0 && m.frames == m.windowEnd(m.windows-1) {
-			result.Seconds = append(result.Seconds, m.gradeLastSecond(slices.Clone(channels)))
-		} else {
-			result.Seconds = append(result.Seconds, m.gradeLastSecond(channels))
-		}
+		result.Seconds = append(result.Seconds, m.gradeLastSecond(channels))
 	}
 	var loudest float64
 	for _, channel := range channels {
-		loudest = max(loudest, channel.weights)
+		loudest = max(loudest, channel.Weight)
 	}
 	switch {
 	case m.notFinite:
@@ -109,12 +97,12 @@ func (m *Meter) Result() (Result, error) {
 	case loudest == 0:
 		return Result{}, ErrSilent
 	}
-	var score weightedMean
+	var score dsp.WeightedMean
 	for _, channel := range channels {
-		if channel.weights >= unusedShare*loudest {
-			score.add(channel.mean(), 1)
+		if channel.Weight >= unusedShare*loudest {
+			score.Add(channel.Mean(), 1)
 		}
 	}
-	result.Score = score.mean()
+	result.Score = score.Mean()
 	return result, nil
 }

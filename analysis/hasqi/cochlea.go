@@ -83,7 +83,7 @@ func (c *cochlea) respond(signal []float32) response {
 // filter is G·(1 + 2αz⁻¹)² / (1 − αz⁻¹)⁴ on the signal shifted down to 0 Hz.
 func (c *cochlea) gammatone(signal []float32, widening float64) float64 {
 	pole := c.band.pole(widening)
-	gain := float32(2 * math.Pow(1-pole, 4) / math.Pow(1+2*pole, 2))
+	gain := float32(2 * math.Pow(1-pole, 4) / ((1 + 2*pole) * (1 + 2*pole)))
 	a, length := float32(pole), len(signal)
 	re, im, cos, sin := c.re[:length], c.im[:length], c.cos[:length], c.sin[:length]
 	var re1, re2, re3, re4, im1, im2, im3, im4 float32

@@ -11,6 +11,7 @@ import (
 	"github.com/quaalm/quaalm/analysis/hasqi"
 	"github.com/quaalm/quaalm/analysis/prequel"
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
@@ -34,23 +35,14 @@ type comparer struct {
 	options prequel.Options
 	// levels holds the rms of the whole reference, for each channel of the take.
 	levels     []float64
-	hasqi      []weightedMean // for each channel of the take
-	psi, score weightedMean
+	hasqi      []dsp.WeightedMean // for each channel of the take
+	psi, score dsp.WeightedMean
 	prequelErr error
 }
 
-type weightedMean struct{ sum, weights float64 }
-
-func (w *weightedMean) add(value, weight float64) {
-	w.sum, w.weights = w.sum+value*weight, w.weights+weight
-}
-
-// mean is nil if nothing was added.
-func (w weightedMean) mean() *float64 { return rounded(w.sum / w.weights) }
-
 // compare adds the grades that need the reference. Neither recording is silent.
 func (g *Grades) compare(ctx context.Context, take, reference *survey, options Options) error {
-	c := comparer{options: options.Prequel, hasqi: make([]weightedMean, take.channels)}
+	c := comparer{options: options.Prequel, hasqi: make([]dsp.WeightedMean, take.channels)}
 	for channel := range take.channels {
 		energy := reference.mixEnergy
 		if take.channels == reference.channels {
@@ -66,22 +58,22 @@ func (g *Grades) compare(ctx context.Context, take, reference *survey, options O
 	if err := c.run(ctx, take, reference, shared, options.Progress); err != nil {
 		return err
 	}
-	var overall weightedMean
+	var overall dsp.WeightedMean
 	for _, channel := range c.hasqi {
-		if channel.weights > 0 {
-			overall.add(channel.sum/channel.weights, 1)
+		if channel.Weight > 0 {
+			overall.Add(channel.Mean(), 1)
 		}
 	}
-	if g.HASQI = overall.mean(); g.HASQI == nil {
+	if g.HASQI = rounded(overall.Mean()); g.HASQI == nil {
 		g.explain("the recordings share less than the 0.1 s of sound that HASQI needs")
 	}
 	switch {
 	case c.prequelErr != nil:
 		g.explain("PREQUEL has no grade, as " + strings.TrimPrefix(c.prequelErr.Error(), "prequel: "))
-	case c.psi.weights == 0:
+	case c.psi.Weight == 0:
 		g.explain("PREQUEL has no grade, as the recordings share no sound")
 	default:
-		g.Prequel, g.PrequelScore = c.psi.mean(), c.score.mean()
+		g.Prequel, g.PrequelScore = rounded(c.psi.Mean()), rounded(c.score.Mean())
 	}
 	return nil
 }
@@ -175,7 +167,7 @@ func (c *comparer) addHASQI(ctx context.Context, take, reference audio.Buffer) e
 		result, err := hasqi.Score(x, y, reference.SampleRate)
 		switch {
 		case err == nil:
-			c.hasqi[channel].add(result.Index, audio.Buffer{Channels: [][]float32{x}}.RMS()*float64(len(x)))
+			c.hasqi[channel].Add(result.Index, audio.Buffer{Channels: [][]float32{x}}.RMS()*float64(len(x)))
 		case !errors.Is(err, hasqi.ErrSilent) && !errors.Is(err, hasqi.ErrTooShort):
 			return err
 		}
@@ -194,9 +186,9 @@ func (c *comparer) addPrequel(take, reference audio.Buffer) {
 		return
 	}
 	weight := level * float64(reference.Frames())
-	c.psi.add(result.Psi, weight)
+	c.psi.Add(result.Psi, weight)
 	if result.Score != nil {
-		c.score.add(*result.Score, weight)
+		c.score.Add(*result.Score, weight)
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/quaalm/quaalm/internal/distortion/degrade"
 	"github.com/quaalm/quaalm/internal/distortion/forest"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // paperError is the bound within which the paper's estimates of 95% of its clips fell.
@@ -94,11 +95,11 @@ func assignFolds(sources []*source, folds int) map[*source]int {
 
 // estimate weights the windows by their rms (equation 7).
 func (e example) estimate(model *forest.Forest) float64 {
-	var sum, weights float64
+	var quality dsp.WeightedMean
 	for _, window := range e.Windows {
-		sum, weights = sum+window.RMS*model.Quality(window.Features), weights+window.RMS
+		quality.Add(model.Quality(window.Features), window.RMS)
 	}
-	return sum / weights
+	return quality.Mean()
 }
 
 func (e estimates) accuracies(folders []string) []Accuracy {

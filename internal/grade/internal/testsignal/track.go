@@ -52,7 +52,8 @@ func (g *glide) follow(t track, rms float64) float64 {
 		return 0
 	}
 	if direction := math.Copysign(1, straightness); direction != g.direction {
-		*g = glide{direction: direction, fromOctave: t.octaves[0]}
+		*g = glide{direction: direction, fromOctave: t.octaves[0], uncounted: rms}
+		return 0 // one block may be a word that passes from a vowel to a hiss
 	}
 	g.uncounted += rms
 	if g.direction*(t.octaves[blockFrames-1]-g.fromOctave) < chirpOctaves {
