@@ -56,7 +56,7 @@ func ClassOf(score float64) Class {
 type Result struct {
 	// Score is the mean over the channels. One that is 40 dB under the loudest is left out.
 	Score float64
-	// Seconds holds the score of each second from the start, and NaN for a silent one.
+	// Seconds holds the score of each second from the start, and NaN for one that is silent or 46 dB under the loudest.
 	Seconds []float64
 }
 

@@ -46,6 +46,7 @@ func TestTimelineFindsTheClippedAndTheSilentSecond(t *testing.T) {
 	sound := gradetest.Melody(rate, 5.3, 1)
 	copy(sound.Channels[0][rate:], gradetest.Clipped(sound.Slice(rate, 2*rate), 25).Channels[0])
 	clear(sound.Channels[0][3*rate : 4*rate])
+	sound.Channels[0][4*rate-1] = 0.02 // the first stir of the next note
 	seconds := graded(t, sound).Seconds
 	if len(seconds) != 6 || seconds[1] > 0.4 || !math.IsNaN(seconds[3]) || min(seconds[0], seconds[2], seconds[4], seconds[5]) < 0.7 {
 		t.Errorf("the seconds score %.2f", seconds)

@@ -14,6 +14,8 @@ const (
 	silentRMS = 3.16e-5 // -90 dBFS, which is above 16-bit dither
 	// A channel is unused if the sum of its windows' rms is under this share of the loudest's.
 	unusedShare = 0.01
+	// A second with under this share of the loudest's rms is a pause, whose score would mislead.
+	pauseShare = 0.005
 )
 
 // Meter grades a recording of any length, block by block, holding a second of it.
@@ -26,7 +28,7 @@ type Meter struct {
 	// frames have been added, and windows graded. A window is a second long, and one starts every half.
 	frames, windows int
 	channels        []dsp.WeightedMean
-	seconds         []float64
+	seconds         []dsp.WeightedMean
 	notFinite       bool
 }
 
@@ -50,8 +52,8 @@ func (m *Meter) Add(block audio.Buffer) {
 		}
 		from, m.frames = from+count, m.frames+count
 		if m.frames == m.windowEnd(m.windows) {
-			if score := m.gradeLastSecond(m.channels); m.windows%2 == 0 {
-				m.seconds = append(m.seconds, score)
+			if second := m.gradeLastSecond(m.channels); m.windows%2 == 0 {
+				m.seconds = append(m.seconds, second)
 			}
 			m.windows++
 		}
@@ -61,7 +63,7 @@ func (m *Meter) Add(block audio.Buffer) {
 func (m *Meter) windowEnd(window int) int { return m.sampleRate + window*m.sampleRate/2 }
 
 // gradeLastSecond adds to each channel's mean, and returns the mean over the channels.
-func (m *Meter) gradeLastSecond(channels []dsp.WeightedMean) float64 {
+func (m *Meter) gradeLastSecond(channels []dsp.WeightedMean) dsp.WeightedMean {
 	var together dsp.WeightedMean
 	for c, recent := range m.recent {
 		m.recent[c] = recent[:copy(recent, recent[max(len(recent)-m.sampleRate, 0):])]
@@ -74,7 +76,7 @@ func (m *Meter) gradeLastSecond(channels []dsp.WeightedMean) float64 {
 			together.Add(score, rms)
 		}
 	}
-	return together.Mean()
+	return together
 }
 
 // Result grades what has been added so far.
@@ -82,15 +84,12 @@ func (m *Meter) Result() (Result, error) {
 	if m.frames < m.sampleRate/2 {
 		return Result{}, ErrTooShort
 	}
-	channels, result := slices.Clone(m.channels), Result{Seconds: slices.Clone(m.seconds)}
+	channels, seconds := slices.Clone(m.channels), slices.Clone(m.seconds)
 	// One more window, flush with the end, covers the last part of a second.
 	if m.frames%m.sampleRate > 0 {
-		result.Seconds = append(result.Seconds, m.gradeLastSecond(channels))
+		seconds = append(seconds, m.gradeLastSecond(channels))
 	}
-	var loudest float64
-	for _, channel := range channels {
-		loudest = max(loudest, channel.Weight)
-	}
+	loudest := heaviest(channels)
 	switch {
 	case m.notFinite:
 		return Result{}, errors.New("a sample is not a finite number")
@@ -103,6 +102,19 @@ func (m *Meter) Result() (Result, error) {
 			score.Add(channel.Mean(), 1)
 		}
 	}
-	result.Score = score.Mean()
+	result, pause := Result{Score: score.Mean()}, pauseShare*heaviest(seconds)
+	for _, second := range seconds {
+		if second.Weight < pause {
+			second = dsp.WeightedMean{}
+		}
+		result.Seconds = append(result.Seconds, second.Mean())
+	}
 	return result, nil
+}
+
+func heaviest(means []dsp.WeightedMean) (weight float64) {
+	for _, mean := range means {
+		weight = max(weight, mean.Weight)
+	}
+	return weight
 }
