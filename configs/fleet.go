@@ -17,7 +17,7 @@ type Fleet struct {
 	Name string `toml:"name"`
 	// TakeWork lets the rack record the fleet's presets. Without it a daemon only shows them, and sends its line's records.
 	TakeWork bool `toml:"take_work"`
-	// CopyTakes lets a daemon fetch the takes of other racks' failures, for listening.
+	// CopyTakes lets a daemon or a command fetch the takes of other racks' failures, for listening.
 	CopyTakes bool `toml:"copy_takes"`
 	// Lease is how long a rack that has gone silent keeps its preset, in a sweep that is submitted with this table.
 	Lease time.Duration `toml:"lease"`

@@ -80,9 +80,9 @@ func (f *Fleet) Submit(ctx context.Context, job configs.Job, racks ...string) (S
 	return queued, fit, fleetError(err)
 }
 
-// Sweep fetches a sweep with its results, and the takes of its failures.
+// Sweep fetches a sweep with its results, and once it has ended the takes of its failures, unless the settings say not to.
 func (f *Fleet) Sweep(ctx context.Context, id string) (Sweep, error) {
-	found, err := f.client.Sweep(ctx, id, true)
+	found, err := f.client.Sweep(ctx, id)
 	return found, fleetError(err)
 }
 

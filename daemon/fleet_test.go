@@ -174,7 +174,13 @@ func TestBaselinesTravelThroughTheFleet(t *testing.T) {
 		t.Errorf("it was judged by %s, not %s", ended.Baseline, first.Pin)
 	}
 
-	station := f.clientIn(t.TempDir())
+	// Whoever looks at the sweep gets the baseline to listen to.
+	dir := t.TempDir()
+	station := f.clientIn(dir)
+	must(station.Sweep(t.Context(), ended.ID))
+	if shelf := must(ListBaselines(dir)); len(shelf) != 1 || shelf[0].Pin != first.Pin {
+		t.Errorf("the listener has %+v", shelf)
+	}
 	_, err := station.FetchBaseline(t.Context(), "golden", false)
 	wantError(t, err, "the fleet has no baseline")
 	must(f.PublishBaseline(t.Context(), "golden"))

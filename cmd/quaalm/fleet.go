@@ -32,6 +32,13 @@ func fleetFlags(cmd *cobra.Command) fleetChoice {
 	}
 }
 
+const noTakes = "no-takes"
+
+// noTakesFlag is for a command that would fetch the takes of a fleet's failures.
+func noTakesFlag(cmd *cobra.Command) {
+	cmd.Flags().Bool(noTakes, false, "do not fetch the takes of a fleet's failures into the data folder")
+}
+
 // isMade says whether a command that can also talk to one daemon is to talk to a fleet.
 func (f fleetChoice) isMade() (bool, error) {
 	byFlag := *f.url != "" || *f.config != ""
@@ -56,6 +63,9 @@ func (f fleetChoice) open(ownConfig string) (fleet *daemon.Fleet, err error) {
 		settings.URL = cmp.Or(os.Getenv("QUAALM_FLEET"), settings.URL)
 	}
 	settings.URL = cmp.Or(*f.url, settings.URL)
+	if without, err := f.cmd.Flags().GetBool(noTakes); err == nil && without {
+		settings.CopyTakes = false
+	}
 	return openFleet(f.cmd, settings)
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -129,6 +130,10 @@ func TestAFleetOutlastsADeadRackAndARestartOfItsServer(t *testing.T) {
 
 	// A folder that has never heard of the sweep can report on it.
 	u.data = t.TempDir()
+	u.run(0, `"rig": "rack-2"`, "status", id, "--json", "--no-takes")
+	if _, err := os.Stat(filepath.Join(u.data, "takes")); err == nil {
+		t.Error("--no-takes fetched takes")
+	}
 	u.run(0, "3 different, 0 inconclusive, 22 equivalent", "status", id)
 	u.run(0, `(?m)^.*10407.*different`, "report", "--format", "csv")
 }

@@ -25,6 +25,7 @@ func statusCommand() *cobra.Command {
 		Args:  cobra.MaximumNArgs(1),
 	}
 	asJSON, connect := jsonFlag(cmd), clientFlags(cmd)
+	noTakesFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		client, err := connect("")
 		if err != nil {

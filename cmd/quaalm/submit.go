@@ -23,6 +23,7 @@ func submitCommand() *cobra.Command {
 	asJSON, presets, connect := jsonFlag(cmd), presetsFlag(cmd), clientFlags(cmd)
 	wait := cmd.Flags().Bool("wait", false, "show progress, and exit with the verdict as 'quaalm sweep' would")
 	racks := cmd.Flags().StringSlice("racks", nil, "give the work only to the fleet's racks of these `names`")
+	noTakesFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		job, err := configs.LoadSettings(args[0])
 		if err != nil {

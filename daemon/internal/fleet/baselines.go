@@ -3,7 +3,6 @@ package fleet
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"strings"
 	"time"
@@ -68,28 +67,6 @@ func (s *server) fetchBaseline(ctx context.Context, shelf baseline.Shelf, object
 		return err
 	})
 	return version, err
-}
-
-// obtainBaseline fetches a version that a job names and this rack lacks. What the bare name means
-// here, as to this rack's line, stays as it is.
-func (m *Member) obtainBaseline(ctx context.Context, reference string) error {
-	m.fetching.Lock()
-	defer m.fetching.Unlock()
-	shelf := baseline.In(m.store.Dir())
-	if _, err := shelf.Open(reference); !errors.Is(err, baseline.ErrNotFound) {
-		return nil // the plan reports any other trouble
-	}
-	return m.link.use(ctx, func(ctx context.Context, s *server) error {
-		object, err := s.findBaseline(ctx, reference)
-		if err != nil || object == "" {
-			return err
-		}
-		m.log.Info("fetching a baseline from the fleet", "baseline", reference)
-		if _, err := s.fetchBaseline(ctx, shelf, object, baseline.Beside); err != nil {
-			return fmt.Errorf("fetching baseline %s: %w", reference, err)
-		}
-		return nil
-	})
 }
 
 // shareBaseline pins the baseline that a job names, and makes sure that racks can fetch it. One

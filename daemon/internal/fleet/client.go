@@ -17,16 +17,16 @@ import (
 
 // Client is a command's way to the fleet. It copies the sweeps that it is asked about into its store.
 type Client struct {
-	link  *link
-	store *store.Store
-	log   *slog.Logger
-	lease time.Duration
+	link     *link
+	store    *store.Store
+	log      *slog.Logger
+	settings configs.Fleet
 }
 
 // NewClient touches no network. Close the client when done.
 func NewClient(settings configs.Fleet, data *store.Store, log *slog.Logger) (*Client, error) {
 	link, err := newLink(settings, "quaalm")
-	return &Client{link: link, store: data, log: log, lease: settings.Lease}, err
+	return &Client{link: link, store: data, log: log, settings: settings}, err
 }
 
 // Close ends the connection.
@@ -48,12 +48,12 @@ func (c *Client) Submit(ctx context.Context, job configs.Job, only []string) (qu
 			return err
 		}
 		job.Sweep.Baseline = fit.baseline
-		id, err := s.place(ctx, order{Job: job.TOML(), Terms: fit.terms, Racks: only, Lease: c.lease})
+		id, err := s.place(ctx, order{Job: job.TOML(), Terms: fit.terms, Racks: only, Lease: c.settings.Lease})
 		if err != nil {
 			return err
 		}
 		// The order stands from here on: racks make whatever items are missing.
-		if err := s.stock(ctx, id, c.lease, itemsFor(job.Sweep.Presets.Numbers)); err != nil {
+		if err := s.stock(ctx, id, c.settings.Lease, itemsFor(job.Sweep.Presets.Numbers)); err != nil {
 			c.log.Warn("the racks will queue the rest of the presets themselves", "sweep", id, "error", err)
 		}
 		if err := c.mirror(id, nil).update(ctx, s); err != nil {
@@ -95,10 +95,10 @@ func (c *Client) look(ctx context.Context, s *server, id string, copied *mirror)
 	return summary, err
 }
 
-// Sweep returns a sweep with its results. With withTakes it fetches those of its failures too.
-func (c *Client) Sweep(ctx context.Context, id string, withTakes bool) (store.Sweep, error) {
+// Sweep returns a sweep with its results. If it has ended, the takes of its failures are fetched too.
+func (c *Client) Sweep(ctx context.Context, id string) (store.Sweep, error) {
 	err := c.link.use(ctx, func(ctx context.Context, s *server) error {
-		if _, err := c.look(ctx, s, id, c.mirror(id, nil)); err != nil || !withTakes {
+		if summary, err := c.look(ctx, s, id, c.mirror(id, nil)); err != nil || !summary.State.Ended() {
 			return err
 		}
 		return c.copyTakes(ctx, s, id)
@@ -111,6 +111,9 @@ func (c *Client) Sweep(ctx context.Context, id string, withTakes bool) (store.Sw
 
 // copyTakes fails only if it is stopped: the results stand without their takes.
 func (c *Client) copyTakes(ctx context.Context, s *server, id string) error {
+	if !c.settings.CopyTakes {
+		return nil
+	}
 	own := copier{c.store, fmt.Sprintf("%s-%d", copyDraft, os.Getpid()), roomForRecordingBytes}
 	if err := own.copyWanted(ctx, s, id); err != nil && ctx.Err() == nil {
 		c.log.Warn("not all takes of failures are here to listen to", "error", err)
@@ -142,10 +145,13 @@ func (c *Client) Cancel(ctx context.Context, id string) (store.Sweep, error) {
 		if summary.State == store.Finished {
 			return refusef("%w: sweep %s has already ended (%s)", queue.ErrConflict, id, summary.State)
 		}
-		return s.cancel(ctx, id)
+		if err := s.cancel(ctx, id); err != nil {
+			return err
+		}
+		return c.mirror(id, nil).update(ctx, s)
 	})
 	if err != nil {
 		return store.Sweep{}, err
 	}
-	return c.Sweep(ctx, id, false)
+	return c.store.Sweep(ctx, id)
 }

@@ -2,6 +2,7 @@ package fleet
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -175,8 +176,88 @@ func TestOnlyAPresetsFirstSoundResultCounts(t *testing.T) {
 	for preset, unsound := range map[int]report{2: real, 3: otherUnit, 4: otherTakes, 5: {}, 6: reportOf(6, "a", analysis.Equivalent)} {
 		put(b, resultSubject(firstID, preset), unsound)
 	}
-	if got := must(b.Sweep(t.Context(), firstID, true)); len(got.Results) != 1 || got.Results[0].Rig != "a" || got.State.Ended() {
+	if got := must(b.Sweep(t.Context(), firstID)); len(got.Results) != 1 || got.Results[0].Rig != "a" || got.State.Ended() {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestALateResultAndItsTakesAreDropped(t *testing.T) {
+	b := newBench(t)
+	ctx, s := t.Context(), b.raw()
+	handIn := func(rack string, reported *report) bool {
+		if err := b.store.CopyTake(attemptDraft, 13, "new", 1, strings.NewReader(rack)); err != nil {
+			t.Fatal(err)
+		}
+		plan := &sweep.Plan{Job: must(parseJob(shortJob))}
+		w := worker{Member: &Member{name: rack, store: b.store}, task: &task{id: firstID, session: &sweep.Session{Plan: plan}}}
+		return must(w.handIn(ctx, s, reported))
+	}
+	first, late := reportOf(13, "a", analysis.Different), reportOf(13, "b", analysis.Different)
+	// A rack sends its report again when the acknowledgement is lost.
+	if !handIn("a", &first) || handIn("b", &late) || !handIn("a", &first) {
+		t.Error("the first report is not the one that counts")
+	}
+	if objects := must(s.takes.List(ctx)); len(objects) != 1 || must(s.takes.GetString(ctx, objects[0].Name)) != "a" {
+		t.Errorf("the server has the takes %v", objects)
+	}
+}
+
+func TestMirrorsCanShareAFolder(t *testing.T) {
+	b := newBench(t)
+	daemons := b.mirror("*", nil)
+	update := func(m *mirror) {
+		if err := m.update(t.Context(), b.raw()); err != nil {
+			t.Fatal(err)
+		}
+	}
+	put(b, logSubject(firstID, kindOrder), shortOrder)
+	put(b, logSubject(firstID, kindStart), struct{}{})
+	update(daemons)
+	put(b, resultSubject(firstID, 12), reportOf(12, "a", analysis.Equivalent))
+	update(b.mirror("*", nil))
+	b.link.close()
+	put(b, resultSubject(firstID, 13), reportOf(13, "a", analysis.Equivalent))
+	update(daemons)
+	if got := must(b.store.Summary(t.Context(), firstID)); got.Verdict != analysis.Equivalent {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestASweepGoesOnAfterTheServerHasLostEverything(t *testing.T) {
+	b := newBench(t)
+	put(b, logSubject(firstID, kindOrder), order{Job: strings.Replace(shortJob, "12, 13", `"10000-10009"`, 1), Terms: virtualTerms, Lease: time.Second})
+	member := b.join()
+	for must(b.Sweep(t.Context(), firstID)).Done < 2 {
+		time.Sleep(10 * time.Millisecond)
+	}
+	b.server.Kill()
+	b.server.StoreDir = t.TempDir()
+	b.server.Start()
+	for ; ; time.Sleep(50 * time.Millisecond) {
+		if got, _ := member.store.Summary(t.Context(), firstID); got.State.Ended() {
+			if got.Counts != (store.Counts{Equivalent: 9, Different: 1}) {
+				t.Errorf("got %+v", got)
+			}
+			return
+		}
+	}
+}
+
+func TestCopiesGiveWayButOriginalsStay(t *testing.T) {
+	b := newBench(t)
+	ctx := t.Context()
+	put(b, logSubject(firstID, kindOrder), shortOrder)
+	must(b.Sweep(ctx, firstID))
+	for preset, isCopy := range map[int]bool{12: true, 13: false} {
+		if err := errors.Join(b.store.CopyTake(copyDraft, preset, "new", 1, strings.NewReader("take")), b.store.AdoptTakes(ctx, copyDraft, firstID, preset, isCopy)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, isDue := range []bool{false, true} {
+		err := b.store.DropCopies(ctx, func(time.Time) bool { return isDue })
+		if err != nil || (b.store.TakeFiles(firstID, 12, "new") == nil) != isDue || b.store.TakeFiles(firstID, 13, "new") == nil {
+			t.Errorf("%v, with the copies due: %v", err, isDue)
+		}
 	}
 }
 
@@ -257,7 +338,7 @@ func TestTheLargestSweepFitsTheServersDefaults(t *testing.T) {
 func TestANewerFormatStopsTheReadingUntilAnUpgrade(t *testing.T) {
 	b := newBench(t)
 	must(b.raw().js.Publish(t.Context(), logSubject(firstID, kindOrder), []byte(`{"version": 2}`)))
-	if _, err := b.Sweep(t.Context(), firstID, false); !strings.Contains(fmt.Sprint(err), "upgrade") {
+	if _, err := b.Sweep(t.Context(), firstID); !strings.Contains(fmt.Sprint(err), "upgrade") {
 		t.Errorf("got %v", err)
 	}
 }

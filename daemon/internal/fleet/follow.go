@@ -64,8 +64,13 @@ func (f *follower) catchUp(ctx context.Context, s *server, stream jetstream.Stre
 // findPlace starts over if the entry that was read last is gone. After a power cut, or on a new
 // disk, the server gives the same numbers to other entries.
 func (f *follower) findPlace(ctx context.Context, stream jetstream.Stream) (err error) {
-	if f.at, err = f.store.Position(ctx, f.subjects); err != nil || f.at.Sequence == 0 {
-		f.isHistory = f.checked == nil
+	// Later on it keeps to its own place, though another process may have moved the stored one:
+	// what apply remembers rests on its having seen every entry since.
+	if f.checked == nil {
+		f.at, err = f.store.Position(ctx, f.subjects)
+		f.isHistory = f.at.Sequence == 0
+	}
+	if err != nil || f.at.Sequence == 0 {
 		return err
 	}
 	entry, err := stream.GetMsg(ctx, f.at.Sequence)
@@ -76,11 +81,11 @@ func (f *follower) findPlace(ctx context.Context, stream jetstream.Stream) (err 
 		return err
 	}
 	f.log.Warn("the NATS server has lost entries; reading again from the start", "subjects", f.subjects)
-	f.at, f.isHistory = store.Position{}, true
 	if f.onRewind != nil {
 		if err := f.onRewind(ctx); err != nil {
 			return err
 		}
 	}
+	f.at, f.isHistory = store.Position{}, true
 	return f.store.SetPosition(ctx, f.subjects, f.at)
 }

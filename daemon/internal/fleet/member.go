@@ -25,9 +25,6 @@ const (
 	tendInterval     = 2 * time.Second
 	copyInterval     = time.Second
 	announceInterval = 10 * time.Second
-	// Copies of takes leave this much room above storage.min_free for the rack's own recording.
-	roomForRecordingBytes = 1_000_000_000
-	copyDraft             = "fleet-copy"
 )
 
 // Member is a daemon's part in a fleet. Nothing else in the daemon ever waits for it.
@@ -43,8 +40,8 @@ type Member struct {
 	mirror    *mirror
 	tended    time.Time
 	announced time.Time
-	// joined is the connection on which the rack answers to its name.
-	joined atomic.Pointer[server]
+	// joined is the connection on which the rack answers to its name, and followed the one on which it has read the log to its end.
+	joined, followed atomic.Pointer[server]
 	// hasEnded says that a sweep has ended since the queue was last tended.
 	hasEnded  atomic.Bool
 	answering sync.WaitGroup
@@ -134,6 +131,7 @@ func (m *Member) follow(ctx context.Context, s *server) error {
 	if err := m.mirror.update(ctx, s); err != nil {
 		return err
 	}
+	m.followed.Store(s)
 	if !m.hasEnded.Swap(false) && time.Since(m.tended) < tendInterval {
 		return nil
 	}
@@ -141,13 +139,21 @@ func (m *Member) follow(ctx context.Context, s *server) error {
 	return m.tend(ctx, s)
 }
 
+// copyTakes first deletes the copies that are old, or whose room the rack's own recording may soon need.
 func (m *Member) copyTakes(ctx context.Context, s *server) error {
-	if age := m.config.Storage.TakesMaxAge; age > 0 {
-		if err := m.store.ExpireCopies(ctx, time.Now().Add(-age)); err != nil {
-			return err
-		}
+	limits := m.config.Storage
+	err := m.store.DropCopies(ctx, func(fetched time.Time) bool {
+		free, err := m.store.FreeBytes()
+		return limits.TakesMaxAge > 0 && time.Since(fetched) > limits.TakesMaxAge || err == nil && free < int64(limits.MinFree)+roomForRecordingBytes/2
+	})
+	if err != nil {
+		return err
 	}
-	return copier{m.store, copyDraft, int64(m.config.Storage.MinFree) + roomForRecordingBytes}.copyWanted(ctx, s, "")
+	return m.copier().copyWanted(ctx, s, "")
+}
+
+func (m *Member) copier() copier {
+	return copier{m.store, copyDraft, int64(m.config.Storage.MinFree) + roomForRecordingBytes}
 }
 
 // hear stops an attempt whose sweep has ended, or whose preset another rack has finished.

@@ -44,7 +44,10 @@ func (m *Member) plan(ctx context.Context, text string) (*sweep.Plan, error) {
 		return nil, err
 	}
 	if job.Sweep.Baseline != "" && m.config.CheckJob(job) == nil {
-		if err := m.obtainBaseline(ctx, job.Sweep.Baseline); err != nil {
+		m.fetching.Lock()
+		err := m.link.use(ctx, func(ctx context.Context, s *server) error { return m.copier().copyBaseline(ctx, s, job.Sweep.Baseline) })
+		m.fetching.Unlock()
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -100,60 +100,6 @@ func wantTakes(ctx context.Context, data *store.Store, id string, reported repor
 	return data.WantTakes(ctx, store.SharedTakes{Sweep: id, Preset: reported.Results[0].Preset, Manifest: string(text)})
 }
 
-// copier fetches the takes of failures into a store's usual folders.
-type copier struct {
-	store *store.Store
-	// draft is a name that no other process uses in the store.
-	draft string
-	// spareBytes is the room that it leaves on the disk.
-	spareBytes int64
-}
-
-// copyWanted fetches the takes that one sweep lacks, or with "" for its ID all.
-func (c copier) copyWanted(ctx context.Context, s *server, id string) error {
-	wanted, err := c.store.WantedTakes(ctx, id)
-	if err != nil {
-		return err
-	}
-	for _, takes := range wanted {
-		err := c.copyPreset(ctx, s, takes)
-		if errors.Is(err, jetstream.ErrObjectNotFound) || errors.Is(err, jetstream.ErrDigestMismatch) {
-			err = c.store.ForgoTakes(ctx, takes)
-		}
-		if err != nil {
-			return fmt.Errorf("fetching the takes of preset %d in sweep %s: %w", takes.Preset, takes.Sweep, err)
-		}
-	}
-	return nil
-}
-
-func (c copier) copyPreset(ctx context.Context, s *server, wanted store.SharedTakes) (err error) {
-	var listed manifest
-	if err := json.Unmarshal([]byte(wanted.Manifest), &listed); err != nil {
-		return err
-	}
-	if free, err := c.store.FreeBytes(); err != nil {
-		return err
-	} else if free-c.spareBytes < listed.Bytes {
-		return fmt.Errorf("the disk of %s is nearly full: make room", c.store.Dir())
-	}
-	if err := c.store.DiscardDraft(c.draft); err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, c.store.DiscardDraft(c.draft)) }()
-	for unit, count := range listed.Takes {
-		for number := 1; number <= count; number++ {
-			err := download(ctx, s.takes, listed.objectName(wanted.Sweep, wanted.Preset, unit, number), transferTimeout, func(object io.Reader) error {
-				return c.store.CopyTake(c.draft, wanted.Preset, unit, number, object)
-			})
-			if err != nil {
-				return err
-			}
-		}
-	}
-	return c.store.AdoptTakes(ctx, c.draft, wanted.Sweep, wanted.Preset, true)
-}
-
 // download hands an object to a reader, which gets an error at its end if it is not what was stored.
 func download(ctx context.Context, objects jetstream.ObjectStore, name string, limit time.Duration, read func(io.Reader) error) error {
 	ctx, cancel := context.WithTimeout(ctx, limit)

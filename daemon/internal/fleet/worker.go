@@ -68,7 +68,7 @@ func (w *worker) next(ctx context.Context) (pulled *held, err error) {
 		return nil, err
 	}
 	w.forgetEnded(pending)
-	if joined := w.joined.Load(); len(pending) == 0 || joined == nil || !joined.conn.IsConnected() {
+	if joined := w.joined.Load(); len(pending) == 0 || joined == nil || joined != w.followed.Load() || !joined.conn.IsConnected() {
 		return nil, nil
 	}
 	if isFree, err := w.isRigFree(ctx); err != nil || !isFree {

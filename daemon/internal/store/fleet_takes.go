@@ -96,17 +96,23 @@ func (s *Store) AdoptTakes(ctx context.Context, draft, id string, preset int, is
 	})
 }
 
-// ExpireCopies deletes the copies of other racks' takes that were fetched before a time, whether
-// or not a listener has judged them here.
-func (s *Store) ExpireCopies(ctx context.Context, before time.Time) error {
-	old, err := collect(ctx, s, scanSharedTakes, `
-		SELECT sweep, preset, manifest FROM fleet_takes JOIN kept_takes USING (sweep, preset)
-		WHERE state = 'copied' AND recorded < ?`, before.UnixMilli())
-	for _, takes := range old {
-		if err := os.RemoveAll(s.presetDir(takes.Sweep, takes.Preset)); err != nil {
+// DropCopies deletes copies of other racks' takes, oldest first, for as long as it is told to,
+// whether or not a listener has judged them here.
+func (s *Store) DropCopies(ctx context.Context, shouldDrop func(fetched time.Time) bool) error {
+	copies, err := collect(ctx, s, func(rows *sql.Rows) (kept keptTakes, err error) {
+		err = rows.Scan(&kept.sweep, &kept.preset, &kept.recorded)
+		return kept, err
+	}, `
+		SELECT sweep, preset, recorded FROM fleet_takes JOIN kept_takes USING (sweep, preset)
+		WHERE state = 'copied' ORDER BY recorded`)
+	for _, kept := range copies {
+		if !shouldDrop(timeOf(kept.recorded)) {
+			break
+		}
+		if err := os.RemoveAll(s.presetDir(kept.sweep, kept.preset)); err != nil {
 			return err
 		}
-		if _, err := s.db.ExecContext(ctx, "DELETE FROM kept_takes WHERE sweep = ? AND preset = ?", takes.Sweep, takes.Preset); err != nil {
+		if _, err := s.db.ExecContext(ctx, "DELETE FROM kept_takes WHERE sweep = ? AND preset = ?", kept.sweep, kept.preset); err != nil {
 			return err
 		}
 	}
