@@ -166,7 +166,7 @@ func TestBaselinesTravelThroughTheFleet(t *testing.T) {
 	}
 	first := record(f.dir, BaselineOptions{})
 	f.join("a", nil)
-	job := f.job("[12, 13]")
+	job := f.job(`"all"`)
 	job.Sweep.Reference, job.Sweep.Baseline = "", "golden"
 	ended := f.wait(f.submit(job))
 	wantSweep(t, ended, Finished, "12 equivalent, 13 different")

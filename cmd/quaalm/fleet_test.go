@@ -156,6 +156,22 @@ func TestFleetMistakesAreNamed(t *testing.T) {
 	u.run(3, "no NATS server answers at nats://127", "status", "--fleet", strings.Replace(u.URL, "//", "//user:secret@", 1))
 }
 
+func TestAStationTestsWithoutTheServerAndSendsItsRecordsLater(t *testing.T) {
+	t.Parallel()
+	const config = "../../configs/line-demo.toml"
+	office := newFleetUser(t)
+	station := fleetUser{office.Server, t, t.TempDir()}
+	office.run(0, "Recorded", "baseline", "record", "golden", config)
+	office.run(0, "Published", "baseline", "publish", "golden")
+	station.run(0, "Fetched", "baseline", "fetch", "golden")
+	office.Kill()
+	station.run(0, "records are kept here", "line", config, "--fleet", office.URL, "--serial-number", "SN000001")
+	office.Start()
+	station.run(0, "PASS", "line", config, "--fleet", office.URL, "--serial-number", "SN000002")
+	office.run(0, "", "sync")
+	office.run(0, "SN000001", "line", "records")
+}
+
 // BenchmarkFleet times one sweep, from the command's start to its end, on one rack and on four.
 // The racks are paced by the clock, so that the processor is not the limit.
 func BenchmarkFleet(b *testing.B) {
