@@ -189,10 +189,9 @@ func (w *worker) handIn(ctx context.Context, s *server, reported *report) (count
 func (w *worker) deliver(ctx context.Context, step func(context.Context, *server) error) error {
 	defer w.setTrouble("handing in a result", nil)
 	for {
-		if w.release != nil {
-			w.queue.Rig.Busy(time.Hour)
-		}
-		err := w.link.use(ctx, step)
+		ended := make(chan error, 1)
+		go func() { ended <- w.link.use(ctx, step) }()
+		err := w.awaitServer(ended)
 		if err == nil || errors.As(err, new(RefusedError)) && w.link.isConnected() {
 			return err
 		}
@@ -202,4 +201,20 @@ func (w *worker) deliver(ctx context.Context, step func(context.Context, *server
 			return ctx.Err()
 		}
 	}
+}
+
+// awaitServer waits for a step's end, and leaves the rig as soon as another user wants it.
+func (w *worker) awaitServer(ended <-chan error) error {
+	for w.release != nil {
+		w.queue.Rig.Busy(time.Minute)
+		select {
+		case err := <-ended:
+			return err
+		case <-time.After(idleInterval):
+		}
+		if w.queue.Rig.Wanted() {
+			w.leaveRig()
+		}
+	}
+	return <-ended
 }

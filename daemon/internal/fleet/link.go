@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"strings"
 	"sync"
 	"time"
@@ -107,6 +108,10 @@ func (l *link) explain(err error) error {
 	case errors.Is(err, nats.ErrTLS) || errors.Is(err, nats.ErrSecureConnWanted):
 		return refusef("the NATS server at %s: %w; check fleet.tls_ca and fleet.tls_cert", l.servers, err)
 	}
+	// The rest names a port that changes with each attempt, which would make each look like news.
+	if network, ok := errors.AsType[*net.OpError](err); ok {
+		err = network.Err
+	}
 	return fmt.Errorf("no NATS server answers at %s (%w): start one with 'nats-server -js', or check the URL", l.servers, err)
 }
 
@@ -124,6 +129,8 @@ func (l *link) use(ctx context.Context, step func(context.Context, *server) erro
 	case err == nil || ctx.Err() != nil:
 	case !s.conn.IsConnected():
 		return fmt.Errorf("the connection to the NATS server at %s was lost", l.servers)
+	case errors.Is(err, context.DeadlineExceeded):
+		return fmt.Errorf("the NATS server at %s does not answer in time", l.servers)
 	case isStreamGone(err):
 		s.conn.Close() // the next connection makes it again
 	}

@@ -121,10 +121,12 @@ func (m *Member) setTrouble(activity string, err error) {
 	defer m.mu.Unlock()
 	if err == nil {
 		delete(m.troubles, activity)
-	} else if m.troubles[activity] != err.Error() {
-		m.troubles[activity] = err.Error()
+		return
+	}
+	if !slices.Contains(slices.Collect(maps.Values(m.troubles)), err.Error()) {
 		m.log.Warn("trouble with the fleet; trying again", "while", activity, "error", err)
 	}
+	m.troubles[activity] = err.Error()
 }
 
 func (m *Member) follow(ctx context.Context, s *server) error {
