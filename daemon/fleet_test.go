@@ -60,9 +60,9 @@ func TestTheSubmitterIsToldWhenNoRackFits(t *testing.T) {
 	wantError(t, refusal(f.job("12"), "nonesuch"), `no rack "nonesuch"`)
 
 	// Its device is never opened, since it is given no work.
-	real := rackConfig(t, nil)
-	real.Audio.Device, real.Fleet.URL, real.Fleet.Name = "Digiface", f.server.URL, "real"
-	d := startDaemon(t, real, t.TempDir())
+	wired := rackConfig(t, nil)
+	wired.Audio.Device, wired.Fleet.URL, wired.Fleet.Name = "Digiface", f.server.URL, "real"
+	d := startDaemon(t, wired, t.TempDir())
 	eventually(func() bool { return len(d.fleetView().Racks) == 2 })
 	wantError(t, refusal(f.job("12")), "cannot mix them: choose with --racks\n  real: real, 48000 Hz")
 	if _, sweeps, err := f.Overview(t.Context(), 10); err != nil || len(sweeps) != 0 {

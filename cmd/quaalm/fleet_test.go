@@ -25,8 +25,8 @@ type fleetUser struct {
 	data string
 }
 
-func newFleetUser(t testing.TB, serverFlags ...string) fleetUser {
-	return fleetUser{natstest.Start(t, serverFlags...), t, t.TempDir()}
+func newFleetUser(t testing.TB) fleetUser {
+	return fleetUser{natstest.Start(t), t, t.TempDir()}
 }
 
 func (u fleetUser) command(args ...string) *exec.Cmd {

@@ -191,7 +191,7 @@ func (w *worker) deliver(ctx context.Context, step func(context.Context, *server
 	for {
 		ended := make(chan error, 1)
 		go func() { ended <- w.link.use(ctx, step) }()
-		err := w.awaitServer(ended)
+		err := w.awaitServer(ctx, ended)
 		if err == nil || errors.As(err, new(RefusedError)) && w.link.isConnected() {
 			return err
 		}
@@ -201,20 +201,4 @@ func (w *worker) deliver(ctx context.Context, step func(context.Context, *server
 			return ctx.Err()
 		}
 	}
-}
-
-// awaitServer waits for a step's end, and leaves the rig as soon as another user wants it.
-func (w *worker) awaitServer(ended <-chan error) error {
-	for w.release != nil {
-		w.queue.Rig.Busy(time.Minute)
-		select {
-		case err := <-ended:
-			return err
-		case <-time.After(idleInterval):
-		}
-		if w.queue.Rig.Wanted() {
-			w.leaveRig()
-		}
-	}
-	return <-ended
 }

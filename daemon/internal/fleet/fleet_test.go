@@ -171,9 +171,9 @@ func TestOnlyAPresetsFirstSoundResultCounts(t *testing.T) {
 	if put(b, resultSubject(firstID, 1), reportOf(1, "b", analysis.Equivalent)) {
 		t.Error("a second result was taken")
 	}
-	real, otherUnit, otherTakes := reportOf(2, "a", analysis.Equivalent), reportOf(3, "a", analysis.Equivalent), reportOf(4, "a", analysis.Equivalent)
-	real.Results[0].Virtual, otherUnit.Results[0].Unit, otherTakes.Takes = false, "old", &manifest{Takes: map[string]int{"../new": 1}}
-	for preset, unsound := range map[int]report{2: real, 3: otherUnit, 4: otherTakes, 5: {}, 6: reportOf(6, "a", analysis.Equivalent)} {
+	notVirtual, otherUnit, otherTakes := reportOf(2, "a", analysis.Equivalent), reportOf(3, "a", analysis.Equivalent), reportOf(4, "a", analysis.Equivalent)
+	notVirtual.Results[0].Virtual, otherUnit.Results[0].Unit, otherTakes.Takes = false, "old", &manifest{Takes: map[string]int{"../new": 1}}
+	for preset, unsound := range map[int]report{2: notVirtual, 3: otherUnit, 4: otherTakes, 5: {}, 6: reportOf(6, "a", analysis.Equivalent)} {
 		put(b, resultSubject(firstID, preset), unsound)
 	}
 	if got := must(b.Sweep(t.Context(), firstID)); len(got.Results) != 1 || got.Results[0].Rig != "a" || got.State.Ended() {
@@ -240,6 +240,29 @@ func TestASweepGoesOnAfterTheServerHasLostEverything(t *testing.T) {
 			}
 			return
 		}
+	}
+}
+
+func TestAnOperatorWhoIsRefusedFindsTheRigFreeAfterThePreset(t *testing.T) {
+	b := newBench(t)
+	put(b, logSubject(firstID, kindOrder), order{Job: strings.Replace(shortJob, "12, 13", `"10000-11999"`, 1), Terms: virtualTerms, Lease: time.Minute})
+	member := b.join()
+	isFree := func() bool {
+		release, isFree := member.queue.Rig.TryTake()
+		if isFree {
+			release()
+		}
+		return isFree
+	}
+	for member.status().Work == nil || isFree() {
+		time.Sleep(time.Millisecond)
+	}
+	for member.status().Work != nil {
+		time.Sleep(10 * time.Millisecond)
+	}
+	time.Sleep(10 * idleInterval)
+	if work := member.status().Work; work != nil {
+		t.Errorf("the fleet has taken the rig again: %+v", work)
 	}
 }
 

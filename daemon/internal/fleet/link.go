@@ -94,7 +94,7 @@ func (l *link) reach(ctx context.Context) (*server, error) {
 		lose()
 		return nil, l.explain(err)
 	}
-	if l.current, err = openServer(ctx, conn, connected); err != nil {
+	if l.current, err = openServer(ctx, connected, conn); err != nil {
 		conn.Close()
 		return nil, fmt.Errorf("the NATS server at %s: %w", l.servers, err)
 	}

@@ -31,7 +31,7 @@ type server struct {
 }
 
 // openServer makes what is missing. What is there keeps its settings, which may be an administrator's.
-func openServer(ctx context.Context, conn *nats.Conn, connected context.Context) (*server, error) {
+func openServer(ctx, connected context.Context, conn *nats.Conn) (*server, error) {
 	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(requestTimeout), jetstream.WithPublishAsyncTimeout(requestTimeout))
 	if err != nil {
 		return nil, err

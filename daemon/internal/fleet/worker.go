@@ -31,6 +31,8 @@ type worker struct {
 	task *task
 	// release is nil unless the worker has the rig.
 	release func()
+	// lineAsked is when an operator was last told that the rig is busy.
+	lineAsked time.Time
 }
 
 // task is a sweep that this rack fits.
@@ -83,21 +85,6 @@ func (w *worker) next(ctx context.Context) (pulled *held, err error) {
 		return nil
 	})
 	return pulled, err
-}
-
-func (w *worker) isRigFree(ctx context.Context) (bool, error) {
-	if own, err := w.store.Pending(ctx, store.FromDaemon); err != nil || len(own) > 0 {
-		return false, err
-	}
-	if w.release != nil {
-		w.queue.Rig.Busy(2 * time.Minute)
-		return !w.queue.Rig.Wanted(), nil
-	}
-	release, isFree := w.queue.Rig.TryTake()
-	if isFree {
-		release()
-	}
-	return isFree, nil
 }
 
 func (w *worker) forgetEnded(pending []store.Summary) {
@@ -197,17 +184,4 @@ func (w *worker) setTask(next *task) {
 		w.queue.Events.Forget(w.task.id)
 	}
 	w.task, w.faults = next, faults{}
-}
-
-// leaveRig closes the hardware, and lets others have it.
-func (w *worker) leaveRig() {
-	if w.release == nil {
-		return
-	}
-	w.task.session.Close()
-	if !w.isPaused {
-		w.queue.Events.Forget(w.task.id)
-	}
-	w.release()
-	w.release = nil
 }

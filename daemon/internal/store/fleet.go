@@ -59,6 +59,15 @@ func (s *Store) LatestOf(ctx context.Context, origin Origin, limit int) ([]Summa
 	return s.summaries(ctx, "WHERE origin = ? ORDER BY created DESC, seq DESC LIMIT ?", origin, limit)
 }
 
+// LastCreated is when the latest sweep of one origin was queued, or the zero time if none was.
+func (s *Store) LastCreated(ctx context.Context, origin Origin) (time.Time, error) {
+	created, err := collect(ctx, s, scanOne[int64], "SELECT created FROM sweeps WHERE origin = ? ORDER BY seq DESC LIMIT 1", origin)
+	if len(created) == 0 {
+		return time.Time{}, err
+	}
+	return timeOf(created[0]), nil
+}
+
 // CountsByRig counts a sweep's results by the rack that recorded them.
 func (s *Store) CountsByRig(ctx context.Context, id string) (map[string]Counts, error) {
 	type row struct {
