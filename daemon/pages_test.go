@@ -94,6 +94,9 @@ func TestAMorningAtTheDesk(t *testing.T) {
 	if side, now := browsertest.Eval[int](browser, hears), browsertest.Eval[float64](browser, seconds); side != 1 || now != middle || now < 0.5 {
 		t.Errorf("a switch at %v s went to lane %d at %v s", middle, side, now)
 	}
+	browser.Press("tj")
+	browser.WaitText("#play", "Pause")
+	browser.Wait(`[...document.querySelectorAll(".take")].every(menu => menu.selectedIndex === 1) && document.querySelector(".region").checkVisibility()`)
 	browser.Type("#listener", awkward[2]+"\r")
 	browser.Press("c")
 	browser.Wait(`document.activeElement.id === "note"`)

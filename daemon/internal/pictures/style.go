@@ -33,7 +33,7 @@ func render(paint func(draw.Canvas)) string {
 	canvas := vgsvg.New(width, height)
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
-	whole.Fill(whole.Rectangle.Path())
+	whole.Fill(whole.Path())
 	paint(draw.Crop(whole, 2, -8, 2, -4))
 	var svg strings.Builder
 	_, _ = canvas.WriteTo(&svg) // a Builder never fails

@@ -152,12 +152,12 @@ export async function openDeck({ sweep, result, takes, blind, signal }) {
   }
 
   const swap = () => choose(1 - player.side);
-  await mark(result.findings[0]);
+  await mark(blind ? null : result.findings[0]); // a marked moment would tell the verdict
   signal.throwIfAborted();
   fill(channels, channelChoices(player.buffers[0].numberOfChannels).map(([value, text]) => el("option", { value }, text))).hidden = channels.length < 2;
   draw();
   const element = el("div.stack#deck",
     el("div.lanes", el("div.lane-heads", lanes.map((lane) => [lane.button, lane.take])), timeline),
     el("div.row", playButton, el("button#switch", { onclick: swap }, "Switch", el("kbd", "X")), loopButton, el("span.grow"), clock, channels, gain));
-  return { element, toggle, swap, toggleLoop, mark, jump, stepTake, skip: (seconds) => seek(player.position + seconds) };
+  return { element, toggle, swap, toggleLoop, jump, stepTake, skip: (seconds) => seek(player.position + seconds) };
 }

@@ -19,7 +19,7 @@ export function liveProgress(signal) {
     else if (now) doing = "Recalling a preset…";
     const left = !sweep.paused && now?.seconds_left > 0 && now.seconds_left;
     return fill(element,
-      sweep.paused && el("p.notice.warn", el("strong", "Paused: the rig needs a person. "), sweep.message, el("br"), "The sweep goes on by itself once that is mended."),
+      sweep.paused && el("p.notice.warn", el("strong", "Paused until a person mends this: "), sweep.message, el("br"), "The sweep goes on by itself afterwards."),
       !sweep.paused && now && fault && el("p.notice.warn", el("strong", "Trying again after a fault: "), fault),
       el("div.row", el("strong", `${done.toLocaleString("en")} of ${count(presets, "preset")}`), failuresIn(sweep) > 0 && badge("bad", `${count(failuresIn(sweep), "failure")} so far`), el("span.muted.grow", doing),
         left && el("span", el("strong", `${duration(left)} left`), left > 600 && el("span.muted", `, until ${when(Date.now() + 1000 * left)}`))),

@@ -43,7 +43,7 @@ export async function showRig(root, { signal }) {
     ]);
     const progress = current && progressOf(current, status.progress);
     redraw(work, [current?.id, current?.state, current?.paused, current?.verdict, waiting, status.message], () => [
-      !current && status.message && el("p.notice.warn", el("strong", "The rig needs a person. "), status.message),
+      !current && status.message && el("p.notice.warn", el("strong", "The rig needs a person: "), status.message),
       current && el("section.card.stack#current", heading(current, cancelButton(current)), progress),
       waiting.map((sweep) => el("section.card.waiting", heading(sweep, el("span.muted", count(sweep.presets, "preset")), cancelButton(sweep)))),
     ]);

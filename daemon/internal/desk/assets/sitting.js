@@ -1,6 +1,6 @@
 // One result on the desk: its findings, its takes, the listener's judgment and the pictures.
 
-import { api, attempt, badge, el, fill, when } from "/frame/frame.js";
+import { api, attempt, badge, count, el, fill, when } from "/frame/frame.js";
 import { openDeck } from "./deck.js";
 import { figureList, findingList, gallery, pairPath } from "./evidence.js";
 
@@ -70,7 +70,7 @@ export function openSitting({ sweep, result, blind, heard, own, picturesOf, onJu
   const elements = [
     el("div.bench",
       el("section.card.stack.tight.reasons",
-        el("div.row", el("h2.grow", blind ? "Blind" : "Findings"),
+        el("div.row", el("h2.grow", blind ? "Blind" : count(result.findings.length, "finding")),
           result.takes_kept && (blind || result.findings.length > 0) && el("button#jump", { onclick: jump }, "Hear the moment", el("kbd", "J"))),
         blind ? hidden : findings.element),
       el("section.card.stack", deckPlace, form.element)),
