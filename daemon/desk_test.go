@@ -4,6 +4,10 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/browsertest"
 )
 
 func TestTheDesksRoutesRefuseBadRequestsByName(t *testing.T) {
@@ -40,4 +44,31 @@ func TestTheDesksRoutesRefuseBadRequestsByName(t *testing.T) {
 		}
 	}
 	wantSweep(t, must(d.Sweep(t.Context(), failed)), Finished, "12 equivalent, 13 different")
+}
+
+func TestLongListsShowRigsAndSortByGrade(t *testing.T) {
+	const presets = 150
+	dir := t.TempDir()
+	data := must(store.Open(t.Context(), dir))
+	defer data.Close()
+	id := must(data.Create(t.Context(), Summary{Origin: store.FromFleet, Reference: "old", Test: []string{"new"}, Presets: presets}, store.Order{})).ID
+	for preset := range presets {
+		result := Result{
+			Preset: preset, Unit: "new", Rig: "attic", Warnings: []string{}, Grades: &store.Grades{HASQI: 1 - analysis.Number(preset)/1000},
+			Result: analysis.NoVerdict(analysis.MethodPanel, analysis.Finding{Check: "recall", Message: "no answer"}),
+		}
+		must(data.Save(t.Context(), id, store.Outcome{Results: []Result{result}}))
+	}
+	must(data.SetState(t.Context(), id, Finished, ""))
+	browser := browsertest.Start(t)
+	browser.Open(startDaemon(t, rackConfig(t, nil), dir).Server + "/#/sweeps/" + id)
+	browser.Choose("#sort", "hasqi")
+	for _, want := range []string{"149", "attic", "0.851"} {
+		wantText(t, browser.Text("#results tbody tr"), want)
+	}
+	browser.Click("#more")
+	browser.Wait(fmt.Sprint(`document.querySelectorAll("#results tbody tr").length === `, presets))
+	browser.Click("#listen")
+	browser.WaitText("#figures", "0.851")
+	browser.WaitText("#no-takes", "Nothing was recorded")
 }

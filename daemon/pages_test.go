@@ -83,9 +83,10 @@ func TestAMorningAtTheDesk(t *testing.T) {
 	browser.Click("#results tbody a")
 	browser.WaitText("h1", "13 "+awkward[0])
 	browser.Wait(`[...document.images].filter(image => image.src.startsWith("blob:") && image.naturalWidth > 0).length === 6`)
+	browser.Press("l") // or a slow machine could miss the whole of a short take
+	start := browsertest.Eval[float64](browser, seconds)
 	browser.Click("#play")
-	browser.Wait(seconds + " > 0")
-	browser.Press("l")
+	browser.Wait(fmt.Sprint(seconds, " > ", start))
 	browser.WaitText("#play", "Pause")
 	browser.Press(" 0")
 	browser.Click(".timeline")
