@@ -211,7 +211,7 @@ func TestPagesSayWhatIsGoingOn(t *testing.T) {
 	fitsWindow(t, browser, "paused")
 	browser.Click("#current h2 a")
 	browser.WaitText("#results", "No results yet")
-	browser.WaitText("#progress", "needs a person")
+	browser.WaitText("#progress", "Paused until a person mends this")
 
 	browser.Tolerate("status of 400", "status of 404")
 	browser.Click("nav a")
