@@ -64,14 +64,18 @@ func (s *sitting) advisePass(report *Report) {
 func (s *sitting) adviseFailure(report *Report, objections []opinion) {
 	// By this many takes, longer gaps would have shown a cycle that the first ones hid.
 	const revealingTakes = 18
-	if slices.ContainsFunc(objections, func(o opinion) bool { return o.phaseBlind }) {
+	m := s.motion
+	slowApart := 2*m.slow.apart > m.slow.all
+	// A slow chorus does not look slow: its comb races through every band. A plain change of gain
+	// sets the traces of level apart too, but they are only half of all.
+	gainMoved := s.levelMoved(0) || s.levelMoved(s.channels-1)
+	movingApart := !m.fast && (3*m.moving.apart > m.moving.all && !gainMoved || 5*m.moving.apart > 3*m.moving.all)
+	// Units that stand at different points of a cycle also move differently there.
+	partOfCycle := movingApart || slowApart && !m.fast
+	if slices.ContainsFunc(objections, func(o opinion) bool { return o.phaseBlind && (o.Check != "modulation" || !partOfCycle) }) {
 		report.Settled = true
 		return
 	}
-	m := s.motion
-	slowApart := 2*m.slow.apart > m.slow.all
-	// A slow chorus does not look slow: its comb races through every band.
-	movingApart := !m.fast && 3*m.moving.apart > m.moving.all && !s.levelMoved(0) && !s.levelMoved(s.channels-1)
 	creeping := (m.slow.all > 0 || movingApart) && s.creeps()
 	report.TooAlike = creeping || slowApart || movingApart && len(s.Test) < revealingTakes
 	steady := slices.ContainsFunc(objections, func(o opinion) bool { return o.stray == nil })

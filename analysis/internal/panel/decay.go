@@ -33,7 +33,7 @@ func decay(s *sitting) opinion {
 			return opinion{}
 		}
 		s.decayChange = max(s.decayChange, math.Expm1(math.Abs(e.difference())))
-		o := opinion{evidence: e, phaseBlind: e.stray == nil && e.size > 2 && e.reference > math.Log(reverbSeconds), Finding: Finding{Check: "decay", Unit: "s", Value: math.Exp(e.test), Reference: math.Exp(e.reference)}}
+		o := opinion{evidence: e, symptom: e.size < 1.5, phaseBlind: e.stray == nil && e.size > 2 && e.reference > math.Log(reverbSeconds), Finding: Finding{Check: "decay", Unit: "s", Value: math.Exp(e.test), Reference: math.Exp(e.reference)}}
 		o.LowHz, o.HighHz = s.edgesHz(s.regions[tails[e.cell].region])
 		o.StartSeconds, o.EndSeconds = s.seconds(tails[e.cell].frames)
 		o.Message = fmt.Sprintf("decay %.2f s, reference %.2f s, %s%s", o.Value, o.Reference, bandText(o.LowHz, o.HighHz), s.on(c))

@@ -139,7 +139,11 @@ func (s *sitting) describeEcho(e evidence, channel, lag int, reference, test []f
 	testMS, added := lone(test, reference)
 	referenceMS, lost := lone(reference, test)
 	if added && lost {
-		s.echo.movedSeconds = max(s.echo.movedSeconds, math.Abs(testMS-referenceMS)/1000)
+		// A pitch shifter's grains are short echoes, which move with its pitch.
+		const longestGrainMS = 50
+		if max(testMS, referenceMS) > longestGrainMS {
+			s.echo.movedSeconds = max(s.echo.movedSeconds, math.Abs(testMS-referenceMS)/1000)
+		}
 		o.Unit, o.Value, o.Reference = "ms", testMS, referenceMS
 		o.Message = fmt.Sprintf("echo at %.0f ms, reference %.0f ms%s", testMS, referenceMS, s.on(channel))
 		return o

@@ -59,7 +59,7 @@ func (s *sitting) compareSummaries(summaries []summary, where string) opinion {
 		return opinion{}
 	}
 	kind := summaries[e.cell/2]
-	o := opinion{evidence: e, phaseBlind: true, symptom: s.levelMoved(kind.channel), Finding: Finding{Check: "modulation"}}
+	o := opinion{evidence: e, phaseBlind: true, symptom: e.size < 1.5 || s.levelMoved(kind.channel), Finding: Finding{Check: "modulation"}}
 	if e.cell%2 == paceCell {
 		o.Finding = paceFinding(o.Finding, kind.trace, math.Exp(e.difference()), where)
 	} else {
