@@ -16,8 +16,7 @@ build:
 demo: build
 	@rm -rf build/demo
 	bin/quaalm sweep configs/demo.toml --data build/demo; test $$? = 1
-	@bin/quaalm report --data build/demo --format html --out build/demo/report.html
-	@echo "The planted bugs were found. The report is in build/demo/report.html"
+	@bin/quaalm report --data build/demo --out build/demo/report.html
 
 test:
 	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)

@@ -299,6 +299,76 @@ paths:
                   required: [name, title, caption, svg]
                   properties: {name: {type: string}, title: {type: string}, caption: {type: string}, svg: {type: string}}
         default: {$ref: "#/components/responses/Error"}
+  /api/v1/line:
+    get:
+      summary: What the end-of-line station's screen shows
+      responses:
+        "200":
+          description: The screen. A scan clears latest.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [station, baseline, testing, progress, latest, refusal]
+                properties:
+                  station: {type: string}
+                  baseline: {type: string}
+                  testing: {type: string, description: The serial number under test; empty when idle.}
+                  progress: {nullable: true, allOf: [{$ref: "#/components/schemas/Event"}]}
+                  latest: {nullable: true, allOf: [{$ref: "#/components/schemas/LineRecord"}]}
+                  refusal: {type: string, description: Why the last scan was not tested.}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/line/tests:
+    post:
+      summary: Test the unit in the fixture, and answer once its record is stored
+      description: A refused serial number gives 400. A busy rig, or a config that cannot test, gives 409.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, required: [serial_number], properties: {serial_number: {type: string}, operator: {type: string}}}
+      responses:
+        "201":
+          description: The unit's sweep, whatever its outcome.
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - {$ref: "#/components/schemas/Sweep"}
+                  - type: object
+                    required: [serial_number, outcome, reason, record]
+                    properties:
+                      serial_number: {type: string}
+                      outcome: {$ref: "#/components/schemas/LineOutcome"}
+                      reason: {type: string}
+                      record: {$ref: "#/components/schemas/LineRecord"}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/line/records:
+    parameters: &lineQuery
+      - {name: serial_number, in: query, schema: {type: string}}
+      - {name: station, in: query, schema: {type: string}}
+      - {name: since, in: query, description: "A date, a time, or a time ago such as 8h.", schema: {type: string}}
+      - {name: until, in: query, description: As since. A date is included., schema: {type: string}}
+    get:
+      summary: The latest records of units' tests, oldest first
+      parameters: [{name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}]
+      responses:
+        "200": {description: The records., content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/LineRecord"}}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/line/records.csv:
+    parameters: *lineQuery
+    get:
+      summary: Records, with a row for each measurement
+      responses:
+        "200": {description: The table., content: {text/csv: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/line/stats:
+    parameters: *lineQuery
+    get:
+      summary: First-pass yield, the commonest failures and Cpk
+      responses:
+        "200": {description: The statistics., content: {application/json: {schema: {$ref: "#/components/schemas/LineStats"}}}}
+        default: {$ref: "#/components/responses/Error"}
   /api/v1/session:
     get:
       summary: Whether this request's token or cookie is let in
@@ -550,3 +620,79 @@ components:
           type: object
           description: Judgments of inconclusive results are in neither count.
           properties: {judged: {type: integer}, agreed: {type: integer}}
+    LineOutcome: {type: string, enum: [pass, fail, no_verdict]}
+    LineRecord:
+      type: object
+      required: [id, sweep, station, operator, serial_number, outcome, reason, cause, baseline, baseline_checksum, version, virtual, identity, started, ended, faults, presets, measurements]
+      properties:
+        id: {type: string, description: Unique among all stations.}
+        sweep: {type: string}
+        station: {type: string}
+        operator: {type: string}
+        serial_number: {type: string}
+        outcome: {$ref: "#/components/schemas/LineOutcome"}
+        reason: {type: string}
+        cause: {type: string, description: A failure's preset and check.}
+        baseline: {type: string}
+        baseline_checksum: {type: string}
+        version: {type: string}
+        virtual: {type: boolean}
+        identity: {$ref: "#/components/schemas/Identity"}
+        started: {type: string, format: date-time}
+        ended: {type: string, format: date-time}
+        faults: {type: integer}
+        presets:
+          type: array
+          items:
+            type: object
+            required: [preset, verdict, findings]
+            properties:
+              preset: {type: integer}
+              verdict: {$ref: "#/components/schemas/Verdict"}
+              findings: {type: array, items: {$ref: "#/components/schemas/Finding"}}
+        measurements:
+          type: array
+          items:
+            type: object
+            required: [preset, check, name, value, min, max, unit, status]
+            properties:
+              preset: {type: integer}
+              check: {type: string}
+              name: {type: string}
+              channel: {type: integer}
+              hz: {type: number}
+              value: {type: number, nullable: true}
+              min: {type: number, nullable: true}
+              max: {type: number, nullable: true}
+              unit: {type: string}
+              status: {type: string, enum: [ok, out, unmeasured, no_limit]}
+    LineStats:
+      type: object
+      required: [tests, passed, failed, no_verdict, retests, virtual, units, first_passed, finally_passed, first_pass_yield_percent, failures, capabilities]
+      properties:
+        tests: {type: integer}
+        passed: {type: integer}
+        failed: {type: integer}
+        no_verdict: {type: integer}
+        retests: {type: integer}
+        virtual: {type: integer}
+        units: {type: integer, description: Those whose first pass or failure ever is in the period.}
+        first_passed: {type: integer}
+        finally_passed: {type: integer}
+        first_pass_yield_percent: {type: number, nullable: true}
+        failures: {type: array, items: {type: object, required: [cause, tests], properties: {cause: {type: string}, tests: {type: integer}}}}
+        capabilities:
+          type: array
+          items:
+            type: object
+            required: [preset, name, unit, min, max, count, mean, deviation, cpk]
+            properties:
+              preset: {type: integer}
+              name: {type: string}
+              unit: {type: string}
+              min: {type: number, nullable: true}
+              max: {type: number, nullable: true}
+              count: {type: integer}
+              mean: {type: number, nullable: true}
+              deviation: {type: number, nullable: true}
+              cpk: {type: number, nullable: true}

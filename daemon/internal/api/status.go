@@ -51,7 +51,7 @@ func (s Sweeps) status(w http.ResponseWriter, r *http.Request) (err error) {
 		status.State = "running"
 	}
 	// A fleet's sweep does not make this rig a running one: other racks may have all of it.
-	shared, err := s.Store.Pending(r.Context(), "fleet")
+	shared, err := s.Store.Pending(r.Context(), store.FromFleet)
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,7 @@ const (
 
 // IsOneProcess says that a sweep of this origin lives and dies with the process that has claimed
 // it, and waits in no queue.
-func (o Origin) IsOneProcess() bool { return o == FromCommand || o == "line" }
+func (o Origin) IsOneProcess() bool { return o == FromCommand || o == FromLine }
 
 // Summary is a sweep without its results.
 type Summary struct {
