@@ -128,15 +128,24 @@ func TestLineFailsBadUnits(t *testing.T) {
 	}
 }
 
+// A good unit needs two glimpses of 1.5 s to prove the first recall, a burst of 1 s for the wiring,
+// and its takes. The rack breaks if it is played anything more.
 func TestLineRigTime(t *testing.T) {
-	if !forFigures {
-		t.Skip("it runs in real time: make line-figures")
-	}
+	t.Parallel()
 	f := newFixture(t)
-	f.config.Virtual.Speed = 1
+	plan := f.config.Sweep
+	presets, take := len(plan.Presets.Numbers), must(f.config.Stimulus.Signal(48_000, 2)).Duration()
+	f.config.Virtual.Faults = []virtual.Fault{{Kind: "vanish", AtTake: 3 + presets*plan.Takes + 1, Forever: true}}
+	if forFigures {
+		f.config.Virtual.Speed = 1
+	}
 	test := f.test("SN000001")
 	f.want(test, LinePass, "")
-	t.Logf("a good unit took %v", test.Record.Ended.Sub(test.Record.Started))
+	takes := time.Duration(plan.Takes)
+	longest := 4*time.Second + plan.Settle + plan.Gap + time.Duration(presets)*(plan.Settle+takes*take+(takes-1)*plan.Gap)
+	if t.Logf("at most %v of rig time; %v on the clock", longest, test.Record.Ended.Sub(test.Record.Started)); longest > 30*time.Second {
+		t.Fail()
+	}
 }
 
 func TestLineRecordsAllBeforeTheHookIsTold(t *testing.T) {
