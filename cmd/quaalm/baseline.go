@@ -101,6 +101,10 @@ func baselineExportCommand() *cobra.Command {
 			_, err := daemon.ExportBaseline(folder, args[0], cmd.OutOrStdout())
 			return err
 		}
+		// The file is put in place by a rename, which would replace a device, a pipe or a link.
+		if present, err := os.Lstat(args[1]); err == nil && !present.Mode().IsRegular() {
+			return fmt.Errorf("%s is not a plain file: name one, or leave it out to write to standard output", args[1])
+		}
 		file, err := renameio.NewPendingFile(args[1], renameio.WithTempDir(filepath.Dir(args[1])), renameio.WithPermissions(0o666))
 		if err != nil {
 			return fmt.Errorf("cannot write %s: %w", args[1], err)

@@ -16,6 +16,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/quaalm/quaalm/analysis"
@@ -165,8 +166,8 @@ func (m *manifest) check() error {
 		switch {
 		case preset.Number < 0 || listed[preset.Number]:
 			return fmt.Errorf("preset %d is negative or listed twice", preset.Number)
-		case len(preset.Takes) != len(m.Goldens):
-			return fmt.Errorf("preset %d has takes of %d golden units, not of %d", preset.Number, len(preset.Takes), len(m.Goldens))
+		case len(preset.Takes) != len(m.Goldens) || slices.ContainsFunc(preset.Takes, func(takes []file) bool { return len(takes) == 0 }):
+			return fmt.Errorf("preset %d does not have takes of each of its %d golden units", preset.Number, len(m.Goldens))
 		case takes < analysis.MinNullTakes || takes > analysis.MaxTakes:
 			return fmt.Errorf("preset %d has %d takes, outside the limit of %d to %d", preset.Number, takes, analysis.MinNullTakes, analysis.MaxTakes)
 		}

@@ -77,6 +77,9 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 	default:
 		report.Add("baseline", unit, sweep.GradeFailed, "on preset %d it does not sound as %s does; is the golden unit in the fixture? %s", preset, plan.Sweep.Baseline, result.LeadingMessage())
 	}
+	if len(now) == 0 { // the unit has no such preset
+		return []Gauge{}, nil
+	}
 	for _, row := range worstOf(now, session.RoundTrip) {
 		if row.Status == store.LimitBroken || row.Status == store.LimitUnmeasured {
 			report.Add("limits", unit, sweep.GradeFailed, "%s", complaint(row))
