@@ -21,7 +21,8 @@ const (
 type trialTiming struct{ pause, quiet, listen time.Duration }
 
 var (
-	quickTrial = trialTiming{quiet: 300 * time.Millisecond, listen: 700 * time.Millisecond}
+	// The pause lets the end of whatever was played before leave the unit, or it would count as its noise.
+	quickTrial = trialTiming{pause: 200 * time.Millisecond, quiet: 300 * time.Millisecond, listen: 700 * time.Millisecond}
 	// The pauses let tails fall. They are uneven so that no echo or rhythm keeps step with the bursts.
 	// The last silence is long, to hear a preset that swells by itself before anyone is accused.
 	slowTrials = []trialTiming{

@@ -128,7 +128,7 @@ func TestLineFailsBadUnits(t *testing.T) {
 	}
 }
 
-// A good unit needs two glimpses of 1.5 s to prove the first recall, a burst of 1 s for the wiring,
+// A good unit needs two glimpses of 1.5 s to prove the first recall, 1.2 s for the wiring,
 // and its takes. The rack breaks if it is played anything more.
 func TestLineRigTime(t *testing.T) {
 	t.Parallel()
@@ -142,7 +142,7 @@ func TestLineRigTime(t *testing.T) {
 	test := f.test("SN000001")
 	f.want(test, LinePass, "")
 	takes := time.Duration(plan.Takes)
-	longest := 4*time.Second + plan.Settle + plan.Gap + time.Duration(presets)*(plan.Settle+takes*take+(takes-1)*plan.Gap)
+	longest := 4200*time.Millisecond + plan.Settle + plan.Gap + time.Duration(presets)*(plan.Settle+takes*take+(takes-1)*plan.Gap)
 	if t.Logf("at most %v of rig time; %v on the clock", longest, test.Record.Ended.Sub(test.Record.Started)); longest > 30*time.Second {
 		t.Fail()
 	}
