@@ -134,6 +134,9 @@ func TestCopiesOfOneTakeAreNamed(t *testing.T) {
 			expect(t, judged(t, sides[0], sides[1], with(method, FeaturesMFCC)), Inconclusive, `^copies: .* take \d is identical to .* take 1`)
 		}
 	}
+	knownStimulus := DefaultOptions()
+	knownStimulus.Stimulus = &rack.signal
+	expect(t, judged(t, honest, copies, knownStimulus), Inconclusive, `^copies: `)
 	digital := slices.Repeat([]audio.Buffer{rack.signal.Buffer}, 10)
 	expect(t, judged(t, digital, digital, DefaultOptions()), Equivalent, `^$`)
 	expect(t, judged(t, digital, rack.record(10), DefaultOptions()), Equivalent, `^$`)

@@ -68,7 +68,7 @@ type copies struct {
 // gives. Takes that come straight from a stream are never copies.
 func (h hearing) findCopies() copies {
 	found := copies{hearing: h}
-	if h.options.Stimulus != nil || h.options.Method == MethodNull {
+	if h.options.Latency != LatencyFromTakes || h.options.Method == MethodNull {
 		return found
 	}
 	distinct := h

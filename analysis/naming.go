@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"math"
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis/defects"
@@ -75,5 +76,12 @@ func newDefects(reference, test audio.Buffer, kinds []defects.Kind) (found []def
 	if len(against.Kinds) > 0 {
 		found = append(found, defects.Against(reference, test, against).Defects...)
 	}
-	return found
+	return slices.DeleteFunc(found, mayBeGroupDelay)
+}
+
+// mayBeGroupDelay says whether a gap is so short that a filter could have made it. A filter delays
+// the chirp's low end more than the noise, and that looks like a step in the delay.
+func mayBeGroupDelay(d defects.Defect) bool {
+	const longestMS = 10
+	return d.Kind == defects.Gap && math.Abs(d.Size) < longestMS
 }

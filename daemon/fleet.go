@@ -11,8 +11,6 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
 
-func init() { parts = append(parts, addFleet) }
-
 // addFleet joins the fleet that [fleet] names, if it names one.
 func addFleet(s *service) (err error) {
 	var member *fleet.Member

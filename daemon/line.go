@@ -115,8 +115,6 @@ func queryLine(ctx context.Context, dataDir string, query LineQuery, read func(*
 	return read(data, filter)
 }
 
-func init() { parts = append(parts, addLine) }
-
 // addLine serves the end-of-line station.
 func addLine(s *service) error {
 	station := line.Station{Config: s.config, Store: s.store, OnEvent: s.queue.Events.Publish}

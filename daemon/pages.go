@@ -6,8 +6,6 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/frame"
 )
 
-func init() { parts = append(parts, addPages) }
-
 // addPages serves the pages and what they share.
 func addPages(s *service) error {
 	s.routes = append(s.routes, frame.Routes(func() []api.Route { return s.routes })...)

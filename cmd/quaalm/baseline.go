@@ -16,8 +16,6 @@ import (
 	"github.com/quaalm/quaalm/daemon"
 )
 
-func init() { commands = append(commands, baselineCommand) }
-
 func baselineCommand() *cobra.Command {
 	return commandGroup("baseline", "Record golden units to stand in for a reference, and move them between stations",
 		baselineRecordCommand, baselineListCommand, baselineExportCommand, baselineImportCommand, baselinePublishCommand, baselineFetchCommand)

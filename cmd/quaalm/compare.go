@@ -12,8 +12,6 @@ import (
 	"github.com/quaalm/quaalm/internal/takes"
 )
 
-func init() { commands = append(commands, compareCommand) }
-
 func compareCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compare REFERENCE TEST",
@@ -42,6 +40,9 @@ func compareCommand() *cobra.Command {
 		}
 		result, err := pair.Compare(cmd.Context(), settings)
 		if err != nil {
+			return err
+		}
+		if err := pair.Describe(result.Findings, vocabulary(cmd)); err != nil {
 			return err
 		}
 		if *asJSON {

@@ -8,8 +8,6 @@ import (
 	"github.com/quaalm/quaalm/internal/evaluate"
 )
 
-func init() { commands = append(commands, evaluateCommand) }
-
 func evaluateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "evaluate LABELS.csv",

@@ -16,8 +16,6 @@ import (
 	"github.com/quaalm/quaalm/daemon"
 )
 
-func init() { commands = append(commands, syncCommand) }
-
 // fleetChoice is the --fleet and --fleet-config flags.
 type fleetChoice struct {
 	cmd         *cobra.Command

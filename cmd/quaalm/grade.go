@@ -11,8 +11,6 @@ import (
 	"github.com/quaalm/quaalm/internal/loudspeaker"
 )
 
-func init() { commands = append(commands, gradeCommand) }
-
 func gradeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "grade FILE",

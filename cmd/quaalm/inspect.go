@@ -11,8 +11,6 @@ import (
 	"github.com/quaalm/quaalm/internal/inspect"
 )
 
-func init() { commands = append(commands, inspectCommand) }
-
 func inspectCommand() *cobra.Command {
 	var options inspect.Options
 	var kinds []string

@@ -13,8 +13,6 @@ import (
 	"github.com/quaalm/quaalm/daemon"
 )
 
-func init() { commands = append(commands, lineCommand) }
-
 func lineCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "line CONFIG",

@@ -12,8 +12,6 @@ import (
 	"github.com/quaalm/quaalm/daemon"
 )
 
-func init() { commands = append(commands, reportCommand) }
-
 func reportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report [ID]",

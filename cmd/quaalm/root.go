@@ -16,7 +16,10 @@ import (
 // commands lists every command; each has a file of its own.
 var commands = []func() *cobra.Command{
 	sweepCommand, checkCommand, initCommand, devicesCommand, stimulusCommand,
-	serveCommand, submitCommand, statusCommand, cancelCommand, trainCommand, manCommand,
+	compareCommand, evaluateCommand, reportCommand,
+	serveCommand, submitCommand, statusCommand, cancelCommand, syncCommand,
+	baselineCommand, lineCommand,
+	inspectCommand, gradeCommand, wordsCommand, trainCommand, manCommand,
 }
 
 func rootCommand() *cobra.Command {

@@ -10,8 +10,6 @@ import (
 	"github.com/quaalm/quaalm/internal/distortion/train"
 )
 
-func init() { trainers = append(trainers, trainDistortionCommand) }
-
 func trainDistortionCommand() *cobra.Command {
 	var options train.Options
 	cmd := &cobra.Command{

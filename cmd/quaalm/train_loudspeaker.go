@@ -9,8 +9,6 @@ import (
 	"github.com/quaalm/quaalm/internal/loudspeaker"
 )
 
-func init() { trainers = append(trainers, trainLoudspeakerCommand) }
-
 func trainLoudspeakerCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "loudspeaker RATINGS.csv",

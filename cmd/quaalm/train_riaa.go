@@ -6,8 +6,6 @@ import (
 	"github.com/quaalm/quaalm/internal/inspect"
 )
 
-func init() { trainers = append(trainers, trainRIAACommand) }
-
 func trainRIAACommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "riaa FILE_OR_FOLDER...",

@@ -20,8 +20,6 @@ import (
 	"github.com/quaalm/quaalm/internal/lexicon"
 )
 
-func init() { commands = append(commands, wordsCommand) }
-
 func wordsCommand() *cobra.Command {
 	return commandGroup("words", "A listener's words as EQ curves", wordsLearnCommand, wordsApplyCommand, wordsListCommand)
 }
@@ -29,6 +27,17 @@ func wordsCommand() *cobra.Command {
 func openLexicon(cmd *cobra.Command) (lexicon.Lexicon, error) {
 	folder, err := dataFolder(cmd)
 	return lexicon.In(folder), err
+}
+
+// vocabulary is the learnt words that can be read. A verdict does not wait on them: a damaged word
+// is left out, and named by "quaalm words list".
+func vocabulary(cmd *cobra.Command) []words.Word {
+	learnt, err := openLexicon(cmd)
+	if err != nil {
+		return nil
+	}
+	readable, _ := learnt.Vocabulary()
+	return readable
 }
 
 // playerFlag adds --device to a command, and returns what plays on it.

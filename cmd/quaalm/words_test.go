@@ -4,17 +4,20 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/quaalm/quaalm/analysis/words"
 	"github.com/quaalm/quaalm/audio"
@@ -34,24 +37,28 @@ func TestListeningScripts(t *testing.T) {
 			script.Check(err)
 			script.Check(lexicon.In(script.MkAbs("state/quaalm")).Save(entry))
 		},
-		// "recordings" writes rated/clean.wav, 16 ever more clipped copies, and rated/ratings.csv.
+		// "recordings" fills the folder "rated".
 		"recordings": func(script *testscript.TestScript, _ bool, _ []string) {
-			script.Check(os.MkdirAll(script.MkAbs("rated"), 0o755))
-			sound, ratings := shortLoop(), "Reference;Test;Rating\n"
-			script.Check(audiofile.Write(script.MkAbs("rated/clean.wav"), sound))
-			for depth := range 16 {
-				limit := float32(0.1 * math.Pow(0.85, float64(depth)))
-				for i, sample := range sound.Channels[0] {
-					sound.Channels[0][i] = min(max(sample, -limit), limit)
-				}
-				script.Check(audiofile.Write(script.MkAbs(fmt.Sprintf("rated/%d.wav", depth)), sound))
-				for _, listener := range []float64{4.8, 5} {
-					ratings += fmt.Sprintf("clean.wav;%d.wav;%.2f\n", depth, listener-float64(depth)/4)
-				}
-			}
-			script.Check(os.WriteFile(script.MkAbs("rated/ratings.csv"), []byte(ratings), 0o644))
+			script.Check(writeRatedRecordings(script.MkAbs("rated")))
 		},
 	})
+}
+
+// writeRatedRecordings writes clean.wav, 16 ever more clipped copies, and their synthetic ratings.csv.
+func writeRatedRecordings(folder string) error {
+	sound, ratings := shortLoop(), "Reference;Test;Rating\n"
+	err := errors.Join(os.MkdirAll(folder, 0o755), audiofile.Write(filepath.Join(folder, "clean.wav"), sound))
+	for depth := range 16 {
+		limit := float32(0.1 * math.Pow(0.85, float64(depth)))
+		for i, sample := range sound.Channels[0] {
+			sound.Channels[0][i] = min(max(sample, -limit), limit)
+		}
+		err = errors.Join(err, audiofile.Write(filepath.Join(folder, fmt.Sprintf("%d.wav", depth)), sound))
+		for _, listener := range []float64{4.8, 5} {
+			ratings += fmt.Sprintf("clean.wav;%d.wav;%.2f\n", depth, listener-float64(depth)/4)
+		}
+	}
+	return errors.Join(err, os.WriteFile(filepath.Join(folder, "ratings.csv"), []byte(ratings), 0o644))
 }
 
 // The words commands play through real PortAudio to a JACK client, whose output ecasound records.
@@ -140,4 +147,26 @@ func awaitTape(t *testing.T, path, what string, holds func(recorded []float32) b
 		}
 	}
 	t.Fatalf("the recording never held %s", what)
+}
+
+func TestCompareSpeaksInLearntWords(t *testing.T) {
+	t.Parallel()
+	r, lesson := newReader(t, ""), words.Lesson{Seed: 1}
+	var boomy []float64
+	for _, hz := range words.CentresHz() {
+		boomy = append(boomy, math.Exp(-math.Pow(math.Log2(hz/200), 2)/2))
+	}
+	for range words.UsualRatings {
+		probe, err := lesson.Next()
+		r.check(err)
+		lesson.Ratings = append(lesson.Ratings, stat.Correlation(boomy, probe[:], nil))
+	}
+	entry, err := lexicon.NewEntry("boomy", lesson, time.Now())
+	r.check(errors.Join(err, lexicon.In(r.path("lab")).Save(entry)))
+	// The port's preset 13 lacks 5 dB at 200 Hz.
+	r.run("quaalm sweep rig.toml --presets 13 --data rack", exitDifferent)
+	printed := r.run("quaalm compare rack/takes/*/13/old rack/takes/*/13/new --data lab", exitDifferent)
+	if !regexp.MustCompile(`spectrum: \d+ Hz to .*; less boomy, r = `).MatchString(printed) {
+		t.Errorf("want the band, no defect and the learnt word in:\n%s", printed)
+	}
 }

@@ -41,6 +41,17 @@ func decay(s *sitting) opinion {
 	})
 }
 
+// blameReverb puts a plain change in a reverb's decay before a modulation that shows no rate: the
+// longer a modulated reverb rings, the more its takes move.
+func blameReverb(objections []opinion) {
+	if !slices.ContainsFunc(objections, func(o opinion) bool { return o.Check == "decay" && o.phaseBlind }) {
+		return
+	}
+	for i, o := range objections {
+		objections[i].symptom = o.symptom || o.Check == "modulation" && o.Unit != "Hz"
+	}
+}
+
 // findTails returns the start of each pause, for as long as both sides stay clear of their floors.
 func (s *sitting) findTails(powers [][]float32) []span {
 	const overFloor, deepest, leastFall = 10, 1e-4, 10

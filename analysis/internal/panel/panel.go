@@ -104,6 +104,7 @@ func (l *Layout) Judge(c Case) Report {
 			report.Closest, report.Closeness = s.finding(o), o.score
 		}
 	}
+	blameReverb(objections)
 	slices.SortStableFunc(objections, func(a, b opinion) int { return cmp.Compare(a.rank(), b.rank()) })
 	for _, o := range objections {
 		repeated := slices.ContainsFunc(report.Objections, func(f Finding) bool { return f.Check == o.Check })

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // scales are the lengths of time over which bands are compared, longest first. The shorter the
@@ -40,7 +42,7 @@ func (s *sitting) compareBands(channel int, pieces []part, toleranceDB float64, 
 		// Noise of bandwidth B, drawn afresh, has a level over a time T that scatters by 4.3/√(BT) dB.
 		// A frame and a bin make a BT of one half, and 4.5 times the scatter is rare in a difference of two.
 		luck := 4.5 * 4.34 / math.Sqrt(float64(s.bands[band].length()*pieces[cell/bands].length())/2)
-		leeway[cell] += toleranceDB*s.bandLeeway(band) + min(luck*reshuffled[band], 2*toleranceDB)
+		leeway[cell] += toleranceDB*(s.bandLeeway(band)+s.faintLeeway(cells[cell])) + min(luck*reshuffled[band], 2*toleranceDB)
 	}
 	t.tolerance = func(cell int, reference, test float64) float64 {
 		return leeway[cell] + s.excusedGain(channel, test-reference)
@@ -73,6 +75,12 @@ func (l *Layout) bandLeeway(band int) float64 {
 		return 2
 	}
 	return 1
+}
+
+// faintLeeway is the tolerances to add where even the louder side is barely over the floor: near the
+// threshold of hearing, a change of level must be some three times as large to be heard.
+func (l *Layout) faintLeeway(c contrast) float64 {
+	return 2 * float64(l.floor) / dsp.DBToPower(max(c.reference, c.test))
 }
 
 // decayLeeway is the dB by which a decay within its own tolerance may move each cell of a pause.
