@@ -143,6 +143,21 @@ func TestCopiesOfOneTakeAreNamed(t *testing.T) {
 	expect(t, judged(t, honest, digital, DefaultOptions()), Different, `^modulation: `)
 }
 
+func TestTooFewTakesOfAVaryingPresetDoNotPassAnotherRate(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(4) {
+		rack := newRack(seed, 16_000, 2, 3*time.Second)
+		reference, test := rack.record(7, chorus(0.8, 15, 2, 0.7)), rack.record(7, chorus(1.6, 15, 2, 0.7))
+		for _, takes := range []int{3, 5, 7} {
+			if result := judged(t, reference[:takes], test[:takes], DefaultOptions()); result.Verdict == Equivalent {
+				t.Errorf("seed %d: %d takes passed a chorus at twice the rate", seed, takes)
+			}
+		}
+	}
+	rack := smallRack(4)
+	expect(t, judged(t, rack.record(3, tremolo(4, 0.5)), rack.record(3, tremolo(4, 0.5)), DefaultOptions()), Inconclusive, `^takes: .*record 10`)
+}
+
 func TestTakesMayArriveOneByOneOrAllAtOnce(t *testing.T) {
 	rack := smallRack(8)
 	reference, test := rack.record(5, tremolo(4, 0.5)), rack.record(5, tremolo(6, 0.5))

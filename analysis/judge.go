@@ -91,7 +91,7 @@ func (h hearing) askPanel(j *judgement, gains []float64) {
 		Reference: profiles(h.reference), Test: profiles(h.test), From: h.from, To: h.to, DelaysMS: h.delaysMS(), VoteGains: gains,
 		Paired: h.options.Stimulus != nil && len(h.reference) == len(h.test),
 	})
-	j.advice = Advice{Settled: report.Settled, TooAlike: report.TooAlike}
+	j.advice = Advice{Settled: report.Settled, TooAlike: report.TooAlike, TooFew: report.TooFew}
 	switch {
 	case len(report.Objections) > 0:
 		j.result.Verdict = Different

@@ -110,7 +110,9 @@ func TestAnyRateChannelCountAndStimulus(t *testing.T) {
 			twin, faster, dull := rack.record(10, preset, late(2, 0)), rack.record(10, tremolo(11, 0.5)), rack.record(3, preset, bell(1500, -8))
 			for range 2 {
 				expect(t, judged(t, reference, twin, options), Equivalent, `^$`)
-				expect(t, judged(t, reference, twin[:3], options), Equivalent, `^$`)
+				if few := judged(t, reference, twin[:3], options); few.Verdict == Different {
+					t.Errorf("three takes of a twin differ: %+v", few.Findings)
+				}
 				expect(t, judged(t, reference, faster, options), Different, `^modulation: `)
 				expect(t, judged(t, reference, dull, options), Different, ``)
 				options.Stimulus = &rack.signal
@@ -206,7 +208,7 @@ func TestGoldenUnitsWidenTolerancesButNotWithoutBound(t *testing.T) {
 				}
 			}
 		}
-		if err := comparison.AddAll(nil, sourcesOf(rack.record(3, append(test, preset, late(40, 0))...))); err != nil {
+		if err := comparison.AddAll(nil, sourcesOf(rack.record(10, append(test, preset, late(40, 0))...))); err != nil {
 			t.Fatal(err)
 		}
 		result, _ := comparison.Result()

@@ -100,4 +100,6 @@ type Advice struct {
 	Settled bool
 	// TooAlike means that the takes vary but have not spanned the preset's cycle: lengthen the gaps and record more.
 	TooAlike bool
+	// TooFew means that the preset varies too much for so few takes to pass it: record more. It ends by 10 takes.
+	TooFew bool
 }

@@ -12,6 +12,8 @@ type motion struct {
 	moving, slow tally
 	// fast is set if some trace plainly shows an oscillator that gaps of a second are enough for.
 	fast bool
+	// blindSpotsDB has a value for each moving trace, where a side has fewer takes than any preset needs.
+	blindSpotsDB []float32
 }
 
 // tally counts traces, and those of them in which the units' means lie apart, as they do when each
@@ -32,7 +34,7 @@ func (m *motion) note(movement movement, scale rateScale) {
 	if inside > trace*trace*faintest && slices.Max(average(movement.own.changes)[:2]) < slowChange*inside {
 		m.slow.add(movement)
 	}
-	if inside > faintest/2 {
+	if movement.audible() {
 		m.moving.add(movement)
 		spectrum := average(movement.own.spectra)
 		cells := scale.gather(spectrum)
@@ -53,11 +55,15 @@ func (s *sitting) advisePass(report *Report) {
 	}
 	report.Doubt = s.wideSpread()
 	report.TooAlike = report.Doubt != nil || s.motion.slow.all > 0 && s.creeps()
+	if report.Doubt == nil {
+		report.Doubt = s.tooFewTakes(report.Closeness >= farFromObjecting)
+		report.TooFew = report.Doubt != nil && len(s.Test) < fewestSlow
+	}
 	enough := s.motion.moving.all == 0 || len(s.Test) >= fewestVarying && s.levelBoundDB() < 3*s.LevelDB
 	if s.motion.slow.all > 0 {
 		enough = len(s.Test) >= fewestSlow
 	}
-	report.Settled = !report.TooAlike && enough && report.Closeness < farFromObjecting
+	report.Settled = report.Doubt == nil && !report.TooAlike && enough && report.Closeness < farFromObjecting
 }
 
 // adviseFailure asks for more takes where a slow cycle may be all that the objections have heard.

@@ -95,3 +95,20 @@ func (s *sitting) wideSpread() *Finding {
 	}
 	return nil
 }
+
+// tooFewTakes objects to so few takes of a preset that varies that another rate could not have
+// shown, or that a member which came near to objecting might with more.
+func (s *sitting) tooFewTakes(nearlyObjected bool) *Finding {
+	// Movement that has gone to another rate falls by 10 dB at most, since it masks. Half of that
+	// must show, and a quarter where the takes are too few to gauge their own spread.
+	mostDB := float32(5)
+	if len(s.takes) < 2*fewestVarying {
+		mostDB /= 2
+	}
+	if len(s.motion.blindSpotsDB) == 0 || quantile(s.motion.blindSpotsDB, 0.5) < mostDB && !nearlyObjected {
+		return nil
+	}
+	return &Finding{Check: "takes", Message: fmt.Sprintf(
+		"the preset varies from take to take, and %d takes cannot rule out another rate or depth: record %d of each unit",
+		min(len(s.Reference), len(s.Test)), fewestSlow)}
+}

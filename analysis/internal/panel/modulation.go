@@ -83,6 +83,9 @@ func modulation(s *sitting) opinion {
 			if m.own.depth(s.takeSpan()) < t.faintest/2 {
 				continue
 			}
+			if m.audible() && min(len(s.Reference), len(s.Test)) < fewestSlow {
+				s.motion.blindSpotsDB = append(s.motion.blindSpotsDB, s.blindSpotDB(t, m, scale, len(traces)))
+			}
 			best.plainest(s.compareMovement(t, m, scale, len(traces)))
 			if !m.steadilyApart() {
 				summaries, allChannels = summarise(summaries, t, m), summarise(allChannels, t, m)
@@ -112,9 +115,22 @@ func (o *opinion) plainest(other opinion) {
 	}
 }
 
+func movementTable(rows [][]float32, traces int) table {
+	return table{rows: rows, siblings: traces, overlap: 8}
+}
+
+// blindSpotDB is the least change in a trace's strongest movement that these takes could show to be real.
+func (s *sitting) blindSpotDB(t trace, m movement, scale rateScale, traces int) float32 {
+	levels := movementTable(scale.levels(m.shared, t.faintest), traces)
+	cells := s.contrasts(levels)
+	strongest := cells[largestAt(scale.gather(average(m.shared.spectra)))]
+	return float32(s.critical(levels, len(s.takes)-len(s.units), len(cells)) * s.errorScale() * strongest.spread)
+}
+
 func (s *sitting) compareMovement(t trace, m movement, scale rateScale, traces int) opinion {
 	weigh := func(d deviations, strayTolerances, extraDB float64) evidence {
-		levels := table{rows: scale.levels(d, t.faintest), siblings: traces, overlap: 8, strayTolerances: strayTolerances}
+		levels := movementTable(scale.levels(d, t.faintest), traces)
+		levels.strayTolerances = strayTolerances
 		cells := s.contrasts(levels)
 		levels.tolerance = func(cell int, _, _ float64) float64 {
 			return extraDB + dsp.AmplitudeToDB(1+s.DepthPercent/100) + scale.leeway(cells, cell, s.RatePercent/100)

@@ -39,6 +39,9 @@ type movement struct {
 // steadilyApart says whether the units' means differ by more than their movement accounts for.
 func (m movement) steadilyApart() bool { return m.separation > 2.5 }
 
+// audible says whether the trace differs audibly from take to take.
+func (m movement) audible() bool { return mean(m.own.inside) > m.faintest*m.faintest/2 }
+
 func (s *sitting) measureMovement(t trace) movement {
 	steps := len(t.series(s.takes[0].Profile, 0))
 	fft := dsp.NewFFT(s.movementSize(t))

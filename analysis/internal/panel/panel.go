@@ -65,9 +65,9 @@ type Report struct {
 	// Doubt, if there is no objection, says why the takes could not have shown a gross difference.
 	Doubt *Finding
 	// Closest is the member that came nearest to objecting, and Closeness how near, from 0 to 1.
-	Closest           Finding
-	Closeness         float64
-	Settled, TooAlike bool
+	Closest                   Finding
+	Closeness                 float64
+	Settled, TooAlike, TooFew bool
 }
 
 // opinion is the strongest case that one member can make.

@@ -158,7 +158,7 @@ func (r *Recording) advice() analysis.Advice {
 	for _, c := range r.comparisons {
 		if c.refusal == nil {
 			one := c.Advice()
-			all = analysis.Advice{Settled: all.Settled && one.Settled, TooAlike: all.TooAlike || one.TooAlike}
+			all = analysis.Advice{Settled: all.Settled && one.Settled, TooAlike: all.TooAlike || one.TooAlike, TooFew: all.TooFew || one.TooFew}
 		}
 	}
 	return all

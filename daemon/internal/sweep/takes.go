@@ -56,6 +56,8 @@ func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spoo
 		switch advice := recording.advice(); {
 		case advice.TooAlike && number == planned && planned < min(slowTakesFactor*s.Sweep.Takes, analysis.MaxTakes):
 			planned, longestGap = planned+1, max(s.Sweep.Gap, s.Sweep.SlowGap)
+		case advice.TooFew && number == planned:
+			planned++
 		case advice.Settled && !advice.TooAlike && s.Sweep.StopEarly:
 			planned = number
 		}
