@@ -1,5 +1,5 @@
 BUILD_PACKAGES := g++ pkg-config portaudio19-dev libasound2-dev libsndfile1-dev
-TEST_PACKAGES := jackd2 ecasound swh-plugins tap-plugins caps dpkg-dev systemd curl
+TEST_PACKAGES := jackd2 libasound2-plugins ecasound swh-plugins tap-plugins caps dpkg-dev systemd curl
 LINT_VERSION := v2.15.0
 LINT := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/quaalm/golangci-lint-$(LINT_VERSION)/golangci-lint
 REVISION := $(shell git describe --always --dirty 2>/dev/null)

@@ -23,7 +23,7 @@ type block struct {
 func newBlock(config Config) *block {
 	b := &block{
 		config: config, shared: &allocate[C.block](1)[0],
-		outPointers: allocate[*C.float](highest(config.Outputs)), inPointers: allocate[*C.float](highest(config.Inputs)),
+		outPointers: allocate[*C.float](streamOutputs(config)), inPointers: allocate[*C.float](highest(config.Inputs)),
 	}
 	b.shared.out, b.shared.in = unsafe.SliceData(b.outPointers), unsafe.SliceData(b.inPointers)
 	return b

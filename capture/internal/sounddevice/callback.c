@@ -5,6 +5,10 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#ifdef __linux__
+#include <pa_linux_alsa.h>
+#endif
+
 #include "callback.h"
 
 // A process has one stream.
@@ -60,6 +64,12 @@ PaError open_stream(PaStream **stream, int device, int inputs, int outputs, doub
 	PaStreamParameters out = {device, outputs, paFloat32 | paNonInterleaved, latency, NULL};
 	// Without dither, every take sends a digital link the very same words.
 	return Pa_OpenStream(stream, inputs > 0 ? &in : NULL, &out, sample_rate, paFramesPerBufferUnspecified, paDitherOff, on_audio, NULL);
+}
+
+void ask_for_real_time(PaStream *stream) {
+#ifdef __linux__
+	PaAlsa_EnableRealtimeScheduling(stream, 1);
+#endif
 }
 
 void begin_block(block *next) {

@@ -12,6 +12,9 @@ typedef struct {
 // A latency is in seconds. A stream with no inputs has 0 input channels.
 PaError open_stream(PaStream **stream, int device, int inputs, int outputs, double sample_rate, double latency);
 
+// ask_for_real_time is for an ALSA stream that has not started. Where the user may not have it, nothing changes.
+void ask_for_real_time(PaStream *stream);
+
 void begin_block(block *next);
 int block_done(void);
 

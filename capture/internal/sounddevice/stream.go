@@ -55,14 +55,22 @@ func startStream(config Config) error {
 	}
 	device := devices[config.Index]
 	latency := max(leastLatency, device.DefaultHighInputLatency, device.DefaultHighOutputLatency)
+	// Core Audio would resample, and hide all that lies above the card's own band.
+	if device.HostApi.Type == portaudio.CoreAudio && math.Round(device.DefaultSampleRate) != float64(config.SampleRate) && len(config.Inputs) > 0 {
+		return portaudio.InvalidSampleRate
+	}
+	outputs := min(streamOutputs(config), device.MaxOutputChannels)
 	var handle unsafe.Pointer
-	if err := asError(C.open_stream(&handle, C.int(config.Index), C.int(highest(config.Inputs)), C.int(highest(config.Outputs)),
+	if err := asError(C.open_stream(&handle, C.int(config.Index), C.int(highest(config.Inputs)), C.int(outputs),
 		C.double(config.SampleRate), C.double(latency.Seconds()))); err != nil {
 		return err
 	}
 	// ALSA settles for a rate that is merely near.
 	if rate := float64(C.Pa_GetStreamInfo(handle).sampleRate); math.Abs(rate-float64(config.SampleRate)) > 1 {
 		return portaudio.InvalidSampleRate
+	}
+	if device.HostApi.Type == portaudio.ALSA {
+		C.ask_for_real_time(handle)
 	}
 	return asError(C.Pa_StartStream(handle))
 }
@@ -87,6 +95,9 @@ func asError(code C.PaError) error {
 	}
 	return portaudio.Error(code)
 }
+
+// streamOutputs is even, because on ALSA PortAudio copies an odd last channel to the next output.
+func streamOutputs(config Config) int { return (highest(config.Outputs) + 1) / 2 * 2 }
 
 func highest(channels []int) int {
 	if len(channels) == 0 {
