@@ -104,6 +104,20 @@ func TestSystemPortTakesSysExOfAnyLength(t *testing.T) {
 	}
 }
 
+// busyClient is an RtMidi client that cannot open its port.
+type busyClient struct{ freed bool }
+
+func (*busyClient) OpenPort(int, string) error { return errors.New("busy") }
+func (c *busyClient) Destroy()                 { c.freed = true }
+
+func TestABusyPortCostsNoSequencerClient(t *testing.T) {
+	client := &busyClient{}
+	wantError(t, tryPort(func() (*busyClient, error) { return client, nil }, newCables("H9000").outs[0]), "busy")
+	if !client.freed {
+		t.Error("the client was not freed")
+	}
+}
+
 func TestListPorts(t *testing.T) {
 	root := t.TempDir()
 	in := func(path string) string { return filepath.Join(root, path) }

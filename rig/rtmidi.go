@@ -30,6 +30,9 @@ func (rtmidiSystem) Outs() ([]drivers.Out, error) {
 	if err != nil {
 		return nil, errMIDISystem
 	}
+	for i, out := range outs {
+		outs[i] = triedOut{out}
+	}
 	return outs, nil
 }
 
@@ -60,6 +63,36 @@ func checkSequencer() error {
 		return errors.New("the ALSA sequencer is missing: run 'modprobe snd-seq', or give the path of a raw MIDI device such as /dev/snd/midiC1D0")
 	}
 	return sequencer.Close()
+}
+
+// tryPort opens a port and frees it again. gomidi never frees the sequencer client of a port that
+// it failed to open, and the computer has only 64, so retries on a busy port would use them all up.
+func tryPort[Client interface {
+	OpenPort(port int, name string) error
+	Destroy()
+}](newClient func() (Client, error), port drivers.Port) error {
+	client, err := newClient()
+	if err != nil {
+		return err
+	}
+	defer client.Destroy()
+	return client.OpenPort(port.Number(), "")
+}
+
+type triedOut struct{ drivers.Out }
+
+func (t triedOut) Open() error {
+	if err := tryPort(rtmidi.NewMIDIOutDefault, t); err != nil {
+		return err
+	}
+	return t.Out.Open()
+}
+
+func (d directIn) Open() error {
+	if err := tryPort(rtmidi.NewMIDIInDefault, d); err != nil {
+		return err
+	}
+	return d.In.Open()
 }
 
 // directIn listens to RtMidi itself. gomidi's Listen panics in the driver's thread on SysEx longer
