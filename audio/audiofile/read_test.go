@@ -95,6 +95,14 @@ func TestFormatsAreReadWholeAndRefusedWhenCut(t *testing.T) {
 	}
 }
 
+func TestAnOggWithADamagedPageIsRefused(t *testing.T) {
+	for _, name := range []string{"a.ogg", "a.opus"} {
+		data := converted(t, noise(1, 15*48000), name, "")
+		data[len(data)/2] ^= 0xFF
+		wantRefusal(t, saved(t, name, data), "truncated")
+	}
+}
+
 func TestStreamedFilesAreReadToTheirEnd(t *testing.T) {
 	want := noise(2, 20000)
 	for _, options := range []string{"-f wav", "-f wav -rf64 always -c:a pcm_s24le", "-f aiff -c:a pcm_s24be", "-f w64", "-f flac"} {

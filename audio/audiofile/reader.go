@@ -181,10 +181,11 @@ func (r *Reader) damaged(cause error) error {
 	return fmt.Errorf("it is truncated or damaged after %.3f s (%w): copy or record it again", r.seconds(r.position), cause)
 }
 
-// checkLength holds what was decoded against the header, as libsndfile just ends a compressed file early.
+// checkLength holds what was decoded against the header, as libsndfile just ends a compressed
+// file early, and skips a damaged page of an Ogg.
 func (r *Reader) checkLength() error {
 	least := r.statedFrames
-	if r.file.isLossy() {
+	if r.file.isMPEG() { // its stated length may be an estimate
 		least -= least / 10
 	}
 	switch {

@@ -78,9 +78,8 @@ func (s *sndfile) kind() C.int     { return s.info.format & C.SF_FORMAT_TYPEMASK
 func (s *sndfile) encoding() C.int { return s.info.format & C.SF_FORMAT_SUBMASK }
 func (s *sndfile) isOgg() bool     { return s.kind() == C.SF_FORMAT_OGG }
 
-// isLossy tells whether the stated length may be an estimate. MPEG goes by its number, which
-// headers before libsndfile 1.1 do not name.
-func (s *sndfile) isLossy() bool { return s.isOgg() || s.kind() == 0x230000 }
+// isMPEG goes by the format's number, which headers before libsndfile 1.1 do not name.
+func (s *sndfile) isMPEG() bool { return s.kind() == 0x230000 }
 
 // frames is the length that the header states, or unknownFrames.
 func (s *sndfile) frames() int {
