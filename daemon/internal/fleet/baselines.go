@@ -24,12 +24,17 @@ func (s *server) publishBaseline(ctx context.Context, version *baseline.Baseline
 	if _, err := s.baselines.GetInfo(ctx, name); !errors.Is(err, jetstream.ErrObjectNotFound) {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, archiveTimeout)
-	defer cancel()
 	archive, writer := io.Pipe()
 	defer archive.Close()
 	go func() { writer.CloseWithError(version.Export(writer)) }()
-	_, err := s.baselines.Put(ctx, jetstream.ObjectMeta{Name: name}, archive)
+	// Put deletes a half-sent object under its own context, so it is stopped through the pipe instead.
+	upload, cancel := context.WithTimeout(context.WithoutCancel(ctx), archiveTimeout)
+	defer cancel()
+	defer context.AfterFunc(ctx, func() {
+		writer.CloseWithError(ctx.Err())
+		time.AfterFunc(requestTimeout, cancel)
+	})()
+	_, err := s.baselines.Put(upload, jetstream.ObjectMeta{Name: name}, archive)
 	return err
 }
 
