@@ -46,10 +46,10 @@ func (l Lexicon) path(word string) string {
 func (l Lexicon) Save(entry Entry) error {
 	data, err := json.Marshal(entry)
 	if err == nil {
-		err = os.MkdirAll(l.folder, 0o755)
+		err = os.MkdirAll(l.folder, 0o777)
 	}
 	if err == nil {
-		err = renameio.WriteFile(l.path(entry.Word), append(data, '\n'), 0o644, renameio.WithTempDir(l.folder))
+		err = renameio.WriteFile(l.path(entry.Word), append(data, '\n'), 0o666, renameio.WithTempDir(l.folder))
 	}
 	if err != nil {
 		return fmt.Errorf("saving %q: %w", entry.Word, err)
@@ -59,7 +59,7 @@ func (l Lexicon) Save(entry Entry) error {
 
 // CheckWritable says, before a listener spends time on a lesson, whether it could be saved.
 func (l Lexicon) CheckWritable() error {
-	if err := os.MkdirAll(l.folder, 0o755); err != nil {
+	if err := os.MkdirAll(l.folder, 0o777); err != nil {
 		return fmt.Errorf("words cannot be saved: %w", err)
 	}
 	probe, err := renameio.TempFile(l.folder, filepath.Join(l.folder, "probe"))

@@ -48,17 +48,17 @@ func Save(path string, calibration *prequel.Calibration) error {
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
 	previous, err := os.ReadFile(path)
 	if err == nil {
-		err = renameio.WriteFile(path+".old", previous, 0o644)
+		err = renameio.WriteFile(path+".old", previous, 0o666)
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	return renameio.WriteFile(path, append(data, '\n'), 0o644)
+	return renameio.WriteFile(path, append(data, '\n'), 0o666)
 }
 
 // ReadRatings reads the columns reference, test and rating, with paths relative to the table.

@@ -1,6 +1,7 @@
 package baseline
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -42,10 +43,10 @@ type staging struct {
 
 // locked runs a change to the shelf, one process at a time.
 func (s Shelf) locked(change func() error) error {
-	if err := os.MkdirAll(s.dir, 0o755); err != nil {
+	if err := os.MkdirAll(s.dir, 0o777); err != nil {
 		return err
 	}
-	turn := flock.New(filepath.Join(s.dir, lockName))
+	turn := flock.New(filepath.Join(s.dir, lockName), flock.SetPermissions(0o666))
 	if err := turn.Lock(); err != nil {
 		return err
 	}
@@ -55,13 +56,14 @@ func (s Shelf) locked(change func() error) error {
 
 func (s Shelf) stage() (*staging, error) {
 	staged := &staging{shelf: s}
-	return staged, s.locked(func() (err error) {
+	return staged, s.locked(func() error {
 		s.clearAbandoned()
-		if staged.dir, err = os.MkdirTemp(s.dir, stagingPrefix); err != nil {
+		staged.dir = filepath.Join(s.dir, stagingPrefix+rand.Text())
+		if err := os.Mkdir(staged.dir, 0o777); err != nil {
 			return err
 		}
 		staged.held = folderLock(staged.dir)
-		return errors.Join(staged.held.Lock(), os.Chmod(staged.dir, 0o755))
+		return staged.held.Lock()
 	})
 }
 
@@ -88,10 +90,10 @@ func (s *staging) discard() {
 // write stores a new file, so that it survives a power cut.
 func (s *staging) write(path string, content io.Reader) (file, error) {
 	path = filepath.Join(s.dir, path)
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return file{}, err
 	}
-	out, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	out, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return file{}, err
 	}
@@ -112,7 +114,7 @@ func (s *staging) publish(m *manifest, checksum string, ifTaken IfTaken) (*Basel
 		if current != "" && current != checksum && ifTaken == Refuse {
 			return fmt.Errorf("%w %s, with other takes", ErrNameTaken, m.Name)
 		}
-		if err := errors.Join(syncTree(s.dir), os.MkdirAll(nameDir, 0o755)); err != nil {
+		if err := errors.Join(syncTree(s.dir), os.MkdirAll(nameDir, 0o777)); err != nil {
 			return err
 		}
 		if present, err := s.shelf.open(m.Name, checksum); err != nil || present.Export(io.Discard) != nil {
@@ -121,7 +123,7 @@ func (s *staging) publish(m *manifest, checksum string, ifTaken IfTaken) (*Basel
 			}
 		}
 		if current == "" || ifTaken != Beside {
-			if err := renameio.WriteFile(filepath.Join(nameDir, currentName), []byte(checksum+"\n"), 0o644, renameio.WithTempDir(nameDir)); err != nil {
+			if err := renameio.WriteFile(filepath.Join(nameDir, currentName), []byte(checksum+"\n"), 0o666, renameio.WithTempDir(nameDir)); err != nil {
 				return err
 			}
 		}

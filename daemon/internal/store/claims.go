@@ -13,7 +13,7 @@ import (
 // Claim makes this process the one owner of something in the data folder, such as a sweep by
 // its ID, until release is called or the process ends in any way. what names it in the error.
 func (s *Store) Claim(ctx context.Context, name, what string) (release func(), err error) {
-	lock := flock.New(s.claimPath(name))
+	lock := s.lock(name)
 	// Long enough to outlast another process's look at the lock, or the last moments of a killed owner.
 	wait, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
@@ -31,6 +31,11 @@ func (s *Store) isClaimed(name string) bool {
 	defer lock.Close()
 	free, err := lock.TryRLock()
 	return !free && !os.IsNotExist(err)
+}
+
+// lock leaves it to the umask who else may take it, as for all in the data folder.
+func (s *Store) lock(name string) *flock.Flock {
+	return flock.New(s.claimPath(name), flock.SetPermissions(0o666))
 }
 
 func (s *Store) claimPath(name string) string { return filepath.Join(s.dir, "locks", name) }

@@ -49,7 +49,7 @@ func (s *Store) ForgoTakes(ctx context.Context, takes SharedTakes) error {
 // CopyTake adds a take's file, counted from 1, to a draft.
 func (s *Store) CopyTake(draft string, preset int, unit string, number int, content io.Reader) error {
 	folder := s.UnitDir(draft, preset, unit)
-	if err := os.MkdirAll(folder, 0o755); err != nil {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
 	file, err := os.Create(filepath.Join(folder, takeName(number)))
@@ -69,7 +69,7 @@ func (s *Store) DiscardDraft(draft string) error {
 // says that another rack has the originals.
 func (s *Store) AdoptTakes(ctx context.Context, draft, id string, preset int, isCopy bool) error {
 	final := s.presetDir(id, preset)
-	if err := os.MkdirAll(filepath.Dir(final), 0o755); err != nil {
+	if err := os.MkdirAll(filepath.Dir(final), 0o777); err != nil {
 		return err
 	}
 	if err := os.Rename(s.presetDir(draft, preset), final); err != nil && !errors.Is(err, fs.ErrExist) {

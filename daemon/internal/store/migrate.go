@@ -6,10 +6,7 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
-	"path/filepath"
 	"time"
-
-	"github.com/gofrs/flock"
 )
 
 // migrations holds one numbered script for each version of the schema. A released script never
@@ -24,7 +21,7 @@ func (s *Store) migrate(ctx context.Context) error {
 		return err
 	}
 	// The switch to write-ahead logging does not wait for other connections, so openers take turns.
-	turn := flock.New(filepath.Join(s.dir, "locks", "schema"))
+	turn := s.lock("schema")
 	wait, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
 	if _, err := turn.TryLockContext(wait, 10*time.Millisecond); err != nil {

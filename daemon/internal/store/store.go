@@ -1,5 +1,5 @@
 // Package store keeps sweeps and their results in SQLite, and takes beside it, in one data folder.
-// Several processes may use a folder at once. A write that has returned survives a power cut.
+// Several processes may use a folder at once. On Linux, a write that has returned survives a power cut.
 package store
 
 import (
@@ -7,9 +7,11 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
+	"sync"
 	"time"
 
 	_ "github.com/mattn/go-sqlite3" // registers the driver
@@ -40,8 +42,12 @@ func open(ctx context.Context, dir string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := os.MkdirAll(filepath.Join(dir, "locks"), 0o755); err != nil {
+	if err := os.MkdirAll(filepath.Join(dir, "locks"), 0o777); err != nil {
 		return nil, fmt.Errorf("%w; name a folder that you can write with --data", err)
+	}
+	// SQLite would make it 0644 whatever the umask, and gives its journals the database's mode.
+	if err := createIfAbsent(filepath.Join(dir, databaseName)); err != nil {
+		return nil, err
 	}
 	// The driver's default, NORMAL, may lose the last commits in a power cut. Immediate transactions
 	// wait their turn, where deferred ones would fail on meeting another writer.
@@ -59,6 +65,23 @@ func open(ctx context.Context, dir string) (*Store, error) {
 	}
 	return store, nil
 }
+
+// createIfAbsent never opens a file that exists: closing it would drop this process's locks on it.
+func createIfAbsent(path string) error {
+	creating.Lock()
+	defer creating.Unlock()
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return file.Close()
+}
+
+// creating keeps another goroutine from locking a new database before its maker has closed it.
+var creating sync.Mutex
 
 // Close releases the database.
 func (s *Store) Close() error { return s.db.Close() }

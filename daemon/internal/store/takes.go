@@ -55,7 +55,7 @@ func (s *Store) spoolDir(id string) string { return filepath.Join(s.dir, "spool"
 
 // Write adds a take, counted from 1.
 func (p *Spool) Write(unit string, number int, take audio.Buffer) error {
-	if err := os.MkdirAll(filepath.Join(p.dir, unit), 0o755); err != nil {
+	if err := os.MkdirAll(filepath.Join(p.dir, unit), 0o777); err != nil {
 		return err
 	}
 	return audiofile.Write(filepath.Join(p.dir, unit, takeName(number)), take)
@@ -82,7 +82,7 @@ func (p *Spool) Keep(units map[string]bool) (bytes int64, err error) {
 		return 0, err
 	}
 	sweepDir := filepath.Dir(p.final)
-	if err := os.MkdirAll(sweepDir, 0o755); err != nil {
+	if err := os.MkdirAll(sweepDir, 0o777); err != nil {
 		return 0, err
 	}
 	if err := os.Rename(p.dir, p.final); err != nil {
