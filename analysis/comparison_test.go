@@ -210,6 +210,25 @@ func sweep(t *testing.T, r rack, stopEarly bool, reference, test stage) Result {
 	return result
 }
 
+func TestTakesThatMetACycleAtOnePhaseAreSetAsideButNotTheirDropouts(t *testing.T) {
+	t.Parallel()
+	const rateHz, huddled = 0.25, 14
+	rack := smallRack(10)
+	// A unit whose first takes all meet the cycle at one phase, and whose later ones meet it anywhere.
+	unit := func(phase float64) stage {
+		return func(take audio.Buffer, at moment) {
+			if at.number <= huddled {
+				at.seconds = (phase + 0.02*at.Float64()) / rateHz
+			}
+			tremolo(rateHz, 0.7)(take, at)
+		}
+	}
+	reference := rack.record(huddled+10, unit(0.1))
+	expect(t, judged(t, reference, rack.record(huddled+10, unit(0.6)), DefaultOptions()), Equivalent, `^$`)
+	expect(t, judged(t, reference, rack.record(huddled+10, unit(0.6), gain(6)), DefaultOptions()), Different, `louder`)
+	expect(t, judged(t, reference, rack.record(huddled+10, unit(0.6), inTake(3, dropout(30))), DefaultOptions()), Different, `take 3: .*dropout`)
+}
+
 func TestAdvice(t *testing.T) {
 	rack := newRack(9, 8000, 1, time.Second)
 	for range 3 {

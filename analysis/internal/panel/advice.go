@@ -1,7 +1,7 @@
 package panel
 
 import (
-	"math"
+	"cmp"
 	"slices"
 )
 
@@ -47,14 +47,25 @@ func (m *motion) note(movement movement, scale rateScale) {
 // A preset that varies needs this many takes to settle. Each take of a slow one hears only part of its cycle.
 const fewestVarying, fewestSlow = 7, 10
 
+// By this many takes, those with longer gaps outweigh the first ones, which may have met a cycle at one phase.
+const revealingTakes = 30
+
+// isCloseCall says whether luck with the phases of a preset that varies may have put the strongest
+// evidence on the wrong side of an objection. Takes with longer gaps then decide it.
+func (s *sitting) isCloseCall(score float64) bool {
+	const farPastObjecting = 1.5
+	return s.motion.moving.all > 0 && len(s.Test) < revealingTakes && score >= farFromObjecting && score < farPastObjecting
+}
+
+const farFromObjecting = 0.7
+
 // advisePass looks for a reason not to pass a pair that no member objects to.
 func (s *sitting) advisePass(report *Report) {
-	const farFromObjecting = 0.7
 	if report.Doubt = s.noisyRig(); report.Doubt != nil {
 		return
 	}
 	report.Doubt = s.wideSpread()
-	report.TooAlike = report.Doubt != nil || s.motion.slow.all > 0 && s.creeps()
+	report.TooAlike = report.Doubt != nil || s.motion.slow.all > 0 && s.creeps() || s.isCloseCall(report.Closeness)
 	if report.Doubt == nil {
 		report.Doubt = s.tooFewTakes(report.Closeness >= farFromObjecting)
 		report.TooFew = report.Doubt != nil && len(s.Test) < fewestSlow
@@ -68,22 +79,22 @@ func (s *sitting) advisePass(report *Report) {
 
 // adviseFailure asks for more takes where a slow cycle may be all that the objections have heard.
 func (s *sitting) adviseFailure(report *Report, objections []opinion) {
-	// By this many takes, longer gaps would have shown a cycle that the first ones hid.
-	const revealingTakes = 18
 	m := s.motion
 	slowApart := 2*m.slow.apart > m.slow.all
 	// A slow chorus does not look slow: its comb races through every band. A plain change of gain
 	// sets the traces of level apart too, but they are only half of all.
 	gainMoved := s.levelMoved(0) || s.levelMoved(s.channels-1)
 	movingApart := !m.fast && (3*m.moving.apart > m.moving.all && !gainMoved || 5*m.moving.apart > 3*m.moving.all)
+	huddled := s.huddledTakes(fewestLater) > 0
 	// Units that stand at different points of a cycle also move differently there.
-	partOfCycle := movingApart || slowApart && !m.fast
+	partOfCycle := movingApart || slowApart && !m.fast || huddled
+	closeCall := s.isCloseCall(slices.MaxFunc(objections, func(a, b opinion) int { return cmp.Compare(a.score, b.score) }).score)
 	if slices.ContainsFunc(objections, func(o opinion) bool { return o.phaseBlind && (o.Check != "modulation" || !partOfCycle) }) {
-		report.Settled = true
+		report.Settled, report.TooAlike = !closeCall, closeCall
 		return
 	}
 	creeping := (m.slow.all > 0 || movingApart) && s.creeps()
-	report.TooAlike = creeping || slowApart || movingApart && len(s.Test) < revealingTakes
+	report.TooAlike = closeCall || creeping || huddled || slowApart || movingApart && len(s.Test) < revealingTakes
 	steady := slices.ContainsFunc(objections, func(o opinion) bool { return o.stray == nil })
 	report.Settled = !report.TooAlike && (steady || m.moving.all == 0 || len(s.Test) >= fewestVarying)
 	if creeping && (slowApart || movingApart) {
@@ -91,36 +102,4 @@ func (s *sitting) adviseFailure(report *Report, objections []opinion) {
 			"record more, with longer random gaps. As they stand: " + report.Objections[0].Message}
 		report.Objections = nil
 	}
-}
-
-// creeps says whether takes that are one, two or three apart are much more alike than takes at large.
-func (s *sitting) creeps() bool {
-	const fewestTakes, muchMoreAlike = 6, 0.35
-	pieces := s.partWindows(0.125)
-	rows := make([][]float32, len(s.takes))
-	for i, take := range s.takes {
-		for c := range min(s.channels, 2) {
-			rows[i] = append(rows[i], s.heardLevels(&take.channels[c], pieces)...)
-		}
-	}
-	for apart := 1; apart <= 3; apart++ {
-		var near, all float64
-		for _, unit := range s.units {
-			if len(unit) < fewestTakes+2*(apart-1) {
-				continue
-			}
-			_, scatter := moments(pick(rows, unit))
-			for cell, value := range scatter {
-				all += 2 * value / float64(len(unit)-1)
-				for i := apart; i < len(unit); i++ {
-					step := float64(rows[unit[i]][cell] - rows[unit[i-apart]][cell])
-					near += step * step / float64(len(unit)-apart)
-				}
-			}
-		}
-		if near < muchMoreAlike*all/math.Sqrt(float64(apart)) {
-			return true
-		}
-	}
-	return false
 }

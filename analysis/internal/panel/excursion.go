@@ -9,7 +9,10 @@ const blockTicks = 32
 // whose delays have moved a hair fades at other moments throughout, and that is no transient.
 func (s *sitting) steadyMismatch(rows [][]float32) []float32 {
 	reference, test := s.sides(rows)
-	distances := average(test)
+	if len(reference) == len(test) {
+		reference = reference[s.huddled:]
+	}
+	distances := average(test[s.huddled:])
 	for t, value := range average(reference) {
 		distances[t] = abs(distances[t] - value)
 	}

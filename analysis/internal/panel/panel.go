@@ -46,6 +46,9 @@ type Case struct {
 	Paired bool
 	// VoteGains are the published vote's gains on MFCCs, in nats a feature, if there are takes enough.
 	VoteGains []float64
+
+	// setAside counts the first takes that have been left out.
+	setAside int
 }
 
 // Finding mirrors analysis.Finding. Value and Reference apply where there is a Unit, and Reference may be NaN.
@@ -104,6 +107,18 @@ func (l *Layout) Judge(c Case) Report {
 			report.Closest, report.Closeness = s.finding(o), o.score
 		}
 	}
+	// Takes that met a cycle at one phase can only have misled about what depends on the phase.
+	if len(objections) > 0 && c.setAside == 0 && !slices.ContainsFunc(objections, opinion.holdsAtAnyPhase) {
+		if later, ok := s.withoutHuddle(c); ok {
+			// The huddle also set the sides' envelopes apart, which may have hidden a dropout or a click.
+			s.huddled = later.setAside
+			o := transients(s)
+			if !o.objects() {
+				return l.Judge(later)
+			}
+			objections = []opinion{o}
+		}
+	}
 	blameReverb(objections)
 	slices.SortStableFunc(objections, func(a, b opinion) int { return cmp.Compare(a.rank(), b.rank()) })
 	for _, o := range objections {
@@ -118,6 +133,11 @@ func (l *Layout) Judge(c Case) Report {
 		s.advisePass(&report)
 	}
 	return report
+}
+
+// holdsAtAnyPhase leaves out modulation, since units at different points of a cycle move differently there.
+func (o opinion) holdsAtAnyPhase() bool {
+	return o.phaseBlind && o.Check != "modulation" || o.stray != nil && o.Check == "transient"
 }
 
 // rank puts what every take shows before what one take shows, unless that is a transient.

@@ -21,6 +21,8 @@ type sitting struct {
 	gains []contrast
 	// motion is filled in by the modulation member.
 	motion motion
+	// huddled counts the first takes that are known to have met a cycle at one phase.
+	huddled int
 	// echo is found beforehand, since the pitch member must allow for it.
 	echo echoReport
 	// decayChange is the largest change in a decay time that the decay member measured, as a share.

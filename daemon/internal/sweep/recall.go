@@ -22,6 +22,8 @@ const (
 	glimpseLength = 1500 * time.Millisecond
 	// maxContrasts is how many other presets are tried before a unit is called deaf.
 	maxContrasts = 5
+	// maxReturns is how often a preset is recorded again after a contrast.
+	maxReturns = 2
 	// After this many presets in a row on which a unit was deaf, the rig is broken.
 	maxDeafPresets = 5
 )
@@ -64,23 +66,32 @@ func (s *Session) leavePreset(ctx context.Context, preset int) error {
 func (s *Session) proveRecall(ctx context.Context, recording *Recording, spool *store.Spool) (*Recording, error) {
 	preset := recording.preset
 	unproved := s.unprovedUnits(recording)
-	if len(unproved) > 0 {
+	for tried := []int{}; len(unproved) > 0; {
 		// This preset may just sound like the last. Go to one that does not, and come back.
-		deaf, err := s.findContrast(ctx, recording, unproved)
+		deaf, err := s.findContrast(ctx, recording, unproved, tried)
 		if err != nil {
 			return nil, err
 		}
 		if len(deaf) > 0 {
 			return recording, s.doubtDeafUnits(recording, deaf)
 		}
+		earlier := recording
 		if recording, err = s.recordTakes(ctx, preset, spool); err != nil {
 			return nil, err
 		}
-		for _, name := range s.unprovedUnits(recording) {
-			recording.Doubts[name] = analysis.Finding{Check: "recall", Message: fmt.Sprintf(
-				"unit %s sounds as it did on preset %d, though %d was recalled twice: the slot may be empty, or the program map wrong",
-				name, s.recalls.previous.preset, preset)}
+		unproved, tried = s.unprovedUnits(recording), append(tried, s.recalls.previous.preset)
+		// A unit that stayed on the contrast no longer sounds as it did. If all do, the contrast was a poor one.
+		stayed := slices.ContainsFunc(unproved, func(name string) bool {
+			return signature.Changed(earlier.signatures[name], recording.signatures[name])
+		})
+		if stayed || len(tried) == maxReturns {
+			break
 		}
+	}
+	for _, name := range unproved {
+		recording.Doubts[name] = analysis.Finding{Check: "recall", Message: fmt.Sprintf(
+			"unit %s sounds as it did on preset %d, though %d was recalled twice: the slot may be empty, or the program map wrong",
+			name, s.recalls.previous.preset, preset)}
 	}
 	s.recalls.previous, s.recalls.deafPresets = &heard{preset, recording.signatures}, 0
 	return recording, nil
@@ -104,9 +115,10 @@ func (s *Session) unprovedUnits(recording *Recording) (names []string) {
 
 // findContrast recalls other presets, and last of all the recorded one again, until the units
 // sound unlike the recording. It returns those that never did.
-func (s *Session) findContrast(ctx context.Context, recording *Recording, units []string) (deaf []string, err error) {
+func (s *Session) findContrast(ctx context.Context, recording *Recording, units []string, tried []int) (deaf []string, err error) {
 	deaf = units
-	for _, preset := range append(s.contrasts(recording.preset, s.recalls.contrast), recording.preset) {
+	untried := slices.DeleteFunc(s.contrasts(recording.preset, s.recalls.contrast), func(preset int) bool { return slices.Contains(tried, preset) })
+	for _, preset := range append(untried, recording.preset) {
 		now, err := s.glimpse(ctx, preset)
 		if errors.Is(err, rig.ErrNoSuchPreset) {
 			continue
