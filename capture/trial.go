@@ -76,13 +76,20 @@ func (t trial) envelope(samples []float32) []float64 {
 	return powers
 }
 
-// copied reports whether one unit's input carries the very waveform of another's, at a like level.
+// copied reports whether two units' inputs answered the burst with one waveform.
 func (t trial) copied(unit, other string) bool {
+	answer := func(unit string) audio.Buffer { return t.take.Audio[unit].Slice(t.start, t.take.Audio[unit].Frames()) }
+	return ShareWaveform(answer(unit), answer(other))
+}
+
+// ShareWaveform reports whether a channel of one recording carries the very waveform of a channel of
+// another, at the same moment and a like level, as when one output is patched to two inputs.
+func ShareWaveform(one, other audio.Buffer) bool {
 	const leastCorrelation, widestGapDB = 0.99, 20
-	for _, a := range t.take.Audio[unit].Channels {
-		for _, b := range t.take.Audio[other].Channels {
+	for _, a := range one.Channels {
+		for _, b := range other.Channels {
 			// Taking differences keeps offsets and hum, which separate inputs share, from counting.
-			a, b := differences(a[t.start:]), differences(b[t.start:])
+			a, b := differences(a), differences(b)
 			energyA, energyB := dot(a, a), dot(b, b)
 			if math.Abs(dsp.PowerToDB(energyA/energyB)) < widestGapDB && math.Abs(dot(a, b)) > leastCorrelation*math.Sqrt(energyA*energyB) {
 				return true

@@ -65,7 +65,7 @@ func (w Wiring) Proved() bool {
 // ProveWiring drives each unit alone with a burst of noise, and returns a *CrossPatchError if
 // another unit's inputs answer. The level means what stimulus.Options.LevelDBFS does.
 //
-// A clear answer takes a second for each unit. Anything else (no answer yet, or a sound on other
+// A clear answer takes 1.2 s for each unit. Anything else (no answer yet, or a sound on other
 // inputs that may be an echo or the preset's own) is settled by up to three slower trials.
 func (r *Recorder) ProveWiring(ctx context.Context, levelDBFS float64) (Wiring, error) {
 	var wiring Wiring

@@ -152,8 +152,8 @@ func TestWiringMeasuresEachInput(t *testing.T) {
 	options := card.rig()
 	options.Routes[0].Send, options.Routes[0].Receive = []int{1, 3}, []int{1, 3}
 	wiring, err := mustOpen(t, options).ProveWiring(t.Context(), -12)
-	if err != nil || card.frames != 2*simulatedRate {
-		t.Fatalf("%v after %d frames, want a second for each unit", err, card.frames)
+	if err != nil || card.frames != 2*simulatedRate*12/10 {
+		t.Fatalf("%v after %d frames, want 1.2 s for each unit", err, card.frames)
 	}
 	direct, dead, scrambled := wiring.Units[0].Channels[0], wiring.Units[0].Channels[1], wiring.Units[1].Channels[0]
 	misses := []float64{direct.LevelDBFS + 32, direct.GainDB + 6, direct.NoiseFloorDBFS + 80}

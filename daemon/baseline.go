@@ -11,6 +11,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
+	"github.com/quaalm/quaalm/daemon/internal/line"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
 )
@@ -61,6 +62,11 @@ func RecordBaseline(ctx context.Context, config *configs.Config, name string, op
 	order := sweep.GoldenOrder{Name: name, SerialNumber: options.SerialNumber, SkipDoubtful: options.SkipDoubtful, OnEvent: options.OnEvent}
 	if options.Add || options.Replace {
 		order.IfTaken = baseline.Replace
+	}
+	if options.Add {
+		if order.CheckTake, err = line.GoldenCheck(plan); err != nil {
+			return Baseline{}, config.Blame(err)
+		}
 	}
 	if order.OnEvent == nil {
 		order.OnEvent = func(Event) {}

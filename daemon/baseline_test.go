@@ -61,6 +61,14 @@ func TestMoreGoldenUnitsTeachTheSpread(t *testing.T) {
 	f.want(testOf(2.5), LineFail, "")
 }
 
+func TestAUnitThatBreaksTheLimitsCannotJoinTheGoldenOnes(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t, 1)
+	f.plugIn(10, virtual.UnitSettings{GainErrorDB: 0.9})
+	_, err := RecordBaseline(t.Context(), f.config, "golden", BaselineOptions{DataDir: f.dir, Takes: 3, Add: true})
+	wantText(t, fmt.Sprint(err), "breaks line.limits")
+}
+
 // A seeded rack gives the golden unit's very takes again, as a digital link would.
 func TestTheGoldenUnitPassesItsOwnBaseline(t *testing.T) {
 	t.Parallel()

@@ -110,6 +110,22 @@ func TestWiringIsProvedAgainAfterAFault(t *testing.T) {
 	wantSweep(t, sweep, Failed, "12 equivalent")
 }
 
+func TestACableMovedInMidSweepPassesNothing(t *testing.T) {
+	t.Parallel()
+	sweep := sweepRack(t, keys{"sweep": "presets = [12, 13]\npatience = \"0s\"",
+		"virtual": `faults = [{kind = "cross_patch", unit = "old", at_recall = 3, forever = true}]`})
+	wantSweep(t, sweep, Failed, "12 equivalent")
+	wantText(t, sweep.Message, "driven alone")
+}
+
+func TestAChannelThatIsDeadOnBothUnitsPassesNothing(t *testing.T) {
+	t.Parallel()
+	const dead = "virtual.dead_channel = 2"
+	sweep := sweepRack(t, keys{"sweep": "presets = [411, 13]", "old": dead, "new": dead})
+	wantSweep(t, sweep, Finished, "411 inconclusive, 13 different")
+	wantText(t, sweep.Results[0].LeadingMessage(), "silent on input 4")
+}
+
 func TestFaultsAreRetriedAndStayOnRecord(t *testing.T) {
 	t.Parallel()
 	for _, fault := range []string{

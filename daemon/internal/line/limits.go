@@ -87,6 +87,22 @@ func (l *limits) read(preset int, take audio.Buffer) ([]store.Measurement, error
 	return sheet.rows, nil
 }
 
+// GoldenCheck returns what refuses a take that breaks a limit. A unit that the station would fail
+// must not join the golden ones, since their spread widens the panel's tolerances.
+func GoldenCheck(plan *sweep.Plan) (func(preset int, take audio.Buffer) error, error) {
+	l, err := newLimits(plan)
+	return func(preset int, take audio.Buffer) error {
+		rows, err := l.read(preset, take)
+		for _, row := range rows {
+			// A take alone does not tell the unit's latency from the interface's.
+			if row.Status == store.LimitBroken && row.Check != checkLatency {
+				return fmt.Errorf("a unit that breaks line.limits cannot join the golden ones: %s", complaint(row))
+			}
+		}
+		return err
+	}, err
+}
+
 func polarityRange(polarity configs.Polarity) configs.Range {
 	switch polarity {
 	case configs.PolarityNormal:

@@ -25,6 +25,8 @@ type GoldenOrder struct {
 	SerialNumber string
 	// SkipDoubtful leaves out a preset that would otherwise end the recording.
 	SkipDoubtful bool
+	// CheckTake, if set, says why a take is not fit to be golden.
+	CheckTake func(preset int, sound audio.Buffer) error
 	// OnEvent is told of each take, and of each fault or skipped preset.
 	OnEvent func(Event)
 }
@@ -38,8 +40,8 @@ type goldenRun struct {
 	session  *Session
 	draft    *baseline.Draft
 	progress Event
-	// sounded marks the unit's channels that have carried sound.
-	sounded []bool
+	// refusal is CheckTake's first, among the takes of the preset at hand.
+	refusal error
 }
 
 // RecordGolden records the plan's one test unit as a new version of a baseline. Where the plan has
@@ -52,7 +54,7 @@ func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order Golde
 	tolerances.LevelDB, tolerances.SpectrumDB = min(widestSpread*tolerances.LevelDB, widestDB), min(widestSpread*tolerances.SpectrumDB, widestDB)
 	plan.Sweep.StopEarly = false
 
-	run := &goldenRun{GoldenOrder: order, sounded: make([]bool, plan.setup().Receives)}
+	run := &goldenRun{GoldenOrder: order}
 	var err error
 	run.session, err = NewSession(&plan, data, Watcher{Recorded: run.addTake, Recording: func(preset, take, takes int) {
 		run.progress.Preset, run.progress.Take, run.progress.Takes = preset, take, takes
@@ -71,8 +73,8 @@ func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order Golde
 		return nil, err
 	}
 	unit := plan.Sweep.Test[0]
-	if dead := slices.Index(run.sounded, false); dead >= 0 {
-		return nil, fmt.Errorf("unit %s is silent on input %d with every preset: check the cable, or leave the input out of its receive", unit, plan.Config.Units[unit].Receive[dead])
+	if err := run.session.deadInput(unit); err != nil {
+		return nil, err
 	}
 	golden := baseline.Golden{Identity: run.session.rig.Identity(unit), Unit: unit, Version: version.String(), Recorded: store.Now()}
 	golden.SerialNumber = cmp.Or(order.SerialNumber, golden.SerialNumber)
@@ -116,7 +118,7 @@ func (r *goldenRun) recordPreset(ctx context.Context, preset int) error {
 		return err
 	}
 	unit := r.session.Sweep.Test[0]
-	if err := recording.checkGolden(unit); err != nil {
+	if err := cmp.Or(recording.checkGolden(unit), r.refusal); err != nil {
 		return unfitError{err}
 	}
 	return r.draft.KeepTakes(preset, cmp.Or(r.session.Sweep.Names[strconv.Itoa(preset)], recording.loaded[unit].Name))
@@ -124,12 +126,13 @@ func (r *goldenRun) recordPreset(ctx context.Context, preset int) error {
 
 func (r *goldenRun) addTake(preset int, _ string, take int, sound audio.Buffer) error {
 	if take == 1 {
+		r.refusal = nil
 		if err := r.draft.DropTakes(preset); err != nil {
 			return err
 		}
 	}
-	for i, sounded := range r.sounded {
-		r.sounded[i] = sounded || !signature.Of(audio.Buffer{SampleRate: sound.SampleRate, Channels: sound.Channels[i : i+1]}).Silent()
+	if r.CheckTake != nil && r.refusal == nil {
+		r.refusal = r.CheckTake(preset, sound)
 	}
 	return r.draft.AddTake(preset, sound)
 }

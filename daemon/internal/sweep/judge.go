@@ -36,6 +36,13 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 					"unit %s clipped at the interface's inputs %v, which can hide a difference: lower stimulus.level_dbfs or the input gain", unit, inputs))
 			}
 		}
+		if dead := s.deadInput(name); dead != nil && result.Verdict == analysis.Equivalent {
+			result.Verdict, result.Closest = analysis.Inconclusive, nil
+			result.Findings = append(result.Findings, analysis.Finding{Check: "wiring", Message: dead.Error()})
+		}
+		if len(s.Sweep.Presets.Numbers) > 1 && !s.rig.IsControlled(name) {
+			result.Warnings = append(result.Warnings, fmt.Sprintf("unit %s is fixed, so this preset was not recalled on it", name))
+		}
 		if s.watch.Judged != nil {
 			s.watch.Judged(&result)
 		}

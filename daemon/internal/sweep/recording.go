@@ -36,8 +36,10 @@ type Recording struct {
 	signatures map[string][]signature.Signature
 	// opensWithSound says that every unit answered within a glimpse's length.
 	opensWithSound bool
-	comparisons    map[string]*comparison // by test unit
-	opinions       *opinions
+	// mirrored says that in some take a test unit's inputs carried the very waveform of the reference's.
+	mirrored    bool
+	comparisons map[string]*comparison // by test unit
+	opinions    *opinions
 }
 
 // comparison is one test unit against the reference.
@@ -132,6 +134,9 @@ func (r *Recording) keep(take capture.Take, number int) error {
 		for _, sound := range take.Audio {
 			r.opensWithSound = r.opensWithSound && !signature.Of(glimpseOf(sound)).Silent()
 		}
+	}
+	for name := range r.comparisons {
+		r.mirrored = r.mirrored || s.Baseline == nil && capture.ShareWaveform(glimpseOf(take.Audio[s.Sweep.Reference]), glimpseOf(take.Audio[name]))
 	}
 	for _, name := range s.Sweep.UnitNames() {
 		sound := take.Audio[name]

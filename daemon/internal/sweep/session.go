@@ -91,7 +91,7 @@ func NewSession(plan *Plan, data *store.Store, watch Watcher) (*Session, error) 
 	}
 	return &Session{
 		Plan: plan, rig: opened, store: data, watch: watch, random: rand.New(rand.NewPCG(seed, 0)),
-		recalls: recallGuard{obeyed: map[string]bool{}},
+		recalls: recallGuard{obeyed: map[string]bool{}}, wiring: wiringGuard{sounded: map[string][]bool{}},
 	}, nil
 }
 

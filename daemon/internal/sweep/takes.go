@@ -85,6 +85,7 @@ func (s *Session) play(ctx context.Context, signal audio.Buffer, pause time.Dura
 	s.busy((pause + signal.Duration()) * time.Duration(1+s.Config.Audio.Retakes))
 	take, err := s.rig.Record(ctx, capture.Request{Stimulus: signal, Pause: pause})
 	s.RoundTrip = take.RoundTrip
+	s.wiring.noteSound(take)
 	return take, err
 }
 

@@ -7,6 +7,9 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/capture"
+	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/rig"
 )
 
@@ -23,6 +26,29 @@ type wiringGuard struct {
 	// soundingPreset is the latest on which every unit answered at once. It tells a silent preset from a pulled cable.
 	soundingPreset *int
 	silentPresets  int
+	// sounded marks, by unit, the channels that have carried sound on some preset.
+	sounded map[string][]bool
+}
+
+func (w *wiringGuard) noteSound(take capture.Take) {
+	for name, sound := range take.Audio {
+		if w.sounded[name] == nil {
+			w.sounded[name] = make([]bool, len(sound.Channels))
+		}
+		for i, sounded := range w.sounded[name] {
+			w.sounded[name][i] = sounded || !signature.Of(audio.Buffer{SampleRate: sound.SampleRate, Channels: sound.Channels[i : i+1]}).Silent()
+		}
+	}
+}
+
+// deadInput names an input of a unit that has never sounded. Were it dead on both units, as with a
+// loom half plugged in, whatever is wrong on that channel would pass.
+func (s *Session) deadInput(unit string) error {
+	if dead := slices.Index(s.wiring.sounded[unit], false); dead >= 0 {
+		return fmt.Errorf("unit %s has been silent on input %d with every preset so far: check the cable, leave the input out of its receive, "+
+			"or name a sweep.contrast_preset that sounds on it", unit, s.Config.Units[unit].Receive[dead])
+	}
+	return nil
 }
 
 // proveWiring tries the proof on whatever preset is loaded. On a silent one it proves nothing, and is no error.
@@ -47,6 +73,13 @@ func (s *Session) proveWiring(ctx context.Context) error {
 // proveAudioPath, after a recording, completes the wiring's proof and makes sure that a silent
 // unit is silent by its preset's doing.
 func (s *Session) proveAudioPath(ctx context.Context, recording *Recording) error {
+	if s.wiring.proved && recording.mirrored {
+		// Twins may well answer alike, but a cable may have been moved. That would be an error here.
+		s.busy(0)
+		if _, err := s.rig.ProveWiring(ctx, s.Stimulus.LevelDBFS); err != nil {
+			return err
+		}
+	}
 	if err := s.proveWiring(ctx); err != nil {
 		return err
 	}
