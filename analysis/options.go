@@ -126,7 +126,7 @@ func (o Options) Check() error {
 		value, low, high float64
 	}{
 		{"kl_threshold", o.KLThreshold, -100, 100},
-		{"null_tolerance_dbfs", o.NullToleranceDBFS, -200, 0},
+		{"null_tolerance_dbfs", o.NullToleranceDBFS, -200, -20},
 		{"tolerances.latency_ms", t.LatencyMS, 0.01, 10_000},
 		{"tolerances.level_db", t.LevelDB, 0.01, 40},
 		{"tolerances.spectrum_db", t.SpectrumDB, 0.01, 40},

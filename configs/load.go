@@ -128,6 +128,9 @@ func ParseJob(text string, base Job) (Job, error) {
 	if err != nil {
 		return Job{}, err
 	}
+	if strings.HasPrefix(text, "#") && !strings.Contains(text, "\n") {
+		return Job{}, errors.New("the job is one comment, as when its line ends are lost: with curl, send a file with --data-binary, not -d")
+	}
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		if name != "sweep" && name != "stimulus" && name != "analysis" {
 			return Job{}, keyError(name, "only [sweep], [stimulus] and [analysis] can be sent; hardware, paths and hooks come from the daemon's own file")

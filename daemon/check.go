@@ -8,6 +8,7 @@ import (
 
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
+	"github.com/quaalm/quaalm/daemon/internal/hook"
 	"github.com/quaalm/quaalm/daemon/internal/line"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
@@ -32,6 +33,9 @@ type CheckOptions struct {
 // the golden unit is held against it too. What is wrong with the rig is in the report; an error is
 // a wrong config or an interruption.
 func Check(ctx context.Context, config *configs.Config, options CheckOptions) (CheckReport, error) {
+	if err := hook.Check(config); err != nil {
+		return CheckReport{}, err
+	}
 	job := config.Job
 	if options.Preset != nil {
 		job.Sweep.Presets = &configs.Presets{Numbers: []int{*options.Preset}}

@@ -11,6 +11,9 @@ const hookBacklog = 2048
 
 // addHooks tells the config's hook, in order and apart from the work, when a sweep ends or the rig needs a person.
 func addHooks(s *service) error {
+	if err := hook.Check(s.config); err != nil {
+		return err
+	}
 	waiting := make(chan Event, hookBacklog)
 	s.queue.Events.Observe(func(event Event) {
 		if hookName(event) == "" {

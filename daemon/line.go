@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/hook"
 	"github.com/quaalm/quaalm/daemon/internal/line"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
@@ -49,6 +50,9 @@ type Station struct {
 
 // OpenStation checks a config against its baseline, and touches no hardware. Close the station when done.
 func OpenStation(ctx context.Context, config *configs.Config, options StationOptions) (*Station, error) {
+	if err := hook.Check(config); err != nil {
+		return nil, err
+	}
 	data, err := store.Open(ctx, options.DataDir)
 	if err != nil {
 		return nil, err

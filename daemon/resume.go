@@ -21,10 +21,7 @@ func resumeSweep(ctx context.Context, config *configs.Config, data *store.Store,
 	if err != nil {
 		return "", nil, err
 	}
-	found, err := data.ToResume(ctx, now)
-	if errors.Is(err, store.ErrNotFound) {
-		return "", nil, fmt.Errorf("there is no sweep to resume in %s: start one without --resume, or name its folder with --data", data.Dir())
-	}
+	found, err := findToResume(ctx, data, now, options.ResumeID)
 	if err != nil {
 		return "", nil, err
 	}
@@ -50,6 +47,21 @@ func resumeSweep(ctx context.Context, config *configs.Config, data *store.Store,
 		return "", nil, FaultError{err}
 	}
 	return found.ID, release, nil
+}
+
+func findToResume(ctx context.Context, data *store.Store, order store.Order, id string) (store.Summary, error) {
+	if id != "" {
+		found, err := data.Summary(ctx, id)
+		if err == nil && found.Origin != store.FromCommand {
+			err = fmt.Errorf("sweep %s was not started by 'quaalm sweep', which cannot resume it", id)
+		}
+		return found, err
+	}
+	found, err := data.ToResume(ctx, order)
+	if errors.Is(err, store.ErrNotFound) {
+		err = fmt.Errorf("there is no sweep to resume in %s: start one without --resume, or name its folder with --data", data.Dir())
+	}
+	return found, err
 }
 
 // snapshotOf writes as TOML all that decides a sweep's results: the settings, and digests of the files that they name.

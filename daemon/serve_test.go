@@ -225,6 +225,7 @@ func TestBadRequestsAreRefusedByName(t *testing.T) {
 		status       int
 		want         string
 	}{
+		{"# A job.[sweep]presets = [13]", asTOML, 400, "--data-binary"},
 		{"[units.old]\nserial_port = \"/dev/null\"", asTOML, 400, "only [sweep]"},
 		{`{"daemon": {"hook": {"command": ["true"]}}}`, asJSON, 400, "only [sweep]"},
 		{`{"sweep": {"presets_file": "list.csv"}}`, asJSON, 400, "cannot name a file"},

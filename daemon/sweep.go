@@ -20,6 +20,8 @@ type SweepOptions struct {
 	Presets *configs.Presets
 	// Resume goes on with this config's latest sweep, at its first unfinished preset.
 	Resume bool
+	// ResumeID, if set, names the sweep that Resume goes on with.
+	ResumeID string
 	// OnEvent, if set, is told of progress. A result is stored before it is told.
 	OnEvent func(Event)
 }

@@ -19,7 +19,7 @@ const (
 
 // gapDefects finds the steps in the delay: a fall where samples are missing, and a rise where some were added.
 func gapDefects(alignment align.Result) []Defect {
-	const edgePoints, cancelled = 10, 0.1
+	const edgePoints, edgeSeconds, cancelled = 10, 0.2, 0.1
 	runs, steps := alignment.Track.Runs, alignment.Track.Steps
 	match := func(points []align.Point) float64 {
 		return medianOf(points, func(p align.Point) float64 { return p.Match })
@@ -33,7 +33,8 @@ func gapDefects(alignment align.Result) []Defect {
 		}
 		after := runs[i+1]
 		smallest := smallestGapSeconds
-		if after[0].Seconds-before[len(before)-1].Seconds > shortestPauseSeconds {
+		// A chirp that follows a pause sweeps through a filter's longest delays in its first moments.
+		if after[0].Seconds-before[len(before)-edgePoints].Seconds > shortestPauseSeconds+edgeSeconds {
 			smallest = smallestGapInPauseSeconds
 		}
 		if math.Abs(step) < max(smallest, cancelled*math.Abs(steps[i])) || min(match(before[len(before)-edgePoints:]), match(after[:edgePoints])) < leastGapMatch {

@@ -103,6 +103,9 @@ func baselineExportCommand() *cobra.Command {
 		if present, err := os.Lstat(args[1]); err == nil && !present.Mode().IsRegular() {
 			return fmt.Errorf("%s is not a plain file: name one, or leave it out to write to standard output", args[1])
 		}
+		if err := checkReplaceable(args[1], ".tar"); err != nil {
+			return err
+		}
 		file, err := renameio.NewPendingFile(args[1], renameio.WithTempDir(filepath.Dir(args[1])), renameio.WithPermissions(0o666))
 		if err != nil {
 			return fmt.Errorf("cannot write %s: %w", args[1], err)

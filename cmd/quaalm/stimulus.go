@@ -17,6 +17,9 @@ func stimulusCommand() *cobra.Command {
 	}
 	configPath := cmd.Flags().String("config", "", "take the stimulus, the sample rate and the number of channels from this `file`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := checkReplaceable(args[0], ".wav"); err != nil {
+			return err
+		}
 		signal, err := configs.LoadStimulus(*configPath)
 		if err != nil {
 			return err

@@ -18,12 +18,13 @@ func sweepCommand() *cobra.Command {
 	}
 	asJSON, presets := jsonFlag(cmd), presetsFlag(cmd)
 	resume := cmd.Flags().Bool("resume", false, "go on with this config's unfinished sweep")
+	id := cmd.Flags().String("id", "", "resume the sweep of this `ID`, and not the latest")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		config, err := configs.Load(args[0])
 		if err != nil {
 			return err
 		}
-		options := daemon.SweepOptions{Presets: presets.Presets, Resume: *resume}
+		options := daemon.SweepOptions{Presets: presets.Presets, Resume: *resume || *id != "", ResumeID: *id}
 		if options.DataDir, err = dataFolder(cmd); err != nil {
 			return err
 		}
@@ -35,7 +36,7 @@ func sweepCommand() *cobra.Command {
 			return err
 		}
 		if sweep.State != daemon.Finished {
-			fmt.Fprintf(cmd.ErrOrStderr(), "quaalm: sweep %s: %s\nquaalm: finished presets are saved; to go on, run the same command with --resume\n", sweep.State, sweep.Message)
+			fmt.Fprintf(cmd.ErrOrStderr(), "quaalm: sweep %s: %s\nquaalm: finished presets are saved; to go on, run the same command with --resume, or with --id %s after another sweep\n", sweep.State, sweep.Message, sweep.ID)
 		}
 		return concludeSweep(cmd, sweep, *asJSON)
 	}

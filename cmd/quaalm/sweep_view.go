@@ -85,6 +85,9 @@ func printSweep(cmd *cobra.Command, sweep daemon.Sweep, asJSON bool) error {
 	}
 	fmt.Fprintf(out, "Sweep %s%s is %s: %d of %d presets; %d different, %d inconclusive, %d equivalent.\n",
 		sweep.ID, where, stateOf(sweep.Summary), sweep.Done, sweep.Presets, sweep.Counts.Different, sweep.Counts.Inconclusive, sweep.Counts.Equivalent)
+	if len(sweep.Results) > 0 && sweep.Results[0].Method != analysis.MethodPanel {
+		fmt.Fprintf(out, "Judged by the %s method, and not by the panel.\n", sweep.Results[0].Method)
+	}
 	if sweep.State.Ended() {
 		fmt.Fprintf(out, "Verdict: %s\n", sweep.Verdict)
 	}

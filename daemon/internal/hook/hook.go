@@ -18,6 +18,19 @@ import (
 	"github.com/quaalm/quaalm/configs"
 )
 
+// Check says why a hook's command could not be started, so that this is known before a person is needed.
+func Check(config *configs.Config) error {
+	for key, hook := range map[string]configs.Hook{"daemon.hook.command": config.Daemon.Hook, "line.hook.command": config.Line.Hook} {
+		if len(hook.Command) == 0 {
+			continue
+		}
+		if _, err := exec.LookPath(hook.Command[0]); err != nil {
+			return config.Blame(fmt.Errorf("%s: %w: name a program that this user can run", key, err))
+		}
+	}
+	return nil
+}
+
 // Send tells a hook's command and webhook of an event, at the same time and within its time limit.
 //
 // The message is subject's JSON object with an "event" field added. The webhook gets it as a

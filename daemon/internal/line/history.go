@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
@@ -50,10 +51,15 @@ func parseTime(key, text string, now time.Time, days int) (time.Time, error) {
 			return moment, nil
 		}
 	}
+	if count, isDays := strings.CutSuffix(text, "d"); isDays {
+		if ago, err := strconv.ParseUint(count, 10, 16); err == nil {
+			return now.AddDate(0, 0, -int(ago)), nil
+		}
+	}
 	if ago, err := time.ParseDuration(text); err == nil && ago >= 0 {
 		return now.Add(-ago), nil
 	}
-	return time.Time{}, fmt.Errorf("%s: %.40q is not a time: write 2026-12-21, 2026-12-21T06:00, or a time ago such as 8h", key, text)
+	return time.Time{}, fmt.Errorf("%s: %.40q is not a time: write 2026-12-21, 2026-12-21T06:00, or a time ago such as 8h or 7d", key, text)
 }
 
 // Records lists the records that a filter picks, oldest first.

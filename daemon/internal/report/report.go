@@ -135,7 +135,8 @@ func TakeFinder(data *store.Store, sweep store.Summary) func(store.Result) (refe
 
 // Unfinished says how a sweep falls short of its presets, or "" if it does not.
 func (r *Report) Unfinished() string {
-	if r.State == store.Finished && r.Presets > 0 && r.Done >= r.Presets {
+	// A line's test may end at its first failure.
+	if r.State == store.Finished && r.Presets > 0 && (r.Done >= r.Presets || r.Origin == store.FromLine && r.Counts.Different > 0) {
 		return ""
 	}
 	why := fmt.Sprintf("The sweep's state is %s, with results for %d of %d presets", r.State, r.Done, r.Presets)
