@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/rig"
@@ -14,7 +15,8 @@ import (
 )
 
 // unitName is safe as a folder's name and in a URL.
-var unitName = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,39}$`)
+// Its length is checked apart: a counted repeat of these classes would add 5 ms to every start.
+var unitName = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]*$`)
 
 // highestChannel is above any interface's count, and bounds what is set aside for one.
 const highestChannel = 512
@@ -37,7 +39,7 @@ func (c *Config) prepareRig() error {
 	}
 	names := slices.Sorted(maps.Keys(c.Units))
 	for i, name := range names {
-		if !unitName.MatchString(name) {
+		if !unitName.MatchString(name) || utf8.RuneCountInString(name) > 40 {
 			return keyError("units", "%.60q cannot name a folder of takes: use up to 40 letters, digits, '-', '_' and '.'", name)
 		}
 		if slices.ContainsFunc(names[:i], func(other string) bool { return strings.EqualFold(other, name) }) {

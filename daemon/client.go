@@ -40,6 +40,11 @@ func (c Client) Sweep(ctx context.Context, id string) (Sweep, error) {
 	return call[Sweep](ctx, c, http.MethodGet, "/sweeps/"+url.PathEscape(id), "")
 }
 
+// Failures is Sweep without the results that are equivalent and have no warning, which is far quicker for a long sweep.
+func (c Client) Failures(ctx context.Context, id string) (Sweep, error) {
+	return call[Sweep](ctx, c, http.MethodGet, "/sweeps/"+url.PathEscape(id)+"?results=failures", "")
+}
+
 // Latest fetches up to limit sweeps, newest first.
 func (c Client) Latest(ctx context.Context, limit int) ([]Summary, error) {
 	page, err := call[api.Page](ctx, c, http.MethodGet, "/sweeps?limit="+strconv.Itoa(limit), "")

@@ -112,10 +112,12 @@ func TestWiringIsProvedAgainAfterAFault(t *testing.T) {
 
 func TestACableMovedInMidSweepPassesNothing(t *testing.T) {
 	t.Parallel()
-	sweep := sweepRack(t, keys{"sweep": "presets = [12, 13]\npatience = \"0s\"",
-		"virtual": `faults = [{kind = "cross_patch", unit = "old", at_recall = 3, forever = true}]`})
-	wantSweep(t, sweep, Failed, "12 equivalent")
-	wantText(t, sweep.Message, "driven alone")
+	for _, unit := range []string{"old", "new"} {
+		sweep := sweepRack(t, keys{"sweep": "presets = [12, 13]\npatience = \"0s\"",
+			"virtual": `faults = [{kind = "cross_patch", unit = "` + unit + `", at_recall = 3, forever = true}]`})
+		wantSweep(t, sweep, Failed, "12 equivalent")
+		wantText(t, sweep.Message, "driven alone")
+	}
 }
 
 func TestAChannelThatIsDeadOnBothUnitsPassesNothing(t *testing.T) {

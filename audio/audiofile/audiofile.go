@@ -27,10 +27,10 @@ func IsAudio(name string) bool {
 }
 
 // Read reads a whole file that is within the limits of a take.
-func Read(path string) (audio.Buffer, error) { return ReadUpTo(path, audio.MaxTakeDuration) }
+func Read(path string) (audio.Buffer, error) { return readUpTo(path, audio.MaxTakeDuration) }
 
-// ReadUpTo is Read with another limit on length. A longer file is refused, before it takes up memory.
-func ReadUpTo(path string, limit time.Duration) (audio.Buffer, error) {
+// readUpTo is Read with another limit on length. A longer file is refused, before it takes up memory.
+func readUpTo(path string, limit time.Duration) (audio.Buffer, error) {
 	reader, err := Open(path)
 	if err != nil {
 		return audio.Buffer{}, err

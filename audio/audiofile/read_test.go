@@ -166,10 +166,10 @@ func TestLimits(t *testing.T) {
 	second := noise(1, 48000)
 	for _, data := range [][]byte{encoded(second), converted(t, second, "", "-f flac")} {
 		path := saved(t, "take", data)
-		if got, err := ReadUpTo(path, time.Second); err != nil || !same(got, second) {
+		if got, err := readUpTo(path, time.Second); err != nil || !same(got, second) {
 			t.Errorf("at the limit: %v", err)
 		}
-		if _, err := ReadUpTo(path, 999*time.Millisecond); err == nil || !strings.Contains(err.Error(), "limit of 999ms") {
+		if _, err := readUpTo(path, 999*time.Millisecond); err == nil || !strings.Contains(err.Error(), "limit of 999ms") {
 			t.Errorf("past the limit: %v", err)
 		}
 	}

@@ -144,10 +144,27 @@ func (r *Reader) readPacked(into audio.Buffer) (int, error) {
 	if err != nil {
 		return 0, r.damaged(err)
 	}
-	for c, channel := range into.Channels {
-		unpack24(channel[:frames], r.packed[3*c:], stride)
+	done := 0
+	if r.Channels == 2 {
+		done = unpackStereo24(into.Channels[0][:frames], into.Channels[1][:frames], r.packed)
+	}
+	for c := 0; c < r.Channels && done < frames; c++ {
+		unpack24(into.Channels[c][done:frames], r.packed[done*stride+3*c:], stride)
 	}
 	return frames, nil
+}
+
+// unpackStereo24 decodes four frames from every three words, and returns how many frames that covered.
+func unpackStereo24(left, right []float32, packed []byte) (frames int) {
+	// A sample is the top three bytes of the lower half of its argument.
+	sample := func(bits uint64) float32 { return float32(int32(bits)>>8) * (1.0 / (1 << 23)) }
+	for ; frames+4 <= len(left); frames += 4 {
+		in, l, r := (*[24]byte)(packed[6*frames:]), (*[4]float32)(left[frames:]), (*[4]float32)(right[frames:])
+		a, b, c := binary.LittleEndian.Uint64(in[:]), binary.LittleEndian.Uint64(in[8:]), binary.LittleEndian.Uint64(in[16:])
+		l[0], r[0], l[1], r[1] = sample(a<<8), sample(a>>16), sample(a>>40|b<<24), sample(b)
+		l[2], r[2], l[3], r[3] = sample(b>>24), sample(b>>48|c<<16), sample(c>>8), sample(c>>32)
+	}
+	return frames
 }
 
 func unpack24(samples []float32, packed []byte, stride int) {
@@ -187,6 +204,8 @@ func (r *Reader) checkLength() error {
 	least := r.statedFrames
 	if r.file.isMPEG() { // its stated length may be an estimate
 		least -= least / 10
+	} else if r.file.isOgg() { // some encoders state a few packets too many
+		least -= r.SampleRate / 4
 	}
 	switch {
 	case r.position < least:

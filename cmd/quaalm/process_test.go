@@ -125,6 +125,13 @@ func TestClientsTalkToTheDaemon(t *testing.T) {
 	client(0, "The rig is idle", "status")
 	client(0, "Verdict: equivalent", "submit", config, "--presets", "12", "--wait")
 	client(1, `"verdict": "different"`, "submit", config, "--presets", "13", "--wait", "--json")
+	mixed := client(0, `^\S+\n$`, "submit", config, "--presets", "12,13")
+	d.Token = "s3cret"
+	d.await(t, mixed, isFinished)
+	client(0, `(?s)13 .*different.*12 .*equivalent`, "status", mixed)
+	if failures, err := d.Failures(t.Context(), mixed); err != nil || verdictList(failures) != "different" || failures.Counts.Equivalent != 1 {
+		t.Errorf("%v: %+v", err, failures)
+	}
 	client(2, "rig.toml: sweep.presets: unit new", "submit", config, "--presets", "98")
 	id := client(0, `^\d{8}-\d{6}-[0-9a-f]{4}\n$`, "submit", config, "--presets", "10000-11999")
 	client(0, `"state": "queued"`, "submit", config, "--json")

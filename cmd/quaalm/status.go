@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"time"
@@ -33,7 +34,7 @@ func statusCommand() *cobra.Command {
 		}
 		defer client.close()
 		if len(args) == 1 {
-			sweep, err := client.Sweep(cmd.Context(), args[0])
+			sweep, err := sweepToShow(cmd.Context(), client, args[0], *asJSON)
 			if err != nil {
 				return err
 			}
@@ -55,6 +56,16 @@ func statusCommand() *cobra.Command {
 		return printOverview(cmd.OutOrStdout(), all)
 	}
 	return cmd
+}
+
+// sweepToShow does not fetch passes that are too many to be listed.
+func sweepToShow(ctx context.Context, client remote, id string, asJSON bool) (daemon.Sweep, error) {
+	if !asJSON && client.fleet == nil {
+		if sweep, err := client.daemon.Failures(ctx, id); err != nil || sweep.Counts.Equivalent > maxPassesListed {
+			return sweep, err
+		}
+	}
+	return client.Sweep(ctx, id)
 }
 
 func printOverview(out io.Writer, all overview) error {

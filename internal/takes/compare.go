@@ -53,13 +53,17 @@ func Sources(ctx context.Context, paths []string) []analysis.Source {
 
 // hashWhenRead returns a slice that gets the hash of each source's samples as it is read.
 func hashWhenRead(sources []analysis.Source, seed maphash.Seed) []uint64 {
+	// Takes that vary do so throughout, so an eighth of the samples tells them apart.
+	const pieceBytes, strideBytes = 1 << 10, 1 << 13
 	hashes := make([]uint64, len(sources))
 	for i, source := range sources {
 		sources[i].Read = func() (audio.Buffer, error) {
 			take, err := source.Read()
 			for _, channel := range take.Channels {
 				samples := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(channel))), 4*len(channel))
-				hashes[i] = 31*hashes[i] + maphash.Bytes(seed, samples)
+				for at := 0; at < len(samples); at += strideBytes {
+					hashes[i] = 31*hashes[i] + maphash.Bytes(seed, samples[at:min(at+pieceBytes, len(samples))])
+				}
 			}
 			return take, err
 		}

@@ -39,6 +39,8 @@ paths:
     parameters: [{$ref: "#/components/parameters/id"}]
     get:
       summary: A sweep with its results and faults
+      parameters:
+        - {name: results, in: query, schema: {type: string, enum: [failures]}, description: Leaves out the results that are equivalent and have no warning.}
       responses:
         "200": {$ref: "#/components/responses/Sweep"}
         default: {$ref: "#/components/responses/Error"}

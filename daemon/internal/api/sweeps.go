@@ -108,7 +108,11 @@ func (s Sweeps) list(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s Sweeps) get(w http.ResponseWriter, r *http.Request) error {
-	found, err := s.Store.Sweep(r.Context(), r.PathValue("id"))
+	read := s.Store.Sweep
+	if r.URL.Query().Get("results") == "failures" {
+		read = s.Store.Failures
+	}
+	found, err := read(r.Context(), r.PathValue("id"))
 	if err != nil {
 		return err
 	}

@@ -82,8 +82,24 @@ func (s *Store) Sweep(ctx context.Context, id string) (Sweep, error) {
 		sweep.Counts.add(result.Verdict)
 	}
 	sweep.conclude()
-	sweep.Faults, err = collect(ctx, s, scanFault, "SELECT preset, time, message FROM faults WHERE sweep = ? ORDER BY seq", id)
+	sweep.Faults, err = s.faults(ctx, id)
 	return sweep, err
+}
+
+// Failures is Sweep without the results that are equivalent and have no warning. They are still counted.
+func (s *Store) Failures(ctx context.Context, id string) (sweep Sweep, err error) {
+	if sweep.Summary, err = s.Summary(ctx, id); err != nil {
+		return Sweep{}, err
+	}
+	if sweep.Results, err = s.results(ctx, `sweep = ? AND (verdict != 'equivalent' OR instr(body, '"warnings":[]') = 0)`, id); err != nil {
+		return Sweep{}, err
+	}
+	sweep.Faults, err = s.faults(ctx, id)
+	return sweep, err
+}
+
+func (s *Store) faults(ctx context.Context, id string) ([]Fault, error) {
+	return collect(ctx, s, scanFault, "SELECT preset, time, message FROM faults WHERE sweep = ? ORDER BY seq", id)
 }
 
 // Result returns one result.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
@@ -70,13 +71,33 @@ func (s *Session) proveWiring(ctx context.Context) error {
 	return nil
 }
 
+// recheckWiring follows takes in which two units answered with one waveform. Exact twins do, but so
+// does a cable that has been moved. A moment of the reference alone tells them apart, and where it
+// does not, the whole proof is made again.
+func (s *Session) recheckWiring(ctx context.Context) error {
+	const moment = 300 * time.Millisecond
+	s.busy(0)
+	opening := s.Signal.Slice(0, min(s.Signal.Frames(), audio.FramesIn(moment, s.Signal.SampleRate)))
+	take, err := s.rig.Record(ctx, capture.Request{Stimulus: opening, Only: s.Sweep.Reference})
+	if err != nil {
+		return err
+	}
+	driven := take.Audio[s.Sweep.Reference]
+	mayBeCrossed := func(name string) bool {
+		const halfAsLoud = 0.5
+		return take.Audio[name].RMS() >= halfAsLoud*driven.RMS() || capture.ShareWaveform(driven, take.Audio[name])
+	}
+	if slices.ContainsFunc(s.Sweep.Test, mayBeCrossed) {
+		_, err = s.rig.ProveWiring(ctx, s.Stimulus.LevelDBFS)
+	}
+	return err
+}
+
 // proveAudioPath, after a recording, completes the wiring's proof and makes sure that a silent
 // unit is silent by its preset's doing.
 func (s *Session) proveAudioPath(ctx context.Context, recording *Recording) error {
 	if s.wiring.proved && recording.mirrored {
-		// Twins may well answer alike, but a cable may have been moved. That would be an error here.
-		s.busy(0)
-		if _, err := s.rig.ProveWiring(ctx, s.Stimulus.LevelDBFS); err != nil {
+		if err := s.recheckWiring(ctx); err != nil {
 			return err
 		}
 	}
