@@ -3,6 +3,7 @@ package defects
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/align"
 	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
@@ -11,8 +12,9 @@ import (
 
 const (
 	lowestFoldHz = 1500
-	// The match at a fold is this many standard deviations above that at its neighbours.
-	foldProminence = 7
+	// The match at a fold is this many standard deviations above that at its neighbours. Chance reaches
+	// less at the few sample rates that are likely than somewhere among all.
+	foldProminence, likelyFoldProminence = 8.5, 4.3
 	// What the test has beyond the reference must reach this against the whole.
 	faintestAliasingDB = -70
 )
@@ -147,9 +149,19 @@ func (c *aliasingComparer) fold(sums foldSums) (hz float64, found bool) {
 			continue
 		}
 		deviation := deviationOfMedian * medianOf(near, func(match float32) float64 { return math.Abs(float64(match)) })
-		if float64(matches[sum]) > foldProminence*deviation {
+		if prominence := float64(matches[sum]) / deviation; prominence > foldProminence || prominence > likelyFoldProminence && c.isLikelyRate(sum) {
 			return float64(sum) * c.binHz / 2, true
 		}
 	}
 	return 0, false
+}
+
+// isLikelyRate says whether a bin lies at a usual sample rate, or at a whole fraction of the recording's own.
+func (c *aliasingComparer) isLikelyRate(bin int) bool {
+	const mostDecimation = 12
+	ratesHz := []float64{8000, 11_025, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000}
+	for factor := 2; factor <= mostDecimation; factor++ {
+		ratesHz = append(ratesHz, float64(c.fft.Size())*c.binHz/float64(factor))
+	}
+	return slices.ContainsFunc(ratesHz, func(hz float64) bool { return math.Abs(hz/c.binHz-float64(bin)) < 1 })
 }

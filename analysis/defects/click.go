@@ -32,7 +32,7 @@ const (
 	// Any other click could be percussion, or a note that starts at once. Its prediction error must
 	// stand out further, and it must jump this many times as far as anything after it.
 	clickJump       = 1.5
-	clickProminence = 5
+	clickProminence = 6
 	// A click's weight is its size times its prominence, so a small one counts only where all else is quiet.
 	leastClickWeightOfPeak = 2.5
 	spikeWeight            = 50 // in place of a spike's prominence, if that is less

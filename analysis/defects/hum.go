@@ -22,8 +22,9 @@ const (
 	// Hum holds its level within this from stretch to stretch.
 	humSteadinessDB = 3
 	// It is there in this share of the stretches, or else without a break for humRunStretches.
-	humShare        = 0.6
-	humRunStretches = 8
+	humShare          = 0.6
+	humRunStretches   = 8
+	loneHarmonicShare = 0.8
 
 	faintestHumOfPeakDB = -60
 	faintestHumDBFS     = -85
@@ -69,6 +70,10 @@ func (d *humDetector) defects(whole *scan.Recording) []Defect {
 			lines := steadyLines(harmonic.Lines)
 			levelDB := medianOf(lines, func(line scan.Line) float64 { return line.LevelDB })
 			if len(lines) == 0 || levelDB < max(faintestHumDBFS, peakDB+faintestHumOfPeakDB) || !standsOut(lines, levelDB-peakDB) {
+				continue
+			}
+			// A harmonic with nothing under it is more often a held note, so it must hardly ever pause.
+			if i > 0 && present == nil && float64(len(lines)) < min(loneHarmonicShare*float64(len(harmonic.Lines)), humRunStretches) {
 				continue
 			}
 			if levelDB > max(loudestHumDBFS, peakDB+loudestHumOfPeakDB) {

@@ -2,6 +2,7 @@ package defects
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
 )
@@ -9,7 +10,9 @@ import (
 // Left and right share most of their sound, so they correlate; independent channels stay near 0.
 // The bass counts double: it is mixed to the centre, and reaches spaced microphones in phase.
 const (
-	invertedCorrelation = -0.1
+	invertedCorrelation = -0.05
+	// The figure of independent noises scatters by this over the root of their length in seconds.
+	chanceCorrelation = 0.037
 	// Below this over the whole band, a bass that agrees is only hum or rumble.
 	surelyInvertedCorrelation = -0.5
 )
@@ -29,7 +32,8 @@ func (d polarityDetector) defects(whole *scan.Recording) []Defect {
 	if correlation > surelyInvertedCorrelation {
 		correlation = (correlation + 2*d.bass.Correlation()) / 3
 	}
-	if correlation > invertedCorrelation {
+	const standardErrors, surelyNoChance = 4, -0.1
+	if correlation > max(surelyNoChance, min(invertedCorrelation, -standardErrors*chanceCorrelation/math.Sqrt(whole.Seconds()))) {
 		return nil
 	}
 	return lasting(whole, Defect{

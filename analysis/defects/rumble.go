@@ -14,11 +14,13 @@ const (
 	rumbleFrame              = 1024 // samples of the bass: about a second
 	// Rumble is there in all but this share of the time.
 	rumbleFloorShare = 0.05
-	// Its usual level is within this of that floor. Drums and explosions come and go.
-	rumbleSteadinessDB = 6
+	// Its usual level is within this of that floor. Drums and explosions come and go, and a synthesiser's
+	// drone swells, so more is asked of faint rumble than of one that is loud against the peak.
+	faintSteadinessDB, loudSteadinessDB     = 3.5, 6
+	faintRumbleOfPeakDB, loudRumbleOfPeakDB = -28, -20
 
 	// Fainter rumble counts only where it is most of the sound in the quiet moments.
-	faintestRumbleOfPeakDB = -34
+	faintestRumbleOfPeakDB = -32
 	baredRumbleOfPowerDB   = -3
 	faintestRumbleDBFS     = -70
 	// Broad noise has some power in the band too, but it is this far under the whole.
@@ -54,7 +56,11 @@ func (d *rumbleDetector) defects(whole *scan.Recording) []Defect {
 	floorDB, levelDB := scan.DB(scan.Quantile(d.powers, rumbleFloorShare)), scan.DB(scan.Median(d.powers))
 	quietDB := dsp.AmplitudeToDB(scan.Quantile(scan.Column(*d.levels, func(l scan.Level) float64 { return float64(l.RMS) }), rumbleFloorShare))
 	peakDB := dsp.AmplitudeToDB(whole.Peak())
-	if floorDB < max(faintestRumbleDBFS, quietDB+faintestRumbleOfPowerDB) || levelDB > floorDB+rumbleSteadinessDB ||
+	loudness := max(0, min(1, (floorDB-peakDB-faintRumbleOfPeakDB)/(loudRumbleOfPeakDB-faintRumbleOfPeakDB)))
+	if floorDB >= quietDB+baredRumbleOfPowerDB {
+		loudness = 1
+	}
+	if floorDB < max(faintestRumbleDBFS, quietDB+faintestRumbleOfPowerDB) || levelDB > floorDB+faintSteadinessDB+loudness*(loudSteadinessDB-faintSteadinessDB) ||
 		floorDB < peakDB+faintestRumbleOfPeakDB && floorDB < quietDB+baredRumbleOfPowerDB {
 		return nil
 	}

@@ -39,7 +39,7 @@ func ParseModel(text []byte) (*Model, error) {
 	if err := json.Unmarshal(text, model); err != nil {
 		return nil, fmt.Errorf("it is no RIAA model: %w", err)
 	}
-	features, known := map[FeatureSet]int{BandShares: len(shareEdgesHz), BarkRatios: len(barkPairs)}[model.Features]
+	features, known := map[FeatureSet]int{BandShares: 2 * len(shareEdgesHz), BarkRatios: len(barkPairs)}[model.Features]
 	switch {
 	case model.Version != modelVersion:
 		return nil, fmt.Errorf("it is no RIAA model of version %d", modelVersion)

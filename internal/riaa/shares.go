@@ -14,12 +14,13 @@ var shareEdgesHz = [...]float64{12, 25, 45, 70, 100, 200, 400, 800, 1600, 3200, 
 
 const shortestMusicSeconds = 4
 
-// shareMeter gives the fourth root of each band's share of the power. Decibels would let the depth
-// of an empty band, which says nothing, outweigh the bands that hold the music.
+// shareMeter gives the fourth root of each band's share of the power, and of the bands' highest powers,
+// in which a bass or a cymbal shows however seldom it plays. Decibels would let the depth of an empty
+// band, which says nothing, outweigh the bands that hold the music.
 type shareMeter struct {
 	bands             []int
 	binHz             float64
-	sums, last        [len(shareEdgesHz)]float64
+	sums, peaks, last [len(shareEdgesHz)]float64
 	sounding, musical int // frames
 }
 
@@ -36,6 +37,9 @@ func (m *shareMeter) add(power []float32) {
 		bands[band] += float64(power[bin])
 	}
 	floats.Add(m.sums[:], bands[:])
+	for band, power := range bands {
+		m.peaks[band] = max(m.peaks[band], power)
+	}
 	total := floats.Sum(bands[:])
 	if total < silentPower {
 		return
@@ -81,7 +85,11 @@ func (m *shareMeter) heardMusic() bool {
 }
 
 func (m *shareMeter) features() []float64 {
-	shares, total := slices.Clone(m.sums[:]), max(floats.Sum(m.sums[:]), math.SmallestNonzeroFloat32)
+	return append(rootShares(m.sums[:]), rootShares(m.peaks[:])...)
+}
+
+func rootShares(powers []float64) []float64 {
+	shares, total := slices.Clone(powers), max(floats.Sum(powers), math.SmallestNonzeroFloat32)
 	for i, power := range shares {
 		shares[i] = math.Sqrt(math.Sqrt(power / total))
 	}
