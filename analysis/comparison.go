@@ -66,6 +66,8 @@ type Source struct {
 	Unit int
 	// Read is called once, on any goroutine. Its error is passed on as it is.
 	Read func() (audio.Buffer, error)
+	// Release, if set, is given what Read returned once that is no longer needed.
+	Release func(audio.Buffer)
 }
 
 // AddAll reads and adds takes on several goroutines, with a few in memory at a time. The outcome is

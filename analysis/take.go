@@ -77,6 +77,9 @@ func (a *anchor) measure(source Source, options Options) (*take, error) {
 	if err != nil {
 		return nil, err
 	}
+	if source.Release != nil {
+		defer source.Release(buffer)
+	}
 	if err := a.checkMatches(buffer); err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Name, err)
 	}

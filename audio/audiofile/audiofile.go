@@ -27,10 +27,15 @@ func IsAudio(name string) bool {
 }
 
 // Read reads a whole file that is within the limits of a take.
-func Read(path string) (audio.Buffer, error) { return readUpTo(path, audio.MaxTakeDuration) }
+func Read(path string) (audio.Buffer, error) { return ReadInto(audio.Buffer{}, path) }
 
-// readUpTo is Read with another limit on length. A longer file is refused, before it takes up memory.
-func readUpTo(path string, limit time.Duration) (audio.Buffer, error) {
+// ReadInto is Read, and writes over the memory of a buffer that is no longer needed, if that has room.
+func ReadInto(spare audio.Buffer, path string) (audio.Buffer, error) {
+	return readUpTo(spare, path, audio.MaxTakeDuration)
+}
+
+// readUpTo is ReadInto with another limit on length. A longer file is refused, before it takes up memory.
+func readUpTo(spare audio.Buffer, path string, limit time.Duration) (audio.Buffer, error) {
 	reader, err := Open(path)
 	if err != nil {
 		return audio.Buffer{}, err
@@ -47,7 +52,7 @@ func readUpTo(path string, limit time.Duration) (audio.Buffer, error) {
 		}
 	}
 	if frames <= maxFrames {
-		whole, err := reader.collect(maxFrames + 1)
+		whole, err := reader.collect(spare, maxFrames+1)
 		if err != nil || whole.Frames() <= maxFrames {
 			return whole, err
 		}
@@ -65,7 +70,7 @@ func ReadPart(path string, from, length time.Duration) (audio.Buffer, error) {
 	if err := reader.skip(audio.FramesIn(from, reader.SampleRate)); err != nil {
 		return audio.Buffer{}, err
 	}
-	return reader.collect(audio.FramesIn(max(length, 0), reader.SampleRate))
+	return reader.collect(audio.Buffer{}, audio.FramesIn(max(length, 0), reader.SampleRate))
 }
 
 // countFrames decodes a file that does not state its length, as far as a number of frames.
@@ -94,10 +99,10 @@ func (r *Reader) skip(frames int) error {
 }
 
 // collect reads up to a number of frames.
-func (r *Reader) collect(frames int) (audio.Buffer, error) {
+func (r *Reader) collect(spare audio.Buffer, frames int) (audio.Buffer, error) {
 	// A header may claim any length, so room is made at first for no more samples than the file has bytes.
 	room := min(max(r.statedFrames-r.position, 0), int(r.fileBytes)/r.Channels)
-	whole, filled := audio.New(r.SampleRate, r.Channels, min(frames, room+r.blockFrames)), 0
+	whole, filled := r.roomIn(spare, min(frames, room+r.blockFrames)), 0
 	for filled < frames {
 		if filled == whole.Frames() {
 			for c, channel := range whole.Channels {
@@ -113,6 +118,20 @@ func (r *Reader) collect(frames int) (audio.Buffer, error) {
 		filled += got
 	}
 	return whole.Slice(0, filled), nil
+}
+
+// roomIn returns a buffer of so many frames, in spare's memory if that will do.
+func (r *Reader) roomIn(spare audio.Buffer, frames int) audio.Buffer {
+	room := audio.Buffer{SampleRate: r.SampleRate}
+	for _, channel := range spare.Channels {
+		if cap(channel) >= frames {
+			room.Channels = append(room.Channels, channel[:frames])
+		}
+	}
+	if len(room.Channels) != r.Channels {
+		return audio.New(r.SampleRate, r.Channels, frames)
+	}
+	return room
 }
 
 func inWords(limit time.Duration) string {

@@ -95,6 +95,17 @@ func TestFormatsAreReadWholeAndRefusedWhenCut(t *testing.T) {
 	}
 }
 
+func TestASpareBufferLeavesNoTrace(t *testing.T) {
+	var spare audio.Buffer
+	for _, want := range []audio.Buffer{noise(2, 30_000), noise(2, 1001), noise(1, 500), noise(3, 500), noise(3, 90_000)} {
+		got, err := ReadInto(spare, saved(t, "take.wav", encoded(want)))
+		if err != nil || !same(got, want) {
+			t.Errorf("%d frames of %d channels: %v", want.Frames(), len(want.Channels), err)
+		}
+		spare = got
+	}
+}
+
 func TestAnOggWithADamagedPageIsRefused(t *testing.T) {
 	for _, name := range []string{"a.ogg", "a.opus"} {
 		data := converted(t, noise(1, 15*48000), name, "")
@@ -166,10 +177,10 @@ func TestLimits(t *testing.T) {
 	second := noise(1, 48000)
 	for _, data := range [][]byte{encoded(second), converted(t, second, "", "-f flac")} {
 		path := saved(t, "take", data)
-		if got, err := readUpTo(path, time.Second); err != nil || !same(got, second) {
+		if got, err := readUpTo(audio.Buffer{}, path, time.Second); err != nil || !same(got, second) {
 			t.Errorf("at the limit: %v", err)
 		}
-		if _, err := readUpTo(path, 999*time.Millisecond); err == nil || !strings.Contains(err.Error(), "limit of 999ms") {
+		if _, err := readUpTo(audio.Buffer{}, path, 999*time.Millisecond); err == nil || !strings.Contains(err.Error(), "limit of 999ms") {
 			t.Errorf("past the limit: %v", err)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"hash/maphash"
 	"path/filepath"
 	"slices"
+	"sync"
 	"unsafe"
 
 	"github.com/quaalm/quaalm/analysis"
@@ -37,15 +38,18 @@ func (p Pair) Compare(ctx context.Context, settings Settings) (analysis.Result, 
 	return comparison.Result()
 }
 
+// spares holds takes that have been analysed. Fresh memory for each would be a fifth of a vote's time.
+var spares = sync.Pool{New: func() any { return &audio.Buffer{} }}
+
 // Sources gives files to the analysis as takes, each named by its path.
 func Sources(ctx context.Context, paths []string) []analysis.Source {
 	sources := make([]analysis.Source, len(paths))
 	for i, path := range paths {
-		sources[i] = analysis.Source{Name: path, Read: func() (audio.Buffer, error) {
+		sources[i] = analysis.Source{Name: path, Release: func(take audio.Buffer) { spares.Put(&take) }, Read: func() (audio.Buffer, error) {
 			if err := ctx.Err(); err != nil {
 				return audio.Buffer{}, err
 			}
-			return audiofile.Read(path)
+			return audiofile.ReadInto(*spares.Get().(*audio.Buffer), path)
 		}}
 	}
 	return sources
