@@ -91,11 +91,13 @@ func modulation(s *sitting) opinion {
 				summaries, allChannels = summarise(summaries, t, m), summarise(allChannels, t, m)
 			}
 		}
-		o := s.compareSummaries(summaries, s.on(c))
+		o := s.compareSummaries(summaries, 1, s.on(c))
 		o.Channel = c + 1
 		overall.strongest(o)
 	}
-	overall.strongest(s.compareSummaries(allChannels, ""))
+	// Every kind follows the same oscillators, and no channel has a table of its own here: there are
+	// two questions, pace and depth.
+	overall.strongest(s.compareSummaries(allChannels, len(allChannels)*s.channels, ""))
 	if !best.objects() {
 		best.strongest(overall)
 	} else if best.symptom && overall.objects() && !overall.symptom {

@@ -43,7 +43,8 @@ func summarise(summaries []summary, t trace, m movement) []summary {
 	return summaries
 }
 
-func (s *sitting) compareSummaries(summaries []summary, where string) opinion {
+// compareSummaries takes overlap as a table does.
+func (s *sitting) compareSummaries(summaries []summary, overlap int, where string) opinion {
 	rows := make([][]float32, len(s.takes))
 	for _, kind := range summaries {
 		for take, logs := range kind.logs {
@@ -51,7 +52,7 @@ func (s *sitting) compareSummaries(summaries []summary, where string) opinion {
 		}
 	}
 	rate, depth := math.Log1p(s.RatePercent/100), math.Log1p(s.DepthPercent/100)
-	e := s.examine(table{rows: rows, tolerance: func(cell int, _, _ float64) float64 {
+	e := s.examine(table{rows: rows, overlap: overlap, tolerance: func(cell int, _, _ float64) float64 {
 		// A deeper sweep passes each bin sooner, so each tolerance is in part the other's.
 		return [...]float64{paceCell: rate + depth/4, depthCell: depth + rate/4}[cell%2]
 	}})
