@@ -23,8 +23,6 @@ const (
 	loopbackTolerance = 0.3
 	// Converters' filters ring for less than this after the pattern starts or stops.
 	ringingFrames = 128
-	// A block must hold the round trip and then a few periods.
-	shortestLoopbackBlock = time.Second
 )
 
 // loopback plays a repeating pattern through a plain cable for the whole of each take. Whatever
@@ -51,6 +49,14 @@ func (l *loopback) signal(frames int) []float32 {
 
 // drainFrames is the silence needed before a block, for the last one's pattern to leave the cable.
 func (l *loopback) drainFrames() int { return 2*l.roundTripFrames + ringingFrames }
+
+// shortestBlock is the frames that hold the round trip, with room for it to grow, and then a few periods.
+func (l *loopback) shortestBlock(sampleRate int) int {
+	if l.roundTripFrames == 0 {
+		return audio.FramesIn(time.Second, sampleRate)
+	}
+	return 3*l.roundTripFrames + 8*patternFrames
+}
 
 // verify measures the round trip, and returns a glitch if the pattern came back damaged.
 func (l *loopback) verify(heard []float32) error {

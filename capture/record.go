@@ -114,7 +114,7 @@ func (r *Recorder) attempt(ctx context.Context, request Request) (Take, error) {
 func (r *Recorder) blocks(request Request) []Block {
 	stimulus, lead := request.Stimulus, max(0, audio.FramesIn(request.Pause, r.sampleRate))
 	if r.loopback != nil {
-		stimulus = padded(stimulus, audio.FramesIn(shortestLoopbackBlock, r.sampleRate))
+		stimulus = padded(stimulus, r.loopback.shortestBlock(r.sampleRate))
 		lead = max(lead, r.loopback.drainFrames())
 	}
 	blocks := make([]Block, len(r.devices))
