@@ -18,10 +18,11 @@ demo: build
 	bin/quaalm sweep configs/demo.toml --data build/demo; test $$? = 1
 	@bin/quaalm report --data build/demo --out build/demo/report.html
 
+# By default the race detector would hold every audio process for a second as it ends.
 test:
 	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
-	go test ./...
-	go test -race $(RACE_TESTS)
+	go test $$(go list ./... | grep -vxF "$$(go list $(RACE_TESTS))")
+	GORACE=atexit_sleep_ms=0 go test -race $(RACE_TESTS)
 
 lint: $(LINT)
 	@scripts/install-packages $(BUILD_PACKAGES)
