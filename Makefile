@@ -3,8 +3,9 @@ TEST_PACKAGES := jackd2 libasound2-plugins ecasound swh-plugins tap-plugins caps
 LINT_VERSION := v2.15.0
 LINT := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/quaalm/golangci-lint-$(LINT_VERSION)/golangci-lint
 REVISION := $(shell git describe --always --dirty 2>/dev/null)
-# The concurrent code. The signal processing runs some ten times slower under the race detector.
-RACE_TESTS := ./daemon/internal/store ./daemon/internal/hook ./rig ./capture
+# The concurrent code that the race detector can afford. It makes signal processing some ten times
+# slower, and anything with the store compiles SQLite a second time.
+RACE_TESTS := ./daemon/internal/hook ./rig ./capture
 
 .PHONY: build demo test lint package
 
