@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/quaalm/quaalm/internal/browsertest"
@@ -66,7 +67,11 @@ func TestLinePage(t *testing.T) {
 	scan("SN000126", "TESTING")
 	browser.Press("SN000127\r")
 	browser.WaitText("#toasts", "SN000127 was not tested")
-	browser.Wait(`fetch("/api/v1/line").then((r) => r.json()).then((display) => (window.testing = display.testing)) && window.testing`)
+	// The page says TESTING before the daemon has the scan.
+	eventually(func() bool {
+		_, display := d.ask("GET", "/api/v1/line", "")
+		return strings.Contains(display, `"SN000126"`)
+	})
 	if status, _ := d.ask("POST", "/api/v1/line/tests", `{"serial_number": "SN000128"}`, asJSON); status != 409 {
 		t.Errorf("a second test at once has the status %d", status)
 	}
