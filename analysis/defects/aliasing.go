@@ -145,7 +145,7 @@ func (c *aliasingComparer) fold(sums foldSums) (hz float64, found bool) {
 	c.fft.Inverse(matches, re, im)
 	for sum := max(neighbours, int(2*lowestFoldHz/c.binHz)); sum < len(matches)-neighbours; sum++ {
 		near := matches[sum-neighbours : sum+neighbours+1]
-		if matches[sum] < scan.Peak(near) {
+		if matches[sum] < dsp.Peak(near) {
 			continue
 		}
 		deviation := deviationOfMedian * medianOf(near, func(match float32) float64 { return math.Abs(float64(match)) })

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
@@ -57,9 +58,9 @@ func (d *bandLimitDetector) defects(whole *scan.Recording) []Defect {
 	for bin := int(lowestCutOffHz / binHz); float64(bin)*binHz <= highestHz; bin++ {
 		width := int(cliffWidth * float64(bin))
 		// Medians, because the top of a cliff is broad: the last partial of a tone is none.
-		topDB := min(scan.Median(levelsDB[bin-width:bin]), scan.Median(levelsDB[bin-width/4:bin+1]), scan.Median(levelsDB[bin/2:bin]))
-		fallDB := topDB - scan.Quantile(levelsDB[min(bin+width, len(levelsDB)-2):], 0.97)
-		if fallDB >= cliffDB && topDB >= faintestBinDB && levelsDB[bin] >= scan.Median(levelsDB[bin-width:bin])-cliffDB/2 {
+		topDB := min(dsp.Median(levelsDB[bin-width:bin]), dsp.Median(levelsDB[bin-width/4:bin+1]), dsp.Median(levelsDB[bin/2:bin]))
+		fallDB := topDB - dsp.Quantile(levelsDB[min(bin+width, len(levelsDB)-2):], 0.97)
+		if fallDB >= cliffDB && topDB >= faintestBinDB && levelsDB[bin] >= dsp.Median(levelsDB[bin-width:bin])-cliffDB/2 {
 			cutOff, deepestDB = bin, max(deepestDB, fallDB)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
@@ -33,6 +34,9 @@ const (
 	// stand out further, and it must jump this many times as far as anything after it.
 	clickJump       = 1.5
 	clickProminence = 6
+	// A drum's hits are alike, and the sharpest of a thousand can pass for a click. So where there are this many
+	// near misses of at least half its size, a click needs twice the prominence.
+	recurringHits = 3
 	// A click's weight is its size times its prominence, so a small one counts only where all else is quiet.
 	leastClickWeightOfPeak = 2.5
 	spikeWeight            = 50 // in place of a spike's prominence, if that is less
@@ -47,7 +51,9 @@ type clickDetector struct {
 	cell      int // in samples
 	context   int // in cells
 	roughness []float32
-	found     events
+	// Doubtful clicks count only if the channel has no such hits, of which these are the largest sizes.
+	found, doubtful events
+	hits            [recurringHits]float64
 }
 
 func newClickDetector(channel *scan.Channel) detector {
@@ -68,7 +74,7 @@ func (d *clickDetector) search(w scan.Window) {
 		}
 		first, last := max(0, c-d.context), min(len(cells), c+d.context+1)
 		if slices.ContainsFunc(cells[first:last], func(other float32) bool { return other > cells[c] }) ||
-			!d.suspicious(float64(cells[c]), scan.Mean(cells[first:last])) {
+			!d.suspicious(float64(cells[c]), dsp.Mean(cells[first:last])) {
 			continue
 		}
 		d.judge(w.Samples[first*d.cell:last*d.cell], (c-first)*d.cell, w.Origin+first*d.cell)
@@ -87,7 +93,7 @@ func (d *clickDetector) measureRoughness(x []float32) {
 	for from := 0; from+d.cell <= len(x); from += d.cell {
 		var largest uint32 // magnitudes are ordered as their bits are
 		for i := max(from, 3); i < from+d.cell; i++ {
-			largest = max(largest, math.Float32bits(scan.Abs(x[i]-x[i-3]+3*(x[i-2]-x[i-1]))))
+			largest = max(largest, math.Float32bits(dsp.Abs(x[i]-x[i-3]+3*(x[i-2]-x[i-1]))))
 		}
 		d.roughness = append(d.roughness, math.Float32frombits(largest))
 	}
@@ -113,14 +119,27 @@ func (d *clickDetector) judge(samples []float32, suspect, origin int) {
 	own := errs[at-2 : at+predictorOrder+3]
 	asSpike := spikes[at] * spikes[at] * predictor.Gain() / floats.Dot(own, own)
 	broad := prominence(errs, suspect-clickReachCells*d.cell, suspect+(clickReachCells+1)*d.cell+predictorOrder)
-	laterJump := largestJump(samples[at+clickReachCells*d.cell:])
+	reach := clickReachCells * d.cell
+	laterJump := largestJump(samples[at+reach:])
+	// After a click the sound is as it was. After a hit it is louder.
+	alone := broad / max(1, rise(x, at-reach, at+reach), rise(errs, at-reach, at+reach+predictorOrder))
 	switch {
 	case asSpike >= spikeShare && math.Abs(spikes[at]) >= spikeJump*(1-asSpike)*laterJump &&
 		prominence(spikes, at-predictorOrder, at+predictorOrder+1) >= spikeProminence:
-		d.add(origin+at, math.Abs(spikes[at]), max(spikeWeight, broad))
-	case broad >= clickProminence && size >= clickJump*laterJump:
-		d.add(origin+at, size, broad)
+		d.add(&d.found, origin+at, math.Abs(spikes[at]), max(spikeWeight, broad))
+	case alone >= 2*clickProminence && size >= clickJump*laterJump:
+		d.add(&d.found, origin+at, size, alone)
+	case alone >= clickProminence && size >= clickJump*laterJump:
+		d.add(&d.doubtful, origin+at, size, alone)
+	case broad >= clickProminence/2:
+		d.hits[0] = max(d.hits[0], size)
+		slices.Sort(d.hits[:])
 	}
+}
+
+// rise is the spread of values[to:] over that of values[:from].
+func rise(values []float64, from, to int) float64 {
+	return stat.PopStdDev(values[to:], nil) / max(stat.PopStdDev(values[:from], nil), math.SmallestNonzeroFloat32)
 }
 
 // isCut is true where the sound on one side of x[at] stops dead on the other. That is the edge of a dropout, a silence or a rest.
@@ -141,16 +160,16 @@ func prominence(values []float64, from, to int) float64 {
 func largestJump(x []float32) float64 {
 	var largest float32
 	for i, sample := range x[1:] {
-		if jump := scan.Abs(sample - x[i]); jump > largest {
+		if jump := dsp.Abs(sample - x[i]); jump > largest {
 			largest = jump
 		}
 	}
 	return float64(largest)
 }
 
-func (d *clickDetector) add(position int, size, prominence float64) {
+func (d *clickDetector) add(list *events, position int, size, prominence float64) {
 	sizeDB := dsp.AmplitudeToDB(size)
-	d.found.add(size*prominence, Defect{
+	list.add(size*prominence, Defect{
 		Kind: Click, Channel: d.channel.Number, Size: sizeDB, Unit: "dBFS",
 		StartSeconds: d.channel.Seconds(position), EndSeconds: d.channel.Seconds(position + 1),
 		Message: fmt.Sprintf("click of %.0f dBFS", sizeDB),
@@ -161,11 +180,11 @@ func (d *clickDetector) add(position int, size, prominence float64) {
 // neighbours within reach, or else the largest jump between two samples.
 func largestExcursion(x []float32, from, to, reach int) (at int, size float64) {
 	for i := from; i < to; i++ {
-		if jump := float64(scan.Abs(x[i] - x[i-1])); jump > size {
+		if jump := float64(dsp.Abs(x[i] - x[i-1])); jump > size {
 			at, size = i, jump
 		}
 	}
-	level := scan.Median(x[at-reach : at+reach+1])
+	level := float64(dsp.Median(x[at-reach : at+reach+1]))
 	if math.Abs(float64(x[at-1])-level) > math.Abs(float64(x[at])-level) {
 		at--
 	}
@@ -173,6 +192,11 @@ func largestExcursion(x []float32, from, to, reach int) (at int, size float64) {
 }
 
 func (d *clickDetector) defects(whole *scan.Recording) []Defect {
+	for _, click := range d.doubtful {
+		if dsp.DBToAmplitude(click.Size) > 2*d.hits[0] {
+			d.found.add(click.weight, click.Defect)
+		}
+	}
 	found := d.found.list(leastClickWeightOfPeak * whole.Peak())
 	if c := d.channel; c.Wild > 0 {
 		found = append(found, Defect{

@@ -59,11 +59,11 @@ func newClippingDetector(channel *scan.Channel) detector {
 }
 
 func (d *clippingDetector) search(w scan.Window, extreme float32) {
-	if scan.Abs(extreme) < lowestCeiling {
+	if dsp.Abs(extreme) < lowestCeiling {
 		return
 	}
 	var bins [ceilingBins]int
-	found := ceiling{level: float64(scan.Abs(extreme)), from: -1}
+	found := ceiling{level: float64(dsp.Abs(extreme)), from: -1}
 	scale := 1 / (extreme * ceilingBinShare)
 	run, longestRun := 0, 0
 	for i, sample := range w.Samples {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/align"
 	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
@@ -125,5 +126,5 @@ func (c *crosstalkComparer) leak(channel int) (leakDB float64, certain bool) {
 			leaksDB, certainties = append(leaksDB, min(scan.DB(leak)-scan.DB(direct), widestDB)), append(certainties, leak/variance)
 		}
 	}
-	return scan.Median(leaksDB), len(leaksDB) >= fewestBins && scan.Median(certainties) >= max(crosstalkCertainty, leastCrosstalkShare*float64(c.frames))
+	return dsp.Median(leaksDB), len(leaksDB) >= fewestBins && dsp.Median(certainties) >= max(crosstalkCertainty, leastCrosstalkShare*float64(c.frames))
 }

@@ -48,7 +48,7 @@ func newHissDetector(channel *scan.Channel) detector {
 	d := &hissDetector{channel: channel, bandsDB: make([][]float32, max(0, len(edges)-1))}
 	channel.Spectra(func(spectrum scan.Spectrum) {
 		for band := range d.bandsDB {
-			d.bandsDB[band] = append(d.bandsDB[band], float32(scan.DB(scan.Median(spectrum[edges[band]:edges[band+1]]))))
+			d.bandsDB[band] = append(d.bandsDB[band], float32(scan.DB(float64(dsp.Median(spectrum[edges[band]:edges[band+1]])))))
 		}
 	})
 	return d
@@ -61,12 +61,12 @@ func (d *hissDetector) defects(whole *scan.Recording) []Defect {
 	}
 	floorsDB, dwells := make([]float64, len(d.bandsDB)), make([]float64, len(d.bandsDB))
 	for band, levels := range d.bandsDB {
-		centreDB := scan.Quantile(levels, floorShare) + floorWidthDB/2
-		onFloor := slices.DeleteFunc(slices.Clone(levels), func(level float32) bool { return math.Abs(float64(level)-centreDB) > floorWidthDB })
-		floorsDB[band], dwells[band] = scan.Median(onFloor), float64(len(onFloor))/float64(len(levels))
+		centreDB := dsp.Quantile(levels, floorShare) + floorWidthDB/2
+		onFloor := slices.DeleteFunc(slices.Clone(levels), func(level float32) bool { return dsp.Abs(level-centreDB) > floorWidthDB })
+		floorsDB[band], dwells[band] = float64(dsp.Median(onFloor)), float64(len(onFloor))/float64(len(levels))
 	}
 	leastDwell := hissDwellShare
-	if slices.Max(floorsDB)-slices.Min(floorsDB) <= hissFlatnessDB && scan.Median(d.bandsDB[0]) >= floorsDB[0]+baredDepthDB {
+	if slices.Max(floorsDB)-slices.Min(floorsDB) <= hissFlatnessDB && float64(dsp.Median(d.bandsDB[0])) >= floorsDB[0]+baredDepthDB {
 		leastDwell = baredDwellShare
 	}
 	// Music only adds to the floor, so the one that is most dwelt on is the truest.

@@ -108,7 +108,7 @@ func standsOut(lines []scan.Line, ofPeakDB float64) bool {
 }
 
 func medianOf[Row any](rows []Row, figure func(Row) float64) float64 {
-	return scan.Median(scan.Column(rows, figure))
+	return dsp.Median(scan.Column(rows, figure))
 }
 
 // steadyLines returns the stretches in which a line is hum, or nil.

@@ -58,7 +58,7 @@ func measureBurstCell(x []float32) burstCell {
 		first += newSlope * newSlope
 		second += newCurve * newCurve
 		third += (newCurve - curve) * (newCurve - curve)
-		magnitude += scan.Abs(newCurve)
+		magnitude += dsp.Abs(newCurve)
 		slope, curve = newSlope, newCurve
 	}
 	return burstCell{float64(first), float64(second), float64(third), float64(magnitude)}

@@ -30,20 +30,20 @@ func newCompressionDetector(channel *scan.Channel) detector {
 }
 
 func (d compressionDetector) defects(whole *scan.Recording) []Defect {
-	medianRMS := scan.Median(scan.Column(*d.levels, func(level scan.Level) float64 { return float64(level.RMS) }))
+	medianRMS := d.levels.RMS(0.5)
 	loud := slices.DeleteFunc(slices.Clone(*d.levels), func(level scan.Level) bool { return float64(level.RMS) < max(medianRMS, silentRMS) })
 	if whole.Seconds() < shortestCompressedSeconds || len(loud) == 0 {
 		return nil
 	}
 	peaksDB := scan.Column(loud, func(level scan.Level) float64 { return dsp.AmplitudeToDB(float64(level.Peak)) })
 	rmsDB := scan.Column(loud, func(level scan.Level) float64 { return dsp.AmplitudeToDB(float64(level.RMS)) })
-	spread := func(values []float64) float64 { return scan.Quantile(values, 0.9) - scan.Quantile(values, 0.1) }
-	crestDB := scan.Median(peaksDB) - scan.Median(rmsDB)
+	spread := func(values []float64) float64 { return dsp.Quantile(values, 0.9) - dsp.Quantile(values, 0.1) }
+	crestDB := dsp.Median(peaksDB) - dsp.Median(rmsDB)
 	if crestDB > compressedCrestDB || spread(peaksDB) > pinnedPeaksDB || spread(rmsDB) < max(leastMovementDB, spread(peaksDB)) {
 		return nil
 	}
 	return lasting(whole, Defect{
 		Kind: OverCompression, Channel: d.channel.Number, Size: crestDB, Unit: "dB",
-		Message: fmt.Sprintf("peaks are pinned at %.1f dBFS, only %.1f dB above the rms", scan.Median(peaksDB), crestDB),
+		Message: fmt.Sprintf("peaks are pinned at %.1f dBFS, only %.1f dB above the rms", dsp.Median(peaksDB), crestDB),
 	})
 }

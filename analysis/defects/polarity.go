@@ -5,39 +5,80 @@ import (
 	"math"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// Left and right share most of their sound, so they correlate; independent channels stay near 0.
-// The bass counts double: it is mixed to the centre, and reaches spaced microphones in phase.
 const (
-	invertedCorrelation = -0.05
-	// The figure of independent noises scatters by this over the root of their length in seconds.
-	chanceCorrelation = 0.037
-	// Below this over the whole band, a bass that agrees is only hum or rumble.
+	// A pair that correlates less than this is inverted, even if no note ever starts.
 	surelyInvertedCorrelation = -0.5
+	// Otherwise the onsets decide. They must correlate less than this, by more than chance would give.
+	invertedOnsetCorrelation = -0.01
+	onsetStandardErrors      = 4
+
+	onsetFromHz, onsetToHz = 30, 11000
 )
 
 // polarityDetector finds a stereo pair of which one channel is inverted. Which one cannot be told.
+//
+// Reverberation and held notes reach the two channels in any phase, so a wide mix hardly correlates.
+// The start of a note is direct sound, and is in phase. So each bin of each frame has a vote, which
+// counts by how sharply its power has risen and not by how loud it is. Each octave has the same say.
 type polarityDetector struct {
-	pair      *scan.Pair
-	all, bass *scan.Moments
+	pair    *scan.Pair
+	moments *scan.Moments
+
+	fft      *dsp.FFT
+	window   []float32
+	re, im   [2][]float32 // by side
+	firstBin int
+	earlier  [][2]float32 // each bin's power in the last two frames
+	// Sums of the votes, of their squares and of their weights.
+	votes, squares, weights float64
 }
 
 func newPolarityDetector(pair *scan.Pair) detector {
-	return polarityDetector{pair, pair.Moments(), pair.BassMoments()}
+	size := 2 * dsp.FrameSize(pair.Left.Rate)
+	d := &polarityDetector{pair: pair, moments: pair.Moments(), fft: dsp.NewFFT(size), window: dsp.Hann(size)}
+	for side := range d.re {
+		d.re[side], d.im[side] = make([]float32, d.fft.Bins()), make([]float32, d.fft.Bins())
+	}
+	d.firstBin = onsetFromHz*size/pair.Left.Rate + 1
+	d.earlier = make([][2]float32, min(onsetToHz*size/pair.Left.Rate, size/2))
+	pair.Frames(size, d.vote)
+	return d
 }
 
-func (d polarityDetector) defects(whole *scan.Recording) []Defect {
-	correlation := d.all.Correlation()
-	if correlation > surelyInvertedCorrelation {
-		correlation = (correlation + 2*d.bass.Correlation()) / 3
+func (d *polarityDetector) vote(left, right []float32) {
+	const silentPower = 1e-12
+	d.fft.Forward(d.re[0], d.im[0], left, d.window)
+	d.fft.Forward(d.re[1], d.im[1], right, d.window)
+	for bin := d.firstBin; bin < len(d.earlier); bin++ {
+		leftRe, leftIm, rightRe, rightIm := d.re[0][bin], d.im[0][bin], d.re[1][bin], d.im[1][bin]
+		power := (leftRe*leftRe+leftIm*leftIm+rightRe*rightRe+rightIm*rightIm)/2 + silentPower
+		before := max(d.earlier[bin][0], d.earlier[bin][1])
+		d.earlier[bin] = [2]float32{power, d.earlier[bin][0]}
+		if power <= before {
+			continue
+		}
+		rise := float64(1 - before/power)
+		weight := rise * rise * rise * rise / float64(bin+d.firstBin)
+		vote := weight * float64((leftRe*rightRe+leftIm*rightIm)/power)
+		d.votes, d.squares, d.weights = d.votes+vote, d.squares+vote*vote, d.weights+weight
 	}
-	const standardErrors, surelyNoChance = 4, -0.1
-	if correlation > max(surelyNoChance, min(invertedCorrelation, -standardErrors*chanceCorrelation/math.Sqrt(whole.Seconds()))) {
-		return nil
+}
+
+func (d *polarityDetector) defects(whole *scan.Recording) []Defect {
+	// Under a Hann window neighbouring bins vote alike, which about doubles the variance.
+	chance := onsetStandardErrors * math.Sqrt(2*d.squares)
+	correlation, where := d.moments.Correlation(), ""
+	if correlation > surelyInvertedCorrelation {
+		if d.votes >= min(invertedOnsetCorrelation*d.weights, -chance) {
+			return nil
+		}
+		correlation, where = d.votes/d.weights, " where sounds begin"
 	}
 	return lasting(whole, Defect{
 		Kind: Polarity, Channel: d.pair.Right.Number, Size: correlation, Unit: "correlation",
-		Message: fmt.Sprintf("channels %d and %d are in opposite polarity (correlation %.2f)", d.pair.Left.Number, d.pair.Right.Number, correlation),
+		Message: fmt.Sprintf("channels %d and %d are in opposite polarity (correlation %.2f%s)", d.pair.Left.Number, d.pair.Right.Number, correlation, where),
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/quaalm/quaalm/analysis/defects/internal/align"
 	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // The stretches around an attack that are compared, in seconds from it. A codec's block is 20 to 50 ms long.
@@ -132,7 +133,7 @@ func (c *preEchoComparer) defects(alignment align.Result) []Defect {
 		if len(echoes.levelsDB) == 0 || float64(len(echoes.levelsDB)) < preEchoShare*float64(echoes.attacks) {
 			continue
 		}
-		levelDB := scan.Median(echoes.levelsDB)
+		levelDB := dsp.Median(echoes.levelsDB)
 		found = append(found, Defect{
 			Kind: PreEcho, Channel: channel + 1, Size: levelDB, Unit: "dB",
 			StartSeconds: max(0, alignment.TestSeconds(echoes.first)+preEchoSpan[0]), EndSeconds: alignment.TestSeconds(echoes.last),

@@ -14,16 +14,17 @@ const (
 	rumbleFrame              = 1024 // samples of the bass: about a second
 	// Rumble is there in all but this share of the time.
 	rumbleFloorShare = 0.05
-	// Its usual level is within this of that floor. Drums and explosions come and go, and a synthesiser's
-	// drone swells, so more is asked of faint rumble than of one that is loud against the peak.
-	faintSteadinessDB, loudSteadinessDB     = 3.5, 6
-	faintRumbleOfPeakDB, loudRumbleOfPeakDB = -28, -20
 
-	// Fainter rumble counts only where it is most of the sound in the quiet moments.
-	faintestRumbleOfPeakDB = -32
-	baredRumbleOfPowerDB   = -3
-	faintestRumbleDBFS     = -70
-	// Broad noise has some power in the band too, but it is this far under the whole.
+	// Noise that fills the band counts from this level. A drone, or the skirt of a bass note, fills only a part.
+	broadRumbleOfPeakDB = -32
+	// A narrow rumble, as of a resonance or a motor, must be louder, or be most of the sound in the
+	// quiet moments. Its usual level must be near its floor, as that of drums is not.
+	narrowRumbleOfPeakDB = -24
+	baredRumbleOfPowerDB = -3
+	rumbleSteadinessDB   = 6
+
+	faintestRumbleDBFS = -70
+	// White or pink noise has some power in the band too, but it is this far under the whole.
 	faintestRumbleOfPowerDB = -22
 )
 
@@ -31,7 +32,8 @@ const (
 type rumbleDetector struct {
 	channel *scan.Channel
 	levels  *scan.Levels
-	powers  []float32 // in the band, over time
+	// Over time: the band's level, and that of the flat noise which has the same mean in decibels.
+	levelsDB, broadDB []float64
 }
 
 func newRumbleDetector(channel *scan.Channel) detector {
@@ -43,25 +45,23 @@ func newRumbleDetector(channel *scan.Channel) detector {
 	channel.Bass().Windows(rumbleFrame/2, rumbleFrame/4, func(w scan.Window) {
 		if len(w.Samples) == rumbleFrame {
 			fft.Power(spectrum, w.Samples, window)
-			d.powers = append(d.powers, float32(scan.Mean(band)*float64(len(band))*2/(hannPower*rumbleFrame*rumbleFrame)))
+			power, flatnessDB := dsp.PowerAndFlatness(band)
+			levelDB := scan.DB(float64(power) * 2 / (hannPower * rumbleFrame * rumbleFrame))
+			d.levelsDB, d.broadDB = append(d.levelsDB, levelDB), append(d.broadDB, levelDB+float64(flatnessDB)-dsp.NoiseFlatnessDB)
 		}
 	})
 	return d
 }
 
 func (d *rumbleDetector) defects(whole *scan.Recording) []Defect {
-	if len(d.powers) == 0 {
+	if len(d.levelsDB) == 0 {
 		return nil
 	}
-	floorDB, levelDB := scan.DB(scan.Quantile(d.powers, rumbleFloorShare)), scan.DB(scan.Median(d.powers))
-	quietDB := dsp.AmplitudeToDB(scan.Quantile(scan.Column(*d.levels, func(l scan.Level) float64 { return float64(l.RMS) }), rumbleFloorShare))
-	peakDB := dsp.AmplitudeToDB(whole.Peak())
-	loudness := max(0, min(1, (floorDB-peakDB-faintRumbleOfPeakDB)/(loudRumbleOfPeakDB-faintRumbleOfPeakDB)))
-	if floorDB >= quietDB+baredRumbleOfPowerDB {
-		loudness = 1
-	}
-	if floorDB < max(faintestRumbleDBFS, quietDB+faintestRumbleOfPowerDB) || levelDB > floorDB+faintSteadinessDB+loudness*(loudSteadinessDB-faintSteadinessDB) ||
-		floorDB < peakDB+faintestRumbleOfPeakDB && floorDB < quietDB+baredRumbleOfPowerDB {
+	floorDB, levelDB := dsp.Quantile(d.levelsDB, rumbleFloorShare), dsp.Median(d.levelsDB)
+	quietDB, peakDB := dsp.AmplitudeToDB(d.levels.RMS(rumbleFloorShare)), dsp.AmplitudeToDB(whole.Peak())
+	broad := dsp.Quantile(d.broadDB, rumbleFloorShare) >= peakDB+broadRumbleOfPeakDB
+	narrow := floorDB >= min(peakDB+narrowRumbleOfPeakDB, quietDB+baredRumbleOfPowerDB) && levelDB <= floorDB+rumbleSteadinessDB
+	if !broad && !narrow || floorDB < max(faintestRumbleDBFS, quietDB+faintestRumbleOfPowerDB) {
 		return nil
 	}
 	return lasting(whole, Defect{

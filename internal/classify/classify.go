@@ -11,6 +11,8 @@ import (
 type Example struct {
 	Features []float64
 	Class    int
+	// Unscored marks a row that cross-validation only fits to, such as one derived from another row.
+	Unscored bool
 }
 
 // Classifier names the class of a row.
@@ -32,22 +34,23 @@ func StratifiedFolds(examples []Example, seed uint64) []int {
 
 // CrossValidate is the share of examples that are named right by a classifier trained on the other folds.
 func CrossValidate[C Classifier](examples []Example, folds []int, train func([]Example) C) float64 {
-	right := 0
+	right, scored := 0, 0
 	for fold := range Folds {
 		var fitting, held []Example
 		for i, example := range examples {
-			if folds[i] == fold {
-				held = append(held, example)
-			} else {
+			if folds[i] != fold {
 				fitting = append(fitting, example)
+			} else if !example.Unscored {
+				held = append(held, example)
 			}
 		}
 		classifier := train(fitting)
+		scored += len(held)
 		for _, example := range held {
 			if classifier.Classify(example.Features) == example.Class {
 				right++
 			}
 		}
 	}
-	return float64(right) / float64(len(examples))
+	return float64(right) / float64(scored)
 }

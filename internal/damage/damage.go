@@ -33,6 +33,20 @@ func Click(clean audio.Buffer, atSeconds, share float64) audio.Buffer {
 	return damaged
 }
 
+// Tick is a click that has been through an analogue path: it rings at 8 kHz, and is over in about 0.3 ms.
+func Tick(clean audio.Buffer, atSeconds, share float64) audio.Buffer {
+	const ringHz, ringQ = 8000, 2
+	tick := make([]float32, frameAt(clean, 0.002))
+	tick[0] = 1
+	filter := dsp.LowPass(clean.SampleRate, min(ringHz, 0.4*float64(clean.SampleRate)), ringQ)
+	filter.Filter(tick)
+	damaged, gain := clean.Clone(), float32(share*clean.Peak())/dsp.Peak(tick)
+	for i, sample := range tick {
+		damaged.Channels[0][frameAt(clean, atSeconds)+i] += gain * sample
+	}
+	return damaged
+}
+
 // Mute sets a stretch to zero.
 func Mute(clean audio.Buffer, atSeconds, seconds float64) audio.Buffer {
 	return mapChannels(clean, func(channel []float32) {

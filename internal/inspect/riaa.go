@@ -38,7 +38,7 @@ func TrainRIAA(ctx context.Context, paths []string, modelPath string, progress P
 	defer file.Cleanup() //nolint:errcheck // it only removes what was never finished
 
 	type measured struct {
-		track *riaa.Track
+		track riaa.Examples
 		err   error
 	}
 	results, err := inParallel(ctx, findAudio(paths), progress, func(file found, advance func(float64)) measured {
@@ -51,7 +51,7 @@ func TrainRIAA(ctx context.Context, paths []string, modelPath string, progress P
 	if err != nil {
 		return training, err
 	}
-	var tracks []*riaa.Track
+	var tracks []riaa.Examples
 	for _, result := range results {
 		if result.err != nil {
 			training.Skipped = append(training.Skipped, result.err.Error())
@@ -71,7 +71,7 @@ func TrainRIAA(ctx context.Context, paths []string, modelPath string, progress P
 	return training, file.CloseAtomicallyReplace()
 }
 
-func measureTrack(ctx context.Context, path string, advance func(float64)) (*riaa.Track, error) {
+func measureTrack(ctx context.Context, path string, advance func(float64)) (riaa.Examples, error) {
 	music, err := openSource(ctx, path)
 	if err != nil {
 		return nil, err
@@ -88,7 +88,7 @@ func measureTrack(ctx context.Context, path string, advance func(float64)) (*ria
 	if !track.Meters[0].HeardMusic() {
 		return nil, fmt.Errorf("%s: it is too short, or is mostly noise or test tones", path)
 	}
-	return track, nil
+	return track.Examples(), nil
 }
 
 // WriteText writes the outcome for a person to read.

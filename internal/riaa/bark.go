@@ -2,6 +2,7 @@ package riaa
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,7 +47,7 @@ func newBarkMeter(sampleRate, size int) *barkMeter {
 	return m
 }
 
-func (m *barkMeter) add(power []float32) {
+func (m *barkMeter) add(_, power []float32) {
 	var bands [barkBands]float64
 	for bin, band := range m.bands {
 		bands[band] += m.weights[bin] * float64(power[bin])
@@ -65,4 +66,14 @@ func (m *barkMeter) features() []float64 {
 		}
 	}
 	return ratios
+}
+
+// bandsOfBins gives the band of each bin up to the last edge: the first whose upper edge is not below it.
+func bandsOfBins(upperEdgesHz []float64, binHz float64, bins int) []int {
+	var bands []int
+	for bin := 0; bin < bins && float64(bin)*binHz <= upperEdgesHz[len(upperEdgesHz)-1]; bin++ {
+		band, _ := slices.BinarySearch(upperEdgesHz, float64(bin)*binHz)
+		bands = append(bands, band)
+	}
+	return bands
 }

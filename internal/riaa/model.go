@@ -39,12 +39,12 @@ func ParseModel(text []byte) (*Model, error) {
 	if err := json.Unmarshal(text, model); err != nil {
 		return nil, fmt.Errorf("it is no RIAA model: %w", err)
 	}
-	features, known := map[FeatureSet]int{BandShares: 2 * len(shareEdgesHz), BarkRatios: len(barkPairs)}[model.Features]
+	features, known := map[FeatureSet]int{BandStatistics: statisticsCount, BarkRatios: len(barkPairs)}[model.Features]
 	switch {
 	case model.Version != modelVersion:
 		return nil, fmt.Errorf("it is no RIAA model of version %d", modelVersion)
 	case !known:
-		return nil, fmt.Errorf("its features, %q, are neither %q nor %q", model.Features, BandShares, BarkRatios)
+		return nil, fmt.Errorf("its features, %q, are neither %q nor %q", model.Features, BandStatistics, BarkRatios)
 	case (model.SVM == nil) == (model.Tree == nil):
 		return nil, errors.New("it must have either an SVM or a tree")
 	case model.SVM != nil && len(model.SVM.Weights) != features, model.Tree != nil && !model.Tree.Fits(features):
@@ -57,7 +57,7 @@ func ParseModel(text []byte) (*Model, error) {
 func (m *Model) Missing(meter *Meter) bool {
 	// The curve lifts the treble of even dull music past this. Sound with neither bass nor treble is no evidence.
 	const leastTrebleShare = 0.002
-	if _, treble, total := meter.shares.split(); treble < leastTrebleShare*total {
+	if _, treble, total := meter.bands.split(); treble < leastTrebleShare*total {
 		return false
 	}
 	if m.SVM != nil {
@@ -66,9 +66,9 @@ func (m *Model) Missing(meter *Meter) bool {
 	return m.Tree.Classify(meter.Features(m.Features)) == 1
 }
 
-// TrebleDB is the power above 3.2 kHz against that below 400 Hz. The recording curve raises it by 20 dB or more.
+// TrebleDB is the power above 2.8 kHz against that below 350 Hz. The recording curve raises it by 20 dB or more.
 func (m *Meter) TrebleDB() float64 {
 	const faintest = 1e-20
-	bass, treble, _ := m.shares.split()
+	bass, treble, _ := m.bands.split()
 	return dsp.PowerToDB((treble + faintest) / (bass + faintest))
 }

@@ -2,7 +2,7 @@
 // Adell, "Automatic Detection of Audio Defects in Personal Music Collections" (2016), section 4.2c.
 //
 // It has the thesis's features, nine ratios of Bark bands, and its classifiers. Those ratios change
-// with the volume, so there is a second set of features that does not: each band's share of the power.
+// with the volume, so there is a second set of features that does not: statistics of bands and peaks.
 package riaa
 
 import (
@@ -33,30 +33,33 @@ func RecordingCurve(sampleRate int) dsp.Biquad {
 // FeatureSet names a way to describe a recording.
 type FeatureSet string
 
-// The feature sets, the preferred first.
+// The feature sets.
 const (
-	BandShares FeatureSet = "band-shares"
-	BarkRatios FeatureSet = "bark-ratios"
+	BandStatistics FeatureSet = "band-statistics"
+	BarkRatios     FeatureSet = "bark-ratios"
 )
 
-// spectrumFeatures sums up power spectra.
+// featureSets has the preferred one first.
+var featureSets = []FeatureSet{BandStatistics, BarkRatios}
+
+// spectrumFeatures sums up frames, given with their power spectra.
 type spectrumFeatures interface {
-	add(power []float32)
+	add(samples, power []float32)
 	features() []float64
 }
 
 // Meter measures the mean of a recording's channels as it streams past.
 type Meter struct {
-	shares  *shareMeter
+	bands   *bandMeter
 	framers map[FeatureSet]*framer
 	mono    []float32
 }
 
-// NewMeter prepares to measure the given sets. BandShares is always measured.
+// NewMeter prepares to measure the given sets. BandStatistics is always measured.
 func NewMeter(sampleRate int, sets ...FeatureSet) *Meter {
 	size := dsp.FrameSize(sampleRate)
-	m := &Meter{shares: newShareMeter(sampleRate, 2*size)}
-	m.framers = map[FeatureSet]*framer{BandShares: newFramer(2*size, 2*size, m.shares)}
+	m := &Meter{bands: newBandMeter(sampleRate, 2*size)}
+	m.framers = map[FeatureSet]*framer{BandStatistics: newFramer(2*size, 2*size, m.bands)}
 	if slices.Contains(sets, BarkRatios) {
 		m.framers[BarkRatios] = newFramer(size/2, size/4, newBarkMeter(sampleRate, size/2))
 	}
@@ -84,7 +87,7 @@ func (m *Meter) Write(block audio.Buffer) {
 func (m *Meter) Features(set FeatureSet) []float64 { return m.framers[set].sums.features() }
 
 // HeardMusic is false for a recording that is too short to judge, or is mostly noise or test tones.
-func (m *Meter) HeardMusic() bool { return m.shares.heardMusic() }
+func (m *Meter) HeardMusic() bool { return m.bands.heardMusic() }
 
 // framer cuts a stream into frames under a Hann window. A full-scale sine has a power of 1 in its bin.
 type framer struct {
@@ -106,18 +109,9 @@ func (f *framer) write(samples []float32) {
 	f.held = append(f.held, samples...)
 	from := 0
 	for ; from+len(f.window) <= len(f.held); from += f.hop {
-		f.fft.Power(f.power, f.held[from:from+len(f.window)], f.window)
-		f.sums.add(f.power)
+		frame := f.held[from : from+len(f.window)]
+		f.fft.Power(f.power, frame, f.window)
+		f.sums.add(frame, f.power)
 	}
 	f.held = f.held[:copy(f.held, f.held[from:])]
-}
-
-// bandsOfBins gives the band of each bin up to the last edge: the first whose upper edge is not below it.
-func bandsOfBins(upperEdgesHz []float64, binHz float64, bins int) []int {
-	var bands []int
-	for bin := 0; bin < bins && float64(bin)*binHz <= upperEdgesHz[len(upperEdgesHz)-1]; bin++ {
-		band, _ := slices.BinarySearch(upperEdgesHz, float64(bin)*binHz)
-		bands = append(bands, band)
-	}
-	return bands
 }

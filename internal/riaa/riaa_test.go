@@ -39,8 +39,8 @@ func measureNoise(rms float64) *Meter {
 
 func TestOnlyTheThesisFeaturesDependOnLevel(t *testing.T) {
 	loud, quiet := measureNoise(0.1), measureNoise(0.01)
-	if !floats.EqualApprox(loud.Features(BandShares), quiet.Features(BandShares), 1e-4) {
-		t.Error("the band shares change with the level")
+	if !floats.EqualApprox(loud.Features(BandStatistics), quiet.Features(BandStatistics), 1e-4) {
+		t.Error("the band statistics change with the level")
 	}
 	if floats.EqualApprox(loud.Features(BarkRatios), quiet.Features(BarkRatios), 0.05) {
 		t.Error("the Bark ratios do not change with the level")

@@ -35,33 +35,55 @@ func (t *Track) Write(block audio.Buffer) {
 	t.Meters[1].Write(cut)
 }
 
+// Examples is all that training needs of a track.
+type Examples map[FeatureSet][]classify.Example
+
+// Examples describes what has been written. The band statistics are too many to fit to a hundred
+// tracks, so a track's halves and quarters are examples too.
+func (t *Track) Examples() Examples {
+	examples := Examples{}
+	for class, meter := range t.Meters {
+		for _, set := range featureSets {
+			examples[set] = append(examples[set], classify.Example{Features: meter.Features(set), Class: class})
+		}
+		moments := meter.bands.moments
+		for _, quarters := range [][2]int{{0, 2}, {1, 3}, {2, 4}, {0, 1}, {1, 2}, {2, 3}, {3, 4}} {
+			part := moments[quarters[0]*len(moments)/4 : quarters[1]*len(moments)/4]
+			examples[BandStatistics] = append(examples[BandStatistics], classify.Example{Features: statistics(part), Class: class, Unscored: true})
+		}
+	}
+	return examples
+}
+
 // Candidate is one way to build the model.
 type Candidate struct {
 	Features   FeatureSet `json:"features"`
 	Classifier string     `json:"classifier"`
-	// AccuracyPercent is from stratified 10-fold cross-validation, with both forms of a track in one fold.
+	// AccuracyPercent is from stratified 10-fold cross-validation on whole tracks, with all of a track's examples in one fold.
 	AccuracyPercent float64 `json:"accuracy_percent"`
 	// Model is trained on all the tracks.
 	Model *Model `json:"-"`
 }
 
+// svmCosts has the thesis's cost for the thesis's features, and for ours the one that cross-validated best.
+var svmCosts = map[FeatureSet]float64{BarkRatios: classify.UsualCost, BandStatistics: 4}
+
 // Train builds each classifier on each feature set, and returns them best first.
-func Train(tracks []*Track) ([]Candidate, error) {
+func Train(tracks []Examples) ([]Candidate, error) {
 	if len(tracks) < classify.Folds {
 		return nil, fmt.Errorf("training needs at least %d tracks of music, and there are %d", classify.Folds, len(tracks))
 	}
 	var candidates []Candidate
-	for _, set := range []FeatureSet{BandShares, BarkRatios} {
+	for _, set := range featureSets {
 		var examples []classify.Example
 		var folds []int
 		for i, track := range tracks {
-			for class, meter := range track.Meters {
-				examples, folds = append(examples, classify.Example{Features: meter.Features(set), Class: class}), append(folds, i%classify.Folds)
-			}
+			examples, folds = append(examples, track[set]...), append(folds, slices.Repeat([]int{i % classify.Folds}, len(track[set]))...)
 		}
+		trainSVM := classify.SVMTrainer(svmCosts[set])
 		candidates = append(candidates,
-			Candidate{set, "svm", 100 * classify.CrossValidate(examples, folds, classify.TrainSVM),
-				&Model{Version: modelVersion, Features: set, SVM: classify.TrainSVM(examples)}},
+			Candidate{set, "svm", 100 * classify.CrossValidate(examples, folds, trainSVM),
+				&Model{Version: modelVersion, Features: set, SVM: trainSVM(examples)}},
 			Candidate{set, "c4.5", 100 * classify.CrossValidate(examples, folds, classify.TrainTree),
 				&Model{Version: modelVersion, Features: set, Tree: classify.TrainTree(examples)}},
 		)

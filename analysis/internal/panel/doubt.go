@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
@@ -105,7 +107,7 @@ func (s *sitting) tooFewTakes(nearlyObjected bool) *Finding {
 	if len(s.takes) < 2*fewestVarying {
 		mostDB /= 2
 	}
-	if len(s.motion.blindSpotsDB) == 0 || quantile(s.motion.blindSpotsDB, 0.5) < mostDB && !nearlyObjected {
+	if len(s.motion.blindSpotsDB) == 0 || dsp.Quantile(s.motion.blindSpotsDB, 0.5) < mostDB && !nearlyObjected {
 		return nil
 	}
 	return &Finding{Check: "takes", Message: fmt.Sprintf(

@@ -1,6 +1,10 @@
 package panel
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/quaalm/quaalm/internal/dsp"
+)
 
 // blockTicks is the time over which the takes' scatter is gauged: 85 ms.
 const blockTicks = 32
@@ -14,11 +18,11 @@ func (s *sitting) steadyMismatch(rows [][]float32) []float32 {
 	}
 	distances := average(test[s.huddled:])
 	for t, value := range average(reference) {
-		distances[t] = abs(distances[t] - value)
+		distances[t] = dsp.Abs(distances[t] - value)
 	}
 	mismatch := make([]float32, (len(distances)+blockTicks-1)/blockTicks)
 	for b := range mismatch {
-		mismatch[b] = quantile(within(distances, around(b*blockTicks+blockTicks/2, blockTicks, len(distances))), 0.5)
+		mismatch[b] = dsp.Quantile(within(distances, around(b*blockTicks+blockTicks/2, blockTicks, len(distances))), 0.5)
 	}
 	return mismatch
 }
@@ -92,7 +96,7 @@ func usualSteps(usual [][]float32, sign float32, blocks int) []float32 {
 	}
 	result := dilated(steps, 1)
 	for b := range result {
-		result[b] = max(result[b], quantile(within(steps, around(b, 6, blocks)), 0.7))
+		result[b] = max(result[b], dsp.Quantile(within(steps, around(b, 6, blocks)), 0.7))
 	}
 	return result
 }
@@ -101,7 +105,7 @@ func usualSteps(usual [][]float32, sign float32, blocks int) []float32 {
 // too, and the fewer the takes, the less of that they show.
 func timingTicks(scatter []float32, takes int) int {
 	const steady, wanderingForEachDB, scatteringDB = 2, 25, 3
-	usualDB := quantile(scatter, 0.9)
+	usualDB := dsp.Quantile(scatter, 0.9)
 	if usualDB < scatteringDB {
 		return steady
 	}
@@ -129,7 +133,7 @@ func spilt(scatter []float32) []float32 {
 	for b := range result {
 		near := around(b, reach, len(scatter))
 		for i := near.from; i < near.to; i++ {
-			result[b] = max(result[b], scatter[i]*min((reach+1-abs(float32(i-b)))/reach, 1))
+			result[b] = max(result[b], scatter[i]*min((reach+1-dsp.Abs(float32(i-b)))/reach, 1))
 		}
 	}
 	return result

@@ -146,4 +146,4 @@ func HopPowers(buffer audio.Buffer) []float32 {
 }
 
 // LoudLevel is the level that the loudest fiftieth of a series reaches, which a click does not move.
-func LoudLevel(powers []float32) float32 { return quantile(powers, 0.98) }
+func LoudLevel(powers []float32) float32 { return dsp.Quantile(powers, 0.98) }

@@ -159,7 +159,7 @@ func (r rateScale) gather(spectrum []float32) []float32 {
 	for i, hz := range r.centresHz {
 		centre, reach := float32(hz/r.binHz), float32(r.halfWidthHz(hz)/r.binHz)
 		for bin := max(int(centre-reach)+1, 0); bin <= min(int(centre+reach), len(spectrum)-1); bin++ {
-			cells[i] += spectrum[bin] * max(1-abs(float32(bin)-centre)/reach, 0)
+			cells[i] += spectrum[bin] * max(1-dsp.Abs(float32(bin)-centre)/reach, 0)
 		}
 	}
 	return cells

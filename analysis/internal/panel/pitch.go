@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // fewestTonalFrames is the least on which a member judges tones.
@@ -33,17 +35,15 @@ func deviation(heard, usual [2]line, which int) (cents float32, found bool) {
 	for _, tone := range heard {
 		distance := tone.cents - usual[which].cents
 		other := usual[1-which]
-		if tone.share == 0 || other.share > 0 && abs(tone.cents-other.cents) < abs(distance) {
+		if tone.share == 0 || other.share > 0 && dsp.Abs(tone.cents-other.cents) < dsp.Abs(distance) {
 			continue
 		}
-		if !found || abs(distance) < abs(cents) {
+		if !found || dsp.Abs(distance) < dsp.Abs(cents) {
 			cents, found = distance, true
 		}
 	}
 	return cents, found && usual[which].share > 0
 }
-
-func abs(value float32) float32 { return math.Float32frombits(math.Float32bits(value) &^ (1 << 31)) }
 
 // voice is the frames in which a tone is alone, or the lower or the upper of two, and which of the usual lines it is there.
 type voice struct {
@@ -61,7 +61,7 @@ func findVoices(usual [][2]line) []voice {
 			}
 			v, interval := &voices[0], float32(0)
 			if other := lines[1-which]; other.share > 0 {
-				if v, interval = &voices[1], abs(tone.cents-other.cents); tone.cents > other.cents {
+				if v, interval = &voices[1], dsp.Abs(tone.cents-other.cents); tone.cents > other.cents {
 					v = &voices[2]
 				}
 			}
@@ -87,7 +87,7 @@ func (v voice) offset(heard, usual [][2]line) (cents float32, found bool) {
 	}
 	middle := deviations[len(deviations)/3 : len(deviations)-len(deviations)/3]
 	cents = mean(middle)
-	return cents, middle[len(middle)-1]-middle[0] < max(300, abs(cents)/4)
+	return cents, middle[len(middle)-1]-middle[0] < max(300, dsp.Abs(cents)/4)
 }
 
 // sweepRate is the usual speed at which a voice rises, in cents a frame.
@@ -96,7 +96,7 @@ func (v voice) sweepRate(usual [][2]line) float64 {
 	for i := range steps {
 		steps[i] = usual[v.frames[i+1]][v.which[i+1]].cents - usual[v.frames[i]][v.which[i]].cents
 	}
-	return float64(quantile(steps, 0.5))
+	return float64(dsp.Quantile(steps, 0.5))
 }
 
 // pitch compares the frequencies of the tones: the chirp's, or the music's.
@@ -116,7 +116,7 @@ func pitch(s *sitting) opinion {
 		e := s.examine(table{rows: rows, strayTolerances: 3, tolerance: func(cell int, _, _ float64) float64 {
 			// The echo of a chirp is a lower tone, which moves with the echo's time.
 			if s.echo.present {
-				return s.PitchCents + s.EchoPercent/100*float64(quantile(voices[cell].intervals, 0.5))
+				return s.PitchCents + s.EchoPercent/100*float64(dsp.Quantile(voices[cell].intervals, 0.5))
 			}
 			return s.PitchCents
 		}})
@@ -141,7 +141,7 @@ func wobble(heard, usual [][2]line) []float32 {
 	series := make([]float32, len(usual))
 	var tonal []int
 	for frame := range series {
-		if cents, found := deviation(heard[frame], usual[frame], 0); found && abs(cents) < widest {
+		if cents, found := deviation(heard[frame], usual[frame], 0); found && dsp.Abs(cents) < widest {
 			series[frame], tonal = cents, append(tonal, frame)
 		}
 	}

@@ -1,8 +1,6 @@
 package panel
 
 import (
-	"slices"
-
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -24,16 +22,6 @@ func sum(values []float32) float32 {
 }
 
 func mean(values []float32) float32 { return sum(values) / float32(max(len(values), 1)) }
-
-// quantile is the value that a share of the values do not exceed, and 0 if there are none.
-func quantile(values []float32, share float64) float32 {
-	if len(values) == 0 {
-		return 0
-	}
-	sorted := slices.Clone(values)
-	slices.Sort(sorted)
-	return sorted[int(share*float64(len(sorted)-1)+0.5)]
-}
 
 // addScaled adds scale·values to total.
 func addScaled(total, values []float32, scale float32) {

@@ -28,10 +28,10 @@ func (l *Layout) measureEnvelopes(samples []float32, dc float32) (e envelopes) {
 			sample -= dc
 			bend := sample - last - slope
 			centred[i], slope, last = sample, sample-last, sample
-			if size := abs(sample); size > peak {
+			if size := dsp.Abs(sample); size > peak {
 				peak = size
 			}
-			if size := abs(bend); size > edge && (t > 0 || i > 1) {
+			if size := dsp.Abs(bend); size > edge && (t > 0 || i > 1) {
 				edge = size
 			}
 		}

@@ -65,7 +65,7 @@ func wiring(s *sitting) opinion {
 		for t, row := range rows {
 			signs[t][0] = row[c]
 			for source, likeness := range row {
-				strangers[t][source] = abs(likeness) - abs(row[c])
+				strangers[t][source] = dsp.Abs(likeness) - dsp.Abs(row[c])
 			}
 		}
 		if e := s.examine(table{rows: strangers, tolerance: reversal(-1), strayTolerances: 1}); e.objects() {

@@ -25,14 +25,14 @@ import (
 type experiment func(path, name string, scores *scoreboard) error
 
 var experiments = map[string]experiment{
-	"whole": scoreWhole, "injected": scoreInjected, "reference": scoreAgainstReference, "speed": scoreSpeed,
+	"whole": scoreWhole, "excerpts": scoreExcerpt, "reference": scoreAgainstReference, "speed": scoreSpeed,
 }
 
 func main() {
 	log.SetFlags(0)
 	fitting := flag.Bool("fitting", false, "use the half that is for fitting, not the held-out half")
 	list := flag.Bool("list", false, "only list the tracks")
-	only := flag.String("only", "whole,injected,reference,speed,other", "the `experiments` to run")
+	only := flag.String("only", "whole,excerpts,reference,speed,other", "the `experiments` to run")
 	verbose := flag.Bool("v", false, "name each track that is judged wrongly")
 	flag.Parse()
 	if flag.NArg() != 1 {
@@ -49,7 +49,7 @@ func main() {
 	for name := range strings.SplitSeq(*only, ",") {
 		scores := &scoreboard{verbose: *verbose}
 		if name == "other" {
-			err = scoreOtherSound(flag.Arg(0), scores)
+			err = scoreOtherSound(flag.Arg(0), *fitting, scores)
 		} else {
 			err = run(name, tracks, scores)
 		}
@@ -92,7 +92,10 @@ func half(folder string, fitting bool) ([]string, error) {
 	return tracks, err
 }
 
-// middle reads up to length from the middle of a track. It has no frames if the track is under 10 s.
+// shortestTrial is the shortest track that is given defects.
+const shortestTrial = 10 * time.Second
+
+// middle reads up to length from the middle of a track. It has no frames if the track is shorter than shortestTrial.
 func middle(path string, length time.Duration) (audio.Buffer, error) {
 	reader, err := audiofile.Open(path)
 	if err != nil {
@@ -100,7 +103,7 @@ func middle(path string, length time.Duration) (audio.Buffer, error) {
 	}
 	duration, _ := reader.Duration()
 	reader.Close()
-	if duration < 10*time.Second {
+	if duration < shortestTrial {
 		return audio.Buffer{}, nil
 	}
 	return audiofile.ReadPart(path, max(0, duration-length)/2, length)

@@ -14,7 +14,7 @@ import (
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// trial is one track's excerpt, and the chance that decides where and how it is damaged.
+// trial is a track or its excerpt, and the chance that decides where and how it is damaged.
 type trial struct {
 	clean  audio.Buffer
 	random *rand.Rand
@@ -36,6 +36,9 @@ type injection struct {
 var injections = []injection{
 	{kind: defects.Click, size: "one sample, half the peak", brief: true, apply: func(t trial) audio.Buffer {
 		return damage.Click(t.clean, t.at, 0.5)
+	}},
+	{kind: defects.Click, size: "ringing for 0.3 ms, half the peak", brief: true, apply: func(t trial) audio.Buffer {
+		return damage.Tick(t.clean, t.at, 0.5)
 	}},
 	{kind: defects.Dropout, size: "20 ms", brief: true, apply: func(t trial) audio.Buffer {
 		return damage.Mute(t.clean, t.at, 0.02)
@@ -100,25 +103,30 @@ func (i injection) shows(t trial, found []defects.Defect) bool {
 	})
 }
 
-// scoreInjected puts each defect in turn into 20 s of a track.
-func scoreInjected(path, name string, scores *scoreboard) error {
+// scoreExcerpt inspects 20 s of a track as it is, and with each defect in turn.
+func scoreExcerpt(path, name string, scores *scoreboard) error {
 	excerpt, err := middle(path, 20*time.Second)
 	if excerpt.Frames() == 0 {
 		return err
 	}
 	scores.countFlagged("excerpts", name, defects.Kinds(), defects.Inspect(excerpt, defects.Options{}))
+	inject("excerpts", name, excerpt, scores)
+	return nil
+}
+
+// inject puts each defect in turn into some music.
+func inject(sound, name string, music audio.Buffer, scores *scoreboard) {
 	for _, injection := range injections {
-		if injection.stereo && len(excerpt.Channels) != 2 {
+		if injection.stereo && len(music.Channels) != 2 {
 			continue
 		}
-		t := newTrial(name, excerpt)
+		t := newTrial(name, music)
 		if injection.prepare != nil {
 			t.clean = injection.prepare(t)
-			scores.countFlagged("clean by construction", name, []defects.Kind{injection.kind}, defects.Inspect(t.clean, only(injection.kind)))
+			scores.countFlagged(sound+" clean by construction", name, []defects.Kind{injection.kind}, defects.Inspect(t.clean, only(injection.kind)))
 		}
-		scores.count(injection.String(), name, injection.shows(t, defects.Inspect(injection.apply(t), only(injection.kind))), true)
+		scores.count(sound+": "+injection.String(), name, injection.shows(t, defects.Inspect(injection.apply(t), only(injection.kind))), true)
 	}
-	return nil
 }
 
 func (i injection) String() string { return fmt.Sprintf("%s found: %s", i.kind, i.size) }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -38,7 +37,7 @@ func measureContours(guide *Reel, from, hops int) contours {
 	for hop := range hops {
 		fft.Power(power, guide.Read(frame, from+hop*contourHop), window)
 		for band := range bands {
-			level := float32(scan.Mean(power[edges[band]:edges[band+1]]))
+			level := float32(dsp.Mean(power[edges[band]:edges[band+1]]))
 			bands[band], loudest = append(bands[band], level), max(loudest, level)
 		}
 	}

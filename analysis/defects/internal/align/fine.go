@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -104,7 +103,7 @@ func (f *follower) appendPeaks(peaks []peak, frame []float32, energy float64, po
 		span[i] = sample * sample
 	}
 	energies := f.correlator.correlate([][]float32{f.window}, [][]float32{span})
-	floor := 1e-5*float64(scan.Peak(energies)) + 1e-20 // the transform's rounding
+	floor := 1e-5*float64(dsp.Peak(energies)) + 1e-20 // the transform's rounding
 	for i := range matches {
 		matches[i] /= float32(math.Sqrt(energy * max(float64(energies[i]), floor)))
 	}

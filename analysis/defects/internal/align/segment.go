@@ -104,7 +104,7 @@ func trim(frames []Frame, bins int) {
 func (s *Segment) steadyDelay(point int) float64 {
 	const reach = 4
 	near := s.Points[max(0, point-reach):min(len(s.Points), point+reach+1)]
-	return scan.Median(scan.Column(near, func(p Point) float64 { return p.DelaySeconds }))
+	return dsp.Median(scan.Column(near, func(p Point) float64 { return p.DelaySeconds }))
 }
 
 // PointAt is the first point at or after a time in the reference, if there is one close by.

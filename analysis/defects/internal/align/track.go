@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
@@ -30,8 +31,8 @@ func newTrack(points []Point) Track {
 	for i := range changes {
 		changes[i] = (points[i+1].DelaySeconds - points[i].DelaySeconds) / (points[i+1].Seconds - points[i].Seconds)
 	}
-	slope := scan.Median(changes)
-	usual := scan.Median(scan.Column(changes, func(change float64) float64 { return math.Abs(change - slope) }))
+	slope := dsp.Median(changes)
+	usual := dsp.Median(scan.Column(changes, func(change float64) float64 { return math.Abs(change - slope) }))
 	step := func(a, b Point) (seconds float64, counts bool) {
 		const swingSeconds = 0.2 // wow turns back before it has gone on for much longer
 		apart := b.Seconds - a.Seconds
@@ -72,8 +73,8 @@ func (t *Track) add(run []Point, step func(a, b Point) (float64, bool)) {
 func (t Track) Slope() float64 {
 	var across, along float64
 	for _, run := range t.Runs {
-		meanSeconds := scan.Mean(scan.Column(run, func(p Point) float64 { return p.Seconds }))
-		meanDelay := scan.Mean(scan.Column(run, func(p Point) float64 { return p.DelaySeconds }))
+		meanSeconds := dsp.Mean(scan.Column(run, func(p Point) float64 { return p.Seconds }))
+		meanDelay := dsp.Mean(scan.Column(run, func(p Point) float64 { return p.DelaySeconds }))
 		for _, p := range run {
 			across += (p.Seconds - meanSeconds) * (p.DelaySeconds - meanDelay)
 			along += (p.Seconds - meanSeconds) * (p.Seconds - meanSeconds)

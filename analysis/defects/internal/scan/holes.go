@@ -1,6 +1,10 @@
 package scan
 
-import "math"
+import (
+	"math"
+
+	"github.com/quaalm/quaalm/internal/dsp"
+)
 
 const (
 	shortestHoleSeconds = 0.001
@@ -62,7 +66,7 @@ func (f *holeFinder) search(w Window) {
 	inertia := 1 / float32(f.channel.Count(contextSeconds))
 	x, movement, lastMove, stirring := w.Samples, f.movement, f.lastMove-w.Origin, f.stirring
 	for i := max(w.From, 1); i < w.To; i++ {
-		step := Abs(x[i] - x[i-1])
+		step := dsp.Abs(x[i] - x[i-1])
 		if step <= movement*stillShare {
 			stirring += float64(step)
 			if i-lastMove == shortest && movement > 0 {
@@ -112,7 +116,7 @@ func (f *holeFinder) edge(x []float32, rim, direction int) Edge {
 	steps := make([]float32, far)
 	for k := range steps {
 		i := rim + direction*(k+1)
-		steps[k] = Abs(x[i+direction] - x[i])
+		steps[k] = dsp.Abs(x[i+direction] - x[i])
 		squares += float64(x[i]-held) * float64(x[i]-held)
 		if x[i] > held {
 			above++
@@ -122,7 +126,7 @@ func (f *holeFinder) edge(x []float32, rim, direction int) Edge {
 	}
 	edge := Edge{RMS: math.Sqrt(squares / float64(far))}
 	// The flat top of a clipped or square wave is no hole.
-	if float64(Abs(held)) > edge.RMS/4 && (held > 0 && above <= far/50 || held < 0 && below <= far/50 || Median(steps) == 0) {
+	if float64(dsp.Abs(held)) > edge.RMS/4 && (held > 0 && above <= far/50 || held < 0 && below <= far/50 || dsp.Median(steps) == 0) {
 		return Edge{}
 	}
 	share := abruptShare
@@ -130,7 +134,7 @@ func (f *holeFinder) edge(x []float32, rim, direction int) Edge {
 	if edge.Exact = x[inner-1] == x[inner] && x[inner] == x[inner+1]; edge.Exact {
 		share = abruptExactShare
 	}
-	jump := float64(Abs(x[rim+direction] - held))
-	edge.Abrupt = Median(steps) > 0 && (Median(steps[:near]) >= share*Mean(steps) || jump >= abruptShare*edge.RMS)
+	jump := float64(dsp.Abs(x[rim+direction] - held))
+	edge.Abrupt = dsp.Median(steps) > 0 && (float64(dsp.Median(steps[:near])) >= share*dsp.Mean(steps) || jump >= abruptShare*edge.RMS)
 	return edge
 }

@@ -1,6 +1,10 @@
 package scan
 
-import "math"
+import (
+	"math"
+
+	"github.com/quaalm/quaalm/internal/dsp"
+)
 
 // LevelSeconds is the length of the stretch that a Level describes.
 const LevelSeconds = 0.1
@@ -28,8 +32,13 @@ func (c *Channel) Levels() *Levels {
 			count := float64(len(w.Samples))
 			mean := sum / count
 			rms := math.Sqrt(max(0, squares/count-mean*mean))
-			*c.levels = append(*c.levels, Level{Mean: float32(mean), Peak: Peak(w.Samples), RMS: float32(rms)})
+			*c.levels = append(*c.levels, Level{Mean: float32(mean), Peak: dsp.Peak(w.Samples), RMS: float32(rms)})
 		})
 	}
 	return c.levels
+}
+
+// RMS is the rms that the given share of the stretches lie below.
+func (l Levels) RMS(share float64) float64 {
+	return dsp.Quantile(Column(l, func(level Level) float64 { return float64(level.RMS) }), share)
 }

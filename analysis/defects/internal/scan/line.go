@@ -80,16 +80,16 @@ func (t *LineTracker) measure(x []float32, origin int) {
 		}
 		band, powers = append(band, complex(re, im)*t.turn(from)), append(powers, re*re+im*im)
 	}
-	if Quantile(powers, 0.9) < digitalSilence {
+	if dsp.Quantile(powers, 0.9) < digitalSilence {
 		return
 	}
 	// The floor keeps a moment in which a note cancels the line from outweighing the rest.
 	const smoothingHops = 2
-	floor, total := Quantile(powers, 0.1)+digitalSilence, 0.0
+	floor, total := dsp.Quantile(powers, 0.1)+digitalSilence, 0.0
 	spectrum := make([]complex128, lineFFTSize)
 	for i, value := range band {
 		taper := math.Sin(math.Pi * (float64(i) + 0.5) / float64(len(band)))
-		weight := taper / (floor + Mean(powers[max(0, i-smoothingHops):min(len(band), i+smoothingHops+1)]))
+		weight := taper / (floor + dsp.Mean(powers[max(0, i-smoothingHops):min(len(band), i+smoothingHops+1)]))
 		spectrum[i] = value * complex(weight, 0)
 		total += weight
 	}
@@ -116,7 +116,7 @@ func (t *LineTracker) strongest(spectrum []complex128) Line {
 	line := Line{Hz: t.hz + float64(best-reach)*binHz, LevelDB: DB(powers[best])}
 	// At the edge of the tolerance it is the flank of something outside.
 	if best > reach-tolerance && best < reach+tolerance {
-		line.ProminenceDB = line.LevelDB - DB(Median(powers))
+		line.ProminenceDB = line.LevelDB - DB(dsp.Median(powers))
 		lobe := int(math.Round(lineLobeHz / binHz))
 		line.LeadDB = line.LevelDB - DB(max(slices.Max(powers[:best-lobe]), slices.Max(powers[best+lobe:])))
 	}

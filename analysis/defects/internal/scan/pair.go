@@ -36,19 +36,17 @@ func (p *Pair) Moments() *Moments {
 	return p.moments
 }
 
-// BassMoments is Moments for the sound below about 150 Hz.
-func (p *Pair) BassMoments() *Moments {
-	const meanSeconds = 0.003
-	moments, span := new(Moments), p.Left.Count(meanSeconds)
-	var means [2][]float32
-	for side, channel := range []*Channel{p.Left, p.Right} {
-		channel.Windows(span, 0, func(w Window) { means[side] = append(means[side], float32(Mean(w.Samples))) })
-	}
-	p.recording.Blocks(func(audio.Buffer) {
-		moments.add(means[0], means[1])
-		means[0], means[1] = means[0][:0], means[1][:0]
+// Frames calls visit with each consecutive stretch of size samples, valid only during the call. A short last one is left out.
+func (p *Pair) Frames(size int, visit func(left, right []float32)) {
+	var left, right []float32
+	p.recording.Blocks(func(block audio.Buffer) {
+		left, right = append(left, block.Channels[p.Left.Number-1]...), append(right, block.Channels[p.Right.Number-1]...)
+		from := 0
+		for ; from+size <= len(left); from += size {
+			visit(left[from:from+size], right[from:from+size])
+		}
+		left, right = left[:copy(left, left[from:])], right[:copy(right, right[from:])]
 	})
-	return moments
 }
 
 func (m *Moments) add(left, right []float32) {

@@ -99,7 +99,7 @@ func (c *Channel) tame(samples []float32, position int) []float32 {
 	peak := float32(c.Peak)
 	tamed, copied := samples, false
 	for i, sample := range samples {
-		switch size := Abs(sample); {
+		switch size := dsp.Abs(sample); {
 		case size <= peak:
 		case size <= wildSample:
 			peak = size

@@ -6,56 +6,62 @@ import (
 	"io"
 	"math/rand/v2"
 	"path/filepath"
-	"slices"
 
 	"github.com/quaalm/quaalm/analysis/defects"
+	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/internal/damage"
-	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/internal/riaa"
 )
 
-// scoreWhole inspects a whole track as it is, and again without the RIAA playback curve.
+// scoreWhole inspects a whole track as it is, without the RIAA playback curve, and with each defect in turn.
 func scoreWhole(path, name string, scores *scoreboard) error {
-	reader, err := audiofile.Open(path)
+	track, err := readWhole(path)
 	if err != nil {
 		return err
 	}
-	defer reader.Close()
-	untouched := defects.NewInspector(reader.SampleRate, reader.Channels, defects.Options{})
-	unequalised := defects.NewInspector(reader.SampleRate, reader.Channels, only(defects.MissingRIAA))
-	curves := slices.Repeat([]dsp.Biquad{riaa.RecordingCurve(reader.SampleRate)}, reader.Channels)
-	for {
-		block, err := reader.Next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return err
-		}
-		untouched.Write(block)
-		for c, channel := range block.Channels {
-			curves[c].Filter(channel)
-		}
-		unequalised.Write(block)
-	}
-	found := untouched.Finish()
+	found := defects.Inspect(track, defects.Options{})
 	scores.countFlagged("whole tracks", name, defects.Kinds(), found)
-	if reader.SampleRate >= riaa.LowestSampleRate {
-		caught := len(unequalised.Finish()) > 0
+	if track.SampleRate >= riaa.LowestSampleRate {
+		caught := len(defects.Inspect(damage.SkipRIAA(track), only(defects.MissingRIAA))) > 0
 		scores.count("missing-riaa found", name, caught, true)
 		scores.count("missing-riaa judged right, both classes", name, caught, caught)
 		scores.count("missing-riaa judged right, both classes", name, !has(found, defects.MissingRIAA), !has(found, defects.MissingRIAA))
 	}
+	if track.Duration() >= shortestTrial {
+		inject("whole tracks", name, track, scores)
+	}
 	return nil
+}
+
+// readWhole reads a track, which may be longer than the limit of a take.
+func readWhole(path string) (audio.Buffer, error) {
+	reader, err := audiofile.Open(path)
+	if err != nil {
+		return audio.Buffer{}, err
+	}
+	defer reader.Close()
+	track := audio.New(reader.SampleRate, reader.Channels, 0)
+	for {
+		block, err := reader.Next()
+		if errors.Is(err, io.EOF) {
+			return track, nil
+		} else if err != nil {
+			return track, err
+		}
+		for c, channel := range block.Channels {
+			track.Channels[c] = append(track.Channels[c], channel...)
+		}
+	}
 }
 
 func only(kind defects.Kind) defects.Options { return defects.Options{Kinds: []defects.Kind{kind}} }
 
 // scoreOtherSound inspects untouched speech and ambience, and synthesised tunes, which no limiter has touched.
-func scoreOtherSound(folder string, scores *scoreboard) error {
+func scoreOtherSound(folder string, fitting bool, scores *scoreboard) error {
 	const mostClips, tunes = 200, 40
 	for _, sound := range []string{"speech", "ambience"} {
-		clips, err := half(filepath.Join(folder, sound), false)
+		clips, err := half(filepath.Join(folder, sound), fitting)
 		if err != nil {
 			return err
 		}

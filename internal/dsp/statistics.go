@@ -1,0 +1,55 @@
+package dsp
+
+import (
+	"math"
+	"slices"
+)
+
+// Abs is the magnitude of a sample, found without a branch.
+func Abs(sample float32) float32 { return math.Float32frombits(math.Float32bits(sample) &^ (1 << 31)) }
+
+// Peak is the largest magnitude among samples.
+func Peak(samples []float32) float32 {
+	var peak uint32 // magnitudes are ordered as their bits are
+	for _, sample := range samples {
+		peak = max(peak, math.Float32bits(sample)&^(1<<31))
+	}
+	return math.Float32frombits(peak)
+}
+
+// Mean is 0 for no values.
+func Mean[F float32 | float64](values []F) float64 {
+	sum := 0.0
+	for _, value := range values {
+		sum += float64(value)
+	}
+	return sum / float64(max(len(values), 1))
+}
+
+// Quantile is the value that the given share of values lie below, and 0 for no values. It leaves them in order.
+func Quantile[F float32 | float64](values []F, share float64) F {
+	if len(values) == 0 {
+		return 0
+	}
+	sorted := slices.Clone(values)
+	slices.Sort(sorted)
+	return sorted[int(share*float64(len(sorted)-1)+0.5)]
+}
+
+// Median is Quantile at one half.
+func Median[F float32 | float64](values []F) F { return Quantile(values, 0.5) }
+
+// NoiseFlatnessDB is the flatness of noise. That of partials is far less.
+const NoiseFlatnessDB = -2.5
+
+// PowerAndFlatness returns the sum of some bins of a power spectrum, which is never quite 0, and their geometric mean against their mean.
+func PowerAndFlatness(bins []float32) (power, flatnessDB float32) {
+	const faintest = 1e-20
+	var sumDB float32
+	for _, bin := range bins {
+		power += bin + faintest
+		sumDB += FastPowerToDB(bin + faintest)
+	}
+	count := float32(len(bins))
+	return power, sumDB/count - FastPowerToDB(power/count)
+}
