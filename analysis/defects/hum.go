@@ -122,7 +122,24 @@ func steadyLines(lines []scan.Line) []scan.Line {
 			steady = append(steady, run...)
 		}
 	}
+	if steady == nil {
+		return baredLines(lines)
+	}
 	return steady
+}
+
+// baredLines finds hum that a heavy bass covers most of the time. The stretches in which a line stands
+// alone must agree, and hardly any other may be too quiet to hold it.
+func baredLines(lines []scan.Line) []scan.Line {
+	const aloneDB, fewestBared, absentDB, mostAbsent = 10, 2, 8, 0.05
+	alone := slices.DeleteFunc(slices.Clone(lines), func(line scan.Line) bool { return line.LeadDB < aloneDB })
+	bared := agreeing(alone)
+	levelDB := medianOf(bared, func(line scan.Line) float64 { return line.LevelDB })
+	if float64(len(bared)) < max(fewestBared, humShare*float64(len(alone))) ||
+		scan.Share(lines, func(line scan.Line) bool { return line.LevelDB < levelDB-absentDB }) > mostAbsent {
+		return nil
+	}
+	return bared
 }
 
 // agreeing returns the prominent lines that are near the median of those in level and in frequency.

@@ -13,7 +13,7 @@ const (
 	surelyInvertedCorrelation = -0.5
 	// Otherwise the onsets decide. They must correlate less than this, by more than chance would give.
 	invertedOnsetCorrelation = -0.01
-	onsetStandardErrors      = 4
+	onsetStandardErrors      = 3
 
 	onsetFromHz, onsetToHz = 30, 11000
 )
