@@ -98,7 +98,7 @@ func (h hearing) askPanel(j *judgement, gains []float64) {
 		for _, objection := range report.Objections {
 			j.result.Findings = append(j.result.Findings, exported(objection))
 		}
-		h.nameDefect(&j.result.Findings[0])
+		h.nameDefects(j.result.Findings)
 	case report.Doubt != nil:
 		j.doubt(exported(*report.Doubt))
 	default:

@@ -9,49 +9,83 @@ import (
 	"github.com/quaalm/quaalm/audio"
 )
 
-// causes lists the defects that can lie behind a leading finding, the most telling first. A detector
+// causes lists the lasting defects that can lie behind a finding, the most telling first. A detector
 // is asked only about what the panel heard, so it can neither fail a unit nor mislead about one.
 var causes = map[string][]defects.Kind{
 	"noise":      {defects.Hum, defects.Rumble, defects.Hiss},
-	"transient":  {defects.Dropout, defects.Click},
 	"dc-offset":  {defects.DCOffset},
-	"distortion": {defects.Clipping, defects.Aliasing},
+	"level":      {defects.Silence},
+	"distortion": {defects.Clipping, defects.Aliasing, defects.OverCompression},
 	"spectrum":   {defects.Gap, defects.BandLimit},
-	"stereo":     {defects.Crosstalk},
+	"stereo":     {defects.FalseStereo, defects.Polarity, defects.Crosstalk},
 	"pitch":      {defects.Speed, defects.Gap},
 	"echo":       {defects.Speed},
 	"modulation": {defects.Wow},
 }
 
-// nameDefect names the leading finding by a defect that the first test take has and the first
-// reference take lacks. What both have is the preset's own sound.
-func (h hearing) nameDefect(leading *Finding) {
-	kinds := slices.Clone(causes[leading.Check])
-	if reference, _ := h.vectors(func(t *take) quaalm.Vector { return t.mfcc }); vary(reference) {
-		// One take of a preset that varies has wow, gaps and a wrong speed against any other.
-		kinds = slices.DeleteFunc(kinds, func(kind defects.Kind) bool { return slices.Contains(defects.ReferenceKinds(), kind) })
+// The panel's words for these already name them.
+var plainKinds = []defects.Kind{defects.DCOffset, defects.Silence, defects.FalseStereo, defects.Polarity}
+
+// Brief defects come in any take, so each test take is searched for them as it is added.
+var holes, bursts = []defects.Kind{defects.Dropout, defects.Silence}, []defects.Kind{defects.NoiseBurst, defects.Click}
+
+func briefDefects(take audio.Buffer) []defects.Defect {
+	return defects.Inspect(take, defects.Options{Kinds: slices.Concat(holes, bursts)})
+}
+
+// nameDefects finds the first finding that a defect lies behind, names it, and puts it in the lead.
+func (h hearing) nameDefects(findings []Finding) {
+	for i, finding := range findings {
+		if finding.Check == "transient" {
+			h.nameBrief(&finding)
+		} else if finding.Take <= 1 { // what only a later take shows is not in the first
+			h.nameLasting(&finding, i == 0)
+		}
+		if finding.Defect != "" {
+			copy(findings[1:], findings[:i])
+			findings[0] = finding
+			return
+		}
 	}
-	transient := leading.Check == "transient"
-	if transient {
-		kinds = slices.DeleteFunc(kinds, func(kind defects.Kind) bool {
-			return (kind == defects.Dropout) != (*leading.Value < *leading.Reference)
-		})
-	}
-	// Transients come at another moment in each take. Any other finding of a later take is not in the first.
-	if leading.Take > 1 && !transient {
+}
+
+// nameBrief names a transient by a defect at its place in its take. The panel has shown that the reference has none there.
+func (h hearing) nameBrief(finding *Finding) {
+	const nearSeconds = 0.02
+	if finding.Take == 0 {
 		return
+	}
+	kinds := bursts
+	if *finding.Value < *finding.Reference {
+		kinds = holes
+	}
+	for _, kind := range kinds {
+		if slices.ContainsFunc(h.Comparison.test[finding.Take-1].briefDefects, func(d defects.Defect) bool {
+			return d.Kind == kind && d.Channel == finding.Channel &&
+				d.StartSeconds <= finding.EndSeconds+nearSeconds && d.EndSeconds >= finding.StartSeconds-nearSeconds
+		}) {
+			finding.Defect = string(kind)
+			return
+		}
+	}
+}
+
+// nameLasting names a finding by a defect that the first test take has and the first reference take
+// lacks. What both have is the preset's own sound.
+func (h hearing) nameLasting(finding *Finding, leading bool) {
+	kinds := slices.Clone(causes[finding.Check])
+	// One take of a preset that varies has wow, gaps and a wrong speed against any other, and so may a symptom.
+	if reference, _ := h.vectors(func(t *take) quaalm.Vector { return t.mfcc }); !leading || vary(reference) {
+		kinds = slices.DeleteFunc(kinds, func(kind defects.Kind) bool { return slices.Contains(defects.ReferenceKinds(), kind) })
 	}
 	found := newDefects(h.anchor.buffer, h.firstTest, kinds)
 	for _, kind := range kinds {
-		i := slices.IndexFunc(found, func(d defects.Defect) bool { return d.Kind == kind })
-		if i < 0 {
-			continue
+		if i := slices.IndexFunc(found, func(d defects.Defect) bool { return d.Kind == kind }); i >= 0 {
+			if finding.Defect = string(kind); !slices.Contains(plainKinds, kind) {
+				finding.Message = found[i].Message + "; " + finding.Message
+			}
+			return
 		}
-		// The panel's words for these two already name them, and in the right take.
-		if leading.Defect = string(kind); !transient && kind != defects.DCOffset {
-			leading.Message = found[i].Message + "; " + leading.Message
-		}
-		return
 	}
 }
 
@@ -66,10 +100,10 @@ func newDefects(reference, test audio.Buffer, kinds []defects.Kind) (found []def
 		}
 	}
 	if len(alone.Kinds) > 0 {
-		found = defects.Inspect(test, alone)
+		found = lastingDefects(test, alone)
 	}
 	if len(found) > 0 {
-		for _, own := range defects.Inspect(reference, alone) {
+		for _, own := range lastingDefects(reference, alone) {
 			found = slices.DeleteFunc(found, func(d defects.Defect) bool { return d.Kind == own.Kind })
 		}
 	}
@@ -77,6 +111,13 @@ func newDefects(reference, test audio.Buffer, kinds []defects.Kind) (found []def
 		found = append(found, defects.Against(reference, test, against).Defects...)
 	}
 	return slices.DeleteFunc(found, mayBeGroupDelay)
+}
+
+// lastingDefects leaves out any silence but a dead channel, since the stimulus has rests.
+func lastingDefects(take audio.Buffer, options defects.Options) []defects.Defect {
+	return slices.DeleteFunc(defects.Inspect(take, options), func(d defects.Defect) bool {
+		return d.Kind == defects.Silence && d.Size < 0.99*take.Duration().Seconds()
+	})
 }
 
 // mayBeGroupDelay says whether a gap is so short that a filter could have made it. A filter delays

@@ -135,12 +135,18 @@ func TestAFindingSaysWhereToListen(t *testing.T) {
 
 func TestOnlyADefectThatTheReferenceLacksIsNamed(t *testing.T) {
 	rack := smallRack(4)
+	burst := func(take audio.Buffer, at moment) { hiss(-30)(take.Slice(24_000, 25_600), at) }
 	for want, units := range map[string][2][]stage{
-		"hum":      {{}, {hum(-55)}},
-		"hiss":     {{hum(-55)}, {hum(-55), hiss(-58)}},
-		"dropout":  {{}, {dropout(30)}},
-		"clipping": {{}, {clipped(0.07)}},
-		"":         {{hum(-55)}, {hum(-55), bell(900, 5)}},
+		"hum":          {{}, {hum(-55)}},
+		"hiss":         {{hum(-55)}, {hum(-55), hiss(-58)}},
+		"dropout":      {{}, {dropout(30)}},
+		"clipping":     {{}, {clipped(0.07)}},
+		"silence":      {{}, {mixed(1, 0, 0, 0)}},
+		"false-stereo": {{}, {mixed(0.5, 0.5, 0.5, 0.5)}},
+		"polarity":     {{}, {mixed(1, 0, 0, -1)}},
+		"click":        {{}, {late(50, 0), inTake(3, click(0.4))}},
+		"noise-burst":  {{}, {inTake(2, burst)}},
+		"":             {{hum(-55)}, {hum(-55), bell(900, 5)}},
 	} {
 		if result := judged(t, rack.record(3, units[0]...), rack.record(3, units[1]...), DefaultOptions()); result.Findings[0].Defect != want {
 			t.Errorf("the findings are %+v, want the defect %q", result.Findings, want)

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/align"
-	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -87,15 +87,10 @@ func (d *clickDetector) suspicious(roughness, usual float64) bool {
 	return roughness >= suspectRoughness*usual && (roughness >= faintOfPeak*d.channel.Peak || roughness >= faintRoughness*usual)
 }
 
-// measureRoughness finds the largest third difference in each cell.
 func (d *clickDetector) measureRoughness(x []float32) {
 	d.roughness = d.roughness[:0]
 	for from := 0; from+d.cell <= len(x); from += d.cell {
-		var largest uint32 // magnitudes are ordered as their bits are
-		for i := max(from, 3); i < from+d.cell; i++ {
-			largest = max(largest, math.Float32bits(dsp.Abs(x[i]-x[i-3]+3*(x[i-2]-x[i-1]))))
-		}
-		d.roughness = append(d.roughness, math.Float32frombits(largest))
+		d.roughness = append(d.roughness, scan.Roughness(x, from, from+d.cell))
 	}
 }
 

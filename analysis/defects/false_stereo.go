@@ -3,7 +3,7 @@ package defects
 import (
 	"fmt"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/analysis/internal/scan"
 )
 
 // A pair is false stereo when what one channel does not share with the other is this far down.

@@ -3,7 +3,7 @@ package defects
 import (
 	"slices"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/scan"
+	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/audio"
 )
 

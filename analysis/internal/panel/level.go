@@ -71,9 +71,10 @@ func deadChannel(s *sitting) opinion {
 	})
 }
 
+// dcOffset judges the mean too, which shows an offset that is there only while the unit sounds.
 func dcOffset(s *sitting) opinion {
 	return s.byChannel(func(c int) opinion {
-		rows := s.each(c, func(p *channelProfile) []float32 { return []float32{100 * p.dc} })
+		rows := s.each(c, func(p *channelProfile) []float32 { return []float32{100 * p.offset, 100 * p.dc} })
 		e := s.examine(table{rows: rows, tolerance: fixed(100 * dsp.DBToAmplitude(s.DCOffsetDBFS)), strayTolerances: 2})
 		return opinion{evidence: e, phaseBlind: true, Finding: Finding{
 			Check: "dc-offset", Unit: "%", Value: e.test, Reference: e.reference,

@@ -1,6 +1,7 @@
 package panel
 
 import (
+	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -28,7 +29,8 @@ type channelProfile struct {
 	excerpt []float32
 	// echoes is the waveform's likeness to itself at each of the echo lags.
 	echoes []float32
-	dc     float32
+	// dc is the mean of all the samples, and offset the constant that is there in the quiet moments.
+	dc, offset float32
 }
 
 // Measure profiles an aligned take that starts at frame from of the timeline, a multiple of the hop.
@@ -37,7 +39,7 @@ func (l *Layout) Measure(take audio.Buffer, from int) *Profile {
 	l.measureSpectra(p, take)
 	for c, samples := range take.Channels {
 		channel := &p.channels[c]
-		channel.dc = meanOfMany(samples)
+		channel.dc, channel.offset = float32(dsp.Mean(samples)), float32(scan.LevelsOf(samples, l.sampleRate).Offset().Value)
 		channel.envelopes = l.measureEnvelopes(samples, channel.dc)
 		channel.excerpt = l.measureExcerpt(samples, l.onset-from, channel.dc)
 		channel.echoes = l.measureEchoes(samples[min(max(l.onset-from, 0), len(samples)):])
@@ -100,15 +102,6 @@ func (l *Layout) measureFine(channel *channelProfile, frame int, power []float32
 		usual := channel.bands[band][frame] / float32(l.bands[band].length())
 		channel.fine[i][frame] = decibels((power[bin] + deepestNull*usual + floor) / (usual + floor))
 	}
-}
-
-// meanOfMany is mean, with the precision that millions of samples need.
-func meanOfMany(samples []float32) float32 {
-	var total float64
-	for _, piece := range windows(span{0, len(samples)}, 256) {
-		total += float64(sum(within(samples, piece)))
-	}
-	return float32(total / float64(max(len(samples), 1)))
 }
 
 // crop returns a view of some analysis frames of the timeline.

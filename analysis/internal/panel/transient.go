@@ -3,6 +3,7 @@ package panel
 import (
 	"fmt"
 
+	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -14,28 +15,19 @@ const (
 	meanEnvelope = iota
 	// peakEnvelope shows a click in noise.
 	peakEnvelope
-	// edgeEnvelope, the peak of the second difference, shows a click under a tone or music.
+	// edgeEnvelope, the roughness, shows a click under a tone or music.
 	edgeEnvelope
 )
 
 func (l *Layout) measureEnvelopes(samples []float32, dc float32) (e envelopes) {
 	copy(e[:], grid(len(e), len(samples)/l.tick))
 	centred := make([]float32, l.tick)
-	var last, slope float32
 	for t := range e[meanEnvelope] {
-		var peak, edge float32
 		for i, sample := range samples[t*l.tick:][:l.tick] {
-			sample -= dc
-			bend := sample - last - slope
-			centred[i], slope, last = sample, sample-last, sample
-			if size := dsp.Abs(sample); size > peak {
-				peak = size
-			}
-			if size := dsp.Abs(bend); size > edge && (t > 0 || i > 1) {
-				edge = size
-			}
+			centred[i] = sample - dc
 		}
-		e[meanEnvelope][t], e[peakEnvelope][t], e[edgeEnvelope][t] = dsp.Dot(centred, centred)/float32(l.tick), peak*peak, edge*edge/4
+		peak, edge := dsp.Peak(centred), scan.Roughness(samples, t*l.tick, (t+1)*l.tick)/scan.SpikeRoughness
+		e[meanEnvelope][t], e[peakEnvelope][t], e[edgeEnvelope][t] = dsp.Dot(centred, centred)/float32(l.tick), peak*peak, edge*edge
 	}
 	return e
 }

@@ -1,6 +1,6 @@
 // Package scan streams a recording past the defect detectors. It offers the views of the signal
 // that several of them need (its bass, levels, spectra and holes), and computes each once, and
-// only if a detector asks for it.
+// only if a detector asks for it. The panel measures offsets and clicks with the same code.
 package scan
 
 import (

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"math"
+	"slices"
 
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -23,19 +24,29 @@ type Levels []Level
 func (c *Channel) Levels() *Levels {
 	if c.levels == nil {
 		c.levels = new(Levels)
-		c.Windows(c.Count(LevelSeconds), 0, func(w Window) {
-			var sum, squares float64
-			for _, sample := range w.Samples {
-				sum += float64(sample)
-				squares += float64(sample) * float64(sample)
-			}
-			count := float64(len(w.Samples))
-			mean := sum / count
-			rms := math.Sqrt(max(0, squares/count-mean*mean))
-			*c.levels = append(*c.levels, Level{Mean: float32(mean), Peak: dsp.Peak(w.Samples), RMS: float32(rms)})
-		})
+		c.Windows(c.Count(LevelSeconds), 0, func(w Window) { *c.levels = append(*c.levels, levelOf(w.Samples)) })
 	}
 	return c.levels
+}
+
+// LevelsOf is Channel.Levels for samples that are all at hand.
+func LevelsOf(samples []float32, sampleRate int) (levels Levels) {
+	tap := Tap{Rate: sampleRate}
+	for stretch := range slices.Chunk(samples, tap.Count(LevelSeconds)) {
+		levels = append(levels, levelOf(stretch))
+	}
+	return levels
+}
+
+func levelOf(samples []float32) Level {
+	var sum, squares float64
+	for _, sample := range samples {
+		sum += float64(sample)
+		squares += float64(sample) * float64(sample)
+	}
+	count := float64(len(samples))
+	mean := sum / count
+	return Level{Mean: float32(mean), Peak: dsp.Peak(samples), RMS: float32(math.Sqrt(max(0, squares/count-mean*mean)))}
 }
 
 // RMS is the rms that the given share of the stretches lie below.
