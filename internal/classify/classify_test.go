@@ -79,3 +79,14 @@ func TestFoldsShareEachClassEvenly(t *testing.T) {
 		t.Errorf("the rare class is dealt as %v", rare)
 	}
 }
+
+func TestUnscoredRowsAreFittedButNotCounted(t *testing.T) {
+	// The scored rows are all of class 0, and the more numerous unscored ones teach that they are of class 1.
+	var examples []Example
+	for i := range 100 {
+		examples = append(examples, Example{Features: []float64{1}, Class: min(1, i/20), Unscored: i >= 20})
+	}
+	if accuracy := CrossValidate(examples, StratifiedFolds(examples, 1), TrainTree); accuracy != 0 {
+		t.Errorf("got %.2f, want 0", accuracy)
+	}
+}
