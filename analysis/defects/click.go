@@ -109,19 +109,19 @@ func (d *clickDetector) judge(samples []float32, suspect, origin int) {
 	predictor := scan.FitPredictor(x, predictorOrder)
 	x[at] = float64(samples[at])
 	errs := predictor.Errors(x)
-	spikes := predictor.Spikes(errs)
+	spike := math.Abs(predictor.Spikes(errs[at : at+predictorOrder+1])[0])
 
 	own := errs[at-2 : at+predictorOrder+3]
-	asSpike := spikes[at] * spikes[at] * predictor.Gain() / floats.Dot(own, own)
+	asSpike := spike * spike * predictor.Gain() / floats.Dot(own, own)
 	broad := prominence(errs, suspect-clickReachCells*d.cell, suspect+(clickReachCells+1)*d.cell+predictorOrder)
 	reach := clickReachCells * d.cell
 	laterJump := largestJump(samples[at+reach:])
 	// After a click the sound is as it was. After a hit it is louder.
 	alone := broad / max(1, rise(x, at-reach, at+reach), rise(errs, at-reach, at+reach+predictorOrder))
 	switch {
-	case asSpike >= spikeShare && math.Abs(spikes[at]) >= spikeJump*(1-asSpike)*laterJump &&
-		prominence(spikes, at-predictorOrder, at+predictorOrder+1) >= spikeProminence:
-		d.add(&d.found, origin+at, math.Abs(spikes[at]), max(spikeWeight, broad))
+	case asSpike >= spikeShare && spike >= spikeJump*(1-asSpike)*laterJump &&
+		prominence(predictor.Spikes(errs), at-predictorOrder, at+predictorOrder+1) >= spikeProminence:
+		d.add(&d.found, origin+at, spike, max(spikeWeight, broad))
 	case alone >= 2*clickProminence && size >= clickJump*laterJump:
 		d.add(&d.found, origin+at, size, alone)
 	case alone >= clickProminence && size >= clickJump*laterJump:

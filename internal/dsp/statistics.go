@@ -1,6 +1,7 @@
 package dsp
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -31,9 +32,38 @@ func Quantile[F float32 | float64](values []F, share float64) F {
 	if len(values) == 0 {
 		return 0
 	}
-	sorted := slices.Clone(values)
-	slices.Sort(sorted)
-	return sorted[int(share*float64(len(sorted)-1)+0.5)]
+	return ranked(slices.Clone(values), int(share*float64(len(values)-1)+0.5))
+}
+
+// ranked is the value that sorting would put at an index, by Hoare's selection. It reorders the values.
+func ranked[F float32 | float64](values []F, index int) F {
+	const mostRounds = 24 // after which the rest is sorted, so that no order of values takes quadratic time
+	low, high := 0, len(values)-1
+	for round := 0; round < mostRounds && low < high; round++ {
+		pivot, i, j := values[index], low, high
+		for i <= j {
+			for cmp.Less(values[i], pivot) {
+				i++
+			}
+			for cmp.Less(pivot, values[j]) {
+				j--
+			}
+			if i <= j {
+				values[i], values[j] = values[j], values[i]
+				i, j = i+1, j-1
+			}
+		}
+		if j < index {
+			low = i
+		}
+		if index < i {
+			high = j
+		}
+	}
+	if low < high {
+		slices.Sort(values[low : high+1])
+	}
+	return values[index]
 }
 
 // Median is Quantile at one half.
