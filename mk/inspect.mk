@@ -1,7 +1,7 @@
 # The figures of docs/inspect.md, and the shipped RIAA model.
 .PHONY: inspect-accuracy inspect-speed riaa-thesis riaa-model
 
-# About 10 core-minutes.
+# About 20 core-minutes.
 inspect-accuracy: audio-data
 	go run ./internal/inspect/evaluate '$(AUDIO_DATA)'
 
