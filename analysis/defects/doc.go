@@ -5,7 +5,7 @@
 // detectors for two of its defects, and we depart from both:
 //
 //   - Missing RIAA equalisation. The thesis's nine Bark ratios are quotients of levels in dB, so
-//     they change with the volume. The shipped model reads differences of the same bands' levels.
+//     they change with the volume. The shipped model reads statistics of bands and peaks, which do not.
 //   - Speed. The thesis classifies a DTW distance, which has no sign and scores at chance. We follow
 //     the delay between the two recordings over time, and report its slope.
 //
