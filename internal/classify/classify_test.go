@@ -31,7 +31,7 @@ func TestTheThesisAccuracyIsReproduced(t *testing.T) {
 		examples = append(examples, example)
 	}
 	folds := StratifiedFolds(examples, 1)
-	tree, svm := 100*CrossValidate(examples, folds, TrainTree), 100*CrossValidate(examples, folds, SVMTrainer(UsualCost))
+	tree, svm := 100*CrossValidate(examples, folds, TrainTree), 100*CrossValidate(examples, folds, TrainSVM)
 	t.Logf("%d rows: C4.5 %.1f%%, SVM %.1f%%", len(examples), tree, svm)
 	if math.Abs(tree-94.8) > 1 || math.Abs(svm-95.1) > 1 {
 		t.Error("want 94.8% and 95.1%, within 1 point")
@@ -54,7 +54,7 @@ func draw(count int, label func(x, y float64) bool) []Example {
 
 func TestEachLearnsItsOwnKindOfBoundary(t *testing.T) {
 	slope, box := draw(500, func(x, y float64) bool { return x > y+0.2 }), draw(500, func(x, y float64) bool { return x > 0.3 && x < 0.7 && y > 0.2 })
-	if got := CrossValidate(slope, StratifiedFolds(slope, 1), SVMTrainer(UsualCost)); got < 0.95 {
+	if got := CrossValidate(slope, StratifiedFolds(slope, 1), TrainSVM); got < 0.95 {
 		t.Errorf("the SVM got %.2f of a slope", got)
 	}
 	if got := CrossValidate(box, StratifiedFolds(box, 1), TrainTree); got < 0.97 {

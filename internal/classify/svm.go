@@ -27,16 +27,11 @@ func (s *SVM) Classify(features []float64) int {
 	return 0
 }
 
-// UsualCost is Weka's weight of the hinge loss, C.
-const UsualCost = 1
-
-// SVMTrainer returns a function that scales each feature to a range of 1 and minimises the hinge loss,
+// TrainSVM scales each feature to a range of 1 and minimises the hinge loss,
 // by dual coordinate descent (Hsieh and others, 2008). Its result takes unscaled features.
-func SVMTrainer(cost float64) func([]Example) *SVM {
-	return func(examples []Example) *SVM { return trainSVM(examples, cost) }
-}
-
-func trainSVM(examples []Example, cost float64) *SVM {
+func TrainSVM(examples []Example) *SVM {
+	// The weight of the hinge loss, C, is Weka's default, as in the thesis.
+	const cost = 1
 	const tolerance, mostPasses = 1e-3, 2000
 	centres, ranges := centresAndRanges(examples)
 	// The bias is the weight of one more feature, which is always 1.

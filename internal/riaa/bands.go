@@ -14,51 +14,63 @@ var bandEdgesHz = [...]float64{45, 90, 180, 350, 700, 1400, 2800, 4500, 6400, 95
 
 const shortestMusicSeconds = 4
 
-// moment describes one frame of about a tenth of a second. An hour of them takes 4 MB.
-type moment struct {
-	power      [len(bandEdgesHz)]float32
-	flatnessDB [len(bandEdgesHz)]float32
-	// peak and meanSquare are those of the samples.
-	peak, meanSquare float32
-}
-
-// bandMeter keeps the moments that are not silent.
+// bandMeter describes the frames that are not silent. Frames must follow one another with no overlap.
 type bandMeter struct {
-	binHz   float64
-	bins    [len(bandEdgesHz) + 1]int // the first of each band, and the end
-	moments []moment
-	last    [len(bandEdgesHz)]float64
-	musical int // moments
+	binHz float64
+	bins  [len(bandEdgesHz) + 1]int // the first of each band, and the end
+	kept  history
+	last  [len(bandEdgesHz)]float64
+
+	playback                   dsp.Biquad
+	playbackGains              []float32 // of each bin's power, which saves a second transform
+	playedSamples, playedPower []float32
+
+	musical int // frames
 }
 
 func newBandMeter(sampleRate, size int) *bandMeter {
-	m := &bandMeter{binHz: float64(sampleRate) / float64(size)}
+	m := &bandMeter{binHz: float64(sampleRate) / float64(size), playback: playbackCurve(sampleRate)}
 	for band, hz := range bandEdgesHz {
 		m.bins[band+1] = int(math.Ceil(hz / m.binHz))
 	}
+	for bin := range m.bins[len(bandEdgesHz)] {
+		m.playbackGains = append(m.playbackGains, float32(powerGain(m.playback, float64(bin)/float64(size))))
+	}
+	m.playedPower = make([]float32, len(m.playbackGains))
 	return m
 }
 
 func (m *bandMeter) add(samples, power []float32) {
 	// A test signal is as good as the same in every frame.
 	const silentPower, steadyShare = 1e-8, 0.002
-	var now moment
+	m.playedSamples = append(m.playedSamples[:0], samples...)
+	m.playback.Filter(m.playedSamples)
+	heard := m.describe(samples, power)
 	var bands [len(bandEdgesHz)]float64
 	for band := range bands {
-		now.power[band], now.flatnessDB[band] = dsp.PowerAndFlatness(power[m.bins[band]:m.bins[band+1]])
-		bands[band] = float64(now.power[band])
+		bands[band] = float64(heard.power[band])
 	}
 	total := floats.Sum(bands[:])
 	if total < silentPower {
 		return
 	}
-	now.peak, now.meanSquare = dsp.Peak(samples), dsp.Dot(samples, samples)/float32(len(samples))
-	m.moments = append(m.moments, now)
+	for bin, gain := range m.playbackGains {
+		m.playedPower[bin] = gain * power[bin]
+	}
+	m.kept.add(heard, m.describe(m.playedSamples, m.playedPower))
 	steady := floats.Distance(bands[:], m.last[:], 1) < steadyShare*total
 	m.last = bands
 	if !steady && !isTone(bands[:], total) && !isNoise(power[int(200/m.binHz):int(3200/m.binHz)]) {
 		m.musical++
 	}
+}
+
+func (m *bandMeter) describe(samples, power []float32) moment {
+	now := moment{peak: dsp.Peak(samples), meanSquare: dsp.Dot(samples, samples) / float32(len(samples))}
+	for band := range bandEdgesHz {
+		now.power[band], now.flatnessDB[band] = dsp.PowerAndFlatness(power[m.bins[band]:m.bins[band+1]])
+	}
+	return now
 }
 
 // isTone is true where two neighbouring bands hold nearly everything, as for a sine or a sweep.
@@ -86,16 +98,14 @@ func isNoise(power []float32) bool {
 
 func (m *bandMeter) heardMusic() bool {
 	const musicalShare = 0.3
-	sounding := float64(len(m.moments))
+	sounding := float64(m.kept.offered)
 	return sounding/m.binHz >= shortestMusicSeconds && float64(m.musical) >= musicalShare*sounding
 }
-
-func (m *bandMeter) features() []float64 { return statistics(m.moments) }
 
 // split returns the power below 350 Hz, that above 2.8 kHz, and the total.
 func (m *bandMeter) split() (bass, treble, total float64) {
 	below := func(hz float64) (sum float64) {
-		for _, moment := range m.moments {
+		for _, moment := range m.kept.heard {
 			for _, power := range moment.power[:slices.Index(bandEdgesHz[:], hz)+1] {
 				sum += float64(power)
 			}

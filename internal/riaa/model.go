@@ -39,12 +39,12 @@ func ParseModel(text []byte) (*Model, error) {
 	if err := json.Unmarshal(text, model); err != nil {
 		return nil, fmt.Errorf("it is no RIAA model: %w", err)
 	}
-	features, known := map[FeatureSet]int{BandStatistics: statisticsCount, BarkRatios: len(barkPairs)}[model.Features]
+	features, known := map[FeatureSet]int{PlaybackContrasts: contrastsCount, BandStatistics: statisticsCount, BarkRatios: len(barkPairs)}[model.Features]
 	switch {
 	case model.Version != modelVersion:
 		return nil, fmt.Errorf("it is no RIAA model of version %d", modelVersion)
 	case !known:
-		return nil, fmt.Errorf("its features, %q, are neither %q nor %q", model.Features, BandStatistics, BarkRatios)
+		return nil, fmt.Errorf("its features, %q, are none of %q, %q and %q", model.Features, PlaybackContrasts, BandStatistics, BarkRatios)
 	case (model.SVM == nil) == (model.Tree == nil):
 		return nil, errors.New("it must have either an SVM or a tree")
 	case model.SVM != nil && len(model.SVM.Weights) != features, model.Tree != nil && !model.Tree.Fits(features):
@@ -55,9 +55,9 @@ func ParseModel(text []byte) (*Model, error) {
 
 // Missing says whether what a meter heard lacks the playback curve.
 func (m *Model) Missing(meter *Meter) bool {
-	// The curve lifts the treble of even dull music past this. Sound with neither bass nor treble is no evidence.
-	const leastTrebleShare = 0.002
-	if _, treble, total := meter.bands.split(); treble < leastTrebleShare*total {
+	// The curve tilts the bass against the treble, so sound with neither is no evidence.
+	const leastShare = 0.002
+	if bass, treble, total := meter.bands.split(); bass+treble < leastShare*total {
 		return false
 	}
 	if m.SVM != nil {

@@ -2,12 +2,11 @@
 // Adell, "Automatic Detection of Audio Defects in Personal Music Collections" (2016), section 4.2c.
 //
 // It has the thesis's features, nine ratios of Bark bands, and its classifiers. Those ratios change
-// with the volume, so there is a second set of features that does not: statistics of bands and peaks.
+// with the volume, so there is a second set of features that does not: statistics of bands and peaks,
+// and how the playback curve would change them.
 package riaa
 
 import (
-	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/quaalm/quaalm/audio"
@@ -17,51 +16,38 @@ import (
 // LowestSampleRate covers the highest band, which ends at 15.5 kHz.
 const LowestSampleRate = 32_000
 
-// RecordingCurve is the filter that a record is cut through, and that a phono stage should undo:
-// (1 + s·3180 µs)(1 + s·75 µs)/(1 + s·318 µs), with 0 dB at 1 kHz. It is within 0.3 dB of that up to a third of the sample rate.
-func RecordingCurve(sampleRate int) dsp.Biquad {
-	// A matched zero rises too slowly towards half the sample rate, and this pole makes up for it.
-	const treblePole = -0.13
-	root := func(seconds float64) float64 { return math.Exp(-1 / (seconds * float64(sampleRate))) }
-	bass, treble, pole := root(3180e-6), root(75e-6), root(318e-6)
-	z := cmplx.Rect(1, 2*math.Pi*1000/float64(sampleRate))
-	distance := func(root float64) float64 { return cmplx.Abs(z - complex(root, 0)) }
-	gain := distance(pole) * distance(treblePole) / (distance(bass) * distance(treble))
-	return dsp.Biquad{B0: gain, B1: -gain * (bass + treble), B2: gain * bass * treble, A1: -pole - treblePole, A2: pole * treblePole}
-}
-
 // FeatureSet names a way to describe a recording.
 type FeatureSet string
 
 // The feature sets.
 const (
+	PlaybackContrasts FeatureSet = "playback-contrasts"
+	// BandStatistics is the first half of PlaybackContrasts. Stored models use it, and training does not.
 	BandStatistics FeatureSet = "band-statistics"
 	BarkRatios     FeatureSet = "bark-ratios"
 )
 
-// featureSets has the preferred one first.
-var featureSets = []FeatureSet{BandStatistics, BarkRatios}
-
-// spectrumFeatures sums up frames, given with their power spectra.
-type spectrumFeatures interface {
+// frameSink takes frames with their power spectra.
+type frameSink interface {
 	add(samples, power []float32)
-	features() []float64
 }
 
 // Meter measures the mean of a recording's channels as it streams past.
 type Meter struct {
 	bands   *bandMeter
-	framers map[FeatureSet]*framer
+	barks   *barkMeter
+	framers []*framer
 	mono    []float32
 }
 
-// NewMeter prepares to measure the given sets. BandStatistics is always measured.
+// NewMeter prepares to measure the given sets. Only BarkRatios is left out unless it is asked for.
 func NewMeter(sampleRate int, sets ...FeatureSet) *Meter {
 	size := dsp.FrameSize(sampleRate)
 	m := &Meter{bands: newBandMeter(sampleRate, 2*size)}
-	m.framers = map[FeatureSet]*framer{BandStatistics: newFramer(2*size, 2*size, m.bands)}
+	m.framers = []*framer{newFramer(2*size, 2*size, m.bands)}
 	if slices.Contains(sets, BarkRatios) {
-		m.framers[BarkRatios] = newFramer(size/2, size/4, newBarkMeter(sampleRate, size/2))
+		m.barks = newBarkMeter(sampleRate, size/2)
+		m.framers = append(m.framers, newFramer(size/2, size/4, m.barks))
 	}
 	return m
 }
@@ -84,7 +70,16 @@ func (m *Meter) Write(block audio.Buffer) {
 }
 
 // Features describes what has been written. The set must be one that the meter was made for.
-func (m *Meter) Features(set FeatureSet) []float64 { return m.framers[set].sums.features() }
+func (m *Meter) Features(set FeatureSet) []float64 {
+	switch set {
+	case BarkRatios:
+		return m.barks.features()
+	case BandStatistics:
+		return statistics(m.bands.kept.heard)
+	default:
+		return contrasts(m.bands.kept.heard, m.bands.kept.played)
+	}
+}
 
 // HeardMusic is false for a recording that is too short to judge, or is mostly noise or test tones.
 func (m *Meter) HeardMusic() bool { return m.bands.heardMusic() }
@@ -94,11 +89,11 @@ type framer struct {
 	hop                 int
 	fft                 *dsp.FFT
 	window, power, held []float32
-	sums                spectrumFeatures
+	sink                frameSink
 }
 
-func newFramer(size, hop int, sums spectrumFeatures) *framer {
-	f := &framer{hop: hop, fft: dsp.NewFFT(size), window: dsp.Hann(size), power: make([]float32, size/2+1), sums: sums}
+func newFramer(size, hop int, sink frameSink) *framer {
+	f := &framer{hop: hop, fft: dsp.NewFFT(size), window: dsp.Hann(size), power: make([]float32, size/2+1), sink: sink}
 	for i := range f.window {
 		f.window[i] *= 4 / float32(size)
 	}
@@ -111,7 +106,7 @@ func (f *framer) write(samples []float32) {
 	for ; from+len(f.window) <= len(f.held); from += f.hop {
 		frame := f.held[from : from+len(f.window)]
 		f.fft.Power(f.power, frame, f.window)
-		f.sums.add(frame, f.power)
+		f.sink.add(frame, f.power)
 	}
 	f.held = f.held[:copy(f.held, f.held[from:])]
 }

@@ -13,7 +13,15 @@ import (
 const (
 	figuresOfABand, figuresOfThePeaks = 8, 9
 	statisticsCount                   = figuresOfABand*len(bandEdgesHz) + figuresOfThePeaks
+	contrastsCount                    = 2 * statisticsCount
 )
+
+// contrasts are the statistics of what was heard, and then how far each is from that of the same sound
+// through the playback curve. Styles of music differ in the first half far more than in the second.
+func contrasts(heard, played []moment) []float64 {
+	asHeard := statistics(heard)
+	return append(asHeard, floats.SubTo(make([]float64, statisticsCount), asHeard, statistics(played))...)
+}
 
 // statistics sums up some moments in figures that do not change with the volume. A dark track that
 // lacks the playback curve has the mean spectrum of ordinary music, so they also describe how the

@@ -35,10 +35,13 @@ func (t *Track) Write(block audio.Buffer) {
 	t.Meters[1].Write(cut)
 }
 
+// featureSets are those that training tries, the preferred one first.
+var featureSets = []FeatureSet{PlaybackContrasts, BarkRatios}
+
 // Examples is all that training needs of a track.
 type Examples map[FeatureSet][]classify.Example
 
-// Examples describes what has been written. The band statistics are too many to fit to a hundred
+// Examples describes what has been written. The playback contrasts are too many to fit to a hundred
 // tracks, so a track's halves and quarters are examples too.
 func (t *Track) Examples() Examples {
 	examples := Examples{}
@@ -46,10 +49,11 @@ func (t *Track) Examples() Examples {
 		for _, set := range featureSets {
 			examples[set] = append(examples[set], classify.Example{Features: meter.Features(set), Class: class})
 		}
-		moments := meter.bands.moments
+		heard, played := meter.bands.kept.heard, meter.bands.kept.played
 		for _, quarters := range [][2]int{{0, 2}, {1, 3}, {2, 4}, {0, 1}, {1, 2}, {2, 3}, {3, 4}} {
-			part := moments[quarters[0]*len(moments)/4 : quarters[1]*len(moments)/4]
-			examples[BandStatistics] = append(examples[BandStatistics], classify.Example{Features: statistics(part), Class: class, Unscored: true})
+			from, to := quarters[0]*len(heard)/4, quarters[1]*len(heard)/4
+			part := classify.Example{Features: contrasts(heard[from:to], played[from:to]), Class: class, Unscored: true}
+			examples[PlaybackContrasts] = append(examples[PlaybackContrasts], part)
 		}
 	}
 	return examples
@@ -65,9 +69,6 @@ type Candidate struct {
 	Model *Model `json:"-"`
 }
 
-// svmCosts has the thesis's cost for the thesis's features, and for ours the one that cross-validated best.
-var svmCosts = map[FeatureSet]float64{BarkRatios: classify.UsualCost, BandStatistics: 4}
-
 // Train builds each classifier on each feature set, and returns them best first.
 func Train(tracks []Examples) ([]Candidate, error) {
 	if len(tracks) < classify.Folds {
@@ -80,10 +81,9 @@ func Train(tracks []Examples) ([]Candidate, error) {
 		for i, track := range tracks {
 			examples, folds = append(examples, track[set]...), append(folds, slices.Repeat([]int{i % classify.Folds}, len(track[set]))...)
 		}
-		trainSVM := classify.SVMTrainer(svmCosts[set])
 		candidates = append(candidates,
-			Candidate{set, "svm", 100 * classify.CrossValidate(examples, folds, trainSVM),
-				&Model{Version: modelVersion, Features: set, SVM: trainSVM(examples)}},
+			Candidate{set, "svm", 100 * classify.CrossValidate(examples, folds, classify.TrainSVM),
+				&Model{Version: modelVersion, Features: set, SVM: classify.TrainSVM(examples)}},
 			Candidate{set, "c4.5", 100 * classify.CrossValidate(examples, folds, classify.TrainTree),
 				&Model{Version: modelVersion, Features: set, Tree: classify.TrainTree(examples)}},
 		)
