@@ -17,7 +17,7 @@ const (
 )
 
 // contrasts are the statistics of what was heard, and then how far each is from that of the same sound
-// through the playback curve. Styles of music differ in the first half far more than in the second.
+// through the playback curve. The two halves cross-validate better than the first alone.
 func contrasts(heard, played []moment) []float64 {
 	asHeard := statistics(heard)
 	return append(asHeard, floats.SubTo(make([]float64, statisticsCount), asHeard, statistics(played))...)
