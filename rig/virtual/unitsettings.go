@@ -53,6 +53,8 @@ type UnitSettings struct {
 	Preset int `toml:"preset"`
 	// Spread draws gain, balance, noise and latency from the seed, within a good unit's tolerance.
 	Spread bool `toml:"spread"`
+	// Spillover lets a preset's echoes and reverberation ring on after the next preset is recalled.
+	Spillover bool `toml:"spillover"`
 
 	// The rest are hardware defects, each absent at 0. Channels count from 1 within the unit.
 
@@ -74,6 +76,10 @@ type UnitSettings struct {
 	DropoutsPerMinute float64 `toml:"dropouts_per_minute"`
 	// ClockErrorPercent speeds up the unit's clock: its filters and LFOs rise, and its delays and latency shorten.
 	ClockErrorPercent float64 `toml:"clock_error_percent"`
+	// RateErrorPercent and DepthErrorPercent scale the rate and the depth of every LFO. A tremolo
+	// gets no deeper than silence, and a chorus's delay no shorter than nothing.
+	RateErrorPercent  float64 `toml:"rate_error_percent"`
+	DepthErrorPercent float64 `toml:"depth_error_percent"`
 }
 
 // Check says what is wrong with the settings. The error starts with the key.
@@ -98,6 +104,8 @@ func (s UnitSettings) Check() error {
 		within("distortion_percent", s.DistortionPercent, 0.0001, 10),
 		within("dropouts_per_minute", s.DropoutsPerMinute, 0.01, 1200),
 		within("clock_error_percent", s.ClockErrorPercent, -50, 100),
+		within("rate_error_percent", s.RateErrorPercent, -90, 400),
+		within("depth_error_percent", s.DepthErrorPercent, -100, 200),
 	)
 }
 
@@ -134,6 +142,7 @@ func (s UnitSettings) build(sampleRate, channels int, random *rand.Rand) hardwar
 	latencyMS := (s.edition().latencyMS + spread(spreadLatencyMS)) / clockRatio
 	build := hardware.Build{
 		SampleRate: sampleRate, ClockRatio: clockRatio, WordBits: s.edition().wordBits,
+		RateError: s.RateErrorPercent / 100, DepthError: s.DepthErrorPercent / 100, Spillover: s.Spillover,
 		LatencyFrames: audio.FramesIn(roundTrip, sampleRate) + int(math.Round(latencyMS/1000*float64(sampleRate))),
 		NoiseDBFS:     cmp.Or(s.NoiseDBFS, soundNoiseDBFS) + spread(spreadNoiseDB),
 		Defects: hardware.Defects{

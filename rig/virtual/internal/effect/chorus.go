@@ -9,9 +9,10 @@ type Chorus struct {
 
 // Start implements Design.
 func (c Chorus) Start(engine Engine) Effect {
+	c.DepthMS = min(engine.depth(c.DepthMS), c.DelayMS)
 	longest := engine.frames(c.DelayMS+c.DepthMS) + 1
 	return &chorus{
-		Chorus: c, lfo: newLFO(engine, c.RateHz), step: engine.controlStep(),
+		Chorus: c, lfo: engine.modulator(c.RateHz), step: engine.controlStep(),
 		// The extra frame keeps the tap behind the sample that is being written.
 		centre: float32(engine.frames(c.DelayMS) + 1), depth: float32(engine.frames(c.DepthMS)),
 		lines:      [2]line{newLine(longest), newLine(longest)},

@@ -39,7 +39,15 @@ type Engine struct {
 	// SampleRate is in frames a second.
 	SampleRate float64
 	Random     *rand.Rand
+	// RateError and DepthError are the fractions by which every LFO runs too fast and swings too far.
+	RateError, DepthError float64
 }
+
+// modulator starts one of a preset's LFOs.
+func (e Engine) modulator(rateHz float64) lfo { return newLFO(e, rateHz*(1+e.RateError)) }
+
+// depth is an LFO's swing as this engine runs it.
+func (e Engine) depth(designed float64) float64 { return designed * (1 + e.DepthError) }
 
 func (e Engine) frames(milliseconds float64) float64 { return milliseconds / 1000 * e.SampleRate }
 

@@ -8,13 +8,16 @@ type Phaser struct{ RateHz, LowHz, HighHz float64 }
 
 // Start implements Design.
 func (p Phaser) Start(engine Engine) Effect {
+	// A phaser's depth is the number of octaves that it sweeps.
+	widening := math.Pow(p.HighHz/p.LowHz, engine.DepthError/2)
+	p.LowHz, p.HighHz = p.LowHz/widening, p.HighHz*widening
 	coefficient := func(hz float64) float32 {
 		tan := math.Tan(math.Pi * engine.audible(hz) / engine.SampleRate)
 		return float32((tan - 1) / (tan + 1))
 	}
 	low, high := coefficient(p.LowHz), coefficient(p.HighHz)
 	return &phaser{
-		lfo: newLFO(engine, p.RateHz), step: engine.controlStep(),
+		lfo: engine.modulator(p.RateHz), step: engine.controlStep(),
 		centre: (low + high) / 2, depth: (high - low) / 2,
 		tailFrames: int(engine.frames(20_000 / p.LowHz)),
 	}

@@ -13,15 +13,20 @@ type PitchShift struct {
 }
 
 // Start implements Design.
-func (p PitchShift) Start(engine Engine) Effect {
+func (p PitchShift) Start(engine Engine) Effect { return p.start(engine) }
+
+func (p PitchShift) start(engine Engine) *pitchShift {
 	window := engine.frames(pitchWindowMS)
 	running := &pitchShift{PitchShift: p, window: float32(window)}
 	for i, cents := range []float64{p.LeftCents, p.RightCents} {
 		running.lines[i] = newLine(window)
-		running.splices[i] = newLFO(engine, (1-math.Exp2(cents/1200))*1000/pitchWindowMS)
+		running.splices[i] = newLFO(engine, spliceRateHz(cents))
 	}
 	return running
 }
+
+// spliceRateHz is how often a tap must slide through the window to transpose by an interval.
+func spliceRateHz(cents float64) float64 { return (1 - math.Exp2(cents/1200)) * 1000 / pitchWindowMS }
 
 type pitchShift struct {
 	PitchShift

@@ -9,7 +9,8 @@ type Tremolo struct {
 
 // Start implements Design.
 func (t Tremolo) Start(engine Engine) Effect {
-	return &tremolo{Tremolo: t, lfo: newLFO(engine, t.RateHz), step: engine.controlStep()}
+	t.Depth = min(engine.depth(t.Depth), 1)
+	return &tremolo{Tremolo: t, lfo: engine.modulator(t.RateHz), step: engine.controlStep()}
 }
 
 type tremolo struct {

@@ -15,7 +15,11 @@ type Build struct {
 	SampleRate int
 	// ClockRatio is the unit's clock against a right one. It scales every frequency of a preset, and
 	// every time inversely.
-	ClockRatio    float64
+	ClockRatio float64
+	// RateError and DepthError are as in [effect.Engine].
+	RateError, DepthError float64
+	// Spillover lets a preset's tail ring on after the next one is loaded.
+	Spillover     bool
 	LatencyFrames int
 	WordBits      int
 	NoiseDBFS     float64
@@ -27,6 +31,7 @@ type Build struct {
 // Processor is a running unit. One goroutine uses it at a time.
 type Processor struct {
 	engine    effect.Engine
+	spillover bool
 	pairs     []pair
 	latencies []*Latency
 	defects   *defects
@@ -48,7 +53,11 @@ type pair struct {
 func New(build Build, design effect.Design, random *rand.Rand) *Processor {
 	pairs := (len(build.Gains) + 1) / 2
 	p := &Processor{
-		engine:    effect.Engine{SampleRate: float64(build.SampleRate) / build.ClockRatio, Random: random},
+		engine: effect.Engine{
+			SampleRate: float64(build.SampleRate) / build.ClockRatio, Random: random,
+			RateError: build.RateError, DepthError: build.DepthError,
+		},
+		spillover: build.Spillover,
 		pairs:     make([]pair, pairs),
 		defects:   newDefects(build.Defects, build.SampleRate, random),
 		converter: newConverter(build.WordBits, build.NoiseDBFS, random),
@@ -65,10 +74,14 @@ func New(build Build, design effect.Design, random *rand.Rand) *Processor {
 	return p
 }
 
-// Load starts a preset afresh, cutting off the last one's tail.
+// Load starts a preset afresh. The last one's tail is cut off, unless the unit has spillover.
 func (p *Processor) Load(design effect.Design) {
-	for i := range p.pairs {
-		p.pairs[i] = pair{Effect: design.Start(p.engine)}
+	for i, old := range p.pairs {
+		loaded := pair{Effect: design.Start(p.engine)}
+		if p.spillover && old.ringing() {
+			loaded = pair{effect.WithTailOf(old.Effect, old.ringingFrames, loaded.Effect), old.ringingFrames}
+		}
+		p.pairs[i] = loaded
 	}
 }
 

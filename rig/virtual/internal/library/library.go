@@ -23,7 +23,7 @@ type Preset struct {
 }
 
 // All lists the presets by rising number. The list is shared: do not change it.
-var All = sync.OnceValue(func() []Preset { return slices.Concat(named(), modulated(), generated()) })
+var All = sync.OnceValue(func() []Preset { return slices.Concat(named(), modulated(), probed(), generated()) })
 
 // Find returns the preset in a slot, or false if the slot is empty.
 func Find(number int) (Preset, bool) {

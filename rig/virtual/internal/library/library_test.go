@@ -39,7 +39,7 @@ func TestPresetsHaveHeadroomAndEndWithinTheirTailAtAnyRate(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, preset := range slices.Concat(named(), modulated(), generated()[:16]) {
+		for _, preset := range slices.Concat(named(), modulated(), probed(), generated()[:16]) {
 			running := preset.Design.Start(effect.Engine{SampleRate: float64(sampleRate), Random: rand.New(rand.NewPCG(1, 2))})
 			answer, after := signal.Clone(), audio.New(sampleRate, 2, sampleRate/2)
 			run(running, answer)
@@ -51,6 +51,33 @@ func TestPresetsHaveHeadroomAndEndWithinTheirTailAtAnyRate(t *testing.T) {
 			if leftDBFS := dsp.AmplitudeToDB(after.Peak()); leftDBFS > -110 {
 				t.Errorf("%s at %d Hz is at %.0f dBFS after its tail", preset.Name, sampleRate, leftDBFS)
 			}
+		}
+	}
+}
+
+func TestTheStimulusDoesNotShowTheProbesBugs(t *testing.T) {
+	const sampleRate = 48_000
+	signal, err := stimulus.Generate(stimulus.Default(), sampleRate, 2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	answerOf := func(design effect.Design) audio.Buffer {
+		answer := signal.Clone()
+		run(design.Start(effect.Engine{SampleRate: sampleRate, Random: rand.New(rand.NewPCG(1, 2))}), answer)
+		return answer
+	}
+	for _, preset := range probed() {
+		if preset.Buggy == nil {
+			continue
+		}
+		residue, buggy := answerOf(preset.Design), answerOf(preset.Buggy)
+		for c, channel := range residue.Channels {
+			for i := range channel {
+				channel[i] -= buggy.Channels[c][i]
+			}
+		}
+		if residueDB := dsp.AmplitudeToDB(residue.RMS() / buggy.RMS()); residueDB > -40 {
+			t.Errorf("the bug of %s changes the stimulus by %.0f dB", preset.Name, residueDB)
 		}
 	}
 }
