@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"runtime"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // Comparison gathers the takes of two units and judges them. Adding a take does its heavy work at
@@ -22,6 +24,8 @@ type Comparison struct {
 	firstTest audio.Buffer
 	// judged is the judgement of the takes so far, and nil when one has been added since.
 	judged *judgement
+	// probes and sustains count the takes of the other signals, by side.
+	probes, sustains [2]int
 }
 
 // NewComparison starts a comparison. The first take added must be the reference's.
@@ -64,6 +68,9 @@ type Source struct {
 	Name string
 	// Unit is the golden unit of a reference take, as for AddGolden.
 	Unit int
+	// Signal is what was played. Empty means the stimulus, whose takes must come first. A unit's
+	// sustain replaces any earlier one of that unit.
+	Signal stimulus.Kind
 	// Read is called once, on any goroutine. Its error is passed on as it is.
 	Read func() (audio.Buffer, error)
 	// Release, if set, is given what Read returned once that is no longer needed.
@@ -74,6 +81,7 @@ type Source struct {
 // that of adding them in order, and the error that of the first bad take; none is then added.
 func (c *Comparison) AddAll(reference, test []Source) error {
 	const maxWorkers = 4
+	reference, test = c.countOthers(reference, 0), c.countOthers(test, 1)
 	if max(len(c.reference)+len(reference), len(c.test)+len(test)) > MaxTakes {
 		return fmt.Errorf("a unit has more than the limit of %d takes", MaxTakes)
 	}
@@ -144,6 +152,7 @@ func (c *Comparison) Result() (Result, error) {
 	if c.judged == nil {
 		c.judged = c.judge()
 	}
+	c.judged.result.ProbeTakes = c.probes[1]
 	return c.judged.result, nil
 }
 
@@ -152,7 +161,30 @@ func (c *Comparison) Advice() Advice {
 	if _, err := c.Result(); err != nil {
 		return Advice{}
 	}
-	return c.judged.advice
+	advice := c.judged.advice
+	advice.Probe = c.options.Probe != nil && c.probes[1] < 2
+	if advice.TooAlike && c.options.LongestSustain > 0 {
+		advice.TooAlike = false
+		if c.sustains[1] == 0 {
+			advice.Sustain = min(c.options.LongestSustain, time.Minute)
+		}
+	}
+	return advice
+}
+
+// countOthers counts the takes of the probe and the sustain, and returns those of the stimulus.
+func (c *Comparison) countOthers(sources []Source, side int) (rest []Source) {
+	for _, source := range sources {
+		switch source.Signal {
+		case stimulus.KindProbe:
+			c.probes[side]++
+		case stimulus.KindSustain:
+			c.sustains[side]++
+		default:
+			rest = append(rest, source)
+		}
+	}
+	return rest
 }
 
 func reading(buffer audio.Buffer) func() (audio.Buffer, error) {

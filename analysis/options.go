@@ -1,9 +1,11 @@
 package analysis
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -71,6 +73,11 @@ type Options struct {
 	// Stimulus is what was played, and nil when that is unknown.
 	Stimulus *stimulus.Signal `toml:"-" json:"-"`
 	Latency  Latency          `toml:"-" json:"-"`
+	// Probe is the probe that is played to both units after the stimulus, and nil when there is none.
+	Probe *stimulus.Probe `toml:"-" json:"-"`
+	// LongestSustain is the longest sustain that the caller can play if [Advice] asks for one. It is 0
+	// where the takes are all that there will be. A pass is then held to wider margins.
+	LongestSustain time.Duration `toml:"-" json:"-"`
 }
 
 // Tolerances are the largest differences that the panel lets pass.
@@ -94,10 +101,14 @@ type Tolerances struct {
 	// FloorDBFS is the level under which a band is taken to be unheard.
 	FloorDBFS    float64 `toml:"floor_dbfs" json:"floor_dbfs"`
 	DCOffsetDBFS float64 `toml:"dc_offset_dbfs" json:"dc_offset_dbfs"`
-	// VoteNats bounds the published vote's gain in log likelihood for each MFCC.
+	// VoteNats has no effect, since the published vote does not object within the panel. Configs that set it still load.
 	VoteNats float64 `toml:"vote_nats" json:"vote_nats"`
 	// IgnorePolarity passes a unit whose channels are all inverted.
 	IgnorePolarity bool `toml:"ignore_polarity" json:"ignore_polarity"`
+	// DynamicsDB bounds how the gain depends on the level, under the probe.
+	DynamicsDB float64 `toml:"dynamics_db" json:"dynamics_db"`
+	// WaveformPercent bounds the shape of a modulation: its direction, its symmetry and its steepness.
+	WaveformPercent float64 `toml:"waveform_percent" json:"waveform_percent"`
 }
 
 // DefaultOptions is the panel at its usual tolerances.
@@ -107,9 +118,16 @@ func DefaultOptions() Options {
 		Tolerances: Tolerances{
 			LatencyMS: 10, LevelDB: 0.5, SpectrumDB: 1, DecayPercent: 8, RatePercent: 3, DepthPercent: 15,
 			PitchCents: 8, EchoPercent: 2, StereoPercent: 15, TransientDB: 6, FloorDBFS: -82, DCOffsetDBFS: -50,
-			VoteNats: 0.15,
+			VoteNats: 0.15, DynamicsDB: 1, WaveformPercent: 10,
 		},
 	}
+}
+
+// completed fills in the tolerances that a caller who lists the others may not know of.
+func (t Tolerances) completed() Tolerances {
+	usual := DefaultOptions().Tolerances
+	t.DynamicsDB, t.WaveformPercent = cmp.Or(t.DynamicsDB, usual.DynamicsDB), cmp.Or(t.WaveformPercent, usual.WaveformPercent)
+	return t
 }
 
 // Check says which setting is wrong, if any. The error starts with its key within the [analysis] table.
@@ -120,7 +138,7 @@ func (o Options) Check() error {
 	if !slices.Contains([]Features{FeaturesMFCC, FeaturesSTFT, FeaturesFFT, FeaturesSamples}, o.Features) {
 		return fmt.Errorf("features: %q is not a representation: use mfcc, stft, fft or samples", o.Features)
 	}
-	t := o.Tolerances
+	t := o.Tolerances.completed()
 	for _, setting := range []struct {
 		key              string
 		value, low, high float64
@@ -140,6 +158,8 @@ func (o Options) Check() error {
 		{"tolerances.floor_dbfs", t.FloorDBFS, -140, -20},
 		{"tolerances.dc_offset_dbfs", t.DCOffsetDBFS, -140, 0},
 		{"tolerances.vote_nats", t.VoteNats, 0.001, 100},
+		{"tolerances.dynamics_db", t.DynamicsDB, 0.01, 100},
+		{"tolerances.waveform_percent", t.WaveformPercent, 0.1, 200},
 	} {
 		if math.IsNaN(setting.value) || setting.value < setting.low || setting.value > setting.high {
 			return fmt.Errorf("%s: %g is out of range: use %g to %g", setting.key, setting.value, setting.low, setting.high)

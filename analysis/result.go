@@ -3,6 +3,9 @@ package analysis
 import (
 	"encoding/json"
 	"math"
+	"time"
+
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // Number is a float64 that JSON carries as null when it is not finite. Null reads back as NaN.
@@ -45,6 +48,14 @@ type Finding struct {
 	Value     *Number `json:"value,omitempty"`
 	Reference *Number `json:"reference,omitempty"`
 	Unit      string  `json:"unit,omitempty"`
+	// Uncertainty, in Unit, is half the width of the 95% confidence interval of Value against Reference.
+	Uncertainty *Number `json:"uncertainty,omitempty"`
+	// Signal is the one that it was heard in. Take and the times refer to that signal's takes.
+	Signal stimulus.Kind `json:"signal,omitempty"`
+	// ToleranceKey is the key of [analysis.tolerances] that governs it.
+	ToleranceKey string `json:"tolerance_key,omitempty"`
+	// Tolerances is the size of the difference, as a multiple of what was allowed.
+	Tolerances float64 `json:"tolerances,omitempty"`
 }
 
 // Closest is the member of the panel that came nearest to objecting to an equivalent pair.
@@ -73,6 +84,15 @@ type Result struct {
 	Closest *Closest `json:"closest,omitempty"`
 	// Findings has the leading one first. An inconclusive result says why in its first.
 	Findings []Finding `json:"findings"`
+	// Bounds has the confidence interval of each difference that the panel measured.
+	Bounds []Bound `json:"bounds"`
+	// Unmeasured names, as a bound would, the quantities that the takes could not bound.
+	Unmeasured []string `json:"unmeasured"`
+	// NearTolerance marks a pass in which some difference came near its tolerance.
+	NearTolerance bool `json:"near_tolerance"`
+	// ProbeTakes counts the test unit's takes of the probe, and SustainSeconds is the length of the sustain that was judged.
+	ProbeTakes     int     `json:"probe_takes"`
+	SustainSeconds float64 `json:"sustain_seconds"`
 	// ReferenceOffsets and TestOffsets hold one offset for each take, in the order of adding: frame
 	// n of the first reference take is frame n + offset of that take.
 	ReferenceOffsets []int `json:"reference_offsets"`
@@ -90,16 +110,21 @@ func emptyResult(method Method) Result {
 	unknown := Number(math.NaN())
 	return Result{
 		Method: method, VotePercent: unknown, LogKL: unknown, LatencyMS: unknown,
-		Findings: []Finding{}, ReferenceOffsets: []int{}, TestOffsets: []int{},
+		Findings: []Finding{}, Bounds: []Bound{}, Unmeasured: []string{}, ReferenceOffsets: []int{}, TestOffsets: []int{},
 	}
 }
 
-// Advice tells a sweep whether to go on recording.
+// Advice tells a sweep what to record next.
 type Advice struct {
-	// Settled means that more takes cannot be expected to change the verdict.
+	// Settled means that more takes of the stimulus cannot be expected to change the verdict.
 	Settled bool
-	// TooAlike means that the takes vary but have not spanned the preset's cycle: lengthen the gaps and record more.
+	// TooAlike means that the takes vary but have not spanned the preset's cycle: lengthen the gaps
+	// and record more. It is not set where a sustain can be played instead.
 	TooAlike bool
 	// TooFew means that the preset varies too much for so few takes to pass it: record more. It ends by 10 takes.
 	TooFew bool
+	// Probe asks for one more take of the probe, once those of the stimulus are done.
+	Probe bool
+	// Sustain, if not 0, asks for a sustain of that length, once Probe is not set.
+	Sustain time.Duration
 }

@@ -54,7 +54,7 @@ func newAnchor(name string, buffer audio.Buffer, options Options) (*anchor, erro
 	}
 	a := &anchor{Anchor: align.NewAnchor(buffer), name: name, buffer: buffer.Clone(), hop: dsp.FrameSize(buffer.SampleRate) / 2}
 	if options.Method == MethodPanel {
-		a.layout = panel.NewLayout(buffer, a.Onset, a.played(options.Stimulus), panel.Tolerances(options.Tolerances))
+		a.layout = panel.NewLayout(buffer, a.Onset, a.played(options.Stimulus), panel.Tolerances(options.Tolerances.completed()))
 	}
 	return a, nil
 }

@@ -1,5 +1,6 @@
-// Package stimulus makes the signal that is played to the units: Gaussian noise, silence, an
-// exponential chirp, and silence again (Gillespie, Herman and Wedelich, section 4).
+// Package stimulus makes the signals that are played to the units. The stimulus is Gaussian noise,
+// silence, an exponential chirp, and silence again (Gillespie, Herman and Wedelich, section 4).
+// The probe and the sustain are our own.
 package stimulus
 
 import (
@@ -151,13 +152,17 @@ func boundedGaussian(random *rand.Rand) float64 {
 
 // fill writes a part, faded at both ends and rounded to 24 bits.
 func fill(part []float32, sampleRate int, sample func(frame int) float64) {
-	const fullScale = 1 << 23
 	fadeFrames := min(audio.FramesIn(fade, sampleRate), len(part)/2)
 	for frame := range part {
 		value := sample(frame)
 		if fromEdge := min(frame, len(part)-1-frame); fromEdge < fadeFrames {
 			value *= 0.5 - 0.5*math.Cos(math.Pi*float64(fromEdge)/float64(fadeFrames))
 		}
-		part[frame] = float32(math.Round(value*fullScale) / fullScale)
+		part[frame] = roundTo24Bits(value)
 	}
+}
+
+func roundTo24Bits(sample float64) float32 {
+	const fullScale = 1 << 23
+	return float32(math.Round(sample*fullScale) / fullScale)
 }

@@ -24,6 +24,7 @@ type Tolerances struct {
 	LatencyMS, LevelDB, SpectrumDB, DecayPercent, RatePercent, DepthPercent, PitchCents float64
 	EchoPercent, StereoPercent, TransientDB, FloorDBFS, DCOffsetDBFS, VoteNats          float64
 	IgnorePolarity                                                                      bool
+	DynamicsDB, WaveformPercent                                                         float64
 }
 
 // Take is a profile with what else is known of its take.
