@@ -1,13 +1,18 @@
 package capture
 
 import (
+	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/jacktest"
+	"github.com/quaalm/quaalm/internal/testenv"
 )
 
 // alsaCard is an ALSA device of exactly two channels, as a USB interface is, whose cables are a JACK client.
@@ -19,13 +24,47 @@ const alsaCard = `pcm.card {
 }
 pcm.absent { type jack }`
 
-func TestALSAPlaysOnlyOnTheOutputsThatAreNamed(t *testing.T) {
-	jacktest.Start(t).Use().Thru("cables")
+func useALSAConfig(t *testing.T, text string) {
+	t.Helper()
 	config := filepath.Join(t.TempDir(), "asound.conf")
-	if err := os.WriteFile(config, []byte(alsaCard), 0o644); err != nil {
+	if err := os.WriteFile(config, []byte(text), 0o644); err != nil {
 		t.Fatal(err)
 	}
 	t.Setenv("ALSA_CONFIG_PATH", config)
+}
+
+func TestACardOfTwoOrEightChannelsOpensForFour(t *testing.T) {
+	plugin := filepath.Join(t.TempDir(), "usbcard.so")
+	compile := exec.Command(testenv.Program(t, "cc"), "-shared", "-fPIC", "-DPIC", "testdata/usbcard.c", "-o", plugin, "-lasound")
+	if printed, err := compile.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, printed)
+	}
+	useALSAConfig(t, fmt.Sprintf("pcm_type.usbcard { lib %q } pcm.usbcard { type usbcard } pcm.absent { type hw card 30 }", plugin))
+	t.Setenv("JACK_NO_START_SERVER", "1")
+	t.Setenv("QUAALM_LOCK_DIR", t.TempDir())
+	options := Options{SampleRate: rate, Routes: []Route{{Unit: "a", Device: "usbcard", Send: []int{3}, Receive: []int{3, 4}}}}
+	if err := mustOpen(t, options).Close(); err != nil {
+		t.Error(err)
+	}
+	options.SampleRate = 96000
+	if _, err := Open(t.Context(), options); !strings.Contains(fmt.Sprint(err), "does not run at 96000 Hz") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestNoTakeHearsTheEndOfTheLast(t *testing.T) {
+	jacktest.Start(t).Use().Thru("cables")
+	useALSAConfig(t, alsaCard)
+	recorder := mustOpen(t, thruOptions("card"))
+	mustRecord(t, recorder, Request{Stimulus: noise(t, rate, 300*time.Millisecond)})
+	if peak := mustRecord(t, recorder, Request{Stimulus: audio.New(rate, 2, rate/4)}).Audio["card"].Peak(); peak != 0 {
+		t.Errorf("a take of silence peaks at %g", peak)
+	}
+}
+
+func TestALSAPlaysOnlyOnTheOutputsThatAreNamed(t *testing.T) {
+	jacktest.Start(t).Use().Thru("cables")
+	useALSAConfig(t, alsaCard)
 	recorder := mustOpen(t, Options{SampleRate: rate, Retakes: 100, Routes: []Route{{Unit: "a", Device: "card", Send: []int{1}, Receive: []int{1, 2}}}})
 	played := noise(t, rate, time.Second)
 	played.Channels = played.Channels[:1]

@@ -1,10 +1,11 @@
 package capture
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -22,7 +23,8 @@ type Device struct {
 	SampleRate int `json:"sample_rate"`
 }
 
-// Devices lists the audio devices. ALSA leaves out a card that another program has open.
+// Devices lists the audio devices, with ALSA's aliases, such as "default", last. ALSA leaves out a
+// card that cannot be opened: [Cards] says why.
 func Devices(ctx context.Context) ([]Device, error) {
 	infos, err := listDevices(ctx)
 	devices := make([]Device, len(infos))
@@ -44,34 +46,50 @@ func listDevices(ctx context.Context) ([]sounddevice.Info, error) {
 var portAudioClient = regexp.MustCompile(`^PortAudio(-\d+)?$`)
 
 func offered(process *sounddevice.Process) []sounddevice.Info {
-	return slices.DeleteFunc(slices.Clone(process.Devices), func(info sounddevice.Info) bool {
-		return info.HostAPI == sounddevice.JACK && portAudioClient.MatchString(info.Name)
-	})
+	var devices, aliases []sounddevice.Info
+	for _, info := range process.Devices {
+		switch {
+		case info.HostAPI == sounddevice.JACK && portAudioClient.MatchString(info.Name):
+		case info.HostAPI == sounddevice.ALSA && sounddevice.ALSAName(info.Name) == info.Name:
+			aliases = append(aliases, info)
+		default:
+			devices = append(devices, info)
+		}
+	}
+	return append(devices, aliases...)
 }
 
 // resolveDevices gives each route its device's full name, so that two spellings share one stream.
+// Its error names every device that is missing.
 func resolveDevices(ctx context.Context, routes []Route) error {
 	devices, err := listDevices(ctx)
 	if err != nil {
 		return err
 	}
+	cards, missing := systemCards(), map[string]bool{}
+	var failures []error
 	for i, route := range routes {
-		found, err := findDevice(devices, route.Device)
-		if err != nil {
-			return blameRoute(err, route.Device, routes)
+		found, err := findDevice(devices, cards, route.Device)
+		if err == nil {
+			routes[i].Device = found.Name
+		} else if !missing[route.Device] {
+			missing[route.Device] = true
+			failures = append(failures, blameRoute(err, route.Device, routes))
 		}
-		routes[i].Device = found.Name
 	}
-	return nil
+	return errors.Join(failures...)
 }
 
-// findDevice takes the device of exactly this name, or else the only one whose name contains it in any letter case.
-func findDevice(devices []sounddevice.Info, name string) (sounddevice.Info, error) {
+// findDevice takes the device of exactly this name, or else the one that ALSA calls so, or else
+// the only one whose name contains it in any letter case.
+func findDevice(devices []sounddevice.Info, cards cardList, name string) (sounddevice.Info, error) {
+	card, isCard := cards.addressed(name)
 	var exact, partial []sounddevice.Info
 	for _, device := range devices {
-		if device.Name == name {
+		switch {
+		case device.Name == name:
 			exact = append(exact, device)
-		} else if strings.Contains(strings.ToLower(device.Name), strings.ToLower(name)) {
+		case isCard && card.is(device), !isCard && containsFold(device.Name, name):
 			partial = append(partial, device)
 		}
 	}
@@ -83,6 +101,9 @@ func findDevice(devices []sounddevice.Info, name string) (sounddevice.Info, erro
 	case name == "":
 		return sounddevice.Info{}, &SetupError{Key: keyDevice, Problem: "name one of the audio devices that 'quaalm devices' lists"}
 	case len(matches) == 0:
+		if problems := cards.problemsOf(name); problems != "" {
+			return sounddevice.Info{}, fmt.Errorf("audio device %q cannot be opened: %s", name, problems)
+		}
 		return sounddevice.Info{}, fmt.Errorf("audio device %q is absent or busy (found: %s): plug it in, close any program that has it open, or correct the name", name, nameList(devices))
 	case len(exact) > 1:
 		return sounddevice.Info{}, &SetupError{Key: keyDevice, Problem: fmt.Sprintf("%d audio devices are named %q: rename or unplug all but one", len(exact), name)}
@@ -90,6 +111,10 @@ func findDevice(devices []sounddevice.Info, name string) (sounddevice.Info, erro
 		return sounddevice.Info{}, &SetupError{Key: keyDevice, Problem: fmt.Sprintf("%q matches %s: give more of the name", name, nameList(matches))}
 	}
 	return matches[0], nil
+}
+
+func containsFold(text, part string) bool {
+	return strings.Contains(strings.ToLower(text), strings.ToLower(part))
 }
 
 func nameList(devices []sounddevice.Info) string {
@@ -113,7 +138,8 @@ func checkDeviceHas(device sounddevice.Info, options StreamOptions) error {
 		for _, channel := range side.wanted {
 			// ALSA lists a card with no channels on the side that another program has open.
 			if side.count == 0 && device.HostAPI == sounddevice.ALSA {
-				return fmt.Errorf("audio device %q has no %ss, or they are busy: close any program that has it open", device.Name, side.noun)
+				mend := cmp.Or(systemCards().problemsOf(device.Name), "close any program that has it open")
+				return fmt.Errorf("audio device %q has no %ss, or they are busy: %s", device.Name, side.noun, mend)
 			}
 			if channel > side.count {
 				return &SetupError{Key: side.key, Channel: channel, Problem: fmt.Sprintf(

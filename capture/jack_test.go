@@ -124,7 +124,8 @@ func TestPortAudioTellsMistakesFromFaults(t *testing.T) {
 		}
 	}
 
-	_, err := Open(t.Context(), thruOptions("no such card"))
+	_, err := Open(t.Context(), thruOptions("no such card", "nor this"))
+	wantFault(t, err, `"nor this" is absent`)
 	wantFault(t, err, "absent or busy")
 	owner := mustOpen(t, rackOptions())
 	_, err = Open(t.Context(), thruOptions("backup", "rack"))

@@ -68,7 +68,7 @@ func play(ctx context.Context, name string, sound audio.Buffer) (sounddevice.Inf
 
 func findOutput(devices []sounddevice.Info, name string) (sounddevice.Info, error) {
 	if name != "" {
-		return findDevice(devices, name)
+		return findDevice(devices, systemCards(), name)
 	}
 	for _, device := range devices {
 		if device.DefaultOutput {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"time"
 
 	"github.com/quaalm/quaalm/capture/internal/sounddevice"
 	"github.com/quaalm/quaalm/internal/devicelock"
@@ -13,8 +14,9 @@ import (
 
 // portAudioStream is a Stream on a real device.
 type portAudioStream struct {
-	process *sounddevice.Process
-	lock    *devicelock.Lock
+	process   *sounddevice.Process
+	lock      *devicelock.Lock
+	roundTrip time.Duration
 }
 
 func openPortAudio(ctx context.Context, options StreamOptions) (Stream, error) {
@@ -22,7 +24,7 @@ func openPortAudio(ctx context.Context, options StreamOptions) (Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	device, err := findDevice(offered(process), options.Device)
+	device, err := findDevice(offered(process), systemCards(), options.Device)
 	if err != nil {
 		process.Close()
 		return nil, err
@@ -44,10 +46,14 @@ func startStream(ctx context.Context, process *sounddevice.Process, device sound
 	if stream.lock, err = devicelock.Acquire(lockIdentity(device)); err != nil {
 		return nil, err
 	}
-	err = process.Open(ctx, sounddevice.Config{Index: device.Index, SampleRate: options.SampleRate, Outputs: options.Outputs, Inputs: options.Inputs})
+	stream.roundTrip, err = process.Open(ctx, sounddevice.Config{Index: device.Index, SampleRate: options.SampleRate, Outputs: options.Outputs, Inputs: options.Inputs})
 	if errors.Is(err, sounddevice.ErrSampleRate) {
 		return nil, &SetupError{Key: keySampleRate, Problem: fmt.Sprintf(
 			"audio device %q does not run at %d Hz: use its own rate of %d Hz, or change its clock", device.Name, options.SampleRate, device.SampleRate)}
+	}
+	if errors.Is(err, sounddevice.ErrChannels) {
+		return nil, &SetupError{Key: keySampleRate, Problem: fmt.Sprintf(
+			"audio device %q has too few channels at %d Hz: use lower channel numbers, or its own rate of %d Hz", device.Name, options.SampleRate, device.SampleRate)}
 	}
 	if err != nil {
 		return nil, fmt.Errorf("opening audio device %q: %w", device.Name, err)

@@ -20,6 +20,7 @@ type Request struct {
 	// Stimulus's channel i feeds each unit's i-th send. Its channels repeat where a unit has more sends.
 	Stimulus audio.Buffer
 	// Pause is silence before the take, counted on the interface's clock: the settle or the gap.
+	// One that is shorter than the round trip is lengthened, so that no take hears the end of the last.
 	Pause time.Duration
 	// Only, if set, is the one unit to drive. All are still recorded.
 	Only string
@@ -113,6 +114,10 @@ func (r *Recorder) attempt(ctx context.Context, request Request) (Take, error) {
 // blocks lays a request out as one block for each device.
 func (r *Recorder) blocks(request Request) []Block {
 	stimulus, lead := request.Stimulus, max(0, audio.FramesIn(request.Pause, r.sampleRate))
+	// Adding the round trip, rather than rounding up to it, keeps random pauses random.
+	if roundTrip := audio.FramesIn(r.longestRoundTrip(), r.sampleRate); lead < roundTrip {
+		lead += roundTrip
+	}
 	if r.loopback != nil {
 		stimulus = padded(stimulus, r.loopback.shortestBlock(r.sampleRate))
 		lead = max(lead, r.loopback.drainFrames())
@@ -132,6 +137,17 @@ func (r *Recorder) blocks(request Request) []Block {
 		blocks[loop.device].Out[loop.firstOutput] = loop.signal(stimulus.Frames())
 	}
 	return blocks
+}
+
+// longestRoundTrip is the most that any real interface's buffers and converters delay a sound.
+func (r *Recorder) longestRoundTrip() (longest time.Duration) {
+	const converters = 20 * time.Millisecond
+	for _, device := range r.devices {
+		if stream, isReal := device.stream.(*portAudioStream); isReal {
+			longest = max(longest, stream.roundTrip+converters)
+		}
+	}
+	return longest
 }
 
 // exchange runs all devices at the same time. The first to fail stops the others.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 
@@ -13,6 +14,7 @@ import (
 // deviceList is what "devices" prints.
 type deviceList struct {
 	Audio []capture.Device `json:"audio"`
+	Cards []capture.Card   `json:"cards"`
 	rig.PortList
 }
 
@@ -28,7 +30,7 @@ func devicesCommand() *cobra.Command {
 		if err != nil {
 			return noVerdictError{err}
 		}
-		list := deviceList{Audio: append([]capture.Device{}, found...)}
+		list := deviceList{Audio: append([]capture.Device{}, found...), Cards: capture.Cards()}
 		if list.PortList, err = rig.Ports(cmd.Context()); err != nil {
 			return noVerdictError{err}
 		}
@@ -42,6 +44,9 @@ func devicesCommand() *cobra.Command {
 
 func printDevices(out io.Writer, list deviceList) error {
 	table := newTable(out, "Audio (audio.device; a device that is in use may not be listed)")
+	for _, card := range list.Cards {
+		fmt.Fprintf(table, "  %s\t%s: %s\n", card.Name, oneLine(card.Product), cmp.Or(oneLine(card.Problem), "this name survives a replug"))
+	}
 	for _, device := range list.Audio {
 		fmt.Fprintf(table, "  %s\t%s, %d in, %d out, %d Hz\n", oneLine(device.Name), device.HostAPI, device.Inputs, device.Outputs, device.SampleRate)
 	}

@@ -20,10 +20,10 @@ type block struct {
 	signals, in [][]float32
 }
 
-func newBlock(config Config) *block {
+func newBlock(config Config, stream openStream) *block {
 	b := &block{
 		config: config, shared: &allocate[C.block](1)[0],
-		outPointers: allocate[*C.float](streamOutputs(config)), inPointers: allocate[*C.float](highest(config.Inputs)),
+		outPointers: allocate[*C.float](stream.outputs), inPointers: allocate[*C.float](stream.inputs),
 	}
 	b.shared.out, b.shared.in = unsafe.SliceData(b.outPointers), unsafe.SliceData(b.inPointers)
 	return b

@@ -7,6 +7,7 @@
 
 #ifdef __linux__
 #include <pa_linux_alsa.h>
+#include <sys/resource.h>
 #endif
 
 #include "callback.h"
@@ -24,7 +25,9 @@ static int on_audio(const void *input, void *output, unsigned long frames,
 		const PaStreamCallbackTimeInfo *time, PaStreamCallbackFlags flags, void *unused) {
 	const float *const *in = input;
 	float **out = output;
-	for (int channel = 0; channel < output_count; channel++) {
+	// With paNeverDropInput, a call that is flagged paOutputOverflow may have no output buffer.
+	int outputs = flags & paOutputOverflow ? 0 : output_count;
+	for (int channel = 0; channel < outputs; channel++) {
 		memset(out[channel], 0, frames * sizeof(float));
 	}
 	atomic_fetch_add(&callbacks, 1);
@@ -40,7 +43,7 @@ static int on_audio(const void *input, void *output, unsigned long frames,
 	if (count > 0 && (flags & (paInputUnderflow | paInputOverflow | paOutputUnderflow | paOutputOverflow))) {
 		b->xruns++;
 	}
-	for (int channel = 0; channel < output_count; channel++) {
+	for (int channel = 0; channel < outputs; channel++) {
 		if (b->out[channel] != NULL) {
 			memcpy(out[channel] + skipped, b->out[channel] + position, count * sizeof(float));
 		}
@@ -57,17 +60,46 @@ static int on_audio(const void *input, void *output, unsigned long frames,
 	return paContinue;
 }
 
-PaError open_stream(PaStream **stream, int device, int inputs, int outputs, double sample_rate, double latency) {
+static PaStreamParameters parameters(device on, int channels) {
+	PaStreamParameters side = {on.index, channels, paFloat32 | paNonInterleaved, on.latency, NULL};
+#ifdef __linux__
+	// Given a device's index, PortAudio asks ALSA for at least as many channels as the card needed at
+	// 44.1 kHz, which a card with fewer channels at higher rates refuses. Given a name, it asks for ours.
+	static PaAlsaStreamInfo by_name;
+	if (on.alsa_name != NULL) {
+		PaAlsa_InitializeStreamInfo(&by_name);
+		by_name.deviceString = on.alsa_name;
+		side.device = paUseHostApiSpecificDeviceSpecification;
+		side.hostApiSpecificStreamInfo = &by_name;
+	}
+#endif
+	return side;
+}
+
+PaError check_channels(device on, int is_input, int channels) {
+	PaStreamParameters side = parameters(on, channels);
+	return Pa_IsFormatSupported(is_input ? &side : NULL, is_input ? NULL : &side, on.sample_rate);
+}
+
+PaError open_stream(PaStream **stream, device on, int inputs, int outputs) {
 	input_count = inputs;
 	output_count = outputs;
-	PaStreamParameters in = {device, inputs, paFloat32 | paNonInterleaved, latency, NULL};
-	PaStreamParameters out = {device, outputs, paFloat32 | paNonInterleaved, latency, NULL};
+	PaStreamParameters in = parameters(on, inputs), out = parameters(on, outputs);
 	// Without dither, every take sends a digital link the very same words.
-	return Pa_OpenStream(stream, inputs > 0 ? &in : NULL, &out, sample_rate, paFramesPerBufferUnspecified, paDitherOff, on_audio, NULL);
+	PaStreamFlags flags = paDitherOff;
+	// Otherwise the ALSA back end drops a period of input when the output falls behind, and flags nothing.
+	if (on.alsa_name != NULL && inputs > 0) {
+		flags |= paNeverDropInput;
+	}
+	return Pa_OpenStream(stream, inputs > 0 ? &in : NULL, &out, on.sample_rate, paFramesPerBufferUnspecified, flags, on_audio, NULL);
 }
 
 void ask_for_real_time(PaStream *stream) {
 #ifdef __linux__
+	// When a card vanishes the back end can spin, and at real-time priority it would starve the rest of
+	// the computer. The kernel kills a process whose real-time thread runs this long without waiting.
+	struct rlimit microseconds = {500000, 500000};
+	setrlimit(RLIMIT_RTTIME, &microseconds);
 	PaAlsa_EnableRealtimeScheduling(stream, 1);
 #endif
 }

@@ -9,8 +9,20 @@ typedef struct {
 	float **out, **in;
 } block;
 
-// A latency is in seconds. A stream with no inputs has 0 input channels.
-PaError open_stream(PaStream **stream, int device, int inputs, int outputs, double sample_rate, double latency);
+// The device that a stream is opened on.
+typedef struct {
+	int index;
+	// ALSA's own name for the device, such as "hw:1,0", or NULL on another sound system.
+	const char *alsa_name;
+	// The latency is in seconds.
+	double sample_rate, latency;
+} device;
+
+// check_channels says whether one side of the device opens with exactly this many channels.
+PaError check_channels(device on, int is_input, int channels);
+
+// A stream with no inputs has 0 input channels.
+PaError open_stream(PaStream **stream, device on, int inputs, int outputs);
 
 // ask_for_real_time is for an ALSA stream that has not started. Where the user may not have it, nothing changes.
 void ask_for_real_time(PaStream *stream);

@@ -20,7 +20,7 @@ const (
 
 // Taking over here makes any program that imports this package its own child, test binaries too.
 func init() {
-	if len(os.Args) == 2 && os.Args[0] == childName && os.Args[1] == childArgument {
+	if len(os.Args) == 2 && os.Args[0] == ChildName && os.Args[1] == childArgument {
 		// A service manager signals every process of a service. It is for the parent to wind up.
 		signal.Ignore(os.Interrupt, syscall.SIGTERM)
 		newChild(os.NewFile(requestDescriptor, "requests"), os.NewFile(reportDescriptor, "reports")).serve()
@@ -61,10 +61,11 @@ func (c *child) serve() {
 	if !c.answer(report{Devices: devices}, err) || c.decoder.Decode(&config) != nil {
 		return
 	}
-	if !c.answer(report{}, startStream(config)) {
+	stream, err := startStream(config)
+	if !c.answer(report{RoundTrip: stream.roundTrip}, err) {
 		return
 	}
-	for block := newBlock(config); err == nil; {
+	for block := newBlock(config, stream); err == nil; {
 		err = c.exchange(block)
 	}
 }
@@ -72,7 +73,7 @@ func (c *child) serve() {
 // answer sends a report, or the error in its place, and says whether to go on.
 func (c *child) answer(success report, err error) bool {
 	if err != nil {
-		_ = c.encoder.Encode(report{Failure: err.Error(), RateRefused: rateRefused(err)}) // A parent that has gone needs no answer.
+		_ = c.encoder.Encode(failureOf(err)) // A parent that has gone needs no answer.
 		return false
 	}
 	return c.encoder.Encode(success) == nil

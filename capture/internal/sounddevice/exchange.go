@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/quaalm/quaalm/audio"
 )
@@ -11,15 +12,18 @@ import (
 // Samples cross the pipes in pieces, each of which counts as progress.
 const pieceFrames = 1 << 18
 
-// Open opens and starts the stream.
-func (p *Process) Open(ctx context.Context, config Config) error {
+// Open opens and starts the stream. It returns the time that sound spends in the driver's buffers,
+// out and back in.
+func (p *Process) Open(ctx context.Context, config Config) (roundTrip time.Duration, err error) {
 	p.inputs = len(config.Inputs)
-	return p.watch(ctx, openingTime, func() error {
+	var opened report
+	err = p.watch(ctx, openingTime, func() error {
 		if err := p.encoder.Encode(config); err != nil {
 			return err
 		}
-		return p.receive(&report{})
+		return p.receive(&opened)
 	})
+	return opened.RoundTrip, err
 }
 
 // Exchange plays lead frames of silence and then out, which has frames samples or none for each

@@ -23,8 +23,12 @@ const (
 	watchTick   = 100 * time.Millisecond
 )
 
-// ErrSampleRate says that the device does not run at the rate asked for.
-var ErrSampleRate = errors.New("the sample rate is refused")
+var (
+	// ErrSampleRate says that the device does not run at the rate asked for.
+	ErrSampleRate = errors.New("the sample rate is refused")
+	// ErrChannels says that the device has too few channels at the rate asked for.
+	ErrChannels = errors.New("the channels are refused")
+)
 
 // Process is a child that holds PortAudio. One goroutine uses it at a time, and after any error it is closed.
 type Process struct {
@@ -77,7 +81,7 @@ func spawn() (*Process, error) {
 	defer childReports.Close()
 
 	command := &exec.Cmd{
-		Path: program, Args: []string{childName, childArgument},
+		Path: program, Args: []string{ChildName, childArgument},
 		ExtraFiles: []*os.File{childRequests, childReports},
 		// In a session of its own, the child is out of reach of the terminal's Ctrl-C and Ctrl-Z.
 		SysProcAttr: &syscall.SysProcAttr{Setsid: true},
@@ -109,6 +113,8 @@ func (p *Process) receive(next *report) error {
 	switch {
 	case next.RateRefused:
 		return ErrSampleRate
+	case next.ChannelsRefused:
+		return ErrChannels
 	case next.Failure != "":
 		return errors.New(next.Failure)
 	}
@@ -154,10 +160,11 @@ func (p *Process) closeAfter(err error) error {
 		return nil
 	}
 	died := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.EPIPE)
-	if p.Close() == nil && died {
-		return fmt.Errorf("the audio process ended (%v): set QUAALM_AUDIO_DEBUG=1 to see the driver's messages", p.command.ProcessState)
+	if p.Close() != nil || !died {
+		return err
 	}
-	return err
+	return fmt.Errorf("the audio process ended (%v): check the interface's power and cable, or set QUAALM_AUDIO_DEBUG=1 to see the driver's messages",
+		p.command.ProcessState)
 }
 
 // Close silences the outputs and ends the child. It never hangs, and may be called twice.

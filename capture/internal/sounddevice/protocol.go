@@ -10,11 +10,15 @@
 // been recorded is sent meanwhile, so that little is left to send between two takes.
 package sounddevice
 
-import "unsafe"
+import (
+	"regexp"
+	"time"
+	"unsafe"
+)
 
 // The child is this program, started with this name and argument.
 const (
-	childName     = "quaalm-audio"
+	ChildName     = "quaalm-audio"
 	childArgument = "--quaalm-audio-child"
 )
 
@@ -40,6 +44,18 @@ type Info struct {
 	DefaultOutput   bool
 }
 
+// cardAddress ends PortAudio's name for a device of an ALSA card, as in "Loopback: PCM (hw:1,0)".
+var cardAddress = regexp.MustCompile(` \(((?:plug)?hw:\d+,\d+)\)$`)
+
+// ALSAName is ALSA's own name for the device that PortAudio calls so: "hw:1,0" for a card's, and
+// the same name for an alias such as "default".
+func ALSAName(name string) string {
+	if address := cardAddress.FindStringSubmatch(name); address != nil {
+		return address[1]
+	}
+	return name
+}
+
 // Config says what to open. Channels count from 1, and Inputs may be empty.
 type Config struct {
 	Index           int
@@ -59,11 +75,12 @@ type report struct {
 	// Running says that the device has run since the last report, and that the block goes on.
 	Running bool
 	// Frames is how many newly recorded samples follow, for each input in turn.
-	Frames      int
-	Failure     string
-	RateRefused bool
-	Devices     []Info
-	Xruns       int
+	Frames                       int
+	Failure                      string
+	RateRefused, ChannelsRefused bool
+	Devices                      []Info
+	Xruns                        int
+	RoundTrip                    time.Duration
 }
 
 // sampleBytes views samples as bytes. Both ends are one program, so they agree on the byte order.

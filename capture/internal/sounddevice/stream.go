@@ -19,6 +19,9 @@ import (
 // Nobody listens to a sweep, so long buffers cost nothing, and they ride out a busy computer.
 const leastLatency = 80 * time.Millisecond
 
+// mostLatency is more than any driver buffers. JACK reports days for a client that has not stated its own.
+const mostLatency = 3 * time.Second
+
 // listDevices starts PortAudio.
 func listDevices() ([]Info, error) {
 	if err := portaudio.Initialize(); err != nil {
@@ -46,33 +49,73 @@ func listDevices() ([]Info, error) {
 	return infos, nil
 }
 
+// openStream is how the child's stream came out.
+type openStream struct {
+	inputs, outputs int
+	roundTrip       time.Duration
+}
+
 // startStream starts the child's one stream. PortAudio opens a device's first channels, so the
-// stream has all of them up to the highest that the config names.
-func startStream(config Config) error {
+// stream has all of them up to the highest that the config names, and more if the card demands it.
+func startStream(config Config) (stream openStream, err error) {
 	devices, err := portaudio.Devices()
 	if err != nil {
-		return err
+		return stream, err
 	}
 	device := devices[config.Index]
-	latency := max(leastLatency, device.DefaultHighInputLatency, device.DefaultHighOutputLatency)
 	// Core Audio would resample, and hide all that lies above the card's own band.
 	if device.HostApi.Type == portaudio.CoreAudio && math.Round(device.DefaultSampleRate) != float64(config.SampleRate) && len(config.Inputs) > 0 {
-		return portaudio.InvalidSampleRate
+		return stream, portaudio.InvalidSampleRate
 	}
-	outputs := min(streamOutputs(config), device.MaxOutputChannels)
+	latency := max(leastLatency, device.DefaultHighInputLatency, device.DefaultHighOutputLatency)
+	on := C.device{index: C.int(config.Index), sample_rate: C.double(config.SampleRate), latency: C.double(latency.Seconds())}
+	stream.inputs, stream.outputs = highest(config.Inputs), highest(config.Outputs)
+	isALSA := device.HostApi.Type == portaudio.ALSA
+	if isALSA {
+		on.alsa_name = C.CString(ALSAName(device.Name)) // It lasts as long as the process.
+		if stream.inputs, err = fewestChannels(on, true, stream.inputs, device.MaxInputChannels); err != nil {
+			return stream, err
+		}
+		if stream.outputs, err = fewestChannels(on, false, stream.outputs, device.MaxOutputChannels); err != nil {
+			return stream, err
+		}
+	}
 	var handle unsafe.Pointer
-	if err := asError(C.open_stream(&handle, C.int(config.Index), C.int(highest(config.Inputs)), C.int(outputs),
-		C.double(config.SampleRate), C.double(latency.Seconds()))); err != nil {
-		return err
+	if err := asError(C.open_stream(&handle, on, C.int(stream.inputs), C.int(stream.outputs))); err != nil {
+		return stream, err
 	}
+	opened := C.Pa_GetStreamInfo(handle)
 	// ALSA settles for a rate that is merely near.
-	if rate := float64(C.Pa_GetStreamInfo(handle).sampleRate); math.Abs(rate-float64(config.SampleRate)) > 1 {
-		return portaudio.InvalidSampleRate
+	if math.Abs(float64(opened.sampleRate)-float64(config.SampleRate)) > 1 {
+		return stream, portaudio.InvalidSampleRate
 	}
-	if device.HostApi.Type == portaudio.ALSA {
+	// Some drivers report less than they buffer, so what was asked for is the least that is believed.
+	stream.roundTrip = 2 * latency
+	if reported := time.Duration(float64(opened.inputLatency+opened.outputLatency) * float64(time.Second)); reported < mostLatency {
+		stream.roundTrip = max(stream.roundTrip, reported)
+	}
+	if isALSA {
 		C.ask_for_real_time(handle)
 	}
-	return asError(C.Pa_StartStream(handle))
+	return stream, asError(C.Pa_StartStream(handle))
+}
+
+// fewestChannels finds the lowest channel count, from the needed one up, with which one side of an ALSA
+// device opens. A USB card offers only a few counts, and which ones depends on the sample rate.
+func fewestChannels(on C.device, isInput bool, needed, most int) (int, error) {
+	if needed == 0 {
+		return 0, nil
+	}
+	side := C.int(0)
+	if isInput {
+		side = 1
+	}
+	for count := needed; count <= most; count++ {
+		if code := C.check_channels(on, side, C.int(count)); code != C.paInvalidChannelCount {
+			return count, asError(code)
+		}
+	}
+	return 0, portaudio.InvalidChannelCount
 }
 
 // stopPortAudio closes the stream too.
@@ -82,7 +125,12 @@ func silenceOutputs() { C.silence_outputs() }
 
 func callbackCount() uint { return uint(C.callback_count()) }
 
-func rateRefused(err error) bool { return errors.Is(err, portaudio.InvalidSampleRate) }
+func failureOf(err error) report {
+	return report{
+		Failure:     err.Error(),
+		RateRefused: errors.Is(err, portaudio.InvalidSampleRate), ChannelsRefused: errors.Is(err, portaudio.InvalidChannelCount),
+	}
+}
 
 func asError(code C.PaError) error {
 	switch code {
@@ -95,9 +143,6 @@ func asError(code C.PaError) error {
 	}
 	return portaudio.Error(code)
 }
-
-// streamOutputs is even, because on ALSA PortAudio copies an odd last channel to the next output.
-func streamOutputs(config Config) int { return (highest(config.Outputs) + 1) / 2 * 2 }
 
 func highest(channels []int) int {
 	if len(channels) == 0 {
