@@ -125,6 +125,8 @@ func resolveDevice(name, path string) (string, error) {
 func explainOpen(name string, err error) error {
 	mend := "check that it is plugged in; 'quaalm devices' lists the ports"
 	switch {
+	case errors.Is(err, syscall.EPERM): // the file's permissions give EACCES
+		mend = "the system forbids this process such devices; in a service, check that DeviceAllow= lists their driver, and restart it"
 	case errors.Is(err, fs.ErrPermission):
 		mend = "add this user to the device's group (dialout for serial, audio for MIDI)"
 	case errors.Is(err, syscall.EBUSY):

@@ -23,25 +23,26 @@ type midiSystem interface {
 	Outs() ([]drivers.Out, error)
 }
 
-// clientNumber ends an ALSA port's name, and changes when the device is plugged in again.
-var clientNumber = regexp.MustCompile(` \d+:\d+$`)
+// portAddress ends an ALSA port's name. Its first number, the client's, changes when the device is plugged in again.
+var portAddress = regexp.MustCompile(` \d+:(\d+)$`)
 
-// matching returns the ports called name or, if there are none, those whose names hold it.
+// matching returns the ports that fit a name best: those called so, or else those called so but
+// for the client's number, or else those whose names hold it.
 func matching[P drivers.Port](ports []P, name string) []P {
-	var exact, partial []P
-	for _, port := range ports {
-		switch full := port.String(); {
-		case full == name || clientNumber.ReplaceAllString(full, "") == name:
-			exact = append(exact, port)
-		case strings.Contains(strings.ToLower(full), strings.ToLower(name)):
-			partial = append(partial, port)
+	name = strings.TrimSpace(name)
+	for _, fits := range []func(full string) bool{
+		func(full string) bool { return full == name || portAddress.ReplaceAllString(full, "") == name },
+		func(full string) bool { return withoutClient(full) == withoutClient(name) },
+		func(full string) bool { return strings.Contains(strings.ToLower(full), strings.ToLower(name)) },
+	} {
+		if found := slices.DeleteFunc(slices.Clone(ports), func(port P) bool { return !fits(port.String()) }); len(found) > 0 {
+			return found
 		}
 	}
-	if len(exact) > 0 {
-		return exact
-	}
-	return partial
+	return nil
 }
+
+func withoutClient(name string) string { return portAddress.ReplaceAllString(name, " :$1") }
 
 func portNames[P drivers.Port](ports []P) []string {
 	names := []string{}

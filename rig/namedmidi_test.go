@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"syscall"
 	"testing"
 
 	"gitlab.com/gomidi/midi/v2/drivers"
@@ -136,4 +137,33 @@ func TestListPorts(t *testing.T) {
 	if got, err := listPorts(t.Context(), &cables{err: errors.New("no sequencer")}, root); !reflect.DeepEqual(got, want) || err != nil {
 		t.Errorf("got %+v: %v", got, err)
 	}
+}
+
+// alsaPort is a port under the name that ALSA's sequencer would give it.
+type alsaPort struct {
+	drivers.Out
+	name string
+}
+
+func (p alsaPort) String() string { return p.name }
+
+func TestAPastedPortNameSurvivesAReplug(t *testing.T) {
+	var ports []alsaPort
+	for _, name := range []string{"H9000:H9000 MIDI 1 28:0", "H9000:H9000 MIDI 2 28:1", "UM-ONE:UM-ONE 20:0", "UM-ONE:UM-ONE 32:0"} {
+		ports = append(ports, alsaPort{name: name})
+	}
+	for name, want := range map[string][]alsaPort{
+		"  H9000:H9000 MIDI 1 24:0": ports[:1],
+		"UM-ONE:UM-ONE 32:0":        ports[3:],
+		"UM-ONE:UM-ONE 24:0":        ports[2:], // either could be meant, which the caller refuses
+	} {
+		if got := matching(ports, name); !slices.Equal(got, want) {
+			t.Errorf("%q matches %v, want %v", name, got, want)
+		}
+	}
+}
+
+func TestADeviceThatTheServiceIsDeniedDoesNotBlameTheGroups(t *testing.T) {
+	wantError(t, explainOpen("serial port", syscall.EPERM), "DeviceAllow=")
+	wantError(t, explainOpen("serial port", syscall.EACCES), "group")
 }
