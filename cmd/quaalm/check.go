@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -52,7 +53,10 @@ func checkCommand() *cobra.Command {
 func printCheck(out io.Writer, report daemon.CheckReport) error {
 	table := newTable(out, "STEP", "UNIT", "RESULT", "DETAIL")
 	for _, step := range report.Steps {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", step.Name, step.Unit, step.Grade, oneLine(step.Message))
+		// Several devices can fail in one step.
+		for message := range strings.SplitSeq(step.Message, "\n") {
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", step.Name, step.Unit, step.Grade, oneLine(message))
+		}
 	}
 	if len(report.Inputs) > 0 {
 		fmt.Fprintln(table, "\nUNIT\tINPUT\tLEVEL\tNOISE FLOOR\tLATENCY")

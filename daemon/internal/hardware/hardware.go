@@ -59,15 +59,20 @@ func New(config *configs.Config, data *store.Store, sweep configs.Sweep) (*Rig, 
 // IsOpen says whether Open has succeeded since the last Close.
 func (r *Rig) IsOpen() bool { return r.Recorder != nil }
 
-// Open opens the audio and the links, and asks each unit who it is. After an error all is closed.
+// Open opens the audio and the links, and asks each unit who it is. An error names every device
+// that failed to open, and leaves all closed.
 func (r *Rig) Open(ctx context.Context) error {
 	err := r.openAudio(ctx)
-	// Every driver exists before any speaks, since those that share a port must know of each other.
-	for _, step := range []func(context.Context, string) error{r.openUnit, r.identify} {
+	// Nothing of the virtual rack may be touched without its lock, or comes back before its audio.
+	if err == nil || r.rack == nil {
 		for _, name := range r.names {
-			if err == nil {
-				err = blameUnit(name, step(ctx, name))
-			}
+			err = errors.Join(err, blameUnit(name, r.openUnit(ctx, name)))
+		}
+	}
+	// Every driver exists before any speaks, since those that share a port must know of each other.
+	for _, name := range r.names {
+		if err == nil {
+			err = blameUnit(name, r.identify(ctx, name))
 		}
 	}
 	if err != nil {
