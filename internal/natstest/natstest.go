@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/quaalm/quaalm/internal/testenv"
@@ -65,6 +66,12 @@ func (s *Server) Start() {
 	}
 	s.t.Fatalf("nats-server did not start:\n%s", &said)
 }
+
+// Suspend freezes the server with its connections open, as a pause of the network would.
+func (s *Server) Suspend() { _ = s.process.Process.Signal(syscall.SIGSTOP) }
+
+// Resume undoes Suspend.
+func (s *Server) Resume() { _ = s.process.Process.Signal(syscall.SIGCONT) }
 
 // Kill is kill -9, and waits for the end.
 func (s *Server) Kill() {

@@ -18,10 +18,10 @@ import (
 // archiveTimeout leaves room for 100 GB over a gigabit network.
 const archiveTimeout = time.Hour
 
-// publishBaseline uploads a version, unless the fleet has it.
+// publishBaseline uploads a version, unless the fleet has all of it.
 func (s *server) publishBaseline(ctx context.Context, version *baseline.Baseline) error {
 	name := version.Summary().Name + "@" + version.Checksum()
-	if _, err := s.baselines.GetInfo(ctx, name); !errors.Is(err, jetstream.ErrObjectNotFound) {
+	if err := s.checkWhole(ctx, s.baselines, name); !errors.Is(err, jetstream.ErrObjectNotFound) && !errors.Is(err, errIncomplete) {
 		return err
 	}
 	archive, writer := io.Pipe()
@@ -41,11 +41,15 @@ func (s *server) publishBaseline(ctx context.Context, version *baseline.Baseline
 // findBaseline returns the object that NAME or NAME@CHECKSUM stands for, or "" if the fleet has none.
 func (s *server) findBaseline(ctx context.Context, reference string) (string, error) {
 	if !strings.Contains(reference, "@") {
-		current, err := s.baselines.GetString(ctx, reference)
+		var current []byte
+		err := s.download(ctx, s.baselines, reference, requestTimeout, func(pin io.Reader) (err error) {
+			current, err = io.ReadAll(pin)
+			return err
+		})
 		if errors.Is(err, jetstream.ErrObjectNotFound) {
 			return "", nil
 		}
-		return current, err
+		return string(current), askToPublishAgain(reference, err)
 	}
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
@@ -67,11 +71,19 @@ func (s *server) findBaseline(ctx context.Context, reference string) (string, er
 
 // fetchBaseline puts an object's version on a shelf, which checks every file of it.
 func (s *server) fetchBaseline(ctx context.Context, shelf baseline.Shelf, object string, ifTaken baseline.IfTaken) (version *baseline.Baseline, err error) {
-	err = download(ctx, s.baselines, object, archiveTimeout, func(archive io.Reader) (err error) {
+	err = s.download(ctx, s.baselines, object, archiveTimeout, func(archive io.Reader) (err error) {
 		version, err = shelf.Import(archive, ifTaken)
 		return err
 	})
-	return version, err
+	return version, askToPublishAgain(object, err)
+}
+
+// askToPublishAgain adds the mend to the error for an incomplete object.
+func askToPublishAgain(object string, err error) error {
+	if !errors.Is(err, errIncomplete) {
+		return err
+	}
+	return refusef("the fleet's baseline %.80s cannot be used, since %w: run 'quaalm baseline publish' again from the folder that has it", object, err)
 }
 
 // shareBaseline pins the baseline that a job names, and makes sure that racks can fetch it. One

@@ -36,7 +36,7 @@ func (c copier) copyWanted(ctx context.Context, s *server, id string) error {
 	}
 	for _, takes := range wanted {
 		err := c.copyPreset(ctx, s, takes)
-		if errors.Is(err, jetstream.ErrObjectNotFound) || errors.Is(err, jetstream.ErrDigestMismatch) {
+		if errors.Is(err, jetstream.ErrObjectNotFound) || errors.Is(err, jetstream.ErrDigestMismatch) || errors.Is(err, errIncomplete) {
 			err = c.store.ForgoTakes(ctx, takes)
 		}
 		if err != nil {
@@ -68,7 +68,7 @@ func (c copier) copyPreset(ctx context.Context, s *server, wanted store.SharedTa
 	defer func() { err = errors.Join(err, c.store.DiscardDraft(c.draft)) }()
 	for unit, count := range listed.Takes {
 		for number := 1; number <= count; number++ {
-			err := download(ctx, s.takes, listed.objectName(wanted.Sweep, wanted.Preset, unit, number), transferTimeout, func(object io.Reader) error {
+			err := s.download(ctx, s.takes, listed.objectName(wanted.Sweep, wanted.Preset, unit, number), transferTimeout, func(object io.Reader) error {
 				return c.store.CopyTake(c.draft, wanted.Preset, unit, number, object)
 			})
 			if err != nil {

@@ -74,10 +74,15 @@ type bench struct {
 
 func newBench(t *testing.T) bench {
 	t.Parallel()
-	server := natstest.Start(t)
+	b := bench{t: t, server: natstest.Start(t)}
+	b.Client = newTestClient(t, b.settings())
+	return b
+}
+
+func (b bench) settings() configs.Fleet {
 	settings := configs.Default().Fleet
-	settings.URL = server.URL
-	return bench{newTestClient(t, settings), t, server}
+	settings.URL = b.server.URL
+	return settings
 }
 
 func newTestClient(t *testing.T, settings configs.Fleet) *Client {
@@ -370,7 +375,7 @@ func TestADownloadEndsWithItsConnection(t *testing.T) {
 	b := newBench(t)
 	must(b.raw().takes.PutBytes(t.Context(), "take", make([]byte, 40<<20)))
 	err := b.link.use(t.Context(), func(ctx context.Context, s *server) error {
-		return download(ctx, s.takes, "take", time.Hour, func(object io.Reader) error {
+		return s.download(ctx, s.takes, "take", time.Hour, func(object io.Reader) error {
 			b.server.Kill()
 			_, err := io.Copy(io.Discard, object)
 			return err

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 	"time"
@@ -99,21 +98,3 @@ func wantTakes(ctx context.Context, data *store.Store, id string, reported repor
 	}
 	return data.WantTakes(ctx, store.SharedTakes{Sweep: id, Preset: reported.Results[0].Preset, Manifest: string(text)})
 }
-
-// download hands an object to a reader, which gets an error at its end if it is not what was stored.
-func download(ctx context.Context, objects jetstream.ObjectStore, name string, limit time.Duration, read func(io.Reader) error) error {
-	ctx, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	object, err := objects.Get(wakeful{ctx}, name)
-	if err != nil {
-		return err
-	}
-	defer object.Close()
-	return read(object)
-}
-
-// wakeful always has a deadline a second away. The client's Read waits for a chunk until its
-// context's deadline, and only then sees whether the context has ended, as it does with the connection.
-type wakeful struct{ context.Context }
-
-func (wakeful) Deadline() (time.Time, bool) { return time.Now().Add(time.Second), true }
