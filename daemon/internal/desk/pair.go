@@ -81,15 +81,16 @@ func (d desk) pictures(w http.ResponseWriter, r *http.Request) error {
 		return api.Errorf(http.StatusBadRequest, "finding must be a whole number from 1 to %d", most)
 	}
 	pair.Finding = number - 1
-	err = d.inTurn(r, func() error {
-		drawn, err := pictures.Draw(r.Context(), pair)
-		if err != nil {
-			return err
-		}
-		return api.WriteJSON(w, http.StatusOK, drawn)
+	var drawn []pictures.Picture
+	err = d.inTurn(r, func() (err error) {
+		drawn, err = pictures.Draw(r.Context(), pair)
+		return err
 	})
 	if errors.Is(err, pictures.ErrNoTakes) {
 		return api.Errorf(http.StatusNotFound, "%v", err)
+	} else if err != nil {
+		return err
 	}
-	return err
+	// The turn is over by now, so a slow client keeps nobody else waiting.
+	return api.WriteJSON(w, http.StatusOK, drawn)
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -109,12 +110,7 @@ func (s *Store) DropCopies(ctx context.Context, shouldDrop func(fetched time.Tim
 		if !shouldDrop(timeOf(kept.recorded)) {
 			break
 		}
-		if err := os.RemoveAll(s.presetDir(kept.sweep, kept.preset)); err != nil {
-			return err
-		}
-		if _, err := s.db.ExecContext(ctx, "DELETE FROM kept_takes WHERE sweep = ? AND preset = ?", kept.sweep, kept.preset); err != nil {
-			return err
-		}
+		err = cmp.Or(err, s.deleteTakes(ctx, kept))
 	}
 	return err
 }

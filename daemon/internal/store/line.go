@@ -125,7 +125,8 @@ type LineFilter struct {
 }
 
 // EachLineRecord visits the records that a filter picks, oldest first, with one in memory at a
-// time. isRetest says that the unit had passed or failed before, at any station or time.
+// time. isRetest says that the unit had passed or failed before, at any station or time. No database
+// connection is held while visit runs, so it may wait for a slow client.
 func (s *Store) EachLineRecord(ctx context.Context, filter LineFilter, visit func(record LineRecord, isRetest bool) error) error {
 	if err := s.endAbandonedLineTests(ctx); err != nil {
 		return err
@@ -145,25 +146,28 @@ func (s *Store) EachLineRecord(ctx context.Context, filter LineFilter, visit fun
 	if filter.SerialNumber != "" {
 		ofUnit = "serial_number = ?1"
 	}
-	rows, err := s.db.QueryContext(ctx, `
-		SELECT body, EXISTS (
-			SELECT 1 FROM line_records AS earlier WHERE earlier.serial_number = this.serial_number
-			AND (earlier.started, earlier.seq) < (this.started, this.seq) AND earlier.outcome != 'no_verdict')
-		FROM line_records AS this WHERE seq IN (
-			SELECT seq FROM line_records WHERE `+ofUnit+` AND ?2 IN ('', station) AND started >= ?3 AND started < ?4
-			ORDER BY started DESC, seq DESC LIMIT ?5)
-		ORDER BY started, seq`, filter.SerialNumber, filter.Station, since, until, limit)
+	picked, err := collect(ctx, s, scanOne[int64], `
+		SELECT seq FROM line_records WHERE `+ofUnit+` AND ?2 IN ('', station) AND started >= ?3 AND started < ?4
+		ORDER BY started DESC, seq DESC LIMIT ?5`, filter.SerialNumber, filter.Station, since, until, limit)
 	if err != nil {
 		return err
 	}
-	defer rows.Close()
-	for rows.Next() {
+	read, err := s.db.PrepareContext(ctx, `
+		SELECT body, EXISTS (
+			SELECT 1 FROM line_records AS earlier WHERE earlier.serial_number = this.serial_number
+			AND (earlier.started, earlier.seq) < (this.started, this.seq) AND earlier.outcome != 'no_verdict')
+		FROM line_records AS this WHERE seq = ?`)
+	if err != nil {
+		return err
+	}
+	defer read.Close()
+	for _, seq := range slices.Backward(picked) {
 		var (
 			record   LineRecord
-			body     sql.RawBytes
+			body     []byte
 			isRetest bool
 		)
-		if err := rows.Scan(&body, &isRetest); err != nil {
+		if err := read.QueryRowContext(ctx, seq).Scan(&body, &isRetest); err != nil {
 			return err
 		}
 		if err := json.Unmarshal(body, &record); err != nil {
@@ -173,7 +177,7 @@ func (s *Store) EachLineRecord(ctx context.Context, filter LineFilter, visit fun
 			return err
 		}
 	}
-	return rows.Err()
+	return nil
 }
 
 func scanLineRecord(rows *sql.Rows) (record LineRecord, err error) {

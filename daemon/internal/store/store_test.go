@@ -200,3 +200,34 @@ func TestCommitsAreSyncedToDisk(t *testing.T) {
 		t.Errorf("journal_mode %s, synchronous %d; want wal and 2 (FULL)", journal, synchronous)
 	}
 }
+
+func TestSlowReadersOfTheLinesRecordsHoldNoConnection(t *testing.T) {
+	store := openTemporary(t)
+	for i := range 3 {
+		must(store.AddForeignLineRecord(t.Context(), LineRecord{ID: fmt.Sprint(i), SerialNumber: "SN1", Outcome: LinePass, Started: timeOf(int64(i))}))
+	}
+	var seen []string
+	err := store.EachLineRecord(t.Context(), LineFilter{}, func(record LineRecord, isRetest bool) error {
+		seen = append(seen, fmt.Sprintf("%s %t %d", record.ID, isRetest, store.db.Stats().InUse))
+		return nil
+	})
+	if got := strings.Join(seen, ", "); err != nil || got != "0 false 0, 1 true 0, 2 true 0" {
+		t.Errorf("ID, retest and connections in use: %s; %v", got, err)
+	}
+}
+
+func TestExpiryGoesOnPastTakesThatCannotBeDeleted(t *testing.T) {
+	store := openTemporary(t)
+	stuck, other := newSweep(t, store, 1), newSweep(t, store, 1)
+	saveWithTakes(t, store, stuck, 1, analysis.Equivalent, timeOf(1))
+	size := saveWithTakes(t, store, other, 1, analysis.Equivalent, timeOf(2))
+	// A link to itself stops even root, which permissions would not.
+	folder := filepath.Dir(store.presetDir(stuck, 1))
+	if err := errors.Join(os.RemoveAll(folder), os.Symlink(folder, folder)); err != nil {
+		t.Fatal(err)
+	}
+	freed, err := store.ExpireTakes(t.Context(), Now(), time.Hour, 0)
+	if freed != size || !strings.Contains(fmt.Sprint(err), stuck) || len(store.TakeFiles(other, 1, "new")) > 0 {
+		t.Errorf("freed %d of %d bytes: %v", freed, size, err)
+	}
+}

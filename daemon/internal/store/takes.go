@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -56,7 +57,7 @@ func (s *Store) spoolDir(id string) string { return filepath.Join(s.dir, "spool"
 // Write adds a take, counted from 1.
 func (p *Spool) Write(unit string, number int, take audio.Buffer) error {
 	if err := os.MkdirAll(filepath.Join(p.dir, unit), 0o777); err != nil {
-		return err
+		return explainDenial(err)
 	}
 	return audiofile.Write(filepath.Join(p.dir, unit, takeName(number)), take)
 }
@@ -83,7 +84,7 @@ func (p *Spool) Keep(units map[string]bool) (bytes int64, err error) {
 	}
 	sweepDir := filepath.Dir(p.final)
 	if err := os.MkdirAll(sweepDir, 0o777); err != nil {
-		return 0, err
+		return 0, explainDenial(err)
 	}
 	if err := os.Rename(p.dir, p.final); err != nil {
 		return 0, err
@@ -136,7 +137,7 @@ type keptTakes struct {
 
 // ExpireTakes deletes takes, oldest first, that are older than maxAge or put all takes over
 // maxBytes, and returns the size deleted. A limit of 0 is none. The takes of a failure that no
-// listener has judged never expire.
+// listener has judged never expire. A folder that cannot be deleted is passed over, and the first is named in the error.
 func (s *Store) ExpireTakes(ctx context.Context, now time.Time, maxAge time.Duration, maxBytes int64) (freed int64, err error) {
 	var total int64
 	if err := s.db.QueryRowContext(ctx, "SELECT coalesce(sum(bytes), 0) FROM kept_takes").Scan(&total); err != nil {
@@ -155,21 +156,35 @@ func (s *Store) ExpireTakes(ctx context.Context, now time.Time, maxAge time.Dura
 	if err != nil {
 		return 0, err
 	}
+	var firstFailure error
 	for _, kept := range candidates {
 		tooOld := maxAge > 0 && now.Sub(timeOf(kept.recorded)) > maxAge
 		tooMany := maxBytes > 0 && total-freed > maxBytes
 		if !tooOld && !tooMany {
 			break
 		}
-		// Files first: on a full disk the row cannot be deleted until there is room.
-		folder := s.presetDir(kept.sweep, kept.preset)
-		if err := os.RemoveAll(folder); err != nil {
-			return freed, err
-		}
-		if _, err := s.db.ExecContext(ctx, "DELETE FROM kept_takes WHERE sweep = ? AND preset = ?", kept.sweep, kept.preset); err != nil {
-			return freed, err
+		if err := s.deleteTakes(ctx, kept); err != nil {
+			firstFailure = cmp.Or(firstFailure, err)
+			continue
 		}
 		freed += kept.bytes
 	}
-	return freed, nil
+	return freed, firstFailure
+}
+
+func (s *Store) deleteTakes(ctx context.Context, kept keptTakes) error {
+	// Files first: on a full disk the row cannot be deleted until there is room.
+	if err := os.RemoveAll(s.presetDir(kept.sweep, kept.preset)); err != nil {
+		return explainDenial(err)
+	}
+	_, err := s.db.ExecContext(ctx, "DELETE FROM kept_takes WHERE sweep = ? AND preset = ?", kept.sweep, kept.preset)
+	return err
+}
+
+// explainDenial adds the mend to the error for a part of the data folder that another user made.
+func explainDenial(err error) error {
+	if !errors.Is(err, fs.ErrPermission) {
+		return err
+	}
+	return fmt.Errorf("%w: another user owns it; as root, run 'chmod -R g+rwX' on the data folder", err)
 }
