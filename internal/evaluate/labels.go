@@ -46,7 +46,7 @@ type LabelledPair struct {
 
 // ReadLabels reads a table with the columns reference and test, and one or more of labels.
 func ReadLabels(path string) (Labels, error) {
-	sheet, err := table.Read(path, table.Columns{Required: []string{"reference", "test"}})
+	sheet, err := table.Read(path, table.Columns{Required: []string{"reference", "test"}, Optional: []string{"preset", "name"}})
 	if err != nil {
 		return Labels{}, err
 	}

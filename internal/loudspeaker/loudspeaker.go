@@ -68,6 +68,7 @@ func ReadRatings(path string) ([]prequel.RatedPair, error) {
 	if err != nil {
 		return nil, err
 	}
+	ratings.WarnOfLookalikes()
 	var pairs []prequel.RatedPair
 	var votes []float64
 	indexOf := map[[2]string]int{}

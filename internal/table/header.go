@@ -19,10 +19,10 @@ var separatorLine = regexp.MustCompile(`^"?(?i:sep)=([,;\t|: ])"?[,;\t ]*\n`)
 
 // candidate is one reading of one row as the header.
 type candidate struct {
-	line  int
-	names []string
-	known int     // how many of the caller's columns it has
-	body  scanner // stands after the row
+	line         int
+	cells, names []string
+	known        int     // how many of the caller's columns it has
+	body         scanner // stands after the row
 }
 
 // readHeader finds the separator and the header together: the reading under which one row names
@@ -45,11 +45,12 @@ func (t *Table) readHeader(text string, columns Columns) (scanner, error) {
 	}
 	if best.known == 0 && len(columns.Required) == 1 && len(withoutEmptyTail(best.names)) == 1 {
 		start.separator = best.body.separator
-		best = candidate{line: best.line, names: []string{columnName(columns.Required[0])}, body: start}
+		best = candidate{line: best.line, cells: columns.Required, names: []string{columnName(columns.Required[0])}, body: start}
 	} else if len(best.names) == 1 && len(columns.Optional) == 0 {
 		best.body.separator = noSeparator
 	}
-	t.Header, t.separator = best.names, best.body.separator
+	t.Header, t.headerCells, t.separator = best.names, best.cells, best.body.separator
+	t.Lookalikes = findLookalikes(best.cells, best.names, asked)
 	header := Row{Line: best.line, table: t}
 	for _, column := range columns.Required {
 		if !t.Has(column) {
@@ -59,7 +60,7 @@ func (t *Table) readHeader(text string, columns Columns) (scanner, error) {
 	}
 	for _, column := range asked {
 		if i := t.index(column); i >= 0 && slices.Contains(t.Header[i+1:], t.Header[i]) {
-			return start, header.Errorf("two columns are named %q: rename or remove one", column)
+			return start, header.Errorf("two columns are named %q, or a spelling of it: rename or remove one", column)
 		}
 	}
 	return best.body, nil
@@ -75,10 +76,7 @@ func findHeader(rows scanner, asked []string) candidate {
 			continue
 		}
 		seen++
-		found := candidate{line: row.Line, body: rows}
-		for _, cell := range row.Cells {
-			found.names = append(found.names, columnName(cell))
-		}
+		found := candidate{line: row.Line, cells: row.Cells, names: nameColumns(row.Cells, asked), body: rows}
 		for _, column := range asked {
 			if slices.Contains(found.names, columnName(column)) {
 				found.known++

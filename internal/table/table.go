@@ -12,8 +12,9 @@ import (
 	"github.com/quaalm/quaalm/internal/textfile"
 )
 
-// Columns names the columns that a caller reads. A header matches in any letter case, and with
-// spaces or hyphens for underscores. With one required column, a plain list needs no header.
+// Columns names the columns that a caller reads. A header matches in any letter case, with spaces or
+// hyphens for underscores, and in its usual other spellings, such as "Preset #" or "PC". With one
+// required column, a plain list needs no header.
 type Columns struct {
 	Required, Optional []string
 }
@@ -27,9 +28,12 @@ type Table struct {
 	Header []string
 	// Rows leaves out empty rows, "# " comments and repeats of the header. It may be empty.
 	Rows []Row
+	// Lookalikes lists the columns that were not asked for, but resemble one that was.
+	Lookalikes []Lookalike
 
-	separator byte
-	marks     []decimalMarks // for each column
+	headerCells []string
+	separator   byte
+	marks       []decimalMarks // for each column
 }
 
 // Row is one line of a table.
@@ -97,7 +101,7 @@ func (t *Table) add(row Row) error {
 }
 
 func (t *Table) isHeader(cells []string) bool {
-	return slices.EqualFunc(cells, withoutEmptyTail(t.Header), func(cell, name string) bool { return columnName(cell) == name })
+	return slices.EqualFunc(cells, withoutEmptyTail(t.headerCells), func(cell, header string) bool { return columnName(cell) == columnName(header) })
 }
 
 // Has tells whether the table has a column.

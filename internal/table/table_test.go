@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -129,4 +130,14 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestIgnoredColumnsThatLookMeantForUsAreNamed(t *testing.T) {
+	file, err := Parse("list.csv", "Preset No.,Names,Bank,Notes\n12,Hall,3,\nPreset No.,Names,Bank,Notes\n", Columns{Required: []string{"preset"}, Optional: []string{"name"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if want := []Lookalike{{"Names", 1, "name"}, {"Bank", 2, "preset"}}; !slices.Equal(file.Lookalikes, want) || len(file.Rows) != 1 {
+		t.Errorf("got %v and %d rows, want %v and 1", file.Lookalikes, len(file.Rows), want)
+	}
 }
