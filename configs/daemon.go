@@ -1,6 +1,7 @@
 package configs
 
 import (
+	"errors"
 	"net"
 	"net/url"
 	"time"
@@ -9,13 +10,11 @@ import (
 func (c *Config) prepareDaemon() error {
 	daemon := &c.Daemon
 	c.resolve(&daemon.TokenFile, &daemon.TLSCert, &daemon.TLSKey, &daemon.StimulusDir)
-	if _, _, err := net.SplitHostPort(daemon.Listen); err != nil {
-		return keyError("daemon.listen", "%q is not an address: write host and port, such as %q", daemon.Listen, DefaultListen)
-	}
-	if (daemon.TLSCert == "") != (daemon.TLSKey == "") {
-		return keyError("daemon.tls_cert", "TLS needs both tls_cert and tls_key: give the other too")
-	}
-	return daemon.Hook.prepare(c, "daemon.hook")
+	_, _, err := net.SplitHostPort(daemon.Listen)
+	return errors.Join(
+		mistakeIf(err != nil, "daemon.listen", "%q is not an address: write host and port, such as %q", daemon.Listen, DefaultListen),
+		mistakeIf((daemon.TLSCert == "") != (daemon.TLSKey == ""), "daemon.tls_cert", "TLS needs both tls_cert and tls_key: give the other too"),
+		daemon.Hook.prepare(c, "daemon.hook"))
 }
 
 // prepare resolves and checks the hook whose table is at key.

@@ -17,7 +17,7 @@ import (
 )
 
 // Load reads and checks a config file, and the preset list and program maps that it names. It
-// touches no hardware. An error names the file, the key and the mend.
+// touches no hardware. An error has a line for each mistake, with the file, the key and the mend.
 //
 // The [sweep] table may be incomplete, as a daemon's is: [Config.CheckJob] says whether it can run.
 func Load(path string) (*Config, error) {
@@ -60,29 +60,41 @@ func load(path string, steps ...func(*Config) error) (*Config, error) {
 	}
 	config := Default()
 	config.Path = path
-	if err := config.decode(text); err != nil {
-		return nil, config.Blame(err)
+	var wrong mistakes
+	document := parse(text, &wrong)
+	if document == nil {
+		return nil, config.Blame(wrong.err())
+	}
+	if err := config.decode(document, &wrong); err != nil {
+		return nil, config.Blame(errors.Join(wrong.err(), err))
 	}
 	for _, step := range steps {
-		if err := step(&config); err != nil {
-			return nil, config.Blame(err)
-		}
+		wrong.addChecked(step(&config))
 	}
-	return &config, nil
+	if wrong.err() == nil {
+		return &config, nil
+	}
+	// The caller would check the sweep next, so its mistakes are reported along with the rest.
+	if len(config.Sweep.Test) > 0 && len(config.Units) > 0 {
+		wrong.addChecked(config.checkUnitNames(config.Sweep))
+	}
+	return nil, config.Blame(wrong.err())
 }
 
-// Blame puts the config file's name before an error about one of its keys. Nil stays nil.
-func (c *Config) Blame(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("%s: %w", c.Path, err)
-}
+// Blame puts the config file's name before an error about one of its keys, or before each of several
+// joined ones. Nil stays nil.
+func (c *Config) Blame(err error) error { return prefixed(c.Path+": ", err) }
 
-func (c *Config) decode(text string) error {
-	if _, err := decode(text, c); err != nil {
+// decode fills the config from those of a document's keys that fit the schema, and notes the others.
+func (c *Config) decode(document map[string]any, wrong *mistakes) error {
+	text, err := conformed[Config](document, wrong)
+	if err != nil {
 		return err
 	}
+	if _, err := toml.Decode(text, c); err != nil {
+		return err
+	}
+	c.Audio.Device = spellVirtual(c.Audio.Device)
 	// The decoder starts each entry of a map from zero, so units are decoded again, over their defaults.
 	var late struct {
 		Units map[string]toml.Primitive `toml:"units"`
@@ -96,9 +108,18 @@ func (c *Config) decode(text string) error {
 		if err := keys.PrimitiveDecode(table, &unit); err != nil {
 			return err
 		}
+		unit.AudioDevice = spellVirtual(unit.AudioDevice)
 		c.Units[name] = unit
 	}
 	return nil
+}
+
+// spellVirtual puts the built-in rack's name in lower case, and leaves any other device's as it is.
+func spellVirtual(device string) string {
+	if strings.EqualFold(strings.TrimSpace(device), VirtualDevice) {
+		return VirtualDevice
+	}
+	return device
 }
 
 // resolve makes a path absolute, counting from the config file's folder. "" stays "".
@@ -124,8 +145,9 @@ func (c *Config) resolveIfPath(value *string) {
 // ParseJob reads a job that was sent as TOML. Keys that it leaves out keep base's values. It
 // refuses every table but [sweep], [stimulus] and [analysis], and reads no file.
 func ParseJob(text string, base Job) (Job, error) {
-	tables, err := parse(text)
-	if err != nil {
+	var wrong mistakes
+	tables := parse(text, &wrong)
+	if err := wrong.err(); err != nil {
 		return Job{}, err
 	}
 	if strings.HasPrefix(text, "#") && !strings.Contains(text, "\n") {

@@ -194,7 +194,8 @@ func TestCommentedKeysShowTheDefaults(t *testing.T) {
 	withoutLoopback := regexp.MustCompile(`(?s)# \[audio.loopback].*?\n\n`).ReplaceAllString(string(text), "")
 	uncommented := regexp.MustCompile(`(?m)^# (\w+ = )`).ReplaceAllString(withoutLoopback, "$1")
 	plain, full := Default(), Default()
-	if err := errors.Join(plain.decode(withoutLoopback), full.decode(uncommented)); err != nil || uncommented == withoutLoopback {
+	var wrong mistakes
+	if err := errors.Join(plain.decode(parse(withoutLoopback, &wrong), &wrong), full.decode(parse(uncommented, &wrong), &wrong), wrong.err()); err != nil || uncommented == withoutLoopback {
 		t.Fatal("nothing was uncommented, or: ", err)
 	}
 	if !reflect.DeepEqual(plain, full) {

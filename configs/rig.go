@@ -1,7 +1,7 @@
 package configs
 
 import (
-	"fmt"
+	"errors"
 	"maps"
 	"path/filepath"
 	"regexp"
@@ -22,76 +22,74 @@ var unitName = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]*$`)
 const highestChannel = 512
 
 func (c *Config) prepareRig() error {
-	switch sound := c.Audio; {
-	case sound.Device == "":
-		return keyError("audio.device", `missing: name the interface as 'quaalm devices' lists it, or "virtual"`)
-	case sound.SampleRate < audio.MinSampleRate || sound.SampleRate > audio.MaxSampleRate:
-		return keyError("audio.sample_rate", "%d is outside the limit: use %d to %d", sound.SampleRate, audio.MinSampleRate, audio.MaxSampleRate)
-	case sound.Retakes < 0 || sound.Retakes > 100:
-		return keyError("audio.retakes", "%d is outside the limit: use 0 to 100", sound.Retakes)
-	case len(c.Units) > highestChannel:
+	if len(c.Units) > highestChannel {
 		return keyError("units", "there are more than the limit of %d", highestChannel)
-	case len(c.Units) == 0:
-		return keyError("units", "missing: describe each unit in a table such as [units.old]; 'quaalm init' writes an example")
 	}
-	if err := c.Virtual.Check(); err != nil {
-		return fmt.Errorf("virtual.%w", err)
+	sound := c.Audio
+	found := []error{
+		mistakeIf(sound.Device == "", "audio.device", `missing: name the interface as 'quaalm devices' lists it, or "virtual"`),
+		mistakeIf(sound.SampleRate < audio.MinSampleRate || sound.SampleRate > audio.MaxSampleRate,
+			"audio.sample_rate", "%d is outside the limit: use %d to %d", sound.SampleRate, audio.MinSampleRate, audio.MaxSampleRate),
+		mistakeIf(sound.Retakes < 0 || sound.Retakes > 100, "audio.retakes", "%d is outside the limit: use 0 to 100", sound.Retakes),
+		mistakeIf(len(c.Units) == 0, "units", "missing: describe each unit in a table such as [units.old]; 'quaalm init' writes an example"),
+		prefixed("virtual.", c.Virtual.Check()),
 	}
 	names := slices.Sorted(maps.Keys(c.Units))
 	for i, name := range names {
-		if !unitName.MatchString(name) || utf8.RuneCountInString(name) > 40 {
-			return keyError("units", "%.60q cannot name a folder of takes: use up to 40 letters, digits, '-', '_' and '.'", name)
-		}
-		if slices.ContainsFunc(names[:i], func(other string) bool { return strings.EqualFold(other, name) }) {
-			return keyError("units."+name, "another unit's name differs only in letter case: rename one")
-		}
 		unit := c.Units[name]
-		if err := c.prepareUnit(&unit); err != nil {
-			return fmt.Errorf("units.%s.%w", name, err)
-		}
+		found = append(found,
+			mistakeIf(!unitName.MatchString(name) || utf8.RuneCountInString(name) > 40,
+				"units", "%.60q cannot name a folder of takes: use up to 40 letters, digits, '-', '_' and '.'", name),
+			mistakeIf(slices.ContainsFunc(names[:i], func(other string) bool { return strings.EqualFold(other, name) }),
+				"units."+name, "another unit's name differs only in letter case: rename one"),
+			prefixed("units."+name+".", c.prepareUnit(&unit)))
 		c.Units[name] = unit
 	}
-	if err := c.checkChannels(names); err != nil {
-		return err
-	}
-	return c.checkPorts(names)
+	return errors.Join(append(found, c.checkChannels(names), c.checkPorts(names))...)
 }
 
-func (c *Config) prepareUnit(unit *Unit) (err error) {
+func (c *Config) prepareUnit(unit *Unit) error {
 	c.resolve(&unit.ProgramMapFile)
 	c.resolveIfPath(&unit.SerialPort)
 	// A port's name may hold a slash ("USB MIDI In/Out"), so only a leading dot marks a relative path.
 	if strings.HasPrefix(unit.MIDIPort, ".") {
 		c.resolve(&unit.MIDIPort)
 	}
+	var unreadMap error
 	switch {
 	case unit.ProgramMapFile != "":
-		if unit.ProgramMap, err = readProgramMap(unit.ProgramMapFile); err != nil {
-			return keyError("program_map", "%w", err)
-		}
+		unit.ProgramMap, unreadMap = readProgramMap(unit.ProgramMapFile)
 	case c.IsVirtual() && unit.Model == rig.ModelH9000:
 		unit.ProgramMap = virtual.ProgramMap()
 	}
-	if err := unit.Check(); err != nil {
-		return err
-	}
-	if err := unit.Virtual.Check(); err != nil {
-		return fmt.Errorf("virtual.%w", err)
-	}
+	return errors.Join(prefixed("program_map: ", unreadMap), unit.Check(), prefixed("virtual.", unit.Virtual.Check()), c.checkConnections(*unit))
+}
+
+func (c *Config) checkConnections(unit Unit) error {
 	hasLink := unit.SerialPort != "" || unit.MIDIPort != ""
-	switch {
-	case unit.SerialPort != "" && unit.MIDIPort != "":
-		return keyError("midi_port", "serial_port is given too: keep one of the two")
-	case unit.Model == rig.ModelFixed && hasLink:
-		return keyError("model", "a fixed unit is sent nothing: remove its port, or name its model")
-	case unit.Model != rig.ModelFixed && !hasLink && !c.IsVirtual():
-		return keyError("midi_port", "missing: give midi_port or serial_port, as 'quaalm devices' lists them; only units of audio.device = %q need none", VirtualDevice)
-	case unit.Baud < 300 || unit.Baud > 4_000_000:
-		return keyError("baud", "%d is not a serial speed: use the unit's, such as 38400", unit.Baud)
-	case unit.AudioDevice != "" && c.IsVirtual() != (unit.AudioDevice == VirtualDevice):
-		return keyError("audio_device", "virtual and real units cannot be mixed: remove it, or change audio.device")
+	return errors.Join(
+		mistakeIf(unit.SerialPort != "" && unit.MIDIPort != "", "midi_port", "serial_port is given too: keep one of the two"),
+		mistakeIf(unit.Model == rig.ModelFixed && hasLink, "model", "a fixed unit is sent nothing: remove its port, or name its model"),
+		mistakeIf(unit.Model != rig.ModelFixed && !hasLink && !c.IsVirtual(), "midi_port",
+			"missing: give midi_port or serial_port, as 'quaalm devices' lists them; only units of audio.device = %q need none", VirtualDevice),
+		mistakeIf(unit.Baud < 300 || unit.Baud > 4_000_000, "baud", "%d is not a serial speed: use the unit's, such as 38400", unit.Baud),
+		mistakeIf(unit.AudioDevice != "" && c.IsVirtual() != (unit.AudioDevice == VirtualDevice),
+			"audio_device", "virtual and real units cannot be mixed: remove it, or change audio.device"))
+}
+
+// checkUnitNames refuses a sweep that names a unit which the rig lacks.
+func (c *Config) checkUnitNames(sweep Sweep) error {
+	var found []error
+	for i, name := range sweep.UnitNames() {
+		key := "sweep.test"
+		if i == 0 && sweep.Reference != "" {
+			key = "sweep.reference"
+		}
+		if _, known := c.Units[name]; !known {
+			found = append(found, keyError(key, "there is no [units.%.40s]; %s", name, suggest(name, slices.Sorted(maps.Keys(c.Units)))))
+		}
 	}
-	return nil
+	return errors.Join(found...)
 }
 
 // DeviceOf names the audio device that a unit is on.
@@ -126,22 +124,18 @@ func (c *Config) checkChannels(names []string) error {
 		}
 		return nil
 	}
+	var found []error
 	for _, name := range names {
-		if err := use("units."+name+".receive", c.DeviceOf(name), "input", c.Units[name].Receive...); err != nil {
-			return err
-		}
-		if err := use("units."+name+".send", c.DeviceOf(name), "output", c.Units[name].Send...); err != nil {
-			return err
-		}
+		found = append(found,
+			use("units."+name+".receive", c.DeviceOf(name), "input", c.Units[name].Receive...),
+			use("units."+name+".send", c.DeviceOf(name), "output", c.Units[name].Send...))
 	}
-	loopback := c.Audio.Loopback
-	if loopback == nil {
-		return nil
+	if loopback := c.Audio.Loopback; loopback != nil {
+		found = append(found,
+			use("audio.loopback.receive", c.Audio.Device, "input", loopback.Receive),
+			use("audio.loopback.send", c.Audio.Device, "output", loopback.Send))
 	}
-	if err := use("audio.loopback.receive", c.Audio.Device, "input", loopback.Receive); err != nil {
-		return err
-	}
-	return use("audio.loopback.send", c.Audio.Device, "output", loopback.Send)
+	return errors.Join(found...)
 }
 
 // checkPorts refuses two units that would get the very same messages.

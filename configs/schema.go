@@ -1,6 +1,7 @@
 package configs
 
 import (
+	"cmp"
 	"encoding"
 	"errors"
 	"fmt"
@@ -19,87 +20,151 @@ import (
 // any letter case, reads a bare 500 as 500 ns and lets nan through. So a document is first held
 // against the schema's types here, and only then decoded.
 
-// keyError is a fault in one key, which it names by its full path.
-func keyError(key, format string, args ...any) error {
-	return fmt.Errorf("%s: %w", key, fmt.Errorf(format, args...))
+// conformer holds a document against a schema, and notes every mistake.
+type conformer struct {
+	root reflect.Type
+	*mistakes
 }
 
-// conform checks a decoded TOML value against the type that it is to fill.
-func conform(key string, value any, schema reflect.Type) error {
+// conform checks a decoded TOML value against the type that it is to fill. It returns the value
+// as the decoder needs it, or nil if it is wrong.
+func (c conformer) conform(key string, value any, schema reflect.Type) any {
 	if schema.Kind() == reflect.Pointer {
 		schema = schema.Elem()
 	}
-	if handled, err := conformCustom(value, reflect.New(schema).Interface()); handled {
-		if err != nil {
-			return keyError(key, "%w", err)
-		}
+	value, err := c.conformKind(key, value, schema)
+	if err != nil {
+		c.addUnread(key, keyError(key, "%w", err))
 		return nil
+	}
+	return value
+}
+
+func (c conformer) conformKind(key string, value any, schema reflect.Type) (any, error) {
+	switch target := reflect.New(schema).Interface().(type) {
+	case *time.Duration:
+		return conformDuration(value)
+	case toml.Unmarshaler:
+		return value, target.UnmarshalTOML(value)
+	case encoding.TextUnmarshaler:
+		return value, target.UnmarshalText(fmt.Append(nil, value))
 	}
 	switch schema.Kind() {
 	case reflect.Struct, reflect.Map:
 		table, ok := value.(map[string]any)
 		if !ok {
-			return keyError(key, "must be a table: write [%s] on a line of its own, with its keys below", key)
+			return nil, tableMend(key, value, schema)
 		}
-		return conformTable(key, table, schema)
+		return c.conformTable(key, table, schema), nil
 	case reflect.Slice, reflect.Array:
-		list := reflect.ValueOf(value)
-		if list.Kind() != reflect.Slice {
-			return keyError(key, "must be a list: write [%s]", show(value))
-		}
-		for i := range list.Len() {
-			if err := conform(key, list.Index(i).Interface(), schema.Elem()); err != nil {
-				return err
-			}
-		}
-		return nil
-	default:
-		if mend := scalarMend(value, schema); mend != "" {
-			return keyError(key, "%s must be %s", show(value), mend)
-		}
-		return nil
+		return c.conformList(key, value, schema)
 	}
+	if mend := scalarMend(value, schema); mend != "" {
+		return nil, fmt.Errorf("%s must be %s", show(value), mend)
+	}
+	// Text with a type of its own is one of a few choices, such as a model, and those are in lower case.
+	if choice, isText := value.(string); isText && schema != reflect.TypeFor[string]() {
+		return strings.ToLower(strings.TrimSpace(choice)), nil
+	}
+	return value, nil
 }
 
-// conformCustom tries the value on a target that has its own notation.
-func conformCustom(value, target any) (handled bool, err error) {
-	switch target := target.(type) {
-	case *time.Duration:
-		text, _ := value.(string)
-		duration, err := time.ParseDuration(text)
-		if err != nil {
-			return true, fmt.Errorf(`%s is not a duration: write it in quotes with a unit, such as "3s", "500ms" or "24h"`, show(value))
-		}
-		if duration < 0 {
-			return true, fmt.Errorf(`%s is negative: write "0s" or more`, show(value))
-		}
-		return true, nil
-	case toml.Unmarshaler:
-		return true, target.UnmarshalTOML(value)
-	case encoding.TextUnmarshaler:
-		return true, target.UnmarshalText(fmt.Append(nil, value))
+func conformDuration(value any) (string, error) {
+	text, _ := value.(string)
+	duration, err := parseDuration(text)
+	if err != nil {
+		return "", fmt.Errorf(`%s is not a duration: write it in quotes with a unit, such as "3s", "500ms", "24h" or "30d"`, show(value))
 	}
-	return false, nil
+	if duration < 0 {
+		return "", fmt.Errorf(`%s is negative: write "0s" or more`, show(value))
+	}
+	return duration.String(), nil
 }
 
-func conformTable(key string, table map[string]any, schema reflect.Type) error {
+func tableMend(key string, value any, schema reflect.Type) error {
+	if schema != reflect.TypeFor[Range]() {
+		return fmt.Errorf("must be a table: write [%s] on a line of its own, with its keys below", key)
+	}
+	name, limit := key[strings.LastIndex(key, ".")+1:], "1"
+	if scalarMend(value, reflect.TypeFor[float64]()) == "" {
+		limit = show(value)
+	}
+	return fmt.Errorf("a limit must say which end it is: write %s = { max = %s }, or min, or both", name, limit)
+}
+
+func (c conformer) conformList(key string, value any, schema reflect.Type) (any, error) {
+	list := reflect.ValueOf(value)
+	if _, isTable := value.(map[string]any); isTable {
+		return nil, fmt.Errorf("must be a list of tables: write [[%s]], with two brackets, above each", key)
+	} else if list.Kind() != reflect.Slice {
+		return nil, fmt.Errorf("must be a list: write [%s]", show(value))
+	}
+	items := []any{}
+	for i := range list.Len() {
+		if item := c.conform(key, list.Index(i).Interface(), schema.Elem()); item != nil {
+			items = append(items, item)
+		}
+	}
+	return items, nil
+}
+
+func (c conformer) conformTable(key string, table map[string]any, schema reflect.Type) map[string]any {
 	var fields map[string]reflect.Type
 	if schema.Kind() == reflect.Struct {
 		fields = tomlFields(schema)
 	}
+	conformed := map[string]any{}
 	for _, name := range slices.Sorted(maps.Keys(table)) {
-		path := strings.TrimPrefix(key+"."+name, ".")
 		field, known := fields[name]
 		if schema.Kind() == reflect.Map {
 			field = schema.Elem()
 		} else if !known {
-			return keyError(path, "unknown key; %s", suggest(name, slices.Sorted(maps.Keys(fields))))
+			c.unknownKey(key, name, slices.Sorted(maps.Keys(fields)))
+			continue
 		}
-		if err := conform(path, table[name], field); err != nil {
-			return err
+		if value := c.conform(pathOf(key, name), table[name], field); value != nil {
+			conformed[name] = value
 		}
 	}
-	return nil
+	return conformed
+}
+
+func pathOf(table, name string) string { return strings.TrimPrefix(table+"."+name, ".") }
+
+// unknownKey notes a key that is misspelt, or that belongs in another table.
+func (c conformer) unknownKey(table, name string, known []string) {
+	if len(c.found) > maxMistakes {
+		return
+	}
+	path, meant := pathOf(table, name), nearest(name, known)
+	homes := tablesWith(name, "", c.root)
+	switch {
+	case len(homes) > 0 && meant != "":
+		c.addUnread(pathOf(table, meant), keyError(path, "unknown key here; did you mean %q, or to put it under %s?", meant, strings.Join(homes, " or ")))
+	case len(homes) > 0:
+		c.addUnread("."+name, keyError(path, "it is in the wrong table: move it under %s", strings.Join(homes, " or ")))
+	default:
+		c.addUnread(pathOf(table, cmp.Or(meant, name)), keyError(path, "unknown key; %s", suggest(name, known)))
+	}
+}
+
+// tablesWith lists the headers of the tables, at path or below it, that have a key of this name.
+func tablesWith(name, path string, schema reflect.Type) (headers []string) {
+	switch schema.Kind() {
+	case reflect.Pointer, reflect.Slice:
+		return tablesWith(name, path, schema.Elem())
+	case reflect.Map:
+		return tablesWith(name, path+".NAME", schema.Elem())
+	case reflect.Struct:
+		fields := tomlFields(schema)
+		if _, has := fields[name]; has && path != "" {
+			headers = append(headers, "["+path+"]")
+		}
+		for _, key := range slices.Sorted(maps.Keys(fields)) {
+			headers = append(headers, tablesWith(name, pathOf(path, key), fields[key])...)
+		}
+	}
+	return headers
 }
 
 // tomlFields gives a struct's keys, with those of the structs that it embeds.
@@ -135,16 +200,21 @@ func scalarMend(value any, schema reflect.Type) string {
 
 // suggest names the choice that was probably meant, or else all of them.
 func suggest(wrong string, choices []string) string {
+	if meant := nearest(wrong, choices); meant != "" {
+		return fmt.Sprintf("did you mean %q?", meant)
+	}
+	return "use one of: " + strings.Join(choices, ", ")
+}
+
+// nearest is the choice that is only a slip of the finger away, or "".
+func nearest(wrong string, choices []string) string {
 	best, bestDistance := "", min(3, len(wrong)/2+1)
 	for _, choice := range choices {
 		if distance := levenshtein.ComputeDistance(strings.ToLower(wrong[:min(len(wrong), 64)]), choice); distance < bestDistance {
 			best, bestDistance = choice, distance
 		}
 	}
-	if best == "" {
-		return "use one of: " + strings.Join(choices, ", ")
-	}
-	return fmt.Sprintf("did you mean %q?", best)
+	return best
 }
 
 func show(value any) string {
@@ -154,47 +224,20 @@ func show(value any) string {
 	return fmt.Sprintf("%.60s", fmt.Sprint(value))
 }
 
+// conformed gives, as TOML, those of a document's keys that fit a schema, and notes the others.
+func conformed[Schema any](document map[string]any, wrong *mistakes) (string, error) {
+	root := reflect.TypeFor[Schema]()
+	text, err := toml.Marshal(conformer{root, wrong}.conformTable("", document, root))
+	return string(text), err
+}
+
 // decode fills target, over the values that it has, from a document that must conform to its type.
 // It returns the document's keys.
 func decode[Schema any](text string, target *Schema) (toml.MetaData, error) {
-	document, err := parse(text)
-	if err != nil {
-		return toml.MetaData{}, err
-	}
-	if err := conform("", document, reflect.TypeFor[Schema]()); err != nil {
+	var wrong mistakes
+	text, err := conformed[Schema](parse(text, &wrong), &wrong)
+	if err := errors.Join(wrong.err(), err); err != nil {
 		return toml.MetaData{}, err
 	}
 	return toml.Decode(text, target)
-}
-
-func parse(text string) (document map[string]any, err error) {
-	if err := checkBounds(text); err != nil {
-		return nil, err
-	}
-	if _, err := toml.Decode(text, &document); err != nil {
-		return nil, syntaxError(text, err)
-	}
-	return document, nil
-}
-
-// syntaxError quotes the line, and names the mend for the slips that people make most.
-func syntaxError(text string, err error) error {
-	failure, ok := errors.AsType[toml.ParseError](err)
-	lines := strings.Split(text, "\n")
-	if !ok || failure.Position.Line < 1 || failure.Position.Line > len(lines) {
-		return err
-	}
-	line := strings.TrimSpace(lines[failure.Position.Line-1])
-	mend := `text and durations go in quotes, as in "3s", and numbers have a decimal point and no leading zero`
-	switch {
-	case strings.ContainsAny(line, "“”‘’„"):
-		mend = `use straight quotes (") in place of curly ones`
-	case strings.ContainsRune(lines[failure.Position.Line-1], '\u00a0'):
-		mend = "it holds a no-break space, as text from a web page does: retype its spaces"
-	case strings.Contains(line, `\`):
-		mend = "put a path with backslashes in 'single quotes'"
-	case strings.Contains(failure.Message, "already been defined"):
-		mend = "keep only one of the two"
-	}
-	return fmt.Errorf("line %d: %.100s: %s; %s", failure.Position.Line, line, failure.Message, mend)
 }

@@ -3,6 +3,7 @@ package configs
 import (
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/quaalm/quaalm/internal/table"
 	"github.com/quaalm/quaalm/rig"
@@ -14,6 +15,7 @@ func readPresetsFile(path string) (*Presets, map[string]string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	file.WarnOfLookalikes()
 	var list presetList
 	names := map[string]string{}
 	for _, row := range file.Rows {
@@ -44,6 +46,10 @@ func readProgramMap(path string) (rig.ProgramMap, error) {
 	if len(file.Rows) == 0 {
 		return nil, fmt.Errorf("%s: it has no rows: add one for each preset", path)
 	}
+	if err := checkIgnoredColumns(file); err != nil {
+		return nil, err
+	}
+	file.WarnOfLookalikes()
 	programs, presets := rig.ProgramMap{}, map[rig.Program]int{}
 	for _, row := range file.Rows {
 		preset, err := wholeNumber(row, "preset", 0, maxPresetNumber)
@@ -63,6 +69,28 @@ func readProgramMap(path string) (rig.ProgramMap, error) {
 		programs[preset], presets[program] = program, preset
 	}
 	return programs, nil
+}
+
+// checkIgnoredColumns refuses numbers that look like a bank or a channel and would not be sent.
+// Both units would then load the same wrong preset, and it would pass.
+func checkIgnoredColumns(file *table.Table) error {
+	for _, column := range file.Lookalikes {
+		var mend string
+		switch header := strings.ToLower(column.Header); {
+		case strings.Contains(header, "lsb") || strings.Contains(header, "32"):
+			mend = `only one bank byte is sent: name the column that the unit obeys "bank" and remove the other; for the LSB, set bank_controller = 32`
+		case file.Has(column.Resembles):
+			continue
+		default:
+			mend = fmt.Sprintf(`name it %q if it is that, and otherwise something unlike it, such as "note"`, column.Resembles)
+		}
+		for _, row := range file.Rows {
+			if number, err := strconv.ParseFloat(row.Cells[column.Index], 64); err == nil && number != 0 {
+				return row.Errorf("the column %q would be ignored: %s", column.Header, mend)
+			}
+		}
+	}
+	return nil
 }
 
 func readProgram(row table.Row) (program rig.Program, err error) {

@@ -85,7 +85,7 @@ func DefaultOptions() Options {
 	}
 }
 
-// Check returns an error that starts with the key of the first wrong setting.
+// Check returns an error with a line for each wrong setting, which starts with its key.
 func (o Options) Check() error {
 	switch o.Model {
 	case ModelFixed:
@@ -94,7 +94,7 @@ func (o Options) Check() error {
 	default:
 		return fmt.Errorf("model: %q is not a model: use h8000, h9000, generic or fixed", o.Model)
 	}
-	if err := cmp.Or(
+	if err := errors.Join(
 		checkRange("midi_channel", o.MIDIChannel, 1, midiChannels),
 		checkRange("machine_b_channel", o.MachineBChannel, 0, midiChannels),
 		checkRange("bank_controller", o.BankController, -1, maxController),
@@ -111,9 +111,11 @@ func (o Options) Check() error {
 		return err
 	}
 	if o.Message != "" {
-		return template(o.Message).check()
+		if err := template(o.Message).check(); err != nil {
+			return err
+		}
 	}
-	return nil
+	return o.checkRowsDiffer()
 }
 
 // CheckPreset returns an error for a preset that the program map lacks, or that cannot be sent.
@@ -151,7 +153,7 @@ func (o Options) checkRoute() error {
 		return fmt.Errorf(`recall: %q is not a way to recall: use "program" or "menu"`, o.Recall)
 	case o.Recall == RecallMenu && len(o.ProgramMap) > 0:
 		return errors.New(`program_map: recall = "menu" finds presets by their own numbers: remove one of the two`)
-	case o.Recall != RecallMenu && o.channel() > midiChannels:
+	case o.Recall != RecallMenu && o.machineB() && o.channel() > midiChannels:
 		return errors.New("midi_channel: machine B listens on the next channel, and 16 is the last: " +
 			"use 1 to 15, or set machine_b_channel")
 	case o.Model == ModelFixed && len(o.ProgramMap) > 0:

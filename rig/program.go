@@ -38,6 +38,39 @@ func (p Program) check() error {
 	)
 }
 
+// checkRowsDiffer refuses a program map in which a preset would load another's program, and so pass untested.
+func (o Options) checkRowsDiffer() error {
+	senders := map[string]int{}
+	// These hold, by channel, a preset that selects a bank other than 0, and one that selects none.
+	banked, unbanked := map[int]int{}, map[int]int{}
+	for _, preset := range slices.Sorted(maps.Keys(o.ProgramMap)) {
+		message, err := o.recallBytes(preset)
+		if err != nil {
+			continue // CheckPreset refuses it if a sweep lists it.
+		}
+		// With no bank select, a unit stays in bank 0 as long as nothing selects another.
+		program, _ := o.program(preset)
+		if program.Bank == noBank && o.Message == "" && o.BankController >= 0 {
+			unbanked[program.Channel] = preset
+			message = append([]byte{midistream.ControlChange | byte(program.Channel-1), byte(o.BankController), 0}, message...)
+		} else if program.Bank > 0 {
+			banked[program.Channel] = preset
+		}
+		if other, taken := senders[string(message)]; taken {
+			return fmt.Errorf("program_map: presets %d and %d both load program %d on channel %d, so one would be tested twice: mend either row",
+				other, preset, program.Number, program.Channel)
+		}
+		senders[string(message)] = preset
+	}
+	for _, channel := range slices.Sorted(maps.Keys(unbanked)) {
+		if other, isMixed := banked[channel]; isMixed {
+			return fmt.Errorf("program_map: preset %d has no bank, so after preset %d it would load from that one's: give every row a bank",
+				unbanked[channel], other)
+		}
+	}
+	return nil
+}
+
 // program returns the address of a preset, with its channel filled in.
 func (o Options) program(preset int) (Program, error) {
 	program, mapped := o.ProgramMap[preset]
