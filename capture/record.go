@@ -152,6 +152,7 @@ func (r *Recorder) longestRoundTrip() (longest time.Duration) {
 
 // exchange runs all devices at the same time. The first to fail stops the others.
 func (r *Recorder) exchange(ctx context.Context, blocks []Block) ([]Recording, error) {
+	r.elapsedFrames += blocks[0].Lead + blocks[0].Frames
 	recordings := make([]Recording, len(blocks))
 	group, ctx := errgroup.WithContext(ctx)
 	for i, device := range r.devices {

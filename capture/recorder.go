@@ -40,6 +40,8 @@ type Recorder struct {
 	devices    []*device
 	units      []patch
 	loopback   *loopback // nil where there is none
+
+	elapsedFrames int
 }
 
 // device is one interface, and the channels of all routes on it.

@@ -36,6 +36,7 @@ type Rig struct {
 type Job struct {
 	Sweep    Sweep            `toml:"sweep"`
 	Stimulus Stimulus         `toml:"stimulus"`
+	Probe    Probe            `toml:"probe"`
 	Analysis analysis.Options `toml:"analysis"`
 }
 
@@ -74,7 +75,7 @@ type Unit struct {
 // Keep says whose takes stay on disk.
 type Keep string
 
-// The values of [Keep]. KeepDifferent keeps inconclusive presets' takes too.
+// The values of [Keep]. KeepDifferent also keeps the takes of inconclusive presets, and of passes that came near a tolerance.
 const (
 	KeepAll       Keep = "all"
 	KeepDifferent Keep = "different"
@@ -94,9 +95,11 @@ type Sweep struct {
 	Takes  int               `toml:"takes"`
 	Settle time.Duration     `toml:"settle"`
 	// Gap is the longest random pause between takes, and SlowGap the same for a preset whose
-	// takes have not spanned its cycle.
-	Gap            time.Duration `toml:"gap"`
-	SlowGap        time.Duration `toml:"slow_gap"`
+	// takes have not spanned its cycle, where no sustain can be played.
+	Gap     time.Duration `toml:"gap"`
+	SlowGap time.Duration `toml:"slow_gap"`
+	// Sustain is the longest sustain that a slowly varying preset is played. With 0 there is none.
+	Sustain        time.Duration `toml:"sustain"`
 	Keep           Keep          `toml:"keep"`
 	StopEarly      bool          `toml:"stop_early"`
 	RecallEachTake bool          `toml:"recall_each_take"`
@@ -158,12 +161,14 @@ func Default() Config {
 		Job: Job{
 			Sweep: Sweep{
 				Takes: 10, Settle: 3 * time.Second, Gap: time.Second, SlowGap: 20 * time.Second,
-				Keep: KeepDifferent, Patience: time.Minute,
+				Sustain: 3 * time.Minute,
+				Keep:    KeepDifferent, Patience: time.Minute,
 			},
 			Stimulus: Stimulus{
 				Noise: signal.Noise, Silence: signal.Silence, Chirp: signal.Chirp, LevelDBFS: signal.LevelDBFS,
 				ChirpFromHz: signal.ChirpFromHz, ChirpToHz: signal.ChirpToHz, Seed: signal.Seed,
 			},
+			Probe:    defaultProbe(),
 			Analysis: analysis.DefaultOptions(),
 		},
 		Storage: Storage{MinFree: 200 * megabyte, TakesMaxAge: 30 * 24 * time.Hour, TakesMaxSize: 100_000 * megabyte},

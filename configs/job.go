@@ -43,6 +43,9 @@ func (j Job) check() error {
 	if err := j.Stimulus.options().Check(audio.MaxSampleRate); err != nil {
 		return keyError("stimulus", "%w", err)
 	}
+	if err := j.Probe.options().Check(); err != nil {
+		return keyError("probe.peak_dbfs", "%w", err)
+	}
 	sweep := j.Sweep
 	switch {
 	case len(sweep.Name) > maxNameLength:
@@ -56,7 +59,7 @@ func (j Job) check() error {
 	case sweep.ContrastPreset != nil && (*sweep.ContrastPreset < 0 || *sweep.ContrastPreset > maxPresetNumber):
 		return keyError("sweep.contrast_preset", "%d is not a preset: use 0 to %d", *sweep.ContrastPreset, maxPresetNumber)
 	}
-	for key, pause := range map[string]time.Duration{"settle": sweep.Settle, "gap": sweep.Gap, "slow_gap": sweep.SlowGap} {
+	for key, pause := range map[string]time.Duration{"settle": sweep.Settle, "gap": sweep.Gap, "slow_gap": sweep.SlowGap, "sustain": sweep.Sustain} {
 		if pause > maxPause {
 			return keyError("sweep."+key, "%v is too long: use at most %v", pause, maxPause)
 		}
@@ -149,6 +152,20 @@ func (s Stimulus) options() stimulus.Options {
 		Noise: s.Noise, Silence: s.Silence, Chirp: s.Chirp, LevelDBFS: s.LevelDBFS,
 		ChirpFromHz: s.ChirpFromHz, ChirpToHz: s.ChirpToHz, Seed: s.Seed,
 	}
+}
+
+// Duration is the stimulus's length, found without making it. It is 0 for a file that does not tell its own.
+func (s Stimulus) Duration() time.Duration {
+	if s.File == "" {
+		return s.options().Duration()
+	}
+	reader, err := audiofile.Open(s.File)
+	if err != nil {
+		return 0
+	}
+	defer reader.Close()
+	stated, _ := reader.Duration()
+	return min(stated, audio.MaxTakeDuration)
 }
 
 // Signal generates the stimulus, or reads the file that stands in for it.

@@ -143,7 +143,7 @@ func (c *Config) resolveIfPath(value *string) {
 }
 
 // ParseJob reads a job that was sent as TOML. Keys that it leaves out keep base's values. It
-// refuses every table but [sweep], [stimulus] and [analysis], and reads no file.
+// refuses every table but [sweep], [stimulus], [probe] and [analysis], and reads no file.
 func ParseJob(text string, base Job) (Job, error) {
 	var wrong mistakes
 	tables := parse(text, &wrong)
@@ -154,8 +154,8 @@ func ParseJob(text string, base Job) (Job, error) {
 		return Job{}, errors.New("the job is one comment, as when its line ends are lost: with curl, send a file with --data-binary, not -d")
 	}
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
-		if name != "sweep" && name != "stimulus" && name != "analysis" {
-			return Job{}, keyError(name, "only [sweep], [stimulus] and [analysis] can be sent; hardware, paths and hooks come from the daemon's own file")
+		if name != "sweep" && name != "stimulus" && name != "probe" && name != "analysis" {
+			return Job{}, keyError(name, "only [sweep], [stimulus], [probe] and [analysis] can be sent; hardware, paths and hooks come from the daemon's own file")
 		}
 	}
 	// A round trip gives the job lists and maps of its own, since decoding writes into them.

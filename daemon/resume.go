@@ -86,8 +86,9 @@ func snapshotOf(config *configs.Config) (string, error) {
 
 // changedKeys lists the keys whose values differ between two snapshots.
 func changedKeys(before, after string) ([]string, error) {
-	var values [2]map[string]string
-	for i, text := range []string{before, after} {
+	var values [3]map[string]string
+	defaults := configs.Default()
+	for i, text := range []string{before, after, defaults.Rig.TOML() + defaults.Job.TOML()} {
 		var document map[string]any
 		if _, err := toml.Decode(text, &document); err != nil {
 			return nil, err
@@ -95,9 +96,16 @@ func changedKeys(before, after string) ([]string, error) {
 		values[i] = map[string]string{}
 		flatten("", document, values[i])
 	}
-	keys := maps.Clone(values[0])
-	maps.Copy(keys, values[1])
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(keys)), func(key string) bool { return values[0][key] == values[1][key] }), nil
+	then, now, usual := values[0], values[1], values[2]
+	keys := maps.Clone(then)
+	maps.Copy(keys, now)
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(keys)), func(key string) bool {
+		if value, known := then[key]; known {
+			return value == now[key]
+		}
+		// An earlier release did not have the key, which is no change while it is at its default. A unit's new keys default to zero.
+		return now[key] == usual[key] || strings.HasPrefix(key, "units.") && slices.Contains([]string{"0", "0s", "false", "[]"}, now[key])
+	}), nil
 }
 
 func flatten(prefix string, table map[string]any, into map[string]string) {

@@ -36,7 +36,7 @@ func (p *sweepProgress) show(event daemon.Event) {
 		fmt.Fprintf(p, "sweep %s is %s: %d of %d presets done\n", event.Sweep, event.State, event.Done, event.Presets)
 	case daemon.EventTake:
 		p.set((event.Done-p.doneBefore)*stepsPerPreset+(event.Take-1)*stepsPerPreset/event.Takes, (event.Presets-p.doneBefore)*stepsPerPreset)
-		p.setLabel("preset %d (%d of %d), take %d of %d", event.Preset, event.Done+1, event.Presets, event.Take, event.Takes)
+		p.setLabel("preset %d (%d of %d), %s", event.Preset, event.Done+1, event.Presets, event.TakeText())
 	case daemon.EventResult:
 		result := event.Result
 		fmt.Fprintf(p, "[%d/%d, %v left] preset %d, %s: %s\n", event.Done, event.Presets, time.Duration(event.SecondsLeft)*time.Second,
@@ -75,6 +75,9 @@ func printSweep(cmd *cobra.Command, sweep daemon.Sweep, asJSON bool) error {
 		for _, warning := range result.Warnings {
 			fmt.Fprintf(out, "Warning: preset %d: %s\n", result.Preset, warning)
 		}
+	}
+	if notice := sweep.ProbeNotice(); notice != "" {
+		fmt.Fprintln(out, notice)
 	}
 	if len(sweep.Faults) > 0 {
 		fmt.Fprintf(out, "Faults on record: %d. The last: %s\n", len(sweep.Faults), oneLine(sweep.Faults[len(sweep.Faults)-1].Message))

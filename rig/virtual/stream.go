@@ -105,8 +105,14 @@ func (s *stream) exchange(block capture.Block) (capture.Recording, error) {
 	if r.stream != s {
 		return capture.Recording{}, errors.New("the stream is closed")
 	}
-	r.takes++
-	r.faults.takeBegins(r.takes)
+	played := map[int][]float32{}
+	for i, samples := range block.Out {
+		played[s.Outputs[i]] = samples
+	}
+	if r.drivesAUnit(played) {
+		r.takes++
+		r.faults.takeBegins(r.takes)
+	}
 	defer r.faults.takeEnds()
 	r.dropDeadLinks()
 	switch {
@@ -116,10 +122,6 @@ func (s *stream) exchange(block capture.Block) (capture.Recording, error) {
 		return capture.Recording{}, errStalled
 	}
 
-	played := map[int][]float32{}
-	for i, samples := range block.Out {
-		played[s.Outputs[i]] = samples
-	}
 	heard := r.play(played, block.Lead, block.Frames)
 	var recording capture.Recording
 	for _, input := range s.Inputs {
@@ -138,6 +140,18 @@ func (s *stream) exchange(block capture.Block) (capture.Recording, error) {
 		}
 	}
 	return recording, nil
+}
+
+// drivesAUnit tells a take from a recorded pause, in which every unit is sent silence.
+func (r *Rack) drivesAUnit(played map[int][]float32) bool {
+	for _, unit := range r.units {
+		for _, output := range unit.Send {
+			if slices.ContainsFunc(played[output], func(sample float32) bool { return sample != 0 }) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (s *stream) Close() error {

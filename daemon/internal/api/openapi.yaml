@@ -412,7 +412,7 @@ components:
     unit: {name: unit, in: path, required: true, schema: {type: string}}
   requestBodies:
     Job:
-      description: A config's sweep, stimulus and analysis tables, in at most 4 MiB. Any other table is refused.
+      description: A config's sweep, stimulus, probe and analysis tables, in at most 4 MiB. Any other table is refused.
       required: true
       content:
         application/toml: {}
@@ -420,7 +420,7 @@ components:
           schema:
             type: object
             additionalProperties: false
-            properties: {sweep: {type: object}, stimulus: {type: object}, analysis: {type: object}}
+            properties: {sweep: {type: object}, stimulus: {type: object}, probe: {type: object}, analysis: {type: object}}
   responses:
     Error:
       description: The cause and the mend.
@@ -436,6 +436,7 @@ components:
       content: {application/json: {schema: {type: object, required: [admitted], properties: {admitted: {type: boolean}}}}}
   schemas:
     Verdict: {type: string, enum: [equivalent, different, inconclusive]}
+    Signal: {type: string, enum: [stimulus, probe, sustain]}
     State: {type: string, enum: [queued, running, finished, cancelled, interrupted, failed]}
     Summary:
       type: object
@@ -475,7 +476,8 @@ components:
                 properties: {preset: {type: integer, nullable: true}, time: {type: string, format: date-time}, message: {type: string}}
     Result:
       type: object
-      required: [preset, unit, verdict, takes, sample_rate, method, vote_percent, log_kl, findings, virtual, warnings, takes_kept]
+      required: [preset, unit, verdict, takes, sample_rate, method, vote_percent, log_kl, findings, bounds, unmeasured, near_tolerance,
+        probe_takes, sustain_seconds, rig_seconds, virtual, warnings, takes_kept]
       properties:
         preset: {type: integer}
         preset_name: {type: string}
@@ -493,6 +495,13 @@ components:
           description: The member of the panel that came nearest to objecting; it would have at 100 percent.
           properties: {check: {type: string}, percent: {type: number, nullable: true}, message: {type: string}}
         findings: {type: array, description: The leading one is first., items: {$ref: "#/components/schemas/Finding"}}
+        bounds: {type: array, items: {$ref: "#/components/schemas/Bound"}}
+        unmeasured: {type: array, description: The quantities that the takes could not bound., items: {type: string}}
+        near_tolerance: {type: boolean, description: A pass in which some difference came near its tolerance.}
+        probe_takes: {type: integer}
+        probe_peak_dbfs: {type: number, description: Left out where the probe could not be played to this preset.}
+        sustain_seconds: {type: number, description: The length of the sustain that was judged.}
+        rig_seconds: {type: number, description: "All the audio time that the preset took, with its pauses and guards. 0 if it was not measured."}
         reference_offsets: {type: array, description: Frames that align each take., items: {type: integer}}
         test_offsets: {type: array, items: {type: integer}}
         grades:
@@ -527,6 +536,22 @@ components:
         value: {type: number, nullable: true}
         reference: {type: number, nullable: true}
         unit: {type: string}
+        uncertainty: {type: number, nullable: true, description: Half the width of the 95% confidence interval of value against reference.}
+        signal: {$ref: "#/components/schemas/Signal"}
+        defect: {type: string, description: The kind of defect behind it.}
+        tolerance_key: {type: string, description: The key of analysis.tolerances that governs it.}
+        tolerances: {type: number, description: The difference as a multiple of what was allowed.}
+    Bound:
+      type: object
+      description: The 95% confidence interval of the test unit's figure less the reference's.
+      required: [check, low, high, tolerance, unit, signal]
+      properties:
+        check: {type: string}
+        low: {type: number, nullable: true}
+        high: {type: number, nullable: true}
+        tolerance: {type: number, nullable: true}
+        unit: {type: string}
+        signal: {$ref: "#/components/schemas/Signal"}
     Identity:
       type: object
       properties: {model: {type: string}, serial_number: {type: string}, hardware_revision: {type: string}, firmware: {type: string}}
@@ -543,6 +568,7 @@ components:
         preset: {type: integer}
         take: {type: integer}
         takes: {type: integer}
+        signal: {$ref: "#/components/schemas/Signal"}
         seconds_left: {type: integer}
         message: {type: string}
         result: {$ref: "#/components/schemas/Result"}

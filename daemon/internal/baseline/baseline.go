@@ -12,6 +12,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // pinDigits of a checksum tell a name's versions apart.
@@ -49,6 +50,8 @@ type Summary struct {
 	Presets    []int             `json:"presets"`
 	Goldens    []Golden          `json:"goldens"`
 	Takes      int               `json:"takes"`
+	ProbeTakes int               `json:"probe_takes"`
+	Sustains   int               `json:"sustains"`
 	Bytes      int64             `json:"bytes"`
 }
 
@@ -58,7 +61,12 @@ func (b *Baseline) Summary() Summary {
 	current, _ := readCurrent(filepath.Dir(b.dir)) // unreadable, it names no version
 	summary := Summary{
 		Name: m.Name, Pin: b.Pin(), Checksum: b.checksum, Current: current == b.checksum, Created: m.Created, Virtual: m.Virtual,
-		SampleRate: m.SampleRate, Channels: m.Receives, Stimulus: m.Settings, Presets: b.Presets(), Goldens: m.Goldens, Takes: len(entries) - 1,
+		SampleRate: m.SampleRate, Channels: m.Receives, Stimulus: m.Settings, Presets: b.Presets(), Goldens: m.Goldens,
+	}
+	for _, preset := range m.Presets {
+		summary.Takes += len(preset.entriesOf(stimulus.KindStimulus))
+		summary.ProbeTakes += len(preset.entriesOf(stimulus.KindProbe))
+		summary.Sustains += len(preset.entriesOf(stimulus.KindSustain))
 	}
 	for _, entry := range entries {
 		summary.Bytes += entry.Bytes
@@ -82,21 +90,39 @@ func (b *Baseline) Presets() []int {
 }
 
 // TakeFiles lists the paths of a preset's takes in the order of Takes, and so of a result's reference offsets.
-func (b *Baseline) TakeFiles(preset int) (paths []string) {
-	for _, entry := range b.presets[preset].entries() {
+func (b *Baseline) TakeFiles(preset int) []string {
+	return b.SignalFiles(preset, stimulus.KindStimulus)
+}
+
+// SignalFiles is TakeFiles for any signal.
+func (b *Baseline) SignalFiles(preset int, signal stimulus.Kind) (paths []string) {
+	for _, entry := range b.presets[preset].entriesOf(signal) {
 		paths = append(paths, filepath.Join(b.dir, entry.path))
 	}
 	return paths
 }
 
+// Sustain is the length of a preset's sustain. It is 0 where there is none that this program can play again.
+func (b *Baseline) Sustain(preset int) time.Duration {
+	if b.manifest.SustainVersion != stimulus.SustainVersion {
+		return 0
+	}
+	return audio.DurationOf(b.presets[preset].SustainFrames, b.manifest.SampleRate)
+}
+
 // Takes visits each take of a preset, with its golden unit counted from 0. A take that has been
 // changed on disk is an error.
 func (b *Baseline) Takes(preset int, visit func(golden int, take audio.Buffer) error) error {
+	return b.SignalTakes(preset, stimulus.KindStimulus, visit)
+}
+
+// SignalTakes is Takes for any signal.
+func (b *Baseline) SignalTakes(preset int, signal stimulus.Kind, visit func(golden int, take audio.Buffer) error) error {
 	recorded, ok := b.presets[preset]
 	if !ok {
 		return fmt.Errorf("it has no preset %d", preset)
 	}
-	for _, entry := range recorded.entries() {
+	for _, entry := range recorded.entriesOf(signal) {
 		take, err := b.read(entry)
 		if err == nil {
 			err = visit(entry.golden, take)

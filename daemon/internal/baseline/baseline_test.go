@@ -192,7 +192,7 @@ func TestBadArchivesAreRefusedByName(t *testing.T) {
 		"ends within":                             whole[:bytes.LastIndex(whole, []byte("data"))],
 		"take-02.wav does not match its checksum": changedTake,
 		"manifest does not match its checksum":    bytes.Replace(whole, []byte("Hall"), []byte("Hell"), 1),
-		"newer quaalm":                            replaced(`"format":1,`, `"format":2,"sends":"many",`),
+		"newer quaalm":                            replaced(`"format":1,`, `"format":3,"sends":"many",`),
 		"cannot name a baseline":                  replaced(`"golden"`, `"../golden"`),
 		"not sound of 2 channels":                 replaced(`"receives":1`, `"receives":2`),
 		"impossible size":                         replaced(`"bytes":`, `"bytes":99999999999`),

@@ -13,6 +13,8 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // Draft is a version in the making, with the takes of one new golden unit. Discard it when done.
@@ -20,8 +22,10 @@ type Draft struct {
 	staged   *staging
 	manifest manifest
 	parent   *Baseline
-	// takes are the new unit's of the preset at hand.
-	takes []file
+	probe    takes.ProbeSettings
+	// takes are the new unit's of the preset at hand, by signal, and sustainFrames the length of its sustain.
+	takes         map[stimulus.Kind][]file
+	sustainFrames int
 }
 
 // Begin starts a version. With a parent, which must match the setup, it has that one's golden
@@ -34,12 +38,13 @@ func (s Shelf) Begin(name string, setup Setup, parent *Baseline) (*Draft, error)
 	if err != nil {
 		return nil, err
 	}
-	d := &Draft{staged: staged, parent: parent, manifest: manifest{
-		Format: format, Name: name, Virtual: setup.Virtual, SampleRate: setup.Stimulus.SampleRate,
+	d := &Draft{staged: staged, parent: parent, probe: takes.ProbeSettingsOf(setup.Probe), takes: map[stimulus.Kind][]file{}, manifest: manifest{
+		Format: stimulusOnlyFormat, Name: name, Virtual: setup.Virtual, SampleRate: setup.Stimulus.SampleRate,
 		Sends: len(setup.Stimulus.Channels), Receives: setup.Receives, Settings: setup.settings(),
 	}}
 	if parent != nil {
 		d.manifest.Parent, d.manifest.Goldens = parent.checksum, slices.Clone(parent.manifest.Goldens)
+		d.manifest.Format, d.manifest.Probe, d.manifest.SustainVersion = parent.manifest.Format, parent.manifest.Probe, parent.manifest.SustainVersion
 	}
 	if d.manifest.Stimulus, err = d.writeSound(stimulusName, setup.Stimulus); err != nil {
 		d.Discard()
@@ -52,7 +57,7 @@ func (s Shelf) Begin(name string, setup Setup, parent *Baseline) (*Draft, error)
 func (b *Baseline) Room() int {
 	room := analysis.MaxTakes
 	for _, preset := range b.presets {
-		room = min(room, analysis.MaxTakes-len(preset.entries()))
+		room = min(room, analysis.MaxTakes-len(preset.entriesOf(stimulus.KindStimulus)))
 	}
 	return room
 }
@@ -62,23 +67,36 @@ func (d *Draft) Discard() { d.staged.discard() }
 
 // AddTake adds the next take of the preset at hand.
 func (d *Draft) AddTake(preset int, sound audio.Buffer) error {
-	written, err := d.writeSound(takePath(preset, len(d.manifest.Goldens), len(d.takes)), sound)
-	d.takes = append(d.takes, written)
+	return d.AddSignalTake(preset, stimulus.KindStimulus, sound)
+}
+
+// AddSignalTake is AddTake for any signal. A sustain replaces the one before.
+func (d *Draft) AddSignalTake(preset int, signal stimulus.Kind, sound audio.Buffer) error {
+	golden := len(d.manifest.Goldens)
+	if signal == stimulus.KindSustain {
+		d.takes[signal], d.sustainFrames = nil, sound.Frames()
+		if err := os.RemoveAll(filepath.Join(d.staged.dir, takePath(preset, signal, golden, 0))); err != nil {
+			return err
+		}
+	}
+	written, err := d.writeSound(takePath(preset, signal, golden, len(d.takes[signal])), sound)
+	d.takes[signal] = append(d.takes[signal], written)
 	return err
 }
 
 // DropTakes deletes the takes of the preset at hand.
 func (d *Draft) DropTakes(preset int) error {
-	d.takes = nil
-	return os.RemoveAll(filepath.Join(d.staged.dir, filepath.Dir(takePath(preset, 0, 0))))
+	clear(d.takes)
+	return os.RemoveAll(filepath.Join(d.staged.dir, presetFolder(preset)))
 }
 
 // KeepTakes completes the preset at hand.
 func (d *Draft) KeepTakes(number int, name string) error {
-	kept := preset{Number: number, Name: name}
+	var kept preset
 	if d.parent != nil {
-		kept.Takes = slices.Clone(d.parent.presets[number].Takes)
+		kept = d.parent.presets[number]
 	}
+	kept.Number, kept.Name = number, name
 	// Neither version changes, so they can share files.
 	for _, entry := range kept.entries() {
 		from := filepath.Join(d.parent.dir, entry.path)
@@ -88,7 +106,18 @@ func (d *Draft) KeepTakes(number int, name string) error {
 			}
 		}
 	}
-	kept.Takes, d.takes = append(kept.Takes, d.takes), nil
+	for signal, files := range d.takes {
+		byGolden := make([][]file, len(d.manifest.Goldens))
+		copy(byGolden, *kept.files(signal))
+		*kept.files(signal) = append(byGolden, files)
+	}
+	if len(d.takes[stimulus.KindProbe]) > 0 {
+		d.manifest.Format, d.manifest.Probe = format, &d.probe
+	}
+	if len(d.takes[stimulus.KindSustain]) > 0 {
+		d.manifest.Format, d.manifest.SustainVersion, kept.SustainFrames = format, stimulus.SustainVersion, d.sustainFrames
+	}
+	clear(d.takes)
 	d.manifest.Presets = append(d.manifest.Presets, kept)
 	return nil
 }

@@ -8,6 +8,8 @@
 //	baselines/NAME/CHECKSUM/manifest.json
 //	baselines/NAME/CHECKSUM/stimulus.wav
 //	baselines/NAME/CHECKSUM/preset-615/golden-1-take-01.wav
+//	baselines/NAME/CHECKSUM/preset-615/golden-1-probe-01.wav
+//	baselines/NAME/CHECKSUM/preset-615/golden-1-sustain-01.wav
 package baseline
 
 import (
@@ -23,13 +25,17 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 const (
-	// format is the version of the manifest, the folder and the archive.
-	format       = 1
-	manifestName = "manifest.json"
-	stimulusName = "stimulus.wav"
+	// format is the version of the manifest, the folder and the archive. Format 2 adds the probe and
+	// the sustain. A version that has neither is written as format 1, which earlier releases read.
+	format             = 2
+	stimulusOnlyFormat = 1
+	manifestName       = "manifest.json"
+	stimulusName       = "stimulus.wav"
 	// maxManifestBytes is room for about a million takes.
 	maxManifestBytes = 128 << 20
 )
@@ -63,8 +69,11 @@ type manifest struct {
 	// Settings are the [stimulus] keys, which explain a mismatch. The file's sound decides it.
 	Settings map[string]string `json:"stimulus_settings"`
 	Stimulus file              `json:"stimulus"`
-	Goldens  []Golden          `json:"goldens"`
-	Presets  []preset          `json:"presets"`
+	// Probe and SustainVersion are there if some preset has takes of that signal.
+	Probe          *takes.ProbeSettings `json:"probe,omitempty"`
+	SustainVersion int                  `json:"sustain_version,omitempty"`
+	Goldens        []Golden             `json:"goldens"`
+	Presets        []preset             `json:"presets"`
 }
 
 // Golden is one recorded unit.
@@ -81,6 +90,11 @@ type preset struct {
 	Name   string `json:"name,omitempty"`
 	// Takes has a list for each golden unit.
 	Takes [][]file `json:"takes"`
+	// So have Probes and Sustains, unless they are absent. A golden unit's list may be empty.
+	Probes   [][]file `json:"probes,omitempty"`
+	Sustains [][]file `json:"sustains,omitempty"`
+	// SustainFrames is the length of each sustain.
+	SustainFrames int `json:"sustain_frames,omitempty"`
 }
 
 type file struct {
@@ -96,15 +110,40 @@ type entry struct {
 	golden int
 }
 
-func takePath(preset, golden, take int) string {
-	return fmt.Sprintf("preset-%d/golden-%d-take-%02d.wav", preset, golden+1, take+1)
+func presetFolder(preset int) string { return fmt.Sprintf("preset-%d", preset) }
+
+func takePath(preset int, signal stimulus.Kind, golden, take int) string {
+	if signal == stimulus.KindStimulus {
+		signal = "take"
+	}
+	return fmt.Sprintf("%s/golden-%d-%s-%02d.wav", presetFolder(preset), golden+1, signal, take+1)
 }
 
-func (p preset) entries() (entries []entry) {
-	for golden, takes := range p.Takes {
-		for number, take := range takes {
-			entries = append(entries, entry{take, takePath(p.Number, golden, number), golden})
+// files is the preset's takes of a signal, by golden unit.
+func (p *preset) files(signal stimulus.Kind) *[][]file {
+	switch signal {
+	case stimulus.KindProbe:
+		return &p.Probes
+	case stimulus.KindSustain:
+		return &p.Sustains
+	default:
+		return &p.Takes
+	}
+}
+
+func (p preset) entriesOf(signal stimulus.Kind) (entries []entry) {
+	for golden, files := range *p.files(signal) {
+		for number, take := range files {
+			entries = append(entries, entry{take, takePath(p.Number, signal, golden, number), golden})
 		}
+	}
+	return entries
+}
+
+// entries lists the preset's takes of every signal.
+func (p preset) entries() (entries []entry) {
+	for _, signal := range takes.Signals {
+		entries = append(entries, p.entriesOf(signal)...)
 	}
 	return entries
 }
@@ -153,7 +192,7 @@ func (m *manifest) check() error {
 		return err
 	}
 	switch {
-	case m.Format != format:
+	case m.Format != format && m.Format != stimulusOnlyFormat:
 		return fmt.Errorf("there is no format %d", m.Format)
 	case len(m.Goldens) == 0:
 		return errors.New("it has no golden unit")
@@ -162,7 +201,7 @@ func (m *manifest) check() error {
 	}
 	listed := map[int]bool{}
 	for _, preset := range m.Presets {
-		takes := len(preset.entries())
+		takes := len(preset.entriesOf(stimulus.KindStimulus))
 		switch {
 		case preset.Number < 0 || listed[preset.Number]:
 			return fmt.Errorf("preset %d is negative or listed twice", preset.Number)
@@ -170,6 +209,10 @@ func (m *manifest) check() error {
 			return fmt.Errorf("preset %d does not have takes of each of its %d golden units", preset.Number, len(m.Goldens))
 		case takes < analysis.MinNullTakes || takes > analysis.MaxTakes:
 			return fmt.Errorf("preset %d has %d takes, outside the limit of %d to %d", preset.Number, takes, analysis.MinNullTakes, analysis.MaxTakes)
+		case len(preset.Probes) > len(m.Goldens) || len(preset.Probes) > 0 && m.Probe == nil:
+			return fmt.Errorf("preset %d has takes of an unknown probe or golden unit", preset.Number)
+		case len(preset.Sustains) > len(m.Goldens) || preset.SustainFrames < 0 || audio.CheckTake(m.SampleRate, 1, preset.SustainFrames) != nil:
+			return fmt.Errorf("preset %d has a sustain of an impossible length or an unknown golden unit", preset.Number)
 		}
 		listed[preset.Number] = true
 	}

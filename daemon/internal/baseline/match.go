@@ -10,12 +10,14 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/internal/takes"
 )
 
 // Setup is the conditions of a recording. Takes can be compared only within one.
 type Setup struct {
 	Virtual  bool
 	Settings configs.Stimulus
+	Probe    configs.Probe
 	// Stimulus is what is played, and Receives the number of channels that are recorded.
 	Stimulus audio.Buffer
 	Receives int
@@ -48,6 +50,8 @@ func (b *Baseline) Match(setup Setup, presets []int) error {
 		return mismatch("audio.sample_rate", "has a sample rate of %d Hz, not %d", m.SampleRate, setup.Stimulus.SampleRate)
 	case m.Sends != len(setup.Stimulus.Channels) || m.Receives != setup.Receives:
 		return mismatch("sweep.test", "has %d send and %d receive channels, not %d and %d", m.Sends, m.Receives, len(setup.Stimulus.Channels), setup.Receives)
+	case setup.Probe.Enabled && m.Probe != nil && *m.Probe != takes.ProbeSettingsOf(setup.Probe):
+		return mismatch("probe", "was recorded with another probe (%v)", m.Probe)
 	}
 	played, err := b.read(entry{file: m.Stimulus, path: stimulusName})
 	if err != nil {

@@ -128,9 +128,9 @@ func TestWorkFromTheFleetNamesNoDevicePathOrCommand(t *testing.T) {
 		return strings.Replace(shortJob, "[stimulus]", fmt.Sprintf("[stimulus]\nfile = %q", path), 1)
 	}
 	mistakes := map[string]string{
-		shortJob + "[audio]\ndevice = 'other'":         "only [sweep], [stimulus] and [analysis]",
-		shortJob + "[units.new]\nserial_port = 'port'": "only [sweep], [stimulus] and [analysis]",
-		shortJob + "[daemon.hook]\ncommand = ['true']": "only [sweep], [stimulus] and [analysis]",
+		shortJob + "[audio]\ndevice = 'other'":         "only [sweep], [stimulus], [probe] and [analysis]",
+		shortJob + "[units.new]\nserial_port = 'port'": "only [sweep], [stimulus], [probe] and [analysis]",
+		shortJob + "[daemon.hook]\ncommand = ['true']": "only [sweep], [stimulus], [probe] and [analysis]",
 		shortJob + "presets_file = 'presets.csv'":      "cannot name a file",
 		withFile(outside): "plays no files",
 		strings.Replace(shortJob, `"new"`, `"../new"`, 1):                    "not a unit's name",

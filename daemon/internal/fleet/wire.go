@@ -47,7 +47,7 @@ var errMalformed = errors.New("it is malformed")
 
 // order is a sweep as it was submitted.
 type order struct {
-	// Job is the [sweep], [stimulus] and [analysis] tables, as TOML.
+	// Job is the [sweep], [stimulus], [probe] and [analysis] tables, as TOML.
 	Job   string `json:"job"`
 	Terms terms  `json:"terms"`
 	// Racks are the only ones that may take part. With none, any may that meets the terms.

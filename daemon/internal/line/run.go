@@ -22,6 +22,7 @@ type run struct {
 	record  store.LineRecord
 	// progress is the event that others are made from.
 	progress sweep.Event
+	pace     sweep.Pace
 	// readings holds each take's of the preset at hand, and measured what was made of them.
 	readings [][]store.Measurement
 	measured []store.Measurement
@@ -70,8 +71,10 @@ func (r *run) begin(ctx context.Context) (release func(), err error) {
 func (r *run) testPresets(ctx context.Context) error {
 	for _, preset := range r.session.Sweep.Presets.Numbers {
 		r.progress.Preset, r.progress.Take = preset, 0
+		began := time.Now()
 		outcome, err := r.testPreset(ctx, preset)
 		if err == nil {
+			r.pace.Add(r.session, time.Since(began))
 			_, err = r.Store.Save(context.WithoutCancel(ctx), r.record.Sweep, outcome)
 		}
 		if err != nil {
@@ -192,9 +195,8 @@ func (r *run) unsaved(why error) Test {
 }
 
 func (r *run) event(kind sweep.EventKind, message string) sweep.Event {
-	event, plan := r.progress, r.session.Sweep
+	event := r.progress
 	event.Kind, event.Message = kind, message
-	takesLeft := (event.Presets-event.Done)*plan.Takes - max(event.Take-1, 0)
-	event.SecondsLeft = int(float64(max(takesLeft, 0)) * (r.session.Signal.Duration() + plan.Gap/2).Seconds())
+	event.SecondsLeft = r.pace.SecondsLeft(r.session, event.Presets-event.Done, event.Take > 0)
 	return event
 }

@@ -15,7 +15,6 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/baseline"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
@@ -89,10 +88,8 @@ func (s Station) plan() (*sweep.Plan, *limits, error) {
 	if err != nil {
 		return nil, nil, s.Config.Blame(err)
 	}
-	return plan, limits, s.Config.Blame(goldenOf(plan).Verify(plan.Sweep.Presets.Numbers))
+	return plan, limits, s.Config.Blame(plan.Baseline.Verify(plan.Sweep.Presets.Numbers))
 }
-
-func goldenOf(plan *sweep.Plan) *baseline.Baseline { return plan.Baseline.(*baseline.Baseline) }
 
 // Test tests the unit in the fixture. Its record is stored before it returns; if that fails, the
 // outcome is no verdict. An error is a refused scan or a wrong config; where only the hardware
@@ -141,7 +138,7 @@ func (s Station) newRecord(plan *sweep.Plan, unit Unit) store.LineRecord {
 	}
 	return store.LineRecord{
 		ID: rand.Text(), Station: s.Name(), Operator: unit.Operator, SerialNumber: unit.SerialNumber, Outcome: store.LineNoVerdict,
-		Baseline: plan.Sweep.Baseline, BaselineChecksum: goldenOf(plan).Checksum(),
+		Baseline: plan.Sweep.Baseline, BaselineChecksum: plan.Baseline.Checksum(),
 		Version: version.String(), Virtual: s.Config.IsVirtual(), Started: store.Now(),
 		Presets: []store.LinePreset{}, Measurements: []store.Measurement{},
 	}

@@ -2,6 +2,7 @@ package store
 
 import (
 	"cmp"
+	"encoding/json"
 	"slices"
 	"time"
 
@@ -88,6 +89,10 @@ type Result struct {
 	Rig string `json:"rig,omitempty"`
 	// Retakes counts the takes that were repeated for the interface's own glitches.
 	Retakes int `json:"retakes"`
+	// RigSeconds is all the audio time that the preset took, with its pauses and guards.
+	RigSeconds float64 `json:"rig_seconds"`
+	// ProbePeakDBFS is there if the sweep could play the probe to this preset.
+	ProbePeakDBFS *float64 `json:"probe_peak_dbfs,omitempty"`
 	// Warnings are about the rig, such as clipping at the interface.
 	Warnings          []string  `json:"warnings"`
 	Identity          Identity  `json:"identity"`
@@ -129,6 +134,28 @@ func (r Result) LeadingMessage() string {
 		return ""
 	}
 	return r.Findings[0].Message
+}
+
+// UnmarshalJSON gives a result from an earlier release empty lists in place of those that it lacks.
+func (r *Result) UnmarshalJSON(data []byte) error {
+	type fields Result
+	r.Bounds, r.Unmeasured = []analysis.Bound{}, []string{}
+	return json.Unmarshal(data, (*fields)(r))
+}
+
+// DeservesListening says that the result is no pass, or one that came near a tolerance.
+func (r Result) DeservesListening() bool { return r.Verdict != analysis.Equivalent || r.NearTolerance }
+
+// ProbeNotice says that the sweep was run without the probe, or is "".
+func (s Sweep) ProbeNotice() string {
+	couldProbe := func(result Result) bool { return result.ProbePeakDBFS != nil || result.ProbeTakes > 0 }
+	if len(s.Results) == 0 || s.Results[0].Method != analysis.MethodPanel || slices.ContainsFunc(s.Results, couldProbe) {
+		return ""
+	}
+	if s.Baseline != "" {
+		return "Loud and quiet behaviour was not tested: set enabled = true under [probe], and record the baseline with it."
+	}
+	return "Loud and quiet behaviour was not tested: set enabled = true under [probe]."
 }
 
 // FailuresFirst lists the different results, then the inconclusive, then the equivalent, each in their order.

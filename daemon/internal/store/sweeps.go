@@ -12,7 +12,7 @@ import (
 
 // Order is what a sweep was asked to do.
 type Order struct {
-	// Job is the [sweep], [stimulus] and [analysis] tables, as TOML.
+	// Job is the [sweep], [stimulus], [probe] and [analysis] tables, as TOML.
 	Job string
 	// ConfigPath and Config are the file that a command's sweep came from, and what must not change before a resume.
 	ConfigPath, Config string

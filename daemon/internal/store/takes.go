@@ -24,6 +24,7 @@ func (s *Store) UnitDir(id string, preset int, unit string) string {
 }
 
 // TakeFiles lists the paths of a unit's takes of a preset that are on disk, in the order of recording.
+// For the probe or the sustain, give that signal's folder within the unit's, such as "new/probe".
 func (s *Store) TakeFiles(id string, preset int, unit string) (paths []string) {
 	for {
 		path := filepath.Join(s.UnitDir(id, preset, unit), takeName(len(paths)+1))
@@ -61,6 +62,9 @@ func (p *Spool) Write(unit string, number int, take audio.Buffer) error {
 	}
 	return audiofile.Write(filepath.Join(p.dir, unit, takeName(number)), take)
 }
+
+// UnitDir is the folder of a unit's takes while they are in the spool.
+func (p *Spool) UnitDir(unit string) string { return filepath.Join(p.dir, unit) }
 
 // Discard deletes the takes.
 func (p *Spool) Discard() error { return os.RemoveAll(p.dir) }

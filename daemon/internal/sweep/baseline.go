@@ -3,22 +3,15 @@ package sweep
 import (
 	"fmt"
 
-	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
 
-// Baseline is stored takes of golden units, which stand in for a reference.
-type Baseline interface {
-	// Takes visits each take of a preset, with the number of the golden unit that it is from.
-	Takes(preset int, visit func(golden int, take audio.Buffer) error) error
-}
-
 // openBaseline finds the plan's baseline, and refuses one that does not match the plan. It pins
 // the plan to that version, so that the stored sweep says what it was judged against and resumes
 // on the same. "All" presets become the baseline's.
-func openBaseline(data *store.Store, plan *Plan) (Baseline, error) {
+func openBaseline(data *store.Store, plan *Plan) (*baseline.Baseline, error) {
 	version, err := baseline.In(data.Dir()).Open(plan.Sweep.Baseline)
 	if err != nil {
 		return nil, fmt.Errorf("sweep.baseline: %w", err)
@@ -35,6 +28,6 @@ func openBaseline(data *store.Store, plan *Plan) (Baseline, error) {
 
 func (p *Plan) setup() baseline.Setup {
 	return baseline.Setup{
-		Virtual: p.Config.IsVirtual(), Settings: p.Stimulus, Stimulus: p.Signal.Buffer, Receives: len(p.Config.Units[p.Sweep.Test[0]].Receive),
+		Virtual: p.Config.IsVirtual(), Settings: p.Stimulus, Probe: p.Probe, Stimulus: p.Signal.Buffer, Receives: len(p.firstUnit().Receive),
 	}
 }

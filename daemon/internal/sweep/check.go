@@ -11,6 +11,7 @@ import (
 	"github.com/quaalm/quaalm/capture"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // A signal less far than this above the noise floor leaves quiet tails unheard.
@@ -74,7 +75,7 @@ func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
 	for _, stage := range []struct {
 		name string
 		run  func(context.Context, *Report) error
-	}{{"ports", session.checkPorts}, {"recall", session.checkRecall}, {"wiring", session.checkWiring}} {
+	}{{"ports", session.checkPorts}, {"recall", session.checkRecall}, {"wiring", session.checkWiring}, {"probe", session.checkProbe}} {
 		err := stage.run(ctx, &report)
 		switch {
 		case ctx.Err() != nil:
@@ -167,4 +168,23 @@ func (s *Session) checkChannels(unit capture.UnitWiring, report *Report) {
 	if !slices.Equal(sources, sends) && slices.Equal(slices.Sorted(slices.Values(sources)), slices.Sorted(slices.Values(sends))) {
 		report.Add("wiring", unit.Unit, GradeFailed, "its channels are crossed: its inputs carry outputs %v, not %v; swap the cables, or %s", sources, sends, otherPreset)
 	}
+}
+
+// checkProbe plays the probe, where the config enables it, and says whether the interface can take each unit's answer.
+func (s *Session) checkProbe(ctx context.Context, report *Report) error {
+	if s.probe == nil {
+		return nil
+	}
+	take, err := s.play(ctx, s.probe.Buffer, 0)
+	if err != nil {
+		return err
+	}
+	for _, name := range s.Sweep.Test {
+		if inputs := take.Clipped[name]; len(inputs) > 0 {
+			report.Add("probe", name, GradeWarning, "the probe clips the interface's inputs %v, so its loudest part cannot be judged: lower probe.peak_dbfs or the input gain", inputs)
+		} else {
+			report.Add("probe", name, GradeOK, "the probe comes back with a peak of %.1f dBFS, and does not clip the interface", dsp.AmplitudeToDB(take.Audio[name].Peak()))
+		}
+	}
+	return nil
 }

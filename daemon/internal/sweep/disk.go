@@ -2,7 +2,9 @@ package sweep
 
 import (
 	"fmt"
+	"time"
 
+	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
 )
 
@@ -21,9 +23,13 @@ func (s *Session) checkRoom() error {
 	const bytesPerSample = 3
 	needed := s.Config.Storage.MinFree
 	if s.Sweep.Keep != configs.KeepNone {
-		for _, name := range s.Sweep.UnitNames() {
-			needed += configs.Size(s.Sweep.Takes * s.Signal.Frames() * len(s.Config.Units[name].Receive) * bytesPerSample)
+		// Few presets get a sustain, but which is not known beforehand.
+		length := time.Duration(s.Sweep.Takes)*s.Signal.Duration() + s.longestSustain
+		if s.probe != nil {
+			length += goldenProbeTakes * s.probe.Duration()
 		}
+		channels := len(s.Sweep.UnitNames()) * len(s.firstUnit().Receive)
+		needed += configs.Size(audio.FramesIn(length, s.Signal.SampleRate) * channels * bytesPerSample)
 	}
 	free, err := s.store.FreeBytes()
 	if err == nil && configs.Size(free) < needed {

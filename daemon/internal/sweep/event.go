@@ -1,6 +1,11 @@
 package sweep
 
-import "github.com/quaalm/quaalm/daemon/internal/store"
+import (
+	"fmt"
+
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/stimulus"
+)
 
 // EventKind says what happened.
 type EventKind string
@@ -32,10 +37,20 @@ type Event struct {
 	Preset int `json:"preset"`
 	Take   int `json:"take"`
 	Takes  int `json:"takes"`
+	// Signal is set for a take of the probe or the sustain. Take and Takes are then those of the stimulus's last.
+	Signal stimulus.Kind `json:"signal,omitempty"`
 	// SecondsLeft is estimated from the presets so far, or before the first from the job.
 	SecondsLeft int           `json:"seconds_left"`
 	Message     string        `json:"message,omitempty"`
 	Result      *store.Result `json:"result,omitempty"`
+}
+
+// TakeText says what an [EventTake] starts, such as "take 3 of 10" or "the probe".
+func (e Event) TakeText() string {
+	if e.Signal != "" {
+		return "the " + string(e.Signal)
+	}
+	return fmt.Sprintf("take %d of %d", e.Take, e.Takes)
 }
 
 // StateEvent tells of a sweep as it stands in the store.

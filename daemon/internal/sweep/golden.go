@@ -15,6 +15,7 @@ import (
 	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/internal/version"
 	"github.com/quaalm/quaalm/rig"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // GoldenOrder is how a golden unit is recorded.
@@ -56,7 +57,7 @@ func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order Golde
 
 	run := &goldenRun{GoldenOrder: order}
 	var err error
-	run.session, err = NewSession(&plan, data, Watcher{Recorded: run.addTake, Recording: func(preset, take, takes int) {
+	run.session, err = NewSession(&plan, data, Watcher{Recorded: run.addTake, RecordedOther: run.addOtherTake, Recording: func(preset, take, takes int) {
 		run.progress.Preset, run.progress.Take, run.progress.Takes = preset, take, takes
 		run.tell(EventTake, "")
 	}})
@@ -64,8 +65,8 @@ func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order Golde
 		return nil, err
 	}
 	defer run.session.Close()
-	parent, _ := plan.Baseline.(*baseline.Baseline)
-	if run.draft, err = baseline.In(data.Dir()).Begin(order.Name, plan.setup(), parent); err != nil {
+	run.session.isGolden = true
+	if run.draft, err = baseline.In(data.Dir()).Begin(order.Name, plan.setup(), plan.Baseline); err != nil {
 		return nil, err
 	}
 	defer run.draft.Discard()
@@ -135,6 +136,10 @@ func (r *goldenRun) addTake(preset int, _ string, take int, sound audio.Buffer) 
 		r.refusal = r.CheckTake(preset, sound)
 	}
 	return r.draft.AddTake(preset, sound)
+}
+
+func (r *goldenRun) addOtherTake(preset int, signal stimulus.Kind, sound audio.Buffer) error {
+	return r.draft.AddSignalTake(preset, signal, sound)
 }
 
 func (r *goldenRun) tell(kind EventKind, message string) {

@@ -3,11 +3,14 @@ package sweep
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
+	"time"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/takes"
 	"github.com/quaalm/quaalm/internal/version"
 )
 
@@ -31,10 +34,7 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 				result.Verdict = analysis.Inconclusive
 				result.Findings = append([]analysis.Finding{doubt}, result.Findings...)
 			}
-			if inputs := recording.clipped[unit]; len(inputs) > 0 {
-				result.Warnings = append(result.Warnings, fmt.Sprintf(
-					"unit %s clipped at the interface's inputs %v, which can hide a difference: lower stimulus.level_dbfs or the input gain", unit, inputs))
-			}
+			result.Warnings = append(result.Warnings, recording.warningsOf(unit)...)
 		}
 		if dead := s.deadInput(name); dead != nil && result.Verdict == analysis.Equivalent {
 			result.Verdict, result.Closest = analysis.Inconclusive, nil
@@ -43,17 +43,41 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 		if len(s.Sweep.Presets.Numbers) > 1 && !s.rig.IsControlled(name) {
 			result.Warnings = append(result.Warnings, fmt.Sprintf("unit %s is fixed, so this preset was not recalled on it", name))
 		}
+		if s.probe != nil && s.probeFor(recording.preset) == nil {
+			result.Warnings = append(result.Warnings, "the baseline has no probe takes, so loud and quiet behaviour was not tested: record it anew with --replace")
+		}
 		if s.watch.Judged != nil {
 			s.watch.Judged(&result)
 		}
-		if s.Sweep.Keep == configs.KeepAll || s.Sweep.Keep == configs.KeepDifferent && result.Verdict != analysis.Equivalent {
+		result.NearTolerance = result.NearTolerance && result.Verdict == analysis.Equivalent
+		if s.Sweep.Keep == configs.KeepAll || s.Sweep.Keep == configs.KeepDifferent && result.DeservesListening() {
 			result.TakesKept, keep[name], keep[s.Sweep.Reference] = true, true, true
 		}
 		outcome.Results = append(outcome.Results, result)
 	}
+	for unit := range keep {
+		if err := takes.ProbeSettingsOf(s.Probe).Save(spool.UnitDir(unit)); err != nil {
+			return store.Outcome{}, err
+		}
+	}
 	var err error
 	outcome.TakeBytes, err = spool.Keep(keep)
 	return outcome, err
+}
+
+// warningsOf says what may have spoilt a unit's takes.
+func (r *Recording) warningsOf(unit string) (warnings []string) {
+	const clipping = "unit %s clipped at the interface's inputs %v%s, which can hide a difference: lower %s or the input gain"
+	if inputs := r.clipped[unit]; len(inputs) > 0 {
+		warnings = append(warnings, fmt.Sprintf(clipping, unit, inputs, "", "stimulus.level_dbfs"))
+	} else if inputs := r.probeClipped[unit]; len(inputs) > 0 {
+		warnings = append(warnings, fmt.Sprintf(clipping, unit, inputs, " under the probe", "probe.peak_dbfs"))
+	}
+	if slices.Contains(r.stillSounding, unit) {
+		warnings = append(warnings, fmt.Sprintf(
+			"unit %s never fell quiet before the takes: unless this preset sounds by itself, turn the unit's spillover off", unit))
+	}
+	return warnings
 }
 
 // untested is the outcome of a preset that could not be recalled.
@@ -69,7 +93,12 @@ func (s *Session) untested(preset int, why error) store.Outcome {
 
 // newResult adds to a verdict what was tested, and with what.
 func (s *Session) newResult(preset int, unit string, judged analysis.Result) store.Result {
+	var probePeakDBFS *float64
+	if s.probeFor(preset) != nil {
+		probePeakDBFS = new(s.Probe.PeakDBFS)
+	}
 	return store.Result{
+		RigSeconds: s.RigTime().Round(time.Millisecond).Seconds(), ProbePeakDBFS: probePeakDBFS,
 		Preset: preset, PresetName: s.Sweep.Names[strconv.Itoa(preset)], Unit: unit,
 		Result:  judged,
 		Virtual: s.Config.IsVirtual(), Warnings: []string{},

@@ -10,7 +10,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/capture"
 	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/rig"
 )
@@ -22,8 +22,8 @@ const (
 	glimpseLength = 1500 * time.Millisecond
 	// maxContrasts is how many other presets are tried before a unit is called deaf.
 	maxContrasts = 5
-	// maxReturns is how often a preset is recorded again after a contrast.
-	maxReturns = 2
+	// returnTakes is how many short takes are made of a preset that is recalled again after its takes.
+	returnTakes = 4
 	// After this many presets in a row on which a unit was deaf, the rig is broken.
 	maxDeafPresets = 5
 )
@@ -32,6 +32,8 @@ const (
 type heard struct {
 	preset     int
 	signatures map[string][]signature.Signature
+	// isGlimpse says that the takes were short ones, of a preset that was chosen as a contrast.
+	isGlimpse bool
 }
 
 type recallGuard struct {
@@ -61,64 +63,122 @@ func (s *Session) leavePreset(ctx context.Context, preset int) error {
 	return s.proveWiring(ctx)
 }
 
-// proveRecall returns the recording, or a new one where the first recall had no effect and a
-// second one did. A unit whose load stays unproved gets a doubt.
-func (s *Session) proveRecall(ctx context.Context, recording *Recording, spool *store.Spool) (*Recording, error) {
-	preset := recording.preset
-	unproved := s.unprovedUnits(recording)
-	for tried := []int{}; len(unproved) > 0; {
-		// This preset may just sound like the last. Go to one that does not, and come back.
-		deaf, err := s.findContrast(ctx, recording, unproved, tried)
+// detourIfUnchanged follows a preset's first take. If a unit still sounds as it did, the two presets
+// may just be alike. So it loads one that is not, and comes back: the other takes then show a change.
+func (s *Session) detourIfUnchanged(ctx context.Context, recording *Recording, first capture.Take) error {
+	previous := s.recalls.previous
+	if previous == nil || previous.isGlimpse {
+		return nil
+	}
+	now := map[string][]signature.Signature{}
+	for name, sound := range first.Audio {
+		now[name] = []signature.Signature{signature.Of(sound)}
+	}
+	if len(s.unprovedUnits(recording, now)) == 0 {
+		return nil
+	}
+	for _, other := range s.contrasts(recording.preset, s.recalls.contrast) {
+		if other == previous.preset {
+			continue
+		}
+		recording.detoured = true
+		if _, err := s.glimpse(ctx, other); err == nil {
+			break
+		} else if !errors.Is(err, rig.ErrNoSuchPreset) {
+			return err
+		}
+	}
+	if !recording.detoured {
+		return nil
+	}
+	stillSounding, err := s.load(ctx, recording.preset)
+	if err != nil {
+		return err
+	}
+	recording.stillSounding = stillSounding
+	return s.readBack(ctx, recording)
+}
+
+// proveRecall follows the takes of the stimulus, and gives a doubt to each unit whose load stays
+// unproved. Unless there is one, the units have the preset loaded afterwards.
+func (s *Session) proveRecall(ctx context.Context, recording *Recording) error {
+	// Only the takes since the latest recall can show that it was obeyed.
+	latest := &heard{preset: recording.preset, signatures: maps.Clone(recording.signatures)}
+	var moved []string
+	for _, name := range s.Sweep.UnitNames() {
+		if all := recording.signatures[name]; recording.detoured {
+			if latest.signatures[name] = all[1:]; signature.Changed(all[:1], all[1:]) {
+				moved = append(moved, name)
+			}
+		}
+	}
+	unproved := s.unprovedUnits(recording, latest.signatures)
+	switch hasMoved := func(name string) bool { return slices.Contains(moved, name) }; {
+	case slices.ContainsFunc(unproved, hasMoved):
+		// The unit followed the detour, and never came back.
+	case len(unproved) > 0:
+		// The contrast may have been a poor one, or the unit deaf.
+		deaf, err := s.findContrast(ctx, latest, unproved)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if len(deaf) > 0 {
-			return recording, s.doubtDeafUnits(recording, deaf)
+			return s.doubtDeafUnits(recording, deaf)
 		}
-		earlier := recording
-		if recording, err = s.recordTakes(ctx, preset, spool); err != nil {
-			return nil, err
+		if unproved, err = s.returnTo(ctx, latest, unproved); err != nil {
+			return err
 		}
-		unproved, tried = s.unprovedUnits(recording), append(tried, s.recalls.previous.preset)
-		// A unit that stayed on the contrast no longer sounds as it did. If all do, the contrast was a poor one.
-		stayed := slices.ContainsFunc(unproved, func(name string) bool {
-			return signature.Changed(earlier.signatures[name], recording.signatures[name])
-		})
-		if stayed || len(tried) == maxReturns {
-			break
-		}
+	case len(moved) > 0:
+		return fmt.Errorf("unit %s loaded preset %d only when it was recalled again: check its control cable, or lengthen sweep.settle", moved[0], recording.preset)
+	case recording.detoured && s.recalls.previous != nil:
+		s.recalls.contrast = &s.recalls.previous.preset
 	}
 	for _, name := range unproved {
 		recording.Doubts[name] = analysis.Finding{Check: "recall", Message: fmt.Sprintf(
-			"unit %s sounds as it did on preset %d, though %d was recalled twice: the slot may be empty, or the program map wrong",
-			name, s.recalls.previous.preset, preset)}
+			"unit %s does not change to one sound when preset %d is recalled: the slot may be empty, or the program map wrong", name, recording.preset)}
 	}
-	s.recalls.previous, s.recalls.deafPresets = &heard{preset, recording.signatures}, 0
-	return recording, nil
+	s.recalls.previous, s.recalls.deafPresets = latest, 0
+	return nil
 }
 
-// unprovedUnits lists the units that may not have loaded the recording's preset. A silent unit is
-// not among them, since silence passes nothing.
-func (s *Session) unprovedUnits(recording *Recording) (names []string) {
+// returnTo recalls a recorded preset after a contrast. It returns the units that did not both leave
+// the contrast and sound as they did in the takes.
+func (s *Session) returnTo(ctx context.Context, recorded *heard, units []string) (unproved []string, err error) {
+	contrast := s.recalls.previous
+	now, err := s.hear(ctx, recorded.preset, returnTakes)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range s.Sweep.UnitNames() {
+		isAsRecorded := !signature.Changed(now.signatures[name], recorded.signatures[name])
+		if !isAsRecorded || slices.Contains(units, name) && !signature.Changed(contrast.signatures[name], slices.Concat(now.signatures[name], recorded.signatures[name])) {
+			unproved = append(unproved, name)
+		}
+	}
+	return unproved, nil
+}
+
+// unprovedUnits lists the units that may not have loaded the recording's preset, going by some of
+// its takes. A silent unit is not among them, since silence passes nothing.
+func (s *Session) unprovedUnits(recording *Recording, takes map[string][]signature.Signature) (names []string) {
 	previous := s.recalls.previous
 	for _, name := range s.Sweep.UnitNames() {
 		switch {
 		case !s.rig.IsControlled(name):
-		case recording.loaded[name].Confirmed, previous != nil && signature.Changed(previous.signatures[name], recording.signatures[name]):
+		case recording.loaded[name].Confirmed, previous != nil && signature.Changed(previous.signatures[name], takes[name]):
 			s.recalls.obeyed[name] = true
-		case slices.ContainsFunc(recording.signatures[name], func(take signature.Signature) bool { return !take.Silent() }):
+		case slices.ContainsFunc(takes[name], func(take signature.Signature) bool { return !take.Silent() }):
 			names = append(names, name)
 		}
 	}
 	return names
 }
 
-// findContrast recalls other presets, and last of all the recorded one again, until the units
-// sound unlike the recording. It returns those that never did.
-func (s *Session) findContrast(ctx context.Context, recording *Recording, units []string, tried []int) (deaf []string, err error) {
+// findContrast recalls other presets until the units sound unlike a recorded one. It returns those
+// that never did, and then leaves the recorded preset loaded.
+func (s *Session) findContrast(ctx context.Context, recorded *heard, units []string) (deaf []string, err error) {
 	deaf = units
-	untried := slices.DeleteFunc(s.contrasts(recording.preset, s.recalls.contrast), func(preset int) bool { return slices.Contains(tried, preset) })
-	for _, preset := range append(untried, recording.preset) {
+	for _, preset := range append(s.contrasts(recorded.preset, s.recalls.contrast), recorded.preset) {
 		now, err := s.glimpse(ctx, preset)
 		if errors.Is(err, rig.ErrNoSuchPreset) {
 			continue
@@ -127,17 +187,15 @@ func (s *Session) findContrast(ctx context.Context, recording *Recording, units 
 			return nil, err
 		}
 		deaf = slices.DeleteFunc(slices.Clone(units), func(name string) bool {
-			return signature.Changed(now.signatures[name], recording.signatures[name])
+			return signature.Changed(now.signatures[name], recorded.signatures[name])
 		})
 		if len(deaf) > 0 {
 			continue
 		}
-		if preset == recording.preset {
-			// The load came late, so what was recorded is the preset before.
-			now.signatures = recording.signatures
-		} else {
-			s.recalls.contrast = &preset
+		if preset == recorded.preset {
+			return nil, fmt.Errorf("unit %s loaded preset %d only after its takes: check its control cable, or lengthen sweep.settle", units[0], preset)
 		}
+		s.recalls.contrast = &preset
 		return nil, nil
 	}
 	return deaf, nil
@@ -146,7 +204,7 @@ func (s *Session) findContrast(ctx context.Context, recording *Recording, units 
 // doubtDeafUnits gives units that obey no recall a doubt, or reports a fault where reopening may
 // help or the rest of the list would be wasted.
 func (s *Session) doubtDeafUnits(recording *Recording, deaf []string) error {
-	s.recalls.previous = &heard{recording.preset, recording.signatures}
+	s.recalls.previous = &heard{preset: recording.preset, signatures: recording.signatures}
 	for _, name := range deaf {
 		message := fmt.Sprintf("unit %s sounds the same whatever is recalled, and no read-back confirms the load: check its cable, port and MIDI channel", name)
 		if s.recalls.obeyed[name] || s.recalls.deafPresets >= maxDeafPresets {
@@ -161,12 +219,21 @@ func (s *Session) doubtDeafUnits(recording *Recording, deaf []string) error {
 
 // glimpse recalls a preset and records two short takes of it, which become the previous sound.
 func (s *Session) glimpse(ctx context.Context, preset int) (*heard, error) {
-	if err := s.recall(ctx, preset); err != nil {
+	// The second take shows how far the preset differs from itself.
+	return s.hear(ctx, preset, 2)
+}
+
+// hear is glimpse with any number of takes.
+func (s *Session) hear(ctx context.Context, preset, takes int) (*heard, error) {
+	if _, err := s.load(ctx, preset); err != nil {
 		return nil, err
 	}
-	now := &heard{preset, map[string][]signature.Signature{}}
-	// The second take shows how far the preset differs from itself.
-	for _, pause := range []time.Duration{s.Sweep.Settle, s.randomGap(s.Sweep.Gap)} {
+	now := &heard{preset: preset, signatures: map[string][]signature.Signature{}, isGlimpse: true}
+	for number := range takes {
+		pause := time.Duration(0)
+		if number > 0 {
+			pause = s.randomGap(s.Sweep.Gap)
+		}
 		take, err := s.play(ctx, glimpseOf(s.Signal.Buffer), pause)
 		if err != nil {
 			return nil, err

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -23,13 +24,20 @@ type Recording struct {
 	// Doubts gives, by unit, the reason why its takes may not be of this preset on this unit.
 	Doubts map[string]analysis.Finding
 
-	session *Session
-	preset  int
-	spool   *store.Spool // nil where no takes are kept
-	takes   int
-	retakes int
-	clipped map[string][]int
-	loaded  map[string]rig.Loaded
+	session    *Session
+	preset     int
+	spool      *store.Spool // nil where no takes are kept
+	takes      int
+	retakes    int
+	probeTakes int
+	sustain    time.Duration
+	// clipped lists, by unit, the inputs that reached full scale, and probeClipped those that did under the probe.
+	clipped, probeClipped map[string][]int
+	loaded                map[string]rig.Loaded
+	// stillSounding lists the units that never fell quiet before the takes.
+	stillSounding []string
+	// detoured says that another preset was loaded between the first take and the second.
+	detoured bool
 
 	// The rest belongs to the background work until wait returns.
 	background errgroup.Group
@@ -39,7 +47,9 @@ type Recording struct {
 	// mirrored says that in some take a test unit's inputs carried the very waveform of the reference's.
 	mirrored    bool
 	comparisons map[string]*comparison // by test unit
-	opinions    *opinions
+	// withItself is there for a baseline's first golden unit, and tells what sustain it needs.
+	withItself *comparison
+	opinions   *opinions
 }
 
 // comparison is one test unit against the reference.
@@ -50,10 +60,14 @@ type comparison struct {
 	refusal error
 }
 
+func (c *comparison) add(reference, test []analysis.Source) {
+	c.refusal = cmp.Or(c.refusal, c.AddAll(reference, test))
+}
+
 func (s *Session) newRecording(preset int, spool *store.Spool) (*Recording, error) {
 	r := &Recording{
 		Doubts: map[string]analysis.Finding{}, session: s, preset: preset,
-		clipped: map[string][]int{}, loaded: map[string]rig.Loaded{},
+		clipped: map[string][]int{}, probeClipped: map[string][]int{}, loaded: map[string]rig.Loaded{},
 		signatures: map[string][]signature.Signature{}, comparisons: map[string]*comparison{}, opinions: s.newOpinions(),
 	}
 	if spool != nil && s.Sweep.Keep != configs.KeepNone {
@@ -62,12 +76,19 @@ func (s *Session) newRecording(preset int, spool *store.Spool) (*Recording, erro
 			return nil, err
 		}
 	}
+	options := s.Analysis
+	options.Stimulus, options.Latency, options.LongestSustain = &s.Signal, analysis.LatencyNotJudged, s.longestSustainFor(preset)
 	if s.Sweep.Reference == "" && s.Baseline == nil {
-		return r, nil
+		if !s.isGolden || options.LongestSustain == 0 {
+			return r, nil
+		}
+		started, err := analysis.NewComparison(options)
+		r.withItself = &comparison{Comparison: started}
+		return r, err
 	}
+	options.Probe = s.probeFor(preset)
 	for _, name := range s.Sweep.Test {
-		options := s.Analysis
-		options.Stimulus, options.Latency = &s.Signal, analysis.LatencyNotJudged
+		options := options
 		if s.Baseline == nil && s.rig.SameStream(s.Sweep.Reference, name) {
 			options.Latency = analysis.LatencyJudged
 		}
@@ -104,12 +125,13 @@ func (r *Recording) add(ctx context.Context, take capture.Take) error {
 	}
 	r.takes++
 	r.retakes += take.Retakes
-	for name, inputs := range take.Clipped {
-		r.clipped[name] = slices.Compact(slices.Sorted(slices.Values(append(r.clipped[name], inputs...))))
-	}
+	noteClipping(r.clipped, take)
 	number := r.takes
 	r.background.Go(func() error { return r.keep(take, number) })
 	r.background.Go(func() error {
+		if r.withItself != nil {
+			r.compareWithItself(number, take.Audio[r.session.Sweep.Test[0]])
+		}
 		reference := r.session.Sweep.Reference
 		if reference != "" {
 			r.opinions.hearReference(reference, take.Audio[reference])
@@ -124,6 +146,12 @@ func (r *Recording) add(ctx context.Context, take capture.Take) error {
 		return nil
 	})
 	return nil
+}
+
+func noteClipping(clipped map[string][]int, take capture.Take) {
+	for name, inputs := range take.Clipped {
+		clipped[name] = slices.Compact(slices.Sorted(slices.Values(append(clipped[name], inputs...))))
+	}
 }
 
 // keep does all with a take but compare it.
@@ -163,7 +191,10 @@ func (r *Recording) advice() analysis.Advice {
 	for _, c := range r.comparisons {
 		if c.refusal == nil {
 			one := c.Advice()
-			all = analysis.Advice{Settled: all.Settled && one.Settled, TooAlike: all.TooAlike || one.TooAlike, TooFew: all.TooFew || one.TooFew}
+			all = analysis.Advice{
+				Settled: all.Settled && one.Settled, TooAlike: all.TooAlike || one.TooAlike, TooFew: all.TooFew || one.TooFew,
+				Probe: all.Probe || one.Probe, Sustain: max(all.Sustain, one.Sustain),
+			}
 		}
 	}
 	return all

@@ -8,6 +8,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // Runner runs stored sweeps on a rig.
@@ -39,9 +40,7 @@ type run struct {
 	retries
 	// progress is the event that others are made from.
 	progress Event
-	// spent is the time that the timed presets of this run took, faults aside.
-	spent time.Duration
-	timed int
+	pace     Pace
 }
 
 // Run tests the presets of a sweep that have no results yet. It returns nil once all have, and
@@ -79,7 +78,7 @@ func (r *run) testAndSave(ctx context.Context, preset int) error {
 	err := r.persist(ctx, &preset, func(ctx context.Context) (err error) {
 		began := time.Now()
 		if outcome, err = r.session.Test(ctx, r.id, preset); err == nil {
-			r.spent, r.timed = r.spent+time.Since(began), r.timed+1
+			r.pace.Add(r.session, time.Since(began))
 		}
 		return err
 	})
@@ -121,6 +120,10 @@ func (r *run) prepare(ctx context.Context) error {
 		r.progress.Take, r.progress.Takes = take, takes
 		r.hasWorked = true
 		r.OnEvent(r.event(EventTake, ""))
+	}, Playing: func(signal stimulus.Kind) {
+		event := r.event(EventTake, "")
+		event.Signal = signal
+		r.OnEvent(event)
 	}})
 	return err
 }
@@ -136,13 +139,7 @@ func (r *run) listPresets(ctx context.Context) error {
 func (r *run) event(kind EventKind, message string) Event {
 	event := r.progress
 	event.Kind, event.Message = kind, message
-	sweep := r.session.Sweep
-	perPreset := sweep.Settle + time.Duration(sweep.Takes)*(r.session.Signal.Duration()+sweep.Gap/2)
-	if r.timed > 0 {
-		perPreset = r.spent / time.Duration(r.timed)
-	}
-	presetsLeft := float64(event.Presets-event.Done) - float64(max(event.Take-1, 0))/float64(max(event.Takes, 1))
-	event.SecondsLeft = int(presetsLeft * perPreset.Seconds())
+	event.SecondsLeft = r.pace.SecondsLeft(r.session, event.Presets-event.Done, event.Take > 0)
 	return event
 }
 

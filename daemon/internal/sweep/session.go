@@ -1,7 +1,9 @@
 // Package sweep is the work itself: recall a preset, settle, record the takes, judge, save.
 //
-// A [Session] makes one attempt at one preset, and guards it against the two ways in which a
-// broken rig passes everything: ignored recalls (recall.go) and crossed cables (wiring.go).
+// A [Session] makes one attempt at one preset: takes of the stimulus (takes.go), then of the probe
+// and the sustain (signals.go). It guards against the two ways in which a broken rig passes
+// everything, ignored recalls (recall.go) and crossed cables (wiring.go), and against the tail of
+// the preset before (tail.go).
 // A [Runner] takes a stored sweep through its list, and through faults.
 package sweep
 
@@ -22,34 +24,6 @@ import (
 	"github.com/quaalm/quaalm/stimulus"
 )
 
-// Plan is a job that has been checked against a rig, with its stimulus and baseline at hand.
-type Plan struct {
-	configs.Job
-	Config *configs.Config
-	Signal stimulus.Signal
-	// Baseline is nil where a reference unit is recorded.
-	Baseline Baseline
-}
-
-// NewPlan says why a job cannot run, if it cannot, without touching hardware. A job with neither
-// a reference nor a baseline can be recorded but not judged: [configs.Config.CheckJob] refuses it.
-func NewPlan(config *configs.Config, data *store.Store, job configs.Job) (*Plan, error) {
-	err := config.CheckRecording(job)
-	if err != nil {
-		return nil, err
-	}
-	plan := &Plan{Job: job, Config: config}
-	if plan.Signal, err = job.Stimulus.Signal(config.Audio.SampleRate, len(config.Units[job.Sweep.Test[0]].Send)); err != nil {
-		return nil, err
-	}
-	if job.Sweep.Baseline != "" {
-		if plan.Baseline, err = openBaseline(data, plan); err != nil {
-			return nil, err
-		}
-	}
-	return plan, nil
-}
-
 // Watcher follows a session's work. Any of its functions may be nil.
 type Watcher struct {
 	// Busy promises that the session will call Busy again, or return, within the given time.
@@ -59,6 +33,10 @@ type Watcher struct {
 	// Recorded is given each unit's take, beside the recording of the next. When take 1 comes
 	// again, the earlier takes of that preset are void. An error fails the attempt.
 	Recorded func(preset int, unit string, take int, sound audio.Buffer) error
+	// Playing announces a take of the probe or the sustain, and RecordedOther is Recorded for those.
+	// A sustain replaces any earlier one.
+	Playing       func(signal stimulus.Kind)
+	RecordedOther func(preset int, signal stimulus.Kind, sound audio.Buffer) error
 	// Judged may amend a result, before its verdict decides whether its takes are kept.
 	Judged func(*store.Result)
 }
@@ -76,6 +54,14 @@ type Session struct {
 
 	recalls recallGuard
 	wiring  wiringGuard
+	tails   tailGuard
+
+	// isGolden says that the takes are for a baseline.
+	isGolden bool
+	// sustains holds those that have been generated, by length.
+	sustains map[time.Duration]audio.Buffer
+	// presetBegan is the recorder's clock at the start of the latest preset.
+	presetBegan time.Duration
 }
 
 // NewSession touches no hardware. Close the session when done.
@@ -92,13 +78,22 @@ func NewSession(plan *Plan, data *store.Store, watch Watcher) (*Session, error) 
 	return &Session{
 		Plan: plan, rig: opened, store: data, watch: watch, random: rand.New(rand.NewPCG(seed, 0)),
 		recalls: recallGuard{obeyed: map[string]bool{}}, wiring: wiringGuard{sounded: map[string][]bool{}},
+		tails: tailGuard{floorsDBFS: map[string]float64{}}, sustains: map[time.Duration]audio.Buffer{},
 	}, nil
 }
 
 // Close silences the outputs and releases the rig. The session can be used again afterwards.
 func (s *Session) Close() {
 	s.rig.Close()
-	s.recalls.previous, s.wiring.proved = nil, false
+	s.recalls.previous, s.wiring.proved, s.presetBegan = nil, false, 0
+}
+
+// RigTime is the audio time that the latest preset has taken so far, and 0 while the rig is closed.
+func (s *Session) RigTime() time.Duration {
+	if !s.rig.IsOpen() {
+		return 0
+	}
+	return s.rig.Elapsed() - s.presetBegan
 }
 
 // Test makes one attempt at a preset of the stored sweep id, which must have no results for it
@@ -131,6 +126,7 @@ func (s *Session) Record(ctx context.Context, preset int, spool *store.Spool) (r
 			s.Close()
 		}
 	}()
+	s.presetBegan += s.RigTime()
 	// Only a list that came from a unit can hold a preset that another cannot be sent.
 	if err := s.Config.CheckPreset(s.Sweep.UnitNames(), preset); err != nil {
 		return nil, fmt.Errorf("%w: %w", rig.ErrNoSuchPreset, err)
@@ -144,8 +140,13 @@ func (s *Session) Record(ctx context.Context, preset int, spool *store.Spool) (r
 	if recording, err = s.recordTakes(ctx, preset, spool); err != nil {
 		return nil, err
 	}
-	if recording, err = s.proveRecall(ctx, recording, spool); err != nil {
+	if err := s.proveRecall(ctx, recording); err != nil {
 		return nil, err
+	}
+	if len(recording.Doubts) == 0 {
+		if err := s.recordOtherSignals(ctx, recording); err != nil {
+			return nil, err
+		}
 	}
 	return recording, s.proveAudioPath(ctx, recording)
 }

@@ -26,24 +26,27 @@ func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spoo
 			s.watch.Recording(preset, number, planned)
 		}
 		pause := time.Duration(0)
-		if number > 1 {
-			pause = s.randomGap(longestGap)
+		if number == 1 {
+			recording.stillSounding, err = s.load(ctx, preset)
+		} else {
+			pause, err = s.pauseBetweenTakes(ctx, preset, longestGap)
 		}
-		if number == 1 || s.Sweep.RecallEachTake {
-			if err := s.recall(ctx, preset); err != nil {
-				return nil, err
-			}
-			pause += s.Sweep.Settle
+		if err != nil {
+			return nil, err
 		}
 		take, err := s.play(ctx, s.Signal.Buffer, pause)
 		if err != nil {
 			return nil, err
 		}
+		s.noteTail(take)
 		if err := recording.add(ctx, take); err != nil {
 			return nil, err
 		}
 		if number == 1 {
 			if err := s.readBack(ctx, recording); err != nil {
+				return nil, err
+			}
+			if err := s.detourIfUnchanged(ctx, recording, take); err != nil {
 				return nil, err
 			}
 		}
@@ -63,6 +66,15 @@ func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spoo
 		}
 	}
 	return recording, nil
+}
+
+// pauseBetweenTakes recalls the preset again if the job asks for that, and returns the pause to leave.
+func (s *Session) pauseBetweenTakes(ctx context.Context, preset int, longestGap time.Duration) (time.Duration, error) {
+	pause := s.randomGap(longestGap)
+	if !s.Sweep.RecallEachTake {
+		return pause, nil
+	}
+	return pause + s.Sweep.Settle, s.recall(ctx, preset)
 }
 
 // randomGap keeps an LFO from meeting every take at the same phase.

@@ -96,6 +96,12 @@ func (s *Session) recheckWiring(ctx context.Context) error {
 // proveAudioPath, after a recording, completes the wiring's proof and makes sure that a silent
 // unit is silent by its preset's doing.
 func (s *Session) proveAudioPath(ctx context.Context, recording *Recording) error {
+	if (recording.mirrored || !s.wiring.proved) && (recording.probeTakes > 0 || recording.sustain > 0) {
+		// Those signals do not end in the stimulus's silence, and their tail would pass for a crossed cable.
+		if _, _, err := s.listen(ctx, 0, min(s.Stimulus.Silence, shortestListening), true); err != nil {
+			return err
+		}
+	}
 	if s.wiring.proved && recording.mirrored {
 		if err := s.recheckWiring(ctx); err != nil {
 			return err

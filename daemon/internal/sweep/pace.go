@@ -1,0 +1,30 @@
+package sweep
+
+import "time"
+
+// Pace estimates the time left from the rig time of the presets so far.
+type Pace struct {
+	presets int
+	// clockTime is how long those presets really took: a little more than their rig time, or on the virtual rack far less.
+	rigTime, clockTime time.Duration
+}
+
+// Add counts a preset that has just been tested, and that took so long by the clock.
+func (p *Pace) Add(s *Session, clockTime time.Duration) {
+	if s.RigTime() > 0 {
+		*p = Pace{p.presets + 1, p.rigTime + s.RigTime(), p.clockTime + clockTime}
+	}
+}
+
+// SecondsLeft is for a number of presets. If begun is set, the session is at work on the first of them.
+func (p Pace) SecondsLeft(s *Session, presets int, begun bool) int {
+	each, clockRatio := s.UsualRigTime(), 1.0
+	if p.presets > 0 {
+		each, clockRatio = p.rigTime/time.Duration(p.presets), p.clockTime.Seconds()/p.rigTime.Seconds()
+	}
+	left := time.Duration(presets) * each
+	if begun {
+		left -= min(s.RigTime(), each)
+	}
+	return int(max(left.Seconds(), 0) * clockRatio)
+}

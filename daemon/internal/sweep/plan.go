@@ -1,0 +1,127 @@
+package sweep
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/baseline"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/memory"
+	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/stimulus"
+)
+
+// usualProbeTakes is how many takes of the probe a steady preset needs.
+const usualProbeTakes = 2
+
+// Plan is a job that has been checked against a rig, with its signals and baseline at hand.
+type Plan struct {
+	configs.Job
+	Config *configs.Config
+	Signal stimulus.Signal
+	// Baseline is nil where a reference unit is recorded.
+	Baseline *baseline.Baseline
+
+	// probe is nil, and longestSustain 0, where that signal is not played.
+	probe          *stimulus.Probe
+	longestSustain time.Duration
+}
+
+// NewPlan says why a job cannot run, if it cannot, without touching hardware. A job with neither
+// a reference nor a baseline can be recorded but not judged: [configs.Config.CheckJob] refuses it.
+func NewPlan(config *configs.Config, data *store.Store, job configs.Job) (*Plan, error) {
+	err := config.CheckRecording(job)
+	if err != nil {
+		return nil, err
+	}
+	plan := &Plan{Job: job, Config: config}
+	if err := plan.checkMemory(); err != nil {
+		return nil, err
+	}
+	rate, sends := config.Audio.SampleRate, len(plan.firstUnit().Send)
+	if plan.Signal, err = job.Stimulus.Signal(rate, sends); err != nil {
+		return nil, err
+	}
+	if job.Analysis.Method == analysis.MethodPanel {
+		plan.longestSustain = plan.affordableSustain()
+		if job.Probe.Enabled {
+			probe, err := job.Probe.Signal(rate, sends)
+			if err != nil {
+				return nil, err
+			}
+			plan.probe = &probe
+		}
+	}
+	if job.Sweep.Baseline != "" {
+		if plan.Baseline, err = openBaseline(data, plan); err != nil {
+			return nil, err
+		}
+	}
+	return plan, nil
+}
+
+// firstUnit stands for all, since they have the same numbers of channels.
+func (p *Plan) firstUnit() configs.Unit { return p.Config.Units[p.Sweep.Test[0]] }
+
+// bytesPerSecond is the memory that a second of one exchange takes: what is sent, and every unit's answer.
+func (p *Plan) bytesPerSecond() float64 {
+	channels := len(p.firstUnit().Send) + len(p.Sweep.UnitNames())*len(p.firstUnit().Receive)
+	return float64(channels * p.Config.Audio.SampleRate * takes.BytesPerSample)
+}
+
+// checkMemory allows for one take that is being recorded while the one before is analysed.
+func (p *Plan) checkMemory() error {
+	length := p.Stimulus.Duration()
+	if p.Probe.Enabled {
+		length = max(length, stimulus.ProbeDuration)
+	}
+	samples := int64(length.Seconds()*float64(p.Config.Audio.SampleRate)) * int64(len(p.firstUnit().Receive))
+	needed := int64(2*length.Seconds()*p.bytesPerSecond()) +
+		int64(len(p.Sweep.Test))*takes.MemoryToCompare(samples, 2*p.Sweep.Takes, p.Analysis)
+	if err := memory.Check(needed); err != nil {
+		return fmt.Errorf("stimulus: %w: shorten the stimulus, or record fewer channels or units at a time", err)
+	}
+	return nil
+}
+
+// affordableSustain is sweep.sustain, shortened where so many channels would not fit in memory. It
+// is 0 where the stimulus has no noise, since the sustain might then be louder than the stimulus.
+func (p *Plan) affordableSustain() time.Duration {
+	const (
+		mostBytes = 1 << 30
+		// Shorter sustains, the analysis and garbage take as much again several times over.
+		copies = 4
+	)
+	if p.Stimulus.File != "" || p.Stimulus.Noise == 0 {
+		return 0
+	}
+	seconds := float64(min(mostBytes, memory.Available()/copies)) / p.bytesPerSecond()
+	return min(p.Sweep.Sustain, time.Duration(seconds)*time.Second)
+}
+
+// probeFor is the probe that a preset is judged on. It is nil where the job has none, or its baseline has no takes of it.
+func (p *Plan) probeFor(preset int) *stimulus.Probe {
+	if p.Baseline != nil && len(p.Baseline.SignalFiles(preset, stimulus.KindProbe)) == 0 {
+		return nil
+	}
+	return p.probe
+}
+
+// longestSustainFor is the longest sustain that a preset can be judged on. Against a baseline it is the stored one.
+func (p *Plan) longestSustainFor(preset int) time.Duration {
+	if p.Baseline != nil && p.longestSustain > 0 {
+		return p.Baseline.Sustain(preset)
+	}
+	return p.longestSustain
+}
+
+// UsualRigTime is how long a steady preset takes.
+func (p *Plan) UsualRigTime() time.Duration {
+	total := p.Sweep.Settle + time.Duration(p.Sweep.Takes)*(p.Signal.Duration()+p.Sweep.Gap/2)
+	if p.probe != nil {
+		total += usualProbeTakes * (p.probe.Duration() + p.Sweep.Gap/2)
+	}
+	return total
+}
