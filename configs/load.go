@@ -26,7 +26,7 @@ func Load(path string) (*Config, error) {
 		func(c *Config) error { return c.Fleet.prepare(c) })
 }
 
-// LoadSettings reads the [sweep], [stimulus] and [analysis] tables of a file that need not describe a rig.
+// LoadSettings reads the [sweep], [stimulus], [probe] and [analysis] tables of a file that need not describe a rig.
 func LoadSettings(path string) (Job, error) {
 	config, err := load(path, (*Config).prepareJob)
 	if err != nil {

@@ -91,15 +91,12 @@ func NewComparisonReport(path string) (ComparisonReport, error) {
 
 // Write writes the file, for the result of judging the takes in two folders.
 func (c ComparisonReport) Write(ctx context.Context, referenceFolder, testFolder string, result analysis.Result) error {
-	reference, err := takes.List(referenceFolder)
-	if err != nil {
-		return err
+	for _, folder := range []string{referenceFolder, testFolder} {
+		if _, err := takes.List(folder); err != nil {
+			return err
+		}
 	}
-	test, err := takes.List(testFolder)
-	if err != nil {
-		return err
-	}
-	return saveReport(ctx, c.path, c.format, report.OfFolders(referenceFolder, testFolder, reference, test, result))
+	return saveReport(ctx, c.path, c.format, report.OfFolders(referenceFolder, testFolder, result))
 }
 
 func checkReportFolder(path string) error {

@@ -71,13 +71,13 @@ func TestASlowPresetGetsTheSustainInPlaceOfMoreTakes(t *testing.T) {
 	t.Parallel()
 	const slowTremolo = "presets = [5001]\nkeep = \"all\"\n"
 	dir := t.TempDir()
-	sweep := must(RunSweep(t.Context(), rackConfig(t, keys{"audio": "sample_rate = 16000", "sweep": slowTremolo + `sustain = "30s"`}), SweepOptions{DataDir: dir}))
+	sweep := must(RunSweep(t.Context(), rackConfig(t, keys{"audio": lowRate, "sweep": slowTremolo + `sustain = "30s"`}), SweepOptions{DataDir: dir}))
 	sustain := must(audiofile.Read(filepath.Join(dir, "takes", sweep.ID, "5001", "new", "sustain", "take-01.wav"))).Duration()
 	if takes := sweep.Results[0].Takes; sustain < 20*time.Second || sustain > 30*time.Second || takes > 10 {
 		t.Errorf("%d takes and a sustain of %v", takes, sustain)
 	}
 
-	sweep = must(RunSweep(t.Context(), rackConfig(t, keys{"audio": "sample_rate = 16000", "sweep": slowTremolo + `sustain = "0s"`}), SweepOptions{DataDir: dir}))
+	sweep = must(RunSweep(t.Context(), rackConfig(t, keys{"audio": lowRate, "sweep": slowTremolo + `sustain = "0s"`}), SweepOptions{DataDir: dir}))
 	if files := keptFiles(dir, sweep, "5001", "new"); len(files) != sweep.Results[0].Takes || len(files) <= 4 {
 		t.Errorf("with no sustain it kept %v of %d takes", files, sweep.Results[0].Takes)
 	}
@@ -101,7 +101,7 @@ func TestAPresetThatSoundsLikeTheLastIsRecordedOnce(t *testing.T) {
 
 func TestATailDoesNotReachTheNextPreset(t *testing.T) {
 	t.Parallel()
-	config := rackConfig(t, keys{"audio": "sample_rate = 16000", "new": "virtual.spillover = true", "sweep": "presets = [6005, 12, 11]\nsustain = \"0s\"\nslow_gap = \"0s\""})
+	config := rackConfig(t, keys{"audio": lowRate, "new": "virtual.spillover = true", "sweep": "presets = [6005, 12, 11]\nsustain = \"0s\"\nslow_gap = \"0s\""})
 	sweep := must(RunSweep(t.Context(), config, SweepOptions{DataDir: t.TempDir()}))
 	after, later := sweep.Results[1], sweep.Results[2]
 	if after.Verdict.String() != "equivalent" || len(after.Warnings) > 0 || after.RigSeconds < later.RigSeconds+10 {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon"
+	"github.com/quaalm/quaalm/internal/resulttext"
 	"github.com/quaalm/quaalm/internal/takes"
 )
 
@@ -38,6 +39,9 @@ func compareCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		for _, warning := range pair.Unpaired {
+			fmt.Fprintln(cmd.ErrOrStderr(), "Warning:", warning)
+		}
 		result, err := pair.Compare(cmd.Context(), settings)
 		if err != nil {
 			return err
@@ -63,7 +67,7 @@ func compareCommand() *cobra.Command {
 
 // settingsFlag adds --config, and returns what reads it once the flags are parsed.
 func settingsFlag(cmd *cobra.Command) func() (takes.Settings, error) {
-	path := cmd.Flags().String("config", "", "a config `file` whose [analysis] and [stimulus] tables apply")
+	path := cmd.Flags().String("config", "", "a config `file` whose [analysis], [stimulus] and [probe] tables apply")
 	return func() (takes.Settings, error) {
 		if !cmd.Flags().Changed("config") {
 			return takes.Settings{Options: analysis.DefaultOptions()}, nil
@@ -107,13 +111,22 @@ func describeComparison(result analysis.Result, features analysis.Features) stri
 	var text strings.Builder
 	fmt.Fprintln(&text, result.Verdict)
 	for _, finding := range result.Findings {
-		fmt.Fprintf(&text, "  %s: %s\n", finding.Check, finding.Message)
+		fmt.Fprintf(&text, "  %s: %s\n", finding.Check, resulttext.Finding(finding))
+	}
+	if bounds := result.BoundsText(); bounds != "" {
+		fmt.Fprintf(&text, "  %s\n", bounds)
+	}
+	if result.NearTolerance {
+		fmt.Fprintf(&text, "  %s\n", resulttext.NearTolerance)
 	}
 	if closest := result.Closest; closest != nil {
 		fmt.Fprintf(&text, "  closest, %.0f%% of the way to a finding: %s\n", closest.Percent, closest.Message)
 	}
 	fmt.Fprintf(&text, "\nmethod   %s\n", result.Method)
 	fmt.Fprintf(&text, "takes    %d, reference %d, at %d Hz\n", result.Takes, result.ReferenceTakes, result.SampleRate)
+	if others := resulttext.OtherSignals(result); others != "" {
+		fmt.Fprintf(&text, "also     %s\n", others)
+	}
 	if result.LatencyMS.Finite() {
 		fmt.Fprintf(&text, "latency  %+.2f ms\n", result.LatencyMS)
 	} else {

@@ -22,6 +22,8 @@ type progress struct {
 
 	mu    sync.Mutex
 	label string
+	// end is when the job is expected to end. While it is zero, the bar's own pace gives the time left.
+	end time.Time
 }
 
 func startProgress(label string) *progress {
@@ -33,7 +35,7 @@ func startProgress(label string) *progress {
 	p.Writer = p.bars
 	p.bar = p.bars.AddBar(0,
 		mpb.PrependDecorators(decor.Percentage(decor.WC{W: 5})),
-		mpb.AppendDecorators(decor.AverageETA(decor.ET_STYLE_GO), decor.Name(" left  "), decor.Any(p.currentLabel)),
+		mpb.AppendDecorators(decor.Any(p.timeLeft(decor.AverageETA(decor.ET_STYLE_GO))), decor.Name(" left  "), decor.Any(p.currentLabel)),
 	)
 	return p
 }
@@ -51,6 +53,25 @@ func (p *progress) setLabel(format string, args ...any) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.label = fmt.Sprintf(format, args...)
+}
+
+// setTimeLeft is for a job that has a better estimate than the bar's pace.
+func (p *progress) setTimeLeft(left time.Duration) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.end = time.Now().Add(left)
+}
+
+func (p *progress) timeLeft(byPace decor.Decorator) decor.DecorFunc {
+	return func(statistics decor.Statistics) string {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		if p.end.IsZero() {
+			text, _ := byPace.Decor(statistics)
+			return text
+		}
+		return max(time.Until(p.end), 0).Round(time.Second).String()
+	}
 }
 
 func (p *progress) currentLabel(decor.Statistics) string {

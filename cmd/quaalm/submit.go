@@ -17,7 +17,7 @@ func submitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "submit CONFIG",
 		Short: "Queue a config's sweep on a daemon, or share it among a fleet's racks",
-		Long:  "Queue a config's sweep on a daemon, or share it among a fleet's racks. Only [sweep], [stimulus] and [analysis] are sent.",
+		Long:  "Queue a config's sweep on a daemon, or share it among a fleet's racks. Only [sweep], [stimulus], [probe] and [analysis] are sent.",
 		Args:  arguments(1),
 	}
 	asJSON, presets, connect := jsonFlag(cmd), presetsFlag(cmd), clientFlags(cmd)

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -11,7 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon"
+	"github.com/quaalm/quaalm/internal/resulttext"
 )
 
 // maxPassesListed keeps a long sweep's failures from scrolling away above its passes.
@@ -36,6 +39,9 @@ func (p *sweepProgress) show(event daemon.Event) {
 		fmt.Fprintf(p, "sweep %s is %s: %d of %d presets done\n", event.Sweep, event.State, event.Done, event.Presets)
 	case daemon.EventTake:
 		p.set((event.Done-p.doneBefore)*stepsPerPreset+(event.Take-1)*stepsPerPreset/event.Takes, (event.Presets-p.doneBefore)*stepsPerPreset)
+		if event.SecondsLeft > 0 {
+			p.setTimeLeft(time.Duration(event.SecondsLeft) * time.Second)
+		}
 		p.setLabel("preset %d (%d of %d), %s", event.Preset, event.Done+1, event.Presets, event.TakeText())
 	case daemon.EventResult:
 		result := event.Result
@@ -57,6 +63,9 @@ func concludeSweep(cmd *cobra.Command, sweep daemon.Sweep, asJSON bool) error {
 	if err := printSweep(cmd, sweep, asJSON); err != nil {
 		return err
 	}
+	if notice := sweep.ProbeNotice(); asJSON && notice != "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), notice)
+	}
 	if sweep.State != daemon.Finished {
 		return exitNoVerdict
 	}
@@ -71,11 +80,7 @@ func printSweep(cmd *cobra.Command, sweep daemon.Sweep, asJSON bool) error {
 	if err := printResults(out, sweep); err != nil {
 		return err
 	}
-	for _, result := range sweep.Results {
-		for _, warning := range result.Warnings {
-			fmt.Fprintf(out, "Warning: preset %d: %s\n", result.Preset, warning)
-		}
-	}
+	printWarnings(out, sweep)
 	if notice := sweep.ProbeNotice(); notice != "" {
 		fmt.Fprintln(out, notice)
 	}
@@ -101,21 +106,55 @@ func printResults(out io.Writer, sweep daemon.Sweep) error {
 	if len(sweep.Results) == 0 {
 		return nil
 	}
-	table := newTable(out, "PRESET", "NAME", "UNIT", "VERDICT", "TAKES", "FINDING")
+	table := newTable(out, "PRESET", "NAME", "UNIT", "VERDICT", "TAKES", "VOTE", "FINDING")
 	for _, result := range sweep.FailuresFirst() {
-		finding := result.LeadingMessage()
-		if result.Verdict == analysis.Equivalent {
-			if sweep.Counts.Equivalent > maxPassesListed {
-				break
-			}
-			if result.Closest != nil {
-				finding = fmt.Sprintf("(closest: %s, at %.0f%% of its tolerance)", result.Closest.Check, result.Closest.Percent)
-			}
+		if !result.DeservesListening() && sweep.Counts.Equivalent > maxPassesListed {
+			continue
 		}
-		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%d\t%s\n", result.Preset, oneLine(result.PresetName), result.Unit, result.Verdict, result.Takes, oneLine(finding))
+		vote := "-"
+		if result.VotePercent.Finite() {
+			vote = fmt.Sprintf("%.0f%%", result.VotePercent)
+		}
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%d\t%s\t%s\n",
+			result.Preset, oneLine(result.PresetName), result.Unit, result.Verdict, result.Takes, vote, oneLine(reasonFor(result.Result)))
 	}
 	fmt.Fprintln(table)
 	return table.Flush()
+}
+
+// reasonFor is a failure's leading finding, or a pass's bounds.
+func reasonFor(result analysis.Result) string {
+	switch bounds := result.BoundsText(); {
+	case len(result.Findings) > 0:
+		return resulttext.Finding(result.Findings[0])
+	case result.NearTolerance:
+		return resulttext.NearTolerance + ": " + bounds
+	case bounds == "" && result.Closest != nil:
+		return fmt.Sprintf("(closest: %s, at %.0f%% of its tolerance)", result.Closest.Check, result.Closest.Percent)
+	default:
+		return bounds
+	}
+}
+
+// printWarnings prints each warning once, with the presets that have it.
+func printWarnings(out io.Writer, sweep daemon.Sweep) {
+	var warnings []string
+	presets := map[string][]int{}
+	for _, result := range sweep.Results {
+		for _, warning := range result.Warnings {
+			if presets[warning] == nil {
+				warnings = append(warnings, warning)
+			}
+			presets[warning] = append(presets[warning], result.Preset)
+		}
+	}
+	for _, warning := range warnings {
+		noun, list := "preset", configs.Presets{Numbers: slices.Compact(presets[warning])}
+		if len(list.Numbers) > 1 {
+			noun = "presets"
+		}
+		fmt.Fprintf(out, "Warning: %s %s: %s\n", noun, list.String(), warning)
+	}
 }
 
 func stateOf(sweep daemon.Summary) string {

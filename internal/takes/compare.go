@@ -17,8 +17,17 @@ import (
 // Compare judges the pair. Takes are decoded on several cores, with only a few in memory at a time.
 func (p Pair) Compare(ctx context.Context, settings Settings) (analysis.Result, error) {
 	options := settings.Options
-	var err error
+	if options.Method != analysis.MethodPanel {
+		p.others = nil
+	}
+	err := p.checkMemory(options)
+	if err != nil {
+		return analysis.Result{}, err
+	}
 	if options.Stimulus, err = settings.signal(p); err != nil {
+		return analysis.Result{}, err
+	}
+	if options.Probe, err = settings.probeSignal(p); err != nil {
 		return analysis.Result{}, err
 	}
 	comparison, err := analysis.NewComparison(options)
@@ -34,6 +43,11 @@ func (p Pair) Compare(ctx context.Context, settings Settings) (analysis.Result, 
 	if isCopyOf(testHashes, referenceHashes) {
 		return analysis.Result{}, fmt.Errorf("every take in %s is a copy of one in %s, which would always pass: give each unit's own takes",
 			filepath.Dir(p.Test[0]), filepath.Dir(p.Reference[0]))
+	}
+	for _, others := range p.others {
+		if err := others.addTo(ctx, comparison); err != nil {
+			return analysis.Result{}, err
+		}
 	}
 	return comparison.Result()
 }

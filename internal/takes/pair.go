@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio/audiofile"
@@ -14,6 +15,14 @@ type Pair struct {
 	// Reference and Test are paths, in the order in which a result counts takes.
 	Reference, Test      []string
 	SampleRate, Channels int
+	// Unpaired says, for each signal that only one unit has takes of, that those are not judged.
+	Unpaired []string
+
+	others []otherTakes
+	// probe is the one that the takes are of, and nil where the folders do not say.
+	probe *ProbeSettings
+	// longest is the longest take of the stimulus.
+	longest time.Duration
 }
 
 // Find lists two folders and reads the header of each take, so that what is wrong with them is
@@ -31,15 +40,17 @@ func Find(reference, test string, method analysis.Method) (Pair, error) {
 		return Pair{}, fmt.Errorf("%s and %s are the same folder, which would always pass: give each unit's own takes", reference, test)
 	}
 	paths := slices.Concat(pair.Reference, pair.Test)
-	first, second, err := findSame(paths)
+	if err := checkDistinct(paths); err != nil {
+		return Pair{}, err
+	}
+	common, longest, err := commonFormat(paths)
 	if err != nil {
 		return Pair{}, err
 	}
-	if first != "" {
-		return Pair{}, fmt.Errorf("%s and %s are the same file: each take must be a recording of its own", first, second)
+	pair.SampleRate, pair.Channels, pair.longest = common.sampleRate, common.channels, longest
+	if method == analysis.MethodPanel {
+		err = pair.findOthers(reference, test)
 	}
-	common, err := commonFormat(paths)
-	pair.SampleRate, pair.Channels = common.sampleRate, common.channels
 	return pair, err
 }
 
@@ -54,6 +65,14 @@ func listWithinLimits(folder string, method analysis.Method) ([]string, error) {
 		return nil, fmt.Errorf("%s has %d takes, over the limit of %d: move some away", folder, len(paths), analysis.MaxTakes)
 	}
 	return paths, nil
+}
+
+func checkDistinct(paths []string) error {
+	first, second, err := findSame(paths)
+	if first != "" {
+		return fmt.Errorf("%s and %s are the same file: each take must be a recording of its own", first, second)
+	}
+	return err
 }
 
 // findSame returns the first two paths that lead to one file, by a link or otherwise, or "".
@@ -77,15 +96,18 @@ func findSame(paths []string) (first, second string, err error) {
 
 type format struct{ sampleRate, channels int }
 
-// commonFormat blames the take that departs from most others, which need not be a later one.
-func commonFormat(paths []string) (format, error) {
+// commonFormat blames the take that departs from most others, which need not be a later one. It
+// also returns the longest time that any header states.
+func commonFormat(paths []string) (common format, longest time.Duration, err error) {
 	formats, counts, usual := make([]format, len(paths)), map[format]int{}, 0
 	for i, path := range paths {
 		reader, err := audiofile.Open(path)
 		if err != nil {
-			return format{}, err
+			return format{}, 0, err
 		}
 		reader.Close()
+		stated, _ := reader.Duration()
+		longest = max(longest, stated)
 		formats[i] = format{reader.SampleRate, reader.Channels}
 		if counts[formats[i]]++; counts[formats[i]] > counts[formats[usual]] {
 			usual = i
@@ -95,12 +117,12 @@ func commonFormat(paths []string) (format, error) {
 	for i, have := range formats {
 		switch {
 		case have.sampleRate != want.sampleRate:
-			return format{}, fmt.Errorf("%s has a sample rate of %d Hz, but %s has %d Hz: record all takes at one rate",
+			return format{}, 0, fmt.Errorf("%s has a sample rate of %d Hz, but %s has %d Hz: record all takes at one rate",
 				paths[i], have.sampleRate, paths[usual], want.sampleRate)
 		case have.channels != want.channels:
-			return format{}, fmt.Errorf("%s has a channel count of %d, but %s has %d: record the same channels in all takes",
+			return format{}, 0, fmt.Errorf("%s has a channel count of %d, but %s has %d: record the same channels in all takes",
 				paths[i], have.channels, paths[usual], want.channels)
 		}
 	}
-	return want, nil
+	return want, longest, nil
 }

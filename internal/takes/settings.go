@@ -2,6 +2,7 @@ package takes
 
 import (
 	"fmt"
+	"path/filepath"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio/audiofile"
@@ -13,17 +14,18 @@ import (
 type Settings struct {
 	analysis.Options
 	played     *configs.Stimulus // nil where the stimulus is unknown
+	probe      *configs.Probe    // nil with no config
 	configPath string
 }
 
-// LoadSettings reads a config's [analysis] and [stimulus] tables. A file that describes neither a
+// LoadSettings reads a config's [analysis], [stimulus] and [probe] tables. A file that describes neither a
 // sweep nor a stimulus says nothing of what was played, so the default stimulus is not assumed.
 func LoadSettings(path string) (Settings, error) {
 	job, err := configs.LoadSettings(path)
 	if err != nil {
 		return Settings{}, err
 	}
-	settings := Settings{Options: job.Analysis, configPath: path}
+	settings := Settings{Options: job.Analysis, probe: &job.Probe, configPath: path}
 	if job.Stimulus != configs.Default().Stimulus || len(job.Sweep.Test) > 0 {
 		settings.played = &job.Stimulus
 	}
@@ -46,4 +48,22 @@ func (s Settings) signal(pair Pair) (*stimulus.Signal, error) {
 		return nil, fmt.Errorf("%s: %w", s.configPath, err)
 	}
 	return &signal, nil
+}
+
+// probeSignal is the probe that a pair has takes of, or nil. The folders' own word for it comes before the config's.
+func (s Settings) probeSignal(pair Pair) (*stimulus.Probe, error) {
+	if !pair.has(stimulus.KindProbe) {
+		return nil, nil
+	}
+	played := configs.Default().Probe
+	if pair.probe != nil {
+		played.PeakDBFS, played.Seed = pair.probe.PeakDBFS, pair.probe.Seed
+	} else if s.probe != nil {
+		played = *s.probe
+	}
+	probe, err := played.Signal(pair.SampleRate, pair.Channels)
+	if err != nil {
+		return nil, fmt.Errorf("the probe of %s: %w", filepath.Dir(pair.Test[0]), err)
+	}
+	return &probe, nil
 }

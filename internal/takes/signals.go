@@ -23,8 +23,11 @@ import (
 
 const probeSettingsName = "probe.json"
 
-// Signals lists the signals in the order in which they are played.
-var Signals = []stimulus.Kind{stimulus.KindStimulus, stimulus.KindProbe, stimulus.KindSustain}
+// Signals lists the signals in the order in which they are played, and OtherSignals those that follow the stimulus.
+var (
+	Signals      = []stimulus.Kind{stimulus.KindStimulus, stimulus.KindProbe, stimulus.KindSustain}
+	OtherSignals = Signals[1:]
+)
 
 // Folder is where a unit's takes of a signal lie, given the unit's own folder.
 func Folder(unit string, signal stimulus.Kind) string {
@@ -63,8 +66,8 @@ func (p ProbeSettings) Save(unit string) error {
 	return renameio.WriteFile(filepath.Join(folder, probeSettingsName), append(text, '\n'), 0o666, renameio.WithTempDir(folder))
 }
 
-// readProbeSettings returns nil where a unit's folder has none.
-func readProbeSettings(unit string) (*ProbeSettings, error) {
+// ReadProbeSettings returns nil where a unit's folder has none.
+func ReadProbeSettings(unit string) (*ProbeSettings, error) {
 	path := filepath.Join(Folder(unit, stimulus.KindProbe), probeSettingsName)
 	if stat, err := os.Stat(path); err != nil || !stat.Mode().IsRegular() {
 		return nil, nil

@@ -70,6 +70,7 @@ paths:
     parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/preset"}]
     get:
       summary: The takes of a preset that are on disk
+      parameters: [{$ref: "#/components/parameters/signal"}]
       responses:
         "200":
           description: The takes.
@@ -90,6 +91,7 @@ paths:
       - {name: take, in: path, required: true, schema: {type: integer, minimum: 1}}
     get:
       summary: Download a take
+      parameters: [{$ref: "#/components/parameters/signal"}]
       responses:
         "200": {description: A 24-bit WAV file. Ranges are served., content: {audio/wav: {}}}
         default: {$ref: "#/components/responses/Error"}
@@ -261,6 +263,7 @@ paths:
     parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/preset"}, {$ref: "#/components/parameters/unit"}]
     get:
       summary: The URLs of a result's takes, in the order of its offsets
+      parameters: [{$ref: "#/components/parameters/signal"}]
       description: The reference may be a baseline. Both lists are empty unless both sides are on disk.
       responses:
         "200":
@@ -281,13 +284,14 @@ paths:
       - {name: take, in: path, required: true, schema: {type: integer, minimum: 1}}
     get:
       summary: One take of either side of a result
+      parameters: [{$ref: "#/components/parameters/signal"}]
       responses:
         "200": {description: The take., content: {audio/wav: {}}}
         default: {$ref: "#/components/responses/Error"}
   /api/v1/sweeps/{id}/presets/{preset}/pairs/{unit}/pictures:
     parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/preset"}, {$ref: "#/components/parameters/unit"}]
     get:
-      summary: A result's pictures, drawn from its takes
+      summary: A result's pictures, drawn from the takes of the signal that the finding was heard in
       parameters: [{name: finding, in: query, description: The one to mark., schema: {type: integer, minimum: 1, default: 1}}]
       responses:
         "200":
@@ -410,6 +414,7 @@ components:
     id: {name: id, in: path, required: true, schema: {type: string}}
     preset: {name: preset, in: path, required: true, schema: {type: integer}}
     unit: {name: unit, in: path, required: true, schema: {type: string}}
+    signal: {name: signal, in: query, description: Whose takes; by default those of the stimulus., schema: {$ref: "#/components/schemas/Signal"}}
   requestBodies:
     Job:
       description: A config's sweep, stimulus, probe and analysis tables, in at most 4 MiB. Any other table is refused.

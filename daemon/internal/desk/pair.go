@@ -11,49 +11,59 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
 	"github.com/quaalm/quaalm/daemon/internal/report"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
-// pair finds the result that the path names, and its takes, whether the reference is a unit or a
-// baseline. Their paths are made of stored names, never of the request's own text.
-func (d desk) pair(r *http.Request) (pair pictures.Subject, location string, err error) {
+// pair is a result with its takes, whether the reference is a unit or a baseline.
+type pair struct {
+	result store.Result
+	takes  report.TakeLister
+	// location is the pair's own URL.
+	location string
+}
+
+// findPair finds the result that the path names. Its takes' paths are made of stored names, never of the request's own text.
+func (d desk) findPair(r *http.Request) (pair, error) {
 	preset, err := api.PathInt(r, "preset")
 	if err != nil {
-		return pair, "", err
+		return pair{}, err
 	}
 	sweep, err := d.store.Summary(r.Context(), r.PathValue("id"))
 	if err != nil {
-		return pair, "", err
+		return pair{}, err
 	}
 	result, err := d.store.Result(r.Context(), sweep.ID, preset, r.PathValue("unit"))
-	if err != nil {
-		return pair, "", err
-	}
-	pair.Result = result.Result
-	pair.Reference, pair.Test = report.TakeFinder(d.store, sweep)(result)
-	return pair, fmt.Sprintf("%s/sweeps/%s/presets/%d/pairs/%s", api.Prefix, sweep.ID, preset, url.PathEscape(result.Unit)), nil
+	location := fmt.Sprintf("%s/sweeps/%s/presets/%d/pairs/%s", api.Prefix, sweep.ID, preset, url.PathEscape(result.Unit))
+	return pair{result, report.TakeFinder(d.store, sweep), location}, err
 }
 
-func sides(pair pictures.Subject) map[string][]string {
-	return map[string][]string{"reference": pair.Reference, "test": pair.Test}
+func (p pair) sides(signal stimulus.Kind) map[string][]string {
+	reference, test := p.takes(p.result, signal)
+	return map[string][]string{"reference": reference, "test": test}
 }
 
 func (d desk) listTakes(w http.ResponseWriter, r *http.Request) error {
-	pair, location, err := d.pair(r)
+	found, err := d.findPair(r)
+	if err != nil {
+		return err
+	}
+	signal, query, err := api.QuerySignal(r)
 	if err != nil {
 		return err
 	}
 	urls := map[string][]string{}
-	for side, files := range sides(pair) {
+	for side, files := range found.sides(signal) {
 		urls[side] = make([]string, len(files))
 		for i := range files {
-			urls[side][i] = fmt.Sprintf("%s/%s/%d", location, side, i+1)
+			urls[side][i] = fmt.Sprintf("%s/%s/%d%s", found.location, side, i+1, query)
 		}
 	}
 	return api.WriteJSON(w, http.StatusOK, urls)
 }
 
 func (d desk) take(w http.ResponseWriter, r *http.Request) error {
-	pair, _, err := d.pair(r)
+	found, err := d.findPair(r)
 	if err != nil {
 		return err
 	}
@@ -61,7 +71,11 @@ func (d desk) take(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	files := sides(pair)[r.PathValue("side")]
+	signal, _, err := api.QuerySignal(r)
+	if err != nil {
+		return err
+	}
+	files := found.sides(signal)[r.PathValue("side")]
 	if number < 1 || number > len(files) {
 		return api.Errorf(http.StatusNotFound, "%.20q has no take %d on disk: the sides are reference and test", r.PathValue("side"), number)
 	}
@@ -71,19 +85,18 @@ func (d desk) take(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (d desk) pictures(w http.ResponseWriter, r *http.Request) error {
-	pair, _, err := d.pair(r)
+	found, err := d.findPair(r)
 	if err != nil {
 		return err
 	}
-	most := max(len(pair.Result.Findings), 1)
+	most := max(len(found.result.Findings), 1)
 	number, err := strconv.Atoi(cmp.Or(r.URL.Query().Get("finding"), "1"))
 	if err != nil || number < 1 || number > most {
 		return api.Errorf(http.StatusBadRequest, "finding must be a whole number from 1 to %d", most)
 	}
-	pair.Finding = number - 1
 	var drawn []pictures.Picture
 	err = d.inTurn(r, func() (err error) {
-		drawn, err = pictures.Draw(r.Context(), pair)
+		drawn, err = pictures.Draw(r.Context(), found.takes.Subject(found.result, number-1))
 		return err
 	})
 	if errors.Is(err, pictures.ErrNoTakes) {

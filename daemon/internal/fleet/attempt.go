@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
 
@@ -155,11 +154,10 @@ func (w *worker) test(ctx, lingering context.Context, preset int) (err error) {
 	return w.store.AdoptTakes(context.WithoutCancel(ctx), attemptDraft, w.task.id, preset, false)
 }
 
-// handIn uploads a failure's takes, then writes the report, and says whether it is the one that counts.
+// handIn uploads the takes of a failure or a near one, then writes the report, and says whether it is the one that counts.
 func (w *worker) handIn(ctx context.Context, s *server, reported *report) (counts bool, err error) {
 	id, first := w.task.id, reported.Results[0]
-	hasFailure := slices.ContainsFunc(reported.Results, func(result store.Result) bool { return result.Verdict != analysis.Equivalent })
-	if hasFailure && reported.Takes == nil {
+	if slices.ContainsFunc(reported.Results, store.Result.DeservesListening) && reported.Takes == nil {
 		reported.Takes, err = s.uploadTakes(ctx, w.store, attemptDraft, id, first.Preset, w.task.session.Sweep.UnitNames())
 		if err != nil && (ctx.Err() != nil || !s.conn.IsConnected()) {
 			return false, err

@@ -66,12 +66,19 @@ func (c copier) copyPreset(ctx context.Context, s *server, wanted store.SharedTa
 		return err
 	}
 	defer func() { err = errors.Join(err, c.store.DiscardDraft(c.draft)) }()
-	for unit, count := range listed.Takes {
+	for folder, count := range listed.folders() {
 		for number := 1; number <= count; number++ {
-			err := s.download(ctx, s.takes, listed.objectName(wanted.Sweep, wanted.Preset, unit, number), transferTimeout, func(object io.Reader) error {
-				return c.store.CopyTake(c.draft, wanted.Preset, unit, number, object)
+			err := s.download(ctx, s.takes, listed.objectName(wanted.Sweep, wanted.Preset, folder, number), transferTimeout, func(object io.Reader) error {
+				return c.store.CopyTake(c.draft, wanted.Preset, folder, number, object)
 			})
 			if err != nil {
+				return err
+			}
+		}
+	}
+	if listed.Probe != nil {
+		for unit := range listed.Takes {
+			if err := listed.Probe.Save(c.store.UnitDir(c.draft, wanted.Preset, unit)); err != nil {
 				return err
 			}
 		}

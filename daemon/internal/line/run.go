@@ -12,6 +12,7 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // run is the test of one unit.
@@ -35,6 +36,11 @@ func (s Station) newRun(plan *sweep.Plan, limits *limits, unit Unit) (r *run, er
 		Recording: func(_, take, takes int) {
 			r.progress.Take, r.progress.Takes = take, takes
 			r.tell(r.event(sweep.EventTake, ""))
+		},
+		Playing: func(signal stimulus.Kind) {
+			event := r.event(sweep.EventTake, "")
+			event.Signal = signal
+			r.tell(event)
 		},
 	})
 	return r, err

@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 const (
@@ -58,6 +60,15 @@ func measure(ctx context.Context, subject Subject) (*scene, error) {
 	s, result := &scene{}, subject.Result
 	if subject.Finding >= 0 && subject.Finding < len(result.Findings) {
 		s.finding = result.Findings[subject.Finding]
+	}
+	if heardIn := s.finding.Signal; subject.isOfStimulus() && heardIn != "" && heardIn != stimulus.KindStimulus {
+		// The finding's take and times are of another signal.
+		s.finding.Take, s.finding.StartSeconds, s.finding.EndSeconds = 0, 0, 0
+	}
+	if !subject.isOfStimulus() {
+		// A unit's latency is the same for every signal, so its first take of the stimulus gives the offset.
+		result.ReferenceOffsets = slices.Repeat([]int{offsetAt(result.ReferenceOffsets, 0)}, len(subject.Reference))
+		result.TestOffsets = slices.Repeat([]int{offsetAt(result.TestOffsets, 0)}, len(subject.Test))
 	}
 	if s.finding.Take > len(subject.Test) {
 		s.finding.Take = 0

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // maxTakes bounds how many takes of each unit are drawn.
@@ -28,7 +29,12 @@ type Subject struct {
 	Result          analysis.Result
 	// Finding is the one to mark, from 0. The pictures show its channel and its take.
 	Finding int
+	// Signal is the one that the takes are of. Empty means the stimulus.
+	Signal stimulus.Kind
 }
+
+// isOfStimulus says that the result's offsets are those of these takes.
+func (s Subject) isOfStimulus() bool { return s.Signal == "" || s.Signal == stimulus.KindStimulus }
 
 // Picture is one drawing.
 type Picture struct {
@@ -69,6 +75,9 @@ func Draw(ctx context.Context, subject Subject) ([]Picture, error) {
 	for i, kind := range kinds {
 		picture := Picture{Name: kind.name, Title: kind.title}
 		picture.SVG = render(func(canvas draw.Canvas) { picture.Caption = kind.draw(s, canvas) })
+		if !subject.isOfStimulus() {
+			picture.Title += ", in the " + string(subject.Signal)
+		}
 		if s.channel > 0 {
 			picture.Title += fmt.Sprintf(", channel %d", s.channel)
 		}

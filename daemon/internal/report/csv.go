@@ -20,7 +20,8 @@ func writeCSV(_ context.Context, out io.Writer, r *Report) error {
 	sheet, judgments := table.NewWriter(out), r.judgmentsByResult()
 	sheet.Header("preset", "name", "unit", "verdict", "check", "finding", "other_findings", "warnings", "judgments",
 		"takes", "sample_rate", "method", "vote_percent", "log_kl", "latency_ms", "blind_hasqi", "hasqi", "prequel",
-		"reference", "rig", "virtual", "recorded", "sweep", "sweep_name", "sweep_state")
+		"reference", "rig", "virtual", "recorded", "sweep", "sweep_name", "sweep_state",
+		"signal", "tolerance_key", "bounds", "near_tolerance", "probe_takes", "sustain_seconds", "rig_seconds")
 	for _, result := range r.Results {
 		var leading analysis.Finding
 		var others []analysis.Finding
@@ -42,7 +43,9 @@ func writeCSV(_ context.Context, out io.Writer, r *Report) error {
 			cells = append(cells, table.Float(float64(g.value(result))))
 		}
 		sheet.Row(append(cells, table.Text(cmp.Or(r.Reference, r.Baseline)), table.Text(result.Rig), table.Text(strconv.FormatBool(result.Virtual)),
-			timeCell(result.Recorded), table.Text(r.ID), table.Text(r.Name), table.Text(string(r.State)))...)
+			timeCell(result.Recorded), table.Text(r.ID), table.Text(r.Name), table.Text(string(r.State)),
+			table.Text(string(leading.Signal)), table.Text(leading.ToleranceKey), table.Text(result.BoundsText()),
+			table.Text(strconv.FormatBool(result.NearTolerance)), table.Int(result.ProbeTakes), table.Float(result.SustainSeconds), table.Float(result.RigSeconds))...)
 	}
 	return sheet.Flush()
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/resulttext"
 )
 
 // figure is one of a result's numbers or facts, in words.
@@ -30,6 +31,11 @@ func figuresOf(result store.Result) []figure {
 			figures = append(figures, figure{name, value})
 		}
 	}
+	others, bounds := resulttext.OtherSignals(result.Result), result.BoundsText()
+	add(others != "", "also", others)
+	add(bounds != "", "bounds", bounds)
+	add(result.NearTolerance, "passed", resulttext.NearTolerance)
+	add(result.RigSeconds > 0, "rig time", fmt.Sprintf("%.0f s", result.RigSeconds))
 	add(result.LatencyMS.Finite(), "latency", fmt.Sprintf("%+.2f ms", result.LatencyMS))
 	add(result.VotePercent.Finite(), "vote", fmt.Sprintf("%.0f%% for equivalent", result.VotePercent))
 	add(result.LogKL.Finite(), "ln KL", fmt.Sprintf("%.2f", result.LogKL))

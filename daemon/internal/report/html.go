@@ -18,6 +18,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/frame"
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/resulttext"
 	"github.com/quaalm/quaalm/internal/version"
 )
 
@@ -69,7 +70,7 @@ type row struct {
 // writeHTML writes one file that needs no other, and no script.
 func writeHTML(ctx context.Context, out io.Writer, r *Report) error {
 	page, err := template.New("report").Funcs(template.FuncMap{
-		"figures": figuresOf, "grades": gradeFigures, "time": describeTime,
+		"figures": figuresOf, "grades": gradeFigures, "time": describeTime, "details": resulttext.Details,
 		"source": func(svg string) template.URL {
 			return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString([]byte(svg)))
 		},
@@ -114,13 +115,13 @@ func (r *Report) draw(ctx context.Context, rows []*row) (drawn []*row, err error
 		if len(drawn) >= r.Pictures || row.Verdict == analysis.Equivalent && !r.ofFolders {
 			break
 		}
-		reference, test := r.Takes(row.Result)
-		if len(test) == 0 {
+		subject := r.Takes.Subject(row.Result, 0)
+		if len(subject.Test) == 0 {
 			continue
 		}
 		drawn = append(drawn, row)
 		drawing.Go(func() (err error) {
-			if row.Pictures, err = pictures.Draw(ctx, pictures.Subject{Reference: reference, Test: test, Result: row.Result.Result}); err != nil {
+			if row.Pictures, err = pictures.Draw(ctx, subject); err != nil {
 				row.Undrawable = err.Error()
 			}
 			return ctx.Err()

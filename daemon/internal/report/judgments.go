@@ -8,6 +8,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/table"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // Agreement counts the judgments of results that have a verdict, and those that agree with it.
@@ -47,7 +48,7 @@ func writeJudgments(_ context.Context, out io.Writer, r *Report) error {
 	sheet, results, expired := table.NewWriter(out), byKey(r.Results), 0
 	sheet.Header("preset", "reference", "test", "label", "judged_by", "mode", "note", "time")
 	for _, judgment := range r.Judgments {
-		reference, test := r.Takes(results[key{judgment.Preset, judgment.Unit}])
+		reference, test := r.Takes(results[key{judgment.Preset, judgment.Unit}], stimulus.KindStimulus)
 		if len(test) == 0 {
 			expired++
 			continue

@@ -11,6 +11,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/resulttext"
 )
 
 type junitCounts struct {
@@ -93,7 +94,7 @@ func (s *junitSuite) add(test junitCase) {
 func (r *Report) junitCase(result store.Result) junitCase {
 	var findings, output []string
 	for _, finding := range result.Findings {
-		findings = append(findings, finding.Check+": "+finding.Message)
+		findings = append(findings, finding.Check+": "+resulttext.Finding(finding))
 	}
 	for _, figure := range figuresOf(result) {
 		output = append(output, figure.Name+": "+figure.Value)

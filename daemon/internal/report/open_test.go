@@ -7,6 +7,7 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/browsertest"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // BenchmarkOpen times Chromium from an HTML report's request to the frame after it has loaded.
@@ -18,8 +19,8 @@ func BenchmarkOpen(b *testing.B) {
 	browser := browsertest.Start(b)
 	for name, presets := range map[string]int{"1": 1, "2000": 2000, "20000": 20_000} {
 		r := must(Load(b.Context(), data, id))
-		reference, test := r.Takes(r.Results[0])
-		r.Takes = func(store.Result) (_, _ []string) { return reference, test }
+		reference, test := r.Takes(r.Results[0], stimulus.KindStimulus)
+		r.Takes = func(store.Result, stimulus.Kind) (_, _ []string) { return reference, test }
 		r.Presets, r.Done, r.Counts.Different = presets, presets, presets
 		r.Results[0].Findings[0].Message = "82 Hz to 434 Hz up to 4.8 dB quieter from 6.0 to 9.0 s: -31.2 dBFS, reference -26.4 dBFS (right channel)"
 		for len(r.Results) < presets {

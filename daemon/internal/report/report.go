@@ -7,12 +7,16 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
+	"github.com/quaalm/quaalm/daemon/internal/pictures"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // DefaultPictures is how many failures an HTML report draws unless told otherwise.
@@ -27,8 +31,8 @@ type Report struct {
 
 	// Pictures is how many failures the HTML draws.
 	Pictures int `json:"-"`
-	// Takes finds a result's takes. Both lists are empty if they are not on disk.
-	Takes func(store.Result) (reference, test []string) `json:"-"`
+	// Takes finds a result's takes of a signal. Both lists are empty if they are not on disk.
+	Takes TakeLister `json:"-"`
 	// Warn, if set, is told of what had to be left out.
 	Warn func(message string) `json:"-"`
 
@@ -89,7 +93,7 @@ func Load(ctx context.Context, data *store.Store, id string) (*Report, error) {
 }
 
 // OfFolders is the report of one comparison. The folders' names stand for the units'.
-func OfFolders(referenceFolder, testFolder string, referenceTakes, testTakes []string, result analysis.Result) *Report {
+func OfFolders(referenceFolder, testFolder string, result analysis.Result) *Report {
 	now := store.Now()
 	sweep := store.Sweep{
 		Summary: store.Summary{
@@ -109,22 +113,45 @@ func OfFolders(referenceFolder, testFolder string, referenceTakes, testTakes []s
 	}
 	return &Report{
 		Sweep: sweep, Judgments: []store.Judgment{}, Pictures: 1, ofFolders: true,
-		Takes: func(store.Result) (reference, test []string) { return referenceTakes, testTakes },
+		Takes: func(_ store.Result, signal stimulus.Kind) (reference, test []string) {
+			// The comparison has just read these folders. Should one have gone since, there are no pictures.
+			reference, _ = takes.ListSignal(referenceFolder, signal)
+			test, _ = takes.ListSignal(testFolder, signal)
+			return reference, test
+		},
 	}
 }
 
-// TakeFinder returns what lists the paths of a result's takes, in the order of its offsets. The
-// reference's are a baseline's where the sweep used one. Unless both sides are on disk, there are none.
-func TakeFinder(data *store.Store, sweep store.Summary) func(store.Result) (reference, test []string) {
+// TakeLister lists the paths of a result's takes of a signal. Those of the stimulus are in the order of its offsets.
+type TakeLister func(store.Result, stimulus.Kind) (reference, test []string)
+
+// Subject is what to draw for one of a result's findings, counted from 0: the takes of the signal
+// that it was heard in, or else those of the stimulus.
+func (list TakeLister) Subject(result store.Result, finding int) pictures.Subject {
+	subject := pictures.Subject{Result: result.Result, Finding: finding}
+	if finding < len(result.Findings) && slices.Contains(takes.OtherSignals, result.Findings[finding].Signal) {
+		subject.Signal = result.Findings[finding].Signal
+		subject.Reference, subject.Test = list(result, subject.Signal)
+	}
+	if len(subject.Test) == 0 {
+		subject.Signal = stimulus.KindStimulus
+		subject.Reference, subject.Test = list(result, subject.Signal)
+	}
+	return subject
+}
+
+// TakeFinder lists a sweep's takes. The reference's are a baseline's where the sweep used one.
+// Unless both sides are on disk, there are none.
+func TakeFinder(data *store.Store, sweep store.Summary) TakeLister {
 	golden := sync.OnceValues(func() (*baseline.Baseline, error) { return baseline.In(data.Dir()).Open(sweep.Baseline) })
-	return func(result store.Result) (reference, test []string) {
-		if test = data.TakeFiles(sweep.ID, result.Preset, result.Unit); len(test) == 0 {
+	return func(result store.Result, signal stimulus.Kind) (reference, test []string) {
+		if test = data.TakeFiles(sweep.ID, result.Preset, takes.Folder(result.Unit, signal)); len(test) == 0 {
 			return nil, nil
 		}
 		if sweep.Baseline == "" {
-			reference = data.TakeFiles(sweep.ID, result.Preset, sweep.Reference)
+			reference = data.TakeFiles(sweep.ID, result.Preset, takes.Folder(sweep.Reference, signal))
 		} else if version, err := golden(); err == nil {
-			reference = version.TakeFiles(result.Preset)
+			reference = version.SignalFiles(result.Preset, signal)
 		}
 		if len(reference) == 0 {
 			return nil, nil

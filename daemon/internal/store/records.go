@@ -2,7 +2,6 @@ package store
 
 import (
 	"cmp"
-	"encoding/json"
 	"slices"
 	"time"
 
@@ -134,13 +133,6 @@ func (r Result) LeadingMessage() string {
 		return ""
 	}
 	return r.Findings[0].Message
-}
-
-// UnmarshalJSON gives a result from an earlier release empty lists in place of those that it lacks.
-func (r *Result) UnmarshalJSON(data []byte) error {
-	type fields Result
-	r.Bounds, r.Unmeasured = []analysis.Bound{}, []string{}
-	return json.Unmarshal(data, (*fields)(r))
 }
 
 // DeservesListening says that the result is no pass, or one that came near a tolerance.

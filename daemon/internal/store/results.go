@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"time"
+
+	"github.com/quaalm/quaalm/analysis"
 )
 
 // Outcome is all that one preset leaves behind.
@@ -131,6 +133,8 @@ func scanResult(rows *sql.Rows) (Result, error) {
 	}
 	err := json.Unmarshal(body, &result)
 	result.TakesKept = result.TakesKept && notExpired
+	// An earlier release's results lack these lists.
+	result.Bounds, result.Unmeasured = append([]analysis.Bound{}, result.Bounds...), append([]string{}, result.Unmeasured...)
 	return result, err
 }
 

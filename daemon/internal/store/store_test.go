@@ -163,6 +163,9 @@ func TestADatabaseOfEveryVersionOpensWhole(t *testing.T) {
 		if sweep.State != Finished || sweep.Counts != (Counts{Equivalent: 1, Different: 1}) || len(sweep.Faults) != 1 || sweep.FailuresFirst()[0].LeadingMessage() == "" {
 			t.Errorf("schema %d gave %+v", version, sweep)
 		}
+		if result := sweep.Results[0]; result.Bounds == nil || result.Unmeasured == nil {
+			t.Errorf("schema %d gives null for a list: %+v", version, result)
+		}
 		if _, err := configs.ParseJob(must(store.Order(t.Context(), id)).Job, configs.Default().Job); err != nil {
 			t.Errorf("schema %d: the stored job: %v", version, err)
 		}

@@ -27,26 +27,26 @@ function channelChoices(channels) {
   return [...pairs, ...numbers.map((channel) => [[channel, channel], `Channel ${channel + 1}`])];
 }
 
-/** takes holds the URLs of the reference's and the test unit's takes. It resolves once both sides can play. */
-export async function openDeck({ sweep, result, takes, blind, signal }) {
+/** takesBySignal holds, for each test signal, the URLs of the reference's and the test unit's takes. It resolves once both sides can play. */
+export async function openDeck({ sweep, result, takesBySignal, blind, signal }) {
   const audio = contextAt(result.sample_rate);
   const player = new Player(audio, () => draw());
   signal.addEventListener("abort", () => player.close());
   const sides = blind && crypto.getRandomValues(new Uint8Array(1))[0] % 2 ? ["test", "reference"] : ["reference", "test"];
   const names = { reference: referenceOf(sweep), test: result.unit };
-  // Time is that of the first test take.
-  const shiftOf = (side, index) => (result[`${side}_offsets`][index] ?? 0) - (result.test_offsets[0] ?? 0);
+  let played = "stimulus", takes = takesBySignal[played];
+  // Time is that of the first test take. Only the stimulus's takes have offsets; the other signals go by its first.
+  const shiftOf = (side, index) => (result[`${side}_offsets`][played === "stimulus" ? index : 0] ?? 0) - (result.test_offsets[0] ?? 0);
   const fetchTake = async (side, index) => audio.decodeAudioData(await (await request(takes[side][index], { signal })).arrayBuffer());
   const decoded = new Map();
   let frames = null, moment = null, loads = 0, animation = 0;
 
   const lanes = sides.map((side, index) => {
-    const size = blind ? Math.max(takes.reference.length, takes.test.length) : takes[side].length;
     const title = blind ? "AB"[index] : side === "test" ? "Test" : "Reference";
     return {
       side,
       button: el("button.side", { onclick: () => choose(index) }, el("strong", title), !blind && el("span.muted", names[side])),
-      take: el("select.take", { "aria-label": `Take of ${title}`, onchange: attempt(load) }, Array.from({ length: size }, (_, take) => el("option", { value: take }, `take ${take + 1}`))),
+      take: el("select.take", { "aria-label": `Take of ${title}`, onchange: attempt(load) }),
       canvas: el("canvas", { width: 900, height: 80 }),
     };
   });
@@ -56,8 +56,32 @@ export async function openDeck({ sweep, result, takes, blind, signal }) {
   const channels = el("select#channels", { "aria-label": "Channels", onchange: () => player.setChannels(channels.value.split(",").map(Number)) });
   const gain = el("select#gain", { "aria-label": "Gain", title: "Raise a quiet tail. Mind your ears.", onchange: () => player.setGain(Number(gain.value)) },
     [0, 12, 24, 36].map((decibels) => el("option", { value: decibels }, `${decibels > 0 ? "+" : ""}${decibels} dB`)));
+  const signals = el("select#signal", { "aria-label": "Signal", hidden: Object.keys(takesBySignal).length < 2, onchange: attempt(() => hear(signals.value)) },
+    Object.keys(takesBySignal).map((name) => el("option", { value: name }, name)));
   const timeline = el("div.timeline", { onclick: (event) => seek(((event.clientX - timeline.getBoundingClientRect().x) / timeline.clientWidth) * player.duration) },
     lanes.map((lane) => lane.canvas), region, playhead);
+
+  function listTakes() {
+    for (const { side, take } of lanes) {
+      const length = blind ? Math.max(takes.reference.length, takes.test.length) : takes[side].length;
+      fill(take, Array.from({ length }, (_, index) => el("option", { value: index }, `take ${index + 1}`)));
+    }
+  }
+
+  // The probe is far louder than the stimulus, so a gain that was set for a quiet tail is taken back.
+  function setSignal(name) {
+    if (name === played) return;
+    player.pause();
+    player.seek(0);
+    player.setGain(0);
+    [played, takes, frames, signals.value, gain.value] = [name, takesBySignal[name], null, name, "0"];
+    listTakes();
+  }
+
+  async function hear(name) {
+    await mark({ signal: name });
+    draw();
+  }
 
   async function load() {
     const mine = ++loads;
@@ -127,8 +151,11 @@ export async function openDeck({ sweep, result, takes, blind, signal }) {
     }
   }
 
-  /** Marks a finding's moment, and readies the take that shows it. */
+  /** Marks a finding's moment, and readies the signal and the take that show it. */
   async function mark(finding) {
+    const heardIn = finding?.signal ?? "stimulus";
+    if (!takesBySignal[heardIn]) finding = null;
+    else if (finding) setSignal(heardIn);
     pickTake(finding);
     await load();
     const shiftSeconds = shiftOf("test", (finding?.take ?? 1) - 1) / result.sample_rate;
@@ -152,12 +179,14 @@ export async function openDeck({ sweep, result, takes, blind, signal }) {
   }
 
   const swap = () => choose(1 - player.side);
+  const stepSignal = () => hear(signals.options[(signals.selectedIndex + 1) % signals.length].value);
+  listTakes();
   await mark(blind ? null : result.findings[0]); // a marked moment would tell the verdict
   signal.throwIfAborted();
   fill(channels, channelChoices(player.buffers[0].numberOfChannels).map(([value, text]) => el("option", { value }, text))).hidden = channels.length < 2;
   draw();
   const element = el("div.stack#deck",
     el("div.lanes", el("div.lane-heads", lanes.map((lane) => [lane.button, lane.take])), timeline),
-    el("div.row", playButton, el("button#switch", { onclick: swap }, "Switch", el("kbd", "X")), loopButton, el("span.grow"), clock, channels, gain));
-  return { element, toggle, swap, toggleLoop, jump, stepTake, skip: (seconds) => seek(player.position + seconds) };
+    el("div.row", playButton, el("button#switch", { onclick: swap }, "Switch", el("kbd", "X")), loopButton, el("span.grow"), clock, signals, channels, gain));
+  return { element, toggle, swap, toggleLoop, jump, stepTake, stepSignal, skip: (seconds) => seek(player.position + seconds) };
 }

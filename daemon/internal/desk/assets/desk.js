@@ -1,6 +1,7 @@
 // The listening desk: a queue of results at the side, and one of them at hand.
 
 import { api, badge, count, el, fill, toast } from "/frame/frame.js";
+import { nearBadge } from "./bounds.js";
 import { pictureSource } from "./evidence.js";
 import { filters, judgmentsByResult, keyOf, select } from "./selection.js";
 import { openSitting } from "./sitting.js";
@@ -9,7 +10,7 @@ import { agreementText, deskLink, link, nameOf, presetTitle, setTitle, sweepPath
 const railReach = 100; // entries listed on each side of the one at hand
 
 const keyHelp = [
-  ["Space", "play or pause"], ["X", "switch units"], ["J", "hear the moment"], ["F", "next finding"], ["T", "next take"], ["L", "loop"],
+  ["Space", "play or pause"], ["X", "switch units"], ["J", "hear the moment"], ["F", "next finding"], ["T", "next take"], ["G", "next signal"], ["L", "loop"],
   ["← →", "skip a second"], ["0", "to the start"], ["C", "write a note"], ["S", "same"], ["D", "different"], ["N", "next"], ["P", "previous"], ["B", "blind"],
 ];
 
@@ -111,7 +112,7 @@ export async function showDesk(root, { parts: [id, preset, unit], query, signal 
     const step = (by) => () => neighbour(by) && open(neighbour(by));
     keys = { ...opened.keys, n: step(1), p: step(-1) };
     fill(stage,
-      el("div.row", el("h1", presetTitle(result)), !blind && badge(result.verdict), result.virtual && badge("virtual"),
+      el("div.row", el("h1", presetTitle(result)), !blind && [badge(result.verdict), nearBadge(result)], result.virtual && badge("virtual"),
         result.rig && el("span.muted", `rig ${result.rig}`), el("span.grow"),
         el("span.muted", `${queue().indexOf(result) + 1} of ${queue().length}`),
         el("button#previous", { onclick: keys.p, disabled: !neighbour(-1) }, "Previous", el("kbd", "P")),

@@ -1,6 +1,7 @@
 // What the machine made of a result: its findings, figures and pictures. Blind, none of it is built.
 
-import { api, el } from "/frame/frame.js";
+import { api, count, el } from "/frame/frame.js";
+import { findingDetails, sameWithin } from "./bounds.js";
 import { grades } from "./selection.js";
 import { sweepPath } from "./widgets.js";
 
@@ -13,7 +14,7 @@ export function findingList(result, onChoose) {
   const buttons = result.findings.map((finding, index) =>
     el("button.finding", { "aria-pressed": index === 0, onclick: () => choose(index) },
       el("span.eyebrow", finding.check, finding.end_seconds > 0 && result.takes_kept && el("span.moment", `▶ ${(finding.start_seconds ?? 0).toFixed(1)} s`)),
-      finding.message));
+      finding.message, findingDetails(finding) && el("span.muted.small.details", findingDetails(finding))));
   function choose(chosen) {
     buttons.forEach((button, index) => (button.ariaPressed = index === chosen));
     buttons[chosen].scrollIntoView({ block: "nearest" });
@@ -22,6 +23,7 @@ export function findingList(result, onChoose) {
   const { closest } = result;
   const element = el("div.findings", buttons,
     buttons.length === 0 && el("p.muted", "No findings.", closest && ` The closest, at ${Math.round(closest.percent)}% of its tolerance: ${closest.message}`),
+    result.verdict === "equivalent" && sameWithin(result) && el("p", sameWithin(result)),
     result.warnings.map((warning) => el("p.notice.warn.small", warning)));
   return { element, choose };
 }
@@ -33,6 +35,9 @@ export function figureList(result) {
     ...Object.fromEntries(Object.entries(grades).map(([grade, title]) => [title, result.grades?.[grade]?.toPrecision(3)])),
     method: result.method,
     takes: result.takes > 0 && `${result.takes}, reference ${result.reference_takes}, at ${result.sample_rate} Hz`,
+    probe: result.probe_takes > 0 && count(result.probe_takes, "take"),
+    sustain: result.sustain_seconds > 0 && `${Math.round(result.sustain_seconds)} s`,
+    "rig time": result.rig_seconds > 0 && `${Math.round(result.rig_seconds)} s`,
     latency: result.latency_ms != null && `${result.latency_ms > 0 ? "+" : ""}${result.latency_ms.toFixed(2)} ms`,
     vote: result.vote_percent != null && `${Math.round(result.vote_percent)}% for equivalent`,
     "ln KL": result.log_kl?.toFixed(2),

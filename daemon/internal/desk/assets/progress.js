@@ -15,6 +15,7 @@ export function liveProgress(signal) {
     let doing = { command: "Run from a terminal", line: "At the line's station", fleet: "Shared among the fleet's rigs" }[sweep.origin] ?? "Getting ready…";
     if (sweep.state === "queued") doing = "Waiting for its turn";
     else if (sweep.paused) doing = "Waiting for a person";
+    else if (now?.signal) doing = `Preset ${now.preset}, the ${now.signal}`;
     else if (now?.take) doing = `Preset ${now.preset}, take ${now.take} of ${now.takes}`;
     else if (now) doing = "Recalling a preset…";
     const left = !sweep.paused && now?.seconds_left > 0 && now.seconds_left;

@@ -1,6 +1,7 @@
 // A sweep's results, filtered and searched.
 
 import { api, badge, count, el, fill, table, when } from "/frame/frame.js";
+import { nearBadge, probeNotice, sameWithin } from "./bounds.js";
 import { sweepHeading, sweepTabs } from "./heading.js";
 import { liveProgress } from "./progress.js";
 import { filters, grades, isFailure, judgmentsByResult, select } from "./selection.js";
@@ -10,8 +11,9 @@ const rowsAtOnce = 100;
 
 function findingCell(result) {
   const [leading, ...others] = result.findings;
+  const closest = result.closest && `closest, at ${Math.round(result.closest.percent)}% of its tolerance: ${result.closest.message}`;
   return el("td",
-    leading ? leading.message : result.closest && el("span.muted", `closest, at ${Math.round(result.closest.percent)}% of its tolerance: ${result.closest.message}`),
+    leading ? leading.message : el("span.muted", sameWithin(result) || closest),
     others.length > 0 && el("span.muted.small.nowrap", ` +${others.length} more`),
     result.warnings.map((warning) => el("p.small", badge("warn", "warning"), " ", warning)));
 }
@@ -59,7 +61,7 @@ export async function showResults(root, { parts: [id], query, signal }) {
     const row = (result) => linkedRow(
       el("td.name", el("a", { href: deskLink(id, result, isFailure(result) ? queue : { ...query, show: current }) }, presetTitle(result))),
       hasUnits && el("td", result.unit), hasRigs && el("td", result.rig),
-      el("td.nowrap", badge(result.verdict), result.virtual && [" ", badge("virtual")]),
+      el("td.nowrap", badge(result.verdict), result.near_tolerance && [" ", nearBadge(result)], result.virtual && [" ", badge("virtual")]),
       findingCell(result),
       graded.map(([grade]) => el("td.number", result.grades?.[grade]?.toPrecision(3))),
       hasHeard && el("td.heard", heardOf(result).map((heard) => el("p.small", badge(heard.label), " ", [heard.listener, heard.note].filter(Boolean).join(": ")))));
@@ -77,7 +79,7 @@ export async function showResults(root, { parts: [id], query, signal }) {
     const standsAs = [sweep.state, sweep.verdict, sweep.paused, sweep.presets].join();
     if (headed !== standsAs) fill(heading, sweepHeading(sweep));
     headed = standsAs;
-    fill(standing, isLive(sweep) ? el("div.card", progressOf(sweep)) : tally(sweep), agreement.judged > 0 && el("p.muted#agreement", agreementText(agreement)));
+    fill(standing, isLive(sweep) ? el("div.card", progressOf(sweep)) : tally(sweep), probeNotice(sweep), agreement.judged > 0 && el("p.muted#agreement", agreementText(agreement)));
     const orders = [["", "As recorded"], ["preset", "By number"], ...gradesHere().map(([grade, title]) => [grade, `Worst ${title} first`])];
     if (order.length !== orders.length) fill(order, orders.map(([value, text]) => el("option", { value, selected: value === query.sort }, text)));
     fill(faults, faultList(sweep.faults)).hidden = sweep.faults.length === 0;

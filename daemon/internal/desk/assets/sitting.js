@@ -1,6 +1,7 @@
 // One result on the desk: its findings, its takes, the listener's judgment and the pictures.
 
 import { api, attempt, badge, count, el, fill, when } from "/frame/frame.js";
+import { boundsTable } from "./bounds.js";
 import { openDeck } from "./deck.js";
 import { figureList, findingList, gallery, pairPath } from "./evidence.js";
 
@@ -20,6 +21,13 @@ function judgmentForm({ heard, own, blind, onJudge }) {
     !blind && heard.map((judgment) => el("p.small.heard-by", badge(judgment.label), " ",
       el("span.muted", `${judgment.listener || "A listener"}, ${when(judgment.time)}${judgment.blind ? ", blind" : ""} `), judgment.note)));
   return { element, note, judge, enable };
+}
+
+/** The URLs of both sides' takes, for each signal that has some on disk. */
+async function listTakes(sweep, result, signal) {
+  const played = ["stimulus", result.probe_takes > 0 && "probe", result.sustain_seconds > 0 && "sustain"].filter(Boolean);
+  const lists = await Promise.all(played.map(async (name) => [name, await api(`${pairPath(sweep.id, result)}?signal=${name}`, { signal })]));
+  return Object.fromEntries(lists.filter(([, takes]) => takes.test.length > 0));
 }
 
 /** Returns the elements to show, and what each key does. heard is everyone's judgments of the result, and own the listener's. */
@@ -48,14 +56,14 @@ export function openSitting({ sweep, result, blind, heard, own, picturesOf, onJu
 
   async function fetchTakes() {
     try {
-      const takes = await api(pairPath(sweep.id, result), { signal });
-      if (takes.test.length === 0) {
+      const takesBySignal = await listTakes(sweep, result, signal);
+      if (!takesBySignal.stimulus) {
         picturePlace.hidden = true;
         const why = result.takes === 0 ? "Nothing was recorded for this preset." : "The takes are not on disk: they were not kept, or have expired.";
         return fill(deckPlace, el("p.empty#no-takes", why, el("br"), "Run the preset again, keeping its takes, to hear and see it."));
       }
       if (!blind) drawPictures();
-      deck = await openDeck({ sweep, result, takes, blind, signal });
+      deck = await openDeck({ sweep, result, takesBySignal, blind, signal });
       fill(deckPlace, deck.element);
       form.enable(true);
     } catch (error) {
@@ -74,7 +82,7 @@ export function openSitting({ sweep, result, blind, heard, own, picturesOf, onJu
           result.takes_kept && (blind || result.findings.length > 0) && el("button#jump", { onclick: jump }, "Hear the moment", el("kbd", "J"))),
         blind ? hidden : findings.element),
       el("section.card.stack", deckPlace, form.element)),
-    picturePlace, !blind && figureList(result),
+    picturePlace, !blind && boundsTable(result), !blind && figureList(result),
   ];
   const keys = {
     " ": () => deck?.toggle(),
@@ -83,6 +91,7 @@ export function openSitting({ sweep, result, blind, heard, own, picturesOf, onJu
     j: jump,
     f: () => findings && result.findings.length > 0 && findings.choose((chosen + 1) % result.findings.length),
     t: attempt((event) => deck?.stepTake(event.shiftKey ? -1 : 1)),
+    g: attempt(() => deck?.stepSignal()),
     arrowleft: () => deck?.skip(-1),
     arrowright: () => deck?.skip(1),
     0: () => deck?.skip(-Infinity),

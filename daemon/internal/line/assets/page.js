@@ -30,7 +30,7 @@ function show(kind, word, unit = "", reason = "", progress = null) {
 
 function showTesting(serialNumber, event) {
   const takes = event?.takes ? Math.max(event.take - 1, 0) / event.takes : 0;
-  const doing = event?.kind === "fault" ? `Trying again: ${event.message}` : event?.take ? `Preset ${event.preset}, take ${event.take}` : "";
+  const doing = event?.kind === "fault" ? `Trying again: ${event.message}` : event?.take ? `Preset ${event.preset}, ${event.signal ? `the ${event.signal}` : `take ${event.take}`}` : "";
   show("testing", "TESTING", serialNumber, doing, event?.presets ? (event.done + takes) / event.presets : 0);
 }
 
