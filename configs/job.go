@@ -56,6 +56,8 @@ func (j Job) check() error {
 		return keyError("sweep.takes", "%d is outside the limit: use %d to %d", sweep.Takes, j.Analysis.Method.MinTakes(), analysis.MaxTakes)
 	case !slices.Contains([]Keep{KeepAll, KeepDifferent, KeepNone}, sweep.Keep):
 		return keyError("sweep.keep", `%.40q is unknown: use "all", "different" or "none"`, sweep.Keep)
+	case sweep.Sustain > 0 && sweep.Sustain < ShortestSustain:
+		return keyError("sweep.sustain", `%v is too short to judge: use at least %v, or "0s" for none`, sweep.Sustain, ShortestSustain)
 	case sweep.ContrastPreset != nil && (*sweep.ContrastPreset < 0 || *sweep.ContrastPreset > maxPresetNumber):
 		return keyError("sweep.contrast_preset", "%d is not a preset: use 0 to %d", *sweep.ContrastPreset, maxPresetNumber)
 	}

@@ -28,6 +28,9 @@ func (p Probe) Signal(sampleRate, channels int) (stimulus.Probe, error) {
 	return stimulus.GenerateProbe(p.options(), sampleRate, channels)
 }
 
+// ShortestSustain is the least that is worth playing: two cycles of a modulation at 0.4 Hz.
+const ShortestSustain = 5 * time.Second
+
 // Sustain generates a sustain at the level of the stimulus's noise.
 func (s Stimulus) Sustain(length time.Duration, sampleRate, channels int) (audio.Buffer, error) {
 	return stimulus.GenerateSustain(s.options(), length, sampleRate, channels)

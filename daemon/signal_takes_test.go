@@ -57,7 +57,7 @@ func TestKeptFoldersAreComparedWithTheirProbeTakes(t *testing.T) {
 func TestABaselineStoresTheProbeAndTheSustainThatAPresetNeeds(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	config := rackConfig(t, keys{"audio": lowRate, "sweep": "presets = [6001, 5001]\nsustain = \"60s\"", "more": withProbe})
+	config := rackConfig(t, keys{"audio": lowRate, "sweep": "presets = [6001, 5000]\nsustain = \"60s\"", "more": withProbe})
 	config.Sweep.Reference, config.Sweep.Baseline = "", "golden"
 	recorded := must(RecordBaseline(t.Context(), config, "golden", BaselineOptions{DataDir: dir, Unit: "old"}))
 	if recorded.ProbeTakes != 6 || recorded.Sustains != 1 {

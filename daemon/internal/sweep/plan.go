@@ -98,7 +98,10 @@ func (p *Plan) affordableSustain() time.Duration {
 		return 0
 	}
 	seconds := float64(min(mostBytes, memory.Available()/copies)) / p.bytesPerSecond()
-	return min(p.Sweep.Sustain, time.Duration(seconds)*time.Second)
+	if longest := min(p.Sweep.Sustain, time.Duration(seconds)*time.Second); longest >= configs.ShortestSustain {
+		return longest
+	}
+	return 0
 }
 
 // probeFor is the probe that a preset is judged on. It is nil where the job has none, or its baseline has no takes of it.
@@ -109,10 +112,10 @@ func (p *Plan) probeFor(preset int) *stimulus.Probe {
 	return p.probe
 }
 
-// longestSustainFor is the longest sustain that a preset can be judged on. Against a baseline it is the stored one.
+// longestSustainFor is the longest sustain that a preset can be judged on. A baseline may have none, or a shorter one.
 func (p *Plan) longestSustainFor(preset int) time.Duration {
-	if p.Baseline != nil && p.longestSustain > 0 {
-		return p.Baseline.Sustain(preset)
+	if p.Baseline != nil {
+		return min(p.longestSustain, p.Baseline.Sustain(preset))
 	}
 	return p.longestSustain
 }

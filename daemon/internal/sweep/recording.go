@@ -16,6 +16,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/rig"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // Recording is what is known of one preset's takes. It does not hold their sound: each take is
@@ -47,7 +48,7 @@ type Recording struct {
 	// mirrored says that in some take a test unit's inputs carried the very waveform of the reference's.
 	mirrored    bool
 	comparisons map[string]*comparison // by test unit
-	// withItself is there for a baseline's first golden unit, and tells what sustain it needs.
+	// withItself has the takes of a baseline's first golden unit on both sides, and so tells whether its twin would need a sustain.
 	withItself *comparison
 	opinions   *opinions
 }
@@ -130,7 +131,8 @@ func (r *Recording) add(ctx context.Context, take capture.Take) error {
 	r.background.Go(func() error { return r.keep(take, number) })
 	r.background.Go(func() error {
 		if r.withItself != nil {
-			r.compareWithItself(number, take.Audio[r.session.Sweep.Test[0]])
+			source := sourceOf(stimulus.KindStimulus, 0, take.Audio[r.session.Sweep.Test[0]])
+			r.withItself.add(source, source)
 		}
 		reference := r.session.Sweep.Reference
 		if reference != "" {

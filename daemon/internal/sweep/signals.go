@@ -25,7 +25,7 @@ func (s *Session) recordOtherSignals(ctx context.Context, r *Recording) error {
 	for {
 		var err error
 		advice := r.advice()
-		switch length := s.sustainLength(r.preset, advice.Sustain); {
+		switch length := min(advice.Sustain, s.longestSustainFor(r.preset)); {
 		case advice.Probe && s.probeFor(r.preset) != nil && r.probeTakes < maxProbeTakes:
 			err = s.recordProbe(ctx, r)
 		case length > r.sustain:
@@ -39,17 +39,9 @@ func (s *Session) recordOtherSignals(ctx context.Context, r *Recording) error {
 	}
 }
 
-// sustainLength is the sustain to play when the analysis asks for one. A baseline has only one length.
-func (s *Session) sustainLength(preset int, asked time.Duration) time.Duration {
-	if s.Baseline != nil && asked > 0 {
-		return s.longestSustainFor(preset)
-	}
-	return min(asked, s.longestSustainFor(preset))
-}
-
 func (s *Session) recordProbe(ctx context.Context, r *Recording) error {
 	if r.probeTakes == 0 {
-		r.background.Go(func() error { return r.digestBaselineSignal(stimulus.KindProbe) })
+		r.background.Go(func() error { return r.digestBaselineSignal(stimulus.KindProbe, s.probe.Duration()) })
 	}
 	take, err := s.playOther(ctx, r, stimulus.KindProbe, s.probe.Buffer)
 	if err != nil {
@@ -62,7 +54,7 @@ func (s *Session) recordProbe(ctx context.Context, r *Recording) error {
 
 // recordSustain replaces the preset's sustain, if it has a shorter one.
 func (s *Session) recordSustain(ctx context.Context, r *Recording, length time.Duration) error {
-	r.background.Go(func() error { return r.digestBaselineSignal(stimulus.KindSustain) })
+	r.background.Go(func() error { return r.digestBaselineSignal(stimulus.KindSustain, length) })
 	take, err := s.playSustain(ctx, r, length)
 	if err != nil {
 		return err
@@ -73,7 +65,7 @@ func (s *Session) recordSustain(ctx context.Context, r *Recording, length time.D
 }
 
 func (s *Session) playSustain(ctx context.Context, r *Recording, length time.Duration) (capture.Take, error) {
-	// The analysis asks for few lengths, but a baseline's presets might each have their own.
+	// The analysis asks for few lengths, but nothing promises that.
 	const mostKept = 3
 	sustain, known := s.sustains[length]
 	if !known {
@@ -130,12 +122,13 @@ func (r *Recording) addOther(kind stimulus.Kind, number int, take capture.Take) 
 	return r.wait()
 }
 
-// digestBaselineSignal adds the baseline's takes of the probe or the sustain, where there is a baseline.
-func (r *Recording) digestBaselineSignal(kind stimulus.Kind) error {
+// digestBaselineSignal adds the start of the baseline's takes of the probe or the sustain, where there is a baseline.
+func (r *Recording) digestBaselineSignal(kind stimulus.Kind, length time.Duration) error {
 	if r.session.Baseline == nil {
 		return nil
 	}
 	err := r.session.Baseline.SignalTakes(r.preset, kind, func(golden int, take audio.Buffer) error {
+		take = take.Slice(0, min(take.Frames(), audio.FramesIn(length, take.SampleRate)))
 		for _, c := range r.comparisons {
 			c.add(sourceOf(kind, golden, take), nil)
 		}

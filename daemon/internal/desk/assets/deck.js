@@ -90,7 +90,8 @@ export async function openDeck({ sweep, result, takesBySignal, blind, signal }) 
     if (mine !== loads || signal.aborted) return;
     decoded.clear();
     wanted.forEach(([side, index], lane) => decoded.set(takes[side][index], buffers[lane]));
-    frames ??= Math.max(...buffers.map((buffer, lane) => buffer.length - shiftOf(...wanted[lane])));
+    // A baseline's sustain may be longer than the one that was played, and only what both have was judged.
+    frames ??= (played === "sustain" ? Math.min : Math.max)(...buffers.map((buffer, lane) => buffer.length - shiftOf(...wanted[lane])));
     player.load(buffers.map((buffer, lane) => aligned(buffer, shiftOf(...wanted[lane]), frames)));
     if (!blind) lanes.forEach((lane, index) => drawWaveform(lane.canvas, player.buffers[index], colours[lane.side]));
   }
