@@ -3,12 +3,15 @@ package configs
 import (
 	"fmt"
 	"regexp"
+	"strings"
 )
 
 const (
 	maxNesting = 8
 	// maxEntries leaves room for a name for each of MaxPresets.
 	maxEntries = MaxPresets + 5000
+	// A document has room besides for so many accepted differences, of so many keys each.
+	maxAccepted, keysOfAccepted = 10_000, 20
 )
 
 // stringOrComment matches what holds no structure, in TOML and in JSON.
@@ -18,7 +21,9 @@ var stringOrComment = regexp.MustCompile(`(?s)"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3
 // gigabytes for a megabyte of brackets or dots.
 func checkBounds(text string) error {
 	depth, dots, entries := 0, 0, 0
-	for _, mark := range []byte(stringOrComment.ReplaceAllLiteralString(text, "x")) {
+	structure := stringOrComment.ReplaceAllLiteralString(text, "x")
+	allowed := maxEntries + keysOfAccepted*min(strings.Count(structure, "accepted]]"), maxAccepted)
+	for _, mark := range []byte(structure) {
 		switch mark {
 		case '[', '{':
 			depth, entries, dots = depth+1, entries+1, 0
@@ -34,8 +39,8 @@ func checkBounds(text string) error {
 		if depth > maxNesting || dots > maxNesting {
 			return fmt.Errorf("it nests deeper than the limit of %d levels: look for a bracket that is not closed", maxNesting)
 		}
-		if entries > maxEntries {
-			return fmt.Errorf("it has more than the limit of %d keys and tables", maxEntries)
+		if entries > allowed {
+			return fmt.Errorf("it has more than the limit of %d keys and tables", allowed)
 		}
 	}
 	return nil

@@ -38,6 +38,8 @@ type Job struct {
 	Stimulus Stimulus         `toml:"stimulus"`
 	Probe    Probe            `toml:"probe"`
 	Analysis analysis.Options `toml:"analysis"`
+	// Overrides is [[analysis.overrides]]. [Job.AnalysisOf] applies them.
+	Overrides []Override `toml:"-"`
 }
 
 // Audio is the [audio] table.
@@ -107,6 +109,12 @@ type Sweep struct {
 	ContrastPreset *int `toml:"contrast_preset"`
 	// Patience is how long a fault is retried before a person is called for.
 	Patience time.Duration `toml:"patience"`
+	// Build is the user's label for what is under test, such as a firmware version.
+	Build string `toml:"build"`
+	// Accepted is the differences that are signed off. After [Load] it holds the entries of AcceptedFile.
+	// A job that is sent to a daemon with nil for it gets the daemon's.
+	AcceptedFile string     `toml:"accepted_file,omitempty"`
+	Accepted     []Accepted `toml:"accepted"`
 }
 
 // Stimulus is the [stimulus] table.

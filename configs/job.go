@@ -1,11 +1,13 @@
 package configs
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"time"
+	"unicode/utf8"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
@@ -32,7 +34,7 @@ func (c *Config) prepareJob() error {
 		maps.Copy(names, sweep.Names)
 		sweep.Presets, sweep.Names, sweep.PresetsFile = presets, names, ""
 	}
-	return c.check()
+	return errors.Join(c.prepareAccepted(), c.check())
 }
 
 // check finds what is wrong with a job on any rig.
@@ -46,8 +48,13 @@ func (j Job) check() error {
 	if err := j.Probe.options().Check(); err != nil {
 		return keyError("probe.peak_dbfs", "%w", err)
 	}
+	if err := errors.Join(j.checkOverrides(), checkAccepted("sweep.accepted", j.Sweep.Accepted)); err != nil {
+		return err
+	}
 	sweep := j.Sweep
 	switch {
+	case len(sweep.Build) > maxNameLength || !utf8.ValidString(sweep.Build):
+		return keyError("sweep.build", "it must be UTF-8 text of at most %d bytes: shorten it", maxNameLength)
 	case len(sweep.Name) > maxNameLength:
 		return keyError("sweep.name", "it is over %d bytes long: shorten it", maxNameLength)
 	case sweep.Reference != "" && sweep.Baseline != "":
@@ -184,4 +191,10 @@ func (s Stimulus) Signal(sampleRate, channels int) (stimulus.Signal, error) {
 		return stimulus.Signal{}, keyError("stimulus.file", "%s: %w", s.File, err)
 	}
 	return signal, nil
+}
+
+// WithBuild returns the job with another label for what is under test.
+func (j Job) WithBuild(build string) (Job, error) {
+	j.Sweep.Build = build
+	return j, j.check()
 }

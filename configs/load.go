@@ -94,6 +94,9 @@ func (c *Config) decode(document map[string]any, wrong *mistakes) error {
 	if _, err := toml.Decode(text, c); err != nil {
 		return err
 	}
+	if err := c.decodeOverrides(text); err != nil {
+		return err
+	}
 	c.Audio.Device = spellVirtual(c.Audio.Device)
 	// The decoder starts each entry of a map from zero, so units are decoded again, over their defaults.
 	var late struct {
@@ -159,13 +162,23 @@ func ParseJob(text string, base Job) (Job, error) {
 		}
 	}
 	// A round trip gives the job lists and maps of its own, since decoding writes into them.
-	job := Default().Job
+	job, accepted := Default().Job, base.Sweep.Accepted
+	job.Overrides, base.Sweep.Accepted = base.Overrides, nil
 	if _, err := decode(base.TOML(), &job); err != nil {
 		return Job{}, err
 	}
 	keys, err := decode(text, &job)
 	if err != nil {
 		return Job{}, err
+	}
+	if err := job.decodeOverrides(text); err != nil {
+		return Job{}, err
+	}
+	switch {
+	case !keys.IsDefined("sweep", "accepted"):
+		job.Sweep.Accepted = accepted
+	case !keys.IsDefined("sweep", "accepted_file"):
+		job.Sweep.AcceptedFile = ""
 	}
 	switch hasReference, hasBaseline := keys.IsDefined("sweep", "reference"), keys.IsDefined("sweep", "baseline"); {
 	case hasReference && !hasBaseline:
@@ -201,8 +214,10 @@ func ParseJobJSON(text string, base Job) (Job, error) {
 }
 
 // Sendable is the job as a daemon is to get it: its stimulus file has only its name within
-// stimulusDir, or where it lies outside, its last name.
+// stimulusDir, or where it lies outside, its last name. It has its accepted differences as a list,
+// even an empty one, and not as a file.
 func (j Job) Sendable(stimulusDir string) Job {
+	j.Sweep.AcceptedFile, j.Sweep.Accepted = "", append([]Accepted{}, j.Sweep.Accepted...)
 	if file := j.Stimulus.File; file != "" {
 		j.Stimulus.File = filepath.Base(file)
 		if within, err := filepath.Rel(stimulusDir, file); err == nil && filepath.IsLocal(within) {
@@ -213,12 +228,12 @@ func (j Job) Sendable(stimulusDir string) Job {
 }
 
 // TOML writes the job with every key, so that it means the same to any daemon.
-func (j Job) TOML() string { return encode(j) }
+func (j Job) TOML() string { return encode(j) + j.overridesTOML() }
 
 // TOML writes the hardware tables with every key.
 func (r Rig) TOML() string { return encode(r) }
 
-func encode[Tables Job | Rig](tables Tables) string {
+func encode[Tables Job | Rig | acceptedDocument](tables Tables) string {
 	var text bytes.Buffer
 	encoder := toml.NewEncoder(&text)
 	encoder.Indent = ""

@@ -67,7 +67,7 @@ func TestBadConfigsNameTheFileTheKeyAndTheMend(t *testing.T) {
 		{"takes = 10", "taks = 10", `sweep.taks: unknown key; did you mean "takes"?`},
 		{"takes = 10", "takes = 10\nTakes = 3", `sweep.Takes: unknown key; did you mean "takes"?`},
 		{"[sweep]", "[Sweep]", `Sweep: unknown key; did you mean "sweep"?`},
-		{"takes = 10", "loudness = 1", "sweep.loudness: unknown key; use one of: baseline,"},
+		{"takes = 10", "loudness = 1", "sweep.loudness: unknown key; use one of: accepted,"},
 		{`serial_port =`, `Serial_Port =`, `units.old.Serial_Port: unknown key; did you mean "serial_port"?`},
 		{"takes = 10", "settle = 500", `sweep.settle: 500 is not a duration: write it in quotes with a unit`},
 		{"takes = 10", `settle = "500"`, `sweep.settle: "500" is not a duration`},

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -88,6 +89,9 @@ func (p Presets) String() string {
 	}
 	return strings.Join(items, ", ")
 }
+
+// Has says whether a preset is among them.
+func (p Presets) Has(preset int) bool { return p.All || slices.Contains(p.Numbers, preset) }
 
 // presetList gathers presets in order, dropping repeats.
 type presetList struct {

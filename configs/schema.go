@@ -14,6 +14,8 @@ import (
 
 	"github.com/BurntSushi/toml"
 	"github.com/agnivade/levenshtein"
+
+	"github.com/quaalm/quaalm/analysis"
 )
 
 // The TOML decoder is lenient where a test rig must not be: it skips unknown keys, matches keys in
@@ -174,6 +176,9 @@ func tomlFields(schema reflect.Type) map[string]reflect.Type {
 		if name, _, _ := strings.Cut(field.Tag.Get("toml"), ","); name != "" && name != "-" {
 			fields[name] = field.Type
 		}
+	}
+	if schema == reflect.TypeFor[analysis.Options]() {
+		fields["overrides"] = reflect.TypeFor[[]Override]()
 	}
 	return fields
 }

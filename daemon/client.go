@@ -56,6 +56,11 @@ func (c Client) Status(ctx context.Context) (Status, error) {
 	return call[Status](ctx, c, http.MethodGet, "/status", "")
 }
 
+// Hardware fetches the values of the daemon's own hardware tables, which are those that its results record.
+func (c Client) Hardware(ctx context.Context) (configs.Hardware, error) {
+	return call[configs.Hardware](ctx, c, http.MethodGet, "/hardware", "")
+}
+
 // Cancel ends a queued or running sweep.
 func (c Client) Cancel(ctx context.Context, id string) (Sweep, error) {
 	return call[Sweep](ctx, c, http.MethodPost, "/sweeps/"+url.PathEscape(id)+"/cancel", "")

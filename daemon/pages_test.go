@@ -120,8 +120,10 @@ func TestAMorningAtTheDesk(t *testing.T) {
 	wantText(t, browser.Text("#results tbody .badge"), "different") // the machine's verdict stands
 	fitsWindow(t, browser, "judged")
 
+	browser.Click(".chips [value=different]")
 	browser.Click(".rerun")
-	browser.WaitText("main", "2 presets")
+	browser.Click("#rerun-confirm")
+	browser.WaitText(".title", "2 presets")
 	browser.Wait(`document.querySelectorAll("#results tbody tr").length === 2`)
 	browser.Click(`nav a[href="/#/history"]`)
 	browser.Wait(`document.querySelector("h1").innerText === "History" && document.querySelectorAll("tbody tr").length === 3`)

@@ -12,6 +12,7 @@ import (
 	"github.com/google/renameio/v2"
 
 	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/report"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/takes"
@@ -30,11 +31,13 @@ type ReportOptions struct {
 	Format string
 	// File, if set, gets the report in place of the writer. It is replaced whole or not at all.
 	File string
-	// Sort orders the results of each verdict: "recorded" or "", "preset", or worst first by
-	// "blind_hasqi", "hasqi" or "prequel".
+	// Sort orders the results of each verdict: "worst" or "" for the furthest over tolerance first,
+	// "recorded", "preset", or worst first by "blind_hasqi", "hasqi" or "prequel".
 	Sort string
-	// Pictures is how many failures an HTML report draws.
+	// Pictures is how many failures an HTML report draws, the causes' examples first.
 	Pictures int
+	// EachCause draws one example of each cause, whatever Pictures says.
+	EachCause bool
 	// OnWarning, if set, is told of what had to be left out.
 	OnWarning func(message string)
 }
@@ -66,7 +69,7 @@ func WriteReport(ctx context.Context, out io.Writer, options ReportOptions) (Sum
 	if err != nil {
 		return Summary{}, fmt.Errorf("%w in %s, whose latest is %s", err, data.Dir(), latest[0].ID)
 	}
-	loaded.Pictures, loaded.Warn = options.Pictures, options.OnWarning
+	loaded.Pictures, loaded.EachCause, loaded.Warn = options.Pictures, options.EachCause, options.OnWarning
 	if err := loaded.Sort(options.Sort); err != nil {
 		return Summary{}, err
 	}
@@ -80,13 +83,21 @@ func WriteReport(ctx context.Context, out io.Writer, options ReportOptions) (Sum
 type ComparisonReport struct {
 	path   string
 	format report.Format
+	// settings is nil where the caller has not told them.
+	settings *report.Settings
 }
 
 // NewComparisonReport checks a path before time is spent on the comparison. Its extension gives
 // the format: .html, .json, .csv, or .xml for JUnit.
 func NewComparisonReport(path string) (ComparisonReport, error) {
 	format, err := report.FormatOfFile(path)
-	return ComparisonReport{path, format}, cmp.Or(err, checkReportFolder(path))
+	return ComparisonReport{path: path, format: format}, cmp.Or(err, checkReportFolder(path))
+}
+
+// JudgedBy returns a report that also states the tolerances.
+func (c ComparisonReport) JudgedBy(options analysis.Options) ComparisonReport {
+	c.settings = report.SettingsOf(configs.Job{Analysis: options})
+	return c
 }
 
 // Write writes the file, for the result of judging the takes in two folders.
@@ -96,7 +107,9 @@ func (c ComparisonReport) Write(ctx context.Context, referenceFolder, testFolder
 			return err
 		}
 	}
-	return saveReport(ctx, c.path, c.format, report.OfFolders(referenceFolder, testFolder, result))
+	written := report.OfFolders(referenceFolder, testFolder, result)
+	written.Settings = c.settings
+	return saveReport(ctx, c.path, c.format, written)
 }
 
 func checkReportFolder(path string) error {

@@ -13,6 +13,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
 
@@ -39,12 +40,21 @@ func resumeSweep(ctx context.Context, config *configs.Config, data *store.Store,
 			changed = append(changed, "--presets")
 		}
 	}
+	if options.Build != nil && *options.Build != found.Build {
+		changed = append(changed, "--build")
+	}
 	if len(changed) > 0 {
 		return "", nil, config.Blame(fmt.Errorf("sweep %s cannot be resumed, since the config has changed (%s): change it back, or start anew without --resume",
 			found.ID, strings.Join(changed[:min(len(changed), 6)], ", ")))
 	}
 	if release, err = data.Claim(ctx, found.ID, "sweep "+found.ID); err != nil {
 		return "", nil, FaultError{err}
+	}
+	if config.Sweep.Accepted != nil {
+		if err := review.Apply(ctx, data, found.ID, config.Sweep.Accepted); err != nil {
+			release()
+			return "", nil, FaultError{err}
+		}
 	}
 	return found.ID, release, nil
 }
@@ -73,7 +83,7 @@ func snapshotOf(config *configs.Config) (string, error) {
 		if err != nil {
 			return "", config.Blame(fmt.Errorf("stimulus.file: %w", err))
 		}
-		fmt.Fprintf(&digests, "stimulus.file = \"%x\"\n", sha256.Sum256(recording))
+		digests.WriteString(stimulusDigest(recording))
 	}
 	for _, name := range slices.Sorted(maps.Keys(config.Units)) {
 		if unit := config.Units[name]; unit.ProgramMapFile != "" {
@@ -81,7 +91,16 @@ func snapshotOf(config *configs.Config) (string, error) {
 			fmt.Fprintf(&digests, "%q.program_map = \"%x\"\n", name, sha256.Sum256(fmt.Append(nil, unit.ProgramMap)))
 		}
 	}
-	return config.Rig.TOML() + config.Job.TOML() + digests.String(), nil
+	// What is accepted decides no verdict, and may change while a sweep is interrupted.
+	job := config.Job
+	job.Sweep.Accepted, job.Sweep.AcceptedFile = nil, ""
+	return config.Rig.TOML() + job.TOML() + digests.String(), nil
+}
+
+const stimulusDigestKey = "stimulus.file = "
+
+func stimulusDigest(recording []byte) string {
+	return fmt.Sprintf("%s\"%x\"\n", stimulusDigestKey, sha256.Sum256(recording))
 }
 
 // changedKeys lists the keys whose values differ between two snapshots.

@@ -18,6 +18,8 @@ type SweepOptions struct {
 	DataDir string
 	// Presets, if set, replaces the config's.
 	Presets *configs.Presets
+	// Build, if set, replaces the config's.
+	Build *string
 	// Resume goes on with this config's latest sweep, at its first unfinished preset.
 	Resume bool
 	// ResumeID, if set, names the sweep that Resume goes on with.
@@ -32,6 +34,12 @@ func RunSweep(ctx context.Context, config *configs.Config, options SweepOptions)
 	job := config.Job
 	if options.Presets != nil {
 		job.Sweep.Presets = options.Presets
+	}
+	if options.Build != nil {
+		var err error
+		if job, err = job.WithBuild(*options.Build); err != nil {
+			return Sweep{}, err
+		}
 	}
 	if !options.Resume {
 		if err := config.CheckJob(job); err != nil {

@@ -55,7 +55,7 @@ func compareCommand() *cobra.Command {
 			_, err = io.WriteString(cmd.OutOrStdout(), describeComparison(result, settings.Features))
 		}
 		if err == nil && *reportPath != "" {
-			err = report.Write(cmd.Context(), args[0], args[1], result)
+			err = report.JudgedBy(settings.Options).Write(cmd.Context(), args[0], args[1], result)
 		}
 		if err != nil {
 			return err

@@ -86,6 +86,14 @@ var manualSettings = map[string]manualSetting{
 		r.blanks = []string{"20261221-101500-a1b2", r.latestSweep().ID}
 		r.record("takes/old", "takes/new")
 	}},
+	"review.md": {
+		prepare: func(r *reader) {
+			r.run("quaalm sweep rig.toml --presets 13,10007", exitDifferent)
+			r.blanks = []string{"20261221-101500-a1b2", r.latestSweep().ID, "--build 2.1.0-b17", "--build 2.1.0-b17 --presets 13"}
+		},
+		exits: different("quaalm sweep rig.toml --build 2.1.0-b17", "quaalm sweep rig.toml --rerun 20261221-101500-a1b2 --build 2.1.0-b18",
+			"quaalm rejudge 20261221-101500-a1b2 --config rig.toml"),
+	},
 	"sweeps.md": {exits: different("quaalm sweep rig.toml", "quaalm sweep rig.toml --presets 12,3524", "quaalm sweep rig.toml --resume")},
 	"words.md": {prepare: func(r *reader) {
 		server := jacktest.Start(r)

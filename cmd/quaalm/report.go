@@ -25,8 +25,8 @@ func reportCommand() *cobra.Command {
 	asJSON, flags := jsonFlag(cmd), cmd.Flags()
 	flags.StringVar(&options.Format, "format", "", "the `kind`: html, json, csv, junit, or judgments for 'quaalm evaluate' (default: by --out's extension, else html)")
 	flags.StringVarP(&options.File, "out", "o", "", "the `file` to write (default: standard output)")
-	flags.StringVar(&options.Sort, "sort", "recorded", "the `order` within each verdict: recorded, preset, or worst first by blind_hasqi, hasqi or prequel")
-	flags.IntVar(&options.Pictures, "pictures", daemon.DefaultReportPictures, "the `number` of failures that an HTML report draws")
+	flags.StringVar(&options.Sort, "sort", "worst", "the `order` within each verdict: worst (furthest over tolerance), recorded, preset, or worst first by blind_hasqi, hasqi or prequel")
+	flags.IntVar(&options.Pictures, "pictures", 0, "the `number` of failures that an HTML report draws (default: one example of each cause)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		switch {
 		case *asJSON && options.Format != "" && !strings.EqualFold(options.Format, "json"):
@@ -39,6 +39,7 @@ func reportCommand() *cobra.Command {
 		if options.Pictures < 0 {
 			return errors.New("--pictures must be 0 or more")
 		}
+		options.EachCause = !flags.Changed("pictures")
 		if len(args) == 1 {
 			options.Sweep = args[0]
 		}

@@ -16,7 +16,7 @@ import (
 // commands lists every command; each has a file of its own.
 var commands = []func() *cobra.Command{
 	sweepCommand, checkCommand, initCommand, devicesCommand, stimulusCommand,
-	compareCommand, evaluateCommand, reportCommand,
+	compareCommand, evaluateCommand, reportCommand, acceptCommand, rejudgeCommand, historyCommand,
 	serveCommand, submitCommand, statusCommand, cancelCommand, syncCommand,
 	baselineCommand, lineCommand,
 	inspectCommand, gradeCommand, wordsCommand, trainCommand, manCommand,

@@ -38,7 +38,7 @@ func statusCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return printSweep(cmd, sweep, *asJSON)
+			return printSweep(cmd, sweepView{Sweep: sweep}, *asJSON)
 		}
 		if client.fleet != nil {
 			return showFleet(cmd, client.fleet, *asJSON)

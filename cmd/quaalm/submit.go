@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -20,7 +21,7 @@ func submitCommand() *cobra.Command {
 		Long:  "Queue a config's sweep on a daemon, or share it among a fleet's racks. Only [sweep], [stimulus], [probe] and [analysis] are sent.",
 		Args:  arguments(1),
 	}
-	asJSON, presets, connect := jsonFlag(cmd), presetsFlag(cmd), clientFlags(cmd)
+	asJSON, flags, connect := jsonFlag(cmd), addJobFlags(cmd), clientFlags(cmd)
 	wait := cmd.Flags().Bool("wait", false, "show progress, and exit with the verdict as 'quaalm sweep' would")
 	racks := cmd.Flags().StringSlice("racks", nil, "give the work only to the fleet's racks of these `names`")
 	noTakesFlag(cmd)
@@ -29,14 +30,26 @@ func submitCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if presets.Presets != nil {
-			job.Sweep.Presets = presets.Presets
+		if build := flags.buildLabel(); build != nil {
+			if job, err = job.WithBuild(*build); err != nil {
+				return err
+			}
 		}
 		client, err := connect(args[0])
 		if err != nil {
 			return err
 		}
 		defer client.close()
+		warnOfNoAcceptedFile(cmd, job)
+		settled, err := flags.rerunOf(job, func(id string) (daemon.Sweep, error) { return client.Sweep(cmd.Context(), id) })
+		if err != nil {
+			return err
+		}
+		if settled != nil {
+			return concludeSweep(cmd, sweepView{Sweep: *settled}, *asJSON)
+		}
+		job.Sweep.Presets = cmp.Or(flags.presets.Presets, job.Sweep.Presets)
+		client.warnOfOtherHardware(cmd, args[0])
 		sweep, err := client.submit(cmd, job, *racks)
 		switch {
 		case err != nil:
@@ -54,7 +67,7 @@ func submitCommand() *cobra.Command {
 			fmt.Fprintf(cmd.ErrOrStderr(), "quaalm: sweep %s was not cancelled: see 'quaalm status' and 'quaalm cancel'\n", sweep.ID)
 			return noVerdictError{err}
 		}
-		return concludeSweep(cmd, ended, *asJSON)
+		return concludeSweep(cmd, sweepView{Sweep: ended, accepted: job.Sweep.Accepted}, *asJSON)
 	}
 	return cmd
 }
@@ -76,4 +89,20 @@ func (r remote) submit(cmd *cobra.Command, job configs.Job, racks []string) (dae
 		fmt.Fprintln(cmd.ErrOrStderr(), oneLine(fmt.Sprintf("not rack %s: %s", rack, fit.Others[rack])))
 	}
 	return sweep, nil
+}
+
+// warnOfOtherHardware tells where a file's hardware tables, which are not sent, differ from the daemon's.
+// Whatever keeps the two from being compared is left for the submission itself to report.
+func (r remote) warnOfOtherHardware(cmd *cobra.Command, path string) {
+	here, err := configs.LoadHardware(path)
+	if err != nil || len(here) == 0 || r.fleet != nil {
+		return
+	}
+	there, err := r.daemon.Hardware(cmd.Context())
+	if differences := here.Differences(there); err == nil && len(differences) > 0 {
+		for _, difference := range differences {
+			cmd.PrintErrf("quaalm: warning: %s: %s\n", path, oneLine(difference))
+		}
+		cmd.PrintErrln("quaalm: the daemon uses and records its own hardware tables: change its file and restart it, or label what is under test with --build")
+	}
 }

@@ -16,7 +16,7 @@ func sweepCommand() *cobra.Command {
 		Example: "  quaalm sweep rig.toml\n  quaalm sweep rig.toml --presets 12,221-225\n  quaalm sweep rig.toml --resume",
 		Args:    arguments(1),
 	}
-	asJSON, presets := jsonFlag(cmd), presetsFlag(cmd)
+	asJSON, flags := jsonFlag(cmd), addJobFlags(cmd)
 	resume := cmd.Flags().Bool("resume", false, "go on with this config's unfinished sweep")
 	id := cmd.Flags().String("id", "", "resume the sweep of this `ID`, and not the latest")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -24,10 +24,19 @@ func sweepCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		options := daemon.SweepOptions{Presets: presets.Presets, Resume: *resume || *id != "", ResumeID: *id}
+		options := daemon.SweepOptions{Build: flags.buildLabel(), Resume: *resume || *id != "", ResumeID: *id}
 		if options.DataDir, err = dataFolder(cmd); err != nil {
 			return err
 		}
+		warnOfNoAcceptedFile(cmd, config.Job)
+		settled, err := flags.rerunOf(config.Job, func(id string) (daemon.Sweep, error) { return daemon.ReadSweep(cmd.Context(), options.DataDir, id) })
+		if err != nil {
+			return err
+		}
+		if settled != nil {
+			return concludeSweep(cmd, sweepView{Sweep: *settled}, *asJSON)
+		}
+		options.Presets = flags.presets.Presets
 		view := startSweepProgress()
 		options.OnEvent = view.show
 		sweep, err := daemon.RunSweep(cmd.Context(), config, options)
@@ -38,7 +47,9 @@ func sweepCommand() *cobra.Command {
 		if sweep.State != daemon.Finished {
 			fmt.Fprintf(cmd.ErrOrStderr(), "quaalm: sweep %s: %s\nquaalm: finished presets are saved; to go on, run the same command with --resume, or with --id %s after another sweep\n", sweep.State, sweep.Message, sweep.ID)
 		}
-		return concludeSweep(cmd, sweep, *asJSON)
+		// The verdict does not wait on history, so a failure to read that only leaves the changes out.
+		changes, _ := daemon.ReadChanges(cmd.Context(), options.DataDir, sweep)
+		return concludeSweep(cmd, sweepView{Sweep: sweep, accepted: config.Sweep.Accepted, changes: changes}, *asJSON)
 	}
 	return cmd
 }

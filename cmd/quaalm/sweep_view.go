@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -57,9 +58,16 @@ func (p *sweepProgress) show(event daemon.Event) {
 	}
 }
 
+// sweepView is a sweep with what else its summary tells of, where the command knows it.
+type sweepView struct {
+	daemon.Sweep
+	accepted []configs.Accepted
+	changes  *daemon.Changes
+}
+
 // concludeSweep prints a sweep that has ended, and returns its exit code. An unfinished sweep has
 // no verdict to gate on, whatever its results so far.
-func concludeSweep(cmd *cobra.Command, sweep daemon.Sweep, asJSON bool) error {
+func concludeSweep(cmd *cobra.Command, sweep sweepView, asJSON bool) error {
 	if err := printSweep(cmd, sweep, asJSON); err != nil {
 		return err
 	}
@@ -69,32 +77,40 @@ func concludeSweep(cmd *cobra.Command, sweep daemon.Sweep, asJSON bool) error {
 	if sweep.State != daemon.Finished {
 		return exitNoVerdict
 	}
-	return exitFor(sweep.Verdict)
+	return exitFor(sweep.OpenVerdict())
 }
 
-func printSweep(cmd *cobra.Command, sweep daemon.Sweep, asJSON bool) error {
+func printSweep(cmd *cobra.Command, sweep sweepView, asJSON bool) error {
 	if asJSON {
-		return printJSON(cmd, sweep)
+		printNotices(cmd.ErrOrStderr(), sweep)
+		return printJSON(cmd, sweep.Sweep)
 	}
-	out := cmd.OutOrStdout()
-	if err := printResults(out, sweep); err != nil {
+	out, causes := cmd.OutOrStdout(), daemon.Causes(sweep.Sweep)
+	if err := errors.Join(printCauses(out, sweep.Sweep, causes), printResults(out, sweep.Sweep, causes)); err != nil {
 		return err
 	}
-	printWarnings(out, sweep)
+	printWarnings(out, sweep.Sweep)
 	if notice := sweep.ProbeNotice(); notice != "" {
 		fmt.Fprintln(out, notice)
 	}
 	if len(sweep.Faults) > 0 {
 		fmt.Fprintf(out, "Faults on record: %d. The last: %s\n", len(sweep.Faults), oneLine(sweep.Faults[len(sweep.Faults)-1].Message))
 	}
+	printNotices(out, sweep)
 	where := ""
+	if sweep.Build != "" {
+		where = " of build " + oneLine(sweep.Build)
+	}
 	if sweep.Virtual {
-		where = " on the virtual rack"
+		where += " on the virtual rack"
 	}
 	fmt.Fprintf(out, "Sweep %s%s is %s: %d of %d presets; %d different, %d inconclusive, %d equivalent.\n",
 		sweep.ID, where, stateOf(sweep.Summary), sweep.Done, sweep.Presets, sweep.Counts.Different, sweep.Counts.Inconclusive, sweep.Counts.Equivalent)
 	if len(sweep.Results) > 0 && sweep.Results[0].Method != analysis.MethodPanel {
 		fmt.Fprintf(out, "Judged by the %s method, and not by the panel.\n", sweep.Results[0].Method)
+	}
+	if accepted := sweep.AcceptedCounts.Failures(); accepted > 0 {
+		fmt.Fprintf(out, "Failures accepted: %d. Open: %d.\n", accepted, sweep.Open())
 	}
 	if sweep.State.Ended() {
 		fmt.Fprintf(out, "Verdict: %s\n", sweep.Verdict)
@@ -102,21 +118,32 @@ func printSweep(cmd *cobra.Command, sweep daemon.Sweep, asJSON bool) error {
 	return nil
 }
 
-func printResults(out io.Writer, sweep daemon.Sweep) error {
+func printResults(out io.Writer, sweep daemon.Sweep, causes []daemon.Cause) error {
 	if len(sweep.Results) == 0 {
 		return nil
 	}
 	table := newTable(out, "PRESET", "NAME", "UNIT", "VERDICT", "TAKES", "VOTE", "FINDING")
-	for _, result := range sweep.FailuresFirst() {
+	isExplained, explained := explainedResults(causes), 0
+	for _, result := range sweep.WorstFirst() {
+		if isExplained(result) {
+			explained++
+			continue
+		}
 		if !result.DeservesListening() && sweep.Counts.Equivalent > maxPassesListed {
 			continue
 		}
-		vote := "-"
+		vote, reason := "-", reasonFor(result.Result)
+		if result.Accepted != nil {
+			reason += " (accepted: " + result.Accepted.Why + ")"
+		}
 		if result.VotePercent.Finite() {
 			vote = fmt.Sprintf("%.0f%%", result.VotePercent)
 		}
 		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%d\t%s\t%s\n",
-			result.Preset, oneLine(result.PresetName), result.Unit, result.Verdict, result.Takes, vote, oneLine(reasonFor(result.Result)))
+			result.Preset, oneLine(result.PresetName), result.Unit, result.Verdict, result.Takes, vote, oneLine(reason))
+	}
+	if explained > 0 {
+		fmt.Fprintf(table, "And %d with only a common cause above: 'quaalm report' lists them.\n", explained)
 	}
 	fmt.Fprintln(table)
 	return table.Flush()

@@ -107,6 +107,15 @@ paths:
       responses:
         "200": {description: The status., content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
         default: {$ref: "#/components/responses/Error"}
+  /api/v1/hardware:
+    get:
+      summary: The values of the daemon's hardware tables
+      description: A program map has only its file's name, and a command only its program and a digest of its arguments.
+      responses:
+        "200":
+          description: Each value as text, by its key's full name, such as units.new.firmware.
+          content: {application/json: {schema: {type: object, additionalProperties: {type: string}}}}
+        default: {$ref: "#/components/responses/Error"}
   /api/v1/words:
     get:
       summary: The learnt words
@@ -203,14 +212,145 @@ paths:
                   presets: {type: string}
                   takes: {type: integer}
                   keep: {type: string, enum: [all, different, none]}
+                  build: {type: string}
+                  accepted_file: {type: string, description: The file that the accept route writes.}
         default: {$ref: "#/components/responses/Error"}
   /api/v1/sweeps/{id}/rerun:
     parameters: [{$ref: "#/components/parameters/id"}]
     post:
-      summary: Queue a sweep's job again, for its different and inconclusive presets
-      description: A sweep with none gives 409.
+      summary: Queue a sweep's job again, for some of its presets
+      description: Without presets, they are the failures that are not accepted, and a sweep with none gives 409.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                presets: {type: array, items: {type: integer}}
+                build: {type: string, description: "By default, the sweep's own."}
       responses:
         "201": {$ref: "#/components/responses/Sweep"}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/causes:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      summary: A sweep's failures grouped by what they share, and what it was judged by
+      responses:
+        "200":
+          description: The causes, the most pressing first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [causes, unused_entries, analysis]
+                properties:
+                  causes: {type: array, items: {$ref: "#/components/schemas/Cause"}}
+                  unused_entries:
+                    type: array
+                    description: The accepted differences that no longer apply to some presets.
+                    items:
+                      type: object
+                      required: [check, by, why, presets, reason, message]
+                      properties:
+                        check: {type: string}
+                        by: {type: string}
+                        why: {type: string}
+                        presets: {type: array, items: {type: integer}}
+                        reason: {type: string, enum: [gone, outgrown, replaced]}
+                        message: {type: string}
+                  analysis:
+                    type: object
+                    description: The keys of the job's analysis table.
+                    required: [method, tolerances, overrides]
+                    properties:
+                      method: {type: string}
+                      tolerances: {type: object}
+                      overrides: {type: array, items: {type: object, properties: {presets: {type: string}, tolerances: {type: string}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/sweeps/{id}/accept:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      summary: Sign differences off, in the daemon's own file of accepted differences
+      description: Give presets, a cause, or both. With a cause, a preset's findings that other causes list stay open.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [why]
+              properties:
+                by: {type: string, maxLength: 100}
+                why: {type: string, maxLength: 2000}
+                presets: {type: array, items: {type: integer}}
+                unit: {type: string}
+                cause: {type: string, description: A cause's id.}
+      responses:
+        "201":
+          description: What was done.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [file, entries, presets, refused, open]
+                properties:
+                  file: {type: string}
+                  entries: {type: integer, description: How many were added.}
+                  presets: {type: array, items: {type: integer}}
+                  refused:
+                    type: array
+                    items: {type: object, properties: {preset: {type: integer}, unit: {type: string}, reason: {type: string}}}
+                  open: {type: integer, description: The sweep's failures that are still not accepted.}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/accepted.toml:
+    get:
+      summary: The daemon's file of accepted differences
+      responses:
+        "200": {description: "The file, which is empty until something is accepted.", content: {application/toml: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/port:
+    get:
+      summary: The latest verdict of every preset of one test unit against one reference, and the trend by build
+      parameters:
+        - {name: number, in: query, description: "The port's place in ports, from 1.", schema: {type: integer, minimum: 1, default: 1}}
+      responses:
+        "200":
+          description: The ports, the most recently swept first, and the state of one if there are any.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [ports]
+                properties:
+                  ports: {type: array, items: {$ref: "#/components/schemas/Port"}}
+                  state: {$ref: "#/components/schemas/PortState"}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/presets/{preset}/history:
+    parameters: [{$ref: "#/components/parameters/preset"}]
+    get:
+      summary: A preset's results in every sweep, the latest first
+      responses:
+        "200":
+          description: The results.
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  allOf:
+                    - {$ref: "#/components/schemas/Source"}
+                    - {$ref: "#/components/schemas/Port"}
+                    - type: object
+                      required: [preset, verdict, findings, judgments, recorded]
+                      properties:
+                        preset: {type: integer}
+                        preset_name: {type: string}
+                        verdict: {$ref: "#/components/schemas/Verdict"}
+                        accepted: {$ref: "#/components/schemas/Acceptance"}
+                        findings: {type: array, items: {$ref: "#/components/schemas/Finding"}}
+                        judgments: {type: array, items: {$ref: "#/components/schemas/Judgment"}}
+                        recorded: {type: string, format: date-time}
+                        rejudges: {type: string}
         default: {$ref: "#/components/responses/Error"}
   /api/v1/sweeps/{id}/report:
     parameters: [{$ref: "#/components/parameters/id"}]
@@ -218,19 +358,19 @@ paths:
       summary: A sweep's report, as "quaalm report" writes it
       parameters:
         - {name: format, in: query, schema: {type: string, enum: [html, json, csv, junit, judgments], default: html}}
-        - {name: sort, in: query, schema: {type: string, enum: [recorded, preset, blind_hasqi, hasqi, prequel], default: recorded}}
+        - {name: sort, in: query, schema: {type: string, enum: [worst, recorded, preset, blind_hasqi, hasqi, prequel], default: worst}}
       responses:
         "200": {description: The report., content: {text/html: {}, application/json: {}, text/csv: {}, application/xml: {}}}
         default: {$ref: "#/components/responses/Error"}
   /api/v1/sweeps/{id}/changes:
     parameters: [{$ref: "#/components/parameters/id"}]
     get:
-      summary: The verdicts that have changed since another sweep
+      summary: What has changed since each preset's latest earlier result on the same units
       parameters:
-        - {name: since, in: query, description: "Its ID. By default, the latest earlier sweep of the same units that shares a preset.", schema: {type: string}}
+        - {name: since, in: query, description: The ID of one sweep to compare with instead., schema: {type: string}}
       responses:
         "200":
-          description: The changes, which are left out if there is no such sweep.
+          description: The changes, which are left out if no preset has an earlier result.
           content:
             application/json:
               schema:
@@ -241,7 +381,10 @@ paths:
                     required: [since, compared, newly_different, mended, other]
                     properties:
                       since: {$ref: "#/components/schemas/Summary"}
-                      compared: {type: integer, description: The results that both sweeps have.}
+                      sweeps: {type: integer, description: How many sweeps the earlier results are from. The latest is since.}
+                      compared: {type: integer, description: The results that have an earlier one.}
+                      worse: {$ref: "#/components/schemas/ChangeList"}
+                      first_failures: {$ref: "#/components/schemas/ChangeList"}
                       newly_different: {$ref: "#/components/schemas/ChangeList"}
                       mended: {$ref: "#/components/schemas/ChangeList"}
                       other: {$ref: "#/components/schemas/ChangeList"}
@@ -454,6 +597,12 @@ components:
         paused: {type: boolean, description: A running sweep waits for a person.}
         message: {type: string, description: "Why it is paused, or why it ended early."}
         origin: {type: string, description: What runs it.}
+        build: {type: string, description: The user's label for what was under test.}
+        rejudges: {type: string, description: The sweep whose takes this one judged again.}
+        accepted_counts:
+          type: object
+          description: Those of the counts that are accepted.
+          properties: {equivalent: {type: integer}, different: {type: integer}, inconclusive: {type: integer}}
         virtual: {type: boolean}
         reference: {type: string}
         baseline: {type: string}
@@ -526,6 +675,10 @@ components:
         version: {type: string}
         recorded: {type: string, format: date-time}
         takes_kept: {type: boolean}
+        accepted: {$ref: "#/components/schemas/Acceptance"}
+        partly_accepted: {$ref: "#/components/schemas/Acceptance"}
+        doubt: {$ref: "#/components/schemas/Finding"}
+        carried_over: {type: boolean, description: "It was not judged again, since no takes were kept."}
     Finding:
       type: object
       required: [check, message]
@@ -621,16 +774,83 @@ components:
         last_fault: {type: object, nullable: true, properties: {preset: {type: integer, nullable: true}, time: {type: string, format: date-time}, message: {type: string}}}
         started: {type: string, format: date-time}
         last_seen: {type: string, format: date-time}
+    Acceptance:
+      type: object
+      required: [by, why, findings]
+      properties:
+        by: {type: string}
+        why: {type: string}
+        date: {type: string}
+        findings: {type: array, description: "Those that are accepted, from 1.", items: {type: integer}}
+    Cause:
+      type: object
+      required: [id, check, message, headline, presets, example, finding, unit, verdict, tolerances, acceptable, accepted, side_effects]
+      properties:
+        id: {type: string}
+        check: {type: string}
+        message: {type: string, description: What the presets share.}
+        headline: {type: string, description: "The same as a sentence, with any advice."}
+        presets: {type: array, items: {type: integer}}
+        example: {type: integer, description: The preset that shows it most plainly.}
+        finding: {type: integer, description: "Its place among the example's findings, from 1."}
+        unit: {type: string}
+        verdict: {$ref: "#/components/schemas/Verdict"}
+        tolerances: {type: number, description: "The median size as a multiple of the tolerance, or 0 if unknown."}
+        acceptable: {type: integer, description: The presets in which it can be accepted.}
+        accepted: {type: integer, description: The presets in which it is.}
+        side_effects: {type: array, description: The checks of the presets' findings that no cause lists., items: {type: string}}
+    Source:
+      type: object
+      required: [sweep, sweep_name, build, created]
+      properties: {sweep: {type: string}, sweep_name: {type: string}, build: {type: string}, created: {type: string, format: date-time}}
+    Port:
+      type: object
+      required: [unit, virtual]
+      properties: {unit: {type: string}, reference: {type: string}, baseline: {type: string}, virtual: {type: boolean}}
+    Standing:
+      type: object
+      description: Presets by their latest result. An accepted failure counts only as accepted.
+      properties: {different: {type: integer}, inconclusive: {type: integer}, accepted: {type: integer}, equivalent: {type: integer}}
+    PortState:
+      allOf:
+        - {$ref: "#/components/schemas/Port"}
+        - type: object
+          required: [standing, trend, presets]
+          properties:
+            standing: {$ref: "#/components/schemas/Standing"}
+            trend:
+              type: array
+              description: A step for each run of sweeps of one build, the oldest first.
+              items:
+                allOf:
+                  - {$ref: "#/components/schemas/Source"}
+                  - type: object
+                    properties: {sweeps: {type: integer}, tested: {type: integer}, standing: {$ref: "#/components/schemas/Standing"}}
+            presets:
+              type: array
+              items:
+                allOf:
+                  - {$ref: "#/components/schemas/Source"}
+                  - type: object
+                    required: [preset, verdict, accepted, finding]
+                    properties:
+                      preset: {type: integer}
+                      preset_name: {type: string}
+                      verdict: {$ref: "#/components/schemas/Verdict"}
+                      accepted: {type: boolean}
+                      finding: {type: string}
     ChangeList:
       type: array
       items:
         type: object
-        required: [preset, unit, before, now, finding]
+        required: [preset, unit, now, finding]
         properties:
           preset: {type: integer}
           preset_name: {type: string}
           unit: {type: string}
           before: {$ref: "#/components/schemas/Verdict"}
+          since: {$ref: "#/components/schemas/Source"}
+          accepted: {type: boolean}
           now: {$ref: "#/components/schemas/Verdict"}
           finding: {type: string, description: "The leading one now, or for an equivalent result the one before."}
     Judgment:
@@ -649,6 +869,10 @@ components:
       required: [judgments, agreement]
       properties:
         judgments: {type: array, items: {$ref: "#/components/schemas/Judgment"}}
+        earlier:
+          type: array
+          description: Up to five judgments of each preset in earlier sweeps of the same units, the latest first.
+          items: {allOf: [{$ref: "#/components/schemas/Judgment"}, {$ref: "#/components/schemas/Source"}]}
         agreement:
           type: object
           description: Judgments of inconclusive results are in neither count.

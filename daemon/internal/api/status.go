@@ -58,3 +58,8 @@ func (s Sweeps) status(w http.ResponseWriter, r *http.Request) (err error) {
 	status.Queue = append(status.Queue, shared...)
 	return WriteJSON(w, http.StatusOK, status)
 }
+
+// hardware lets a client tell its user where the file that it submits describes another rig.
+func (s Sweeps) hardware(w http.ResponseWriter, _ *http.Request) error {
+	return WriteJSON(w, http.StatusOK, s.Config.Hardware())
+}

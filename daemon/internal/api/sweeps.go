@@ -43,6 +43,7 @@ func (s Sweeps) Routes() []Route {
 		{Method: http.MethodGet, Path: takes + "/{unit}/{take}", Handle: s.download},
 		{Method: http.MethodGet, Path: Prefix + "/events", Handle: s.events},
 		{Method: http.MethodGet, Path: Prefix + "/status", Handle: s.status},
+		{Method: http.MethodGet, Path: Prefix + "/hardware", Handle: s.hardware},
 		{Method: http.MethodGet, Path: Prefix + "/openapi.yaml", Public: true, Handle: serveOpenAPI},
 		{Method: http.MethodGet, Path: "/healthz", Public: true, Handle: s.health},
 	}

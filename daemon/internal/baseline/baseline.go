@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/stimulus"
@@ -132,6 +133,14 @@ func (b *Baseline) SignalTakes(preset int, signal stimulus.Kind, visit func(gold
 		}
 	}
 	return nil
+}
+
+// Sources is SignalTakes for a comparison that reads the takes itself.
+func (b *Baseline) Sources(preset int, signal stimulus.Kind) (sources []analysis.Source) {
+	for _, entry := range b.presets[preset].entriesOf(signal) {
+		sources = append(sources, analysis.Source{Signal: signal, Unit: entry.golden, Read: func() (audio.Buffer, error) { return b.read(entry) }})
+	}
+	return sources
 }
 
 // Verify holds the takes of some presets against their checksums.

@@ -8,9 +8,7 @@ import (
 	"embed"
 	"mime"
 	"net/http"
-	"slices"
 
-	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/frame"
@@ -39,6 +37,11 @@ func Routes(config *configs.Config, data *store.Store, work *queue.Queue) []api.
 		{Method: http.MethodGet, Path: api.Prefix + "/defaults", Handle: d.defaults},
 		{Method: http.MethodPost, Path: sweep + "/rerun", Handle: d.rerun},
 		{Method: http.MethodGet, Path: sweep + "/report", Handle: d.report},
+		{Method: http.MethodGet, Path: sweep + "/causes", Handle: d.causes},
+		{Method: http.MethodPost, Path: sweep + "/accept", Handle: d.accept},
+		{Method: http.MethodGet, Path: api.Prefix + "/accepted.toml", Handle: d.acceptedFile},
+		{Method: http.MethodGet, Path: api.Prefix + "/port", Handle: d.port},
+		{Method: http.MethodGet, Path: api.Prefix + "/presets/{preset}/history", Handle: d.presetHistory},
 		{Method: http.MethodGet, Path: sweep + "/changes", Handle: d.changes},
 		{Method: http.MethodGet, Path: sweep + "/judgments", Handle: d.listJudgments},
 		{Method: http.MethodPost, Path: sweep + "/judgments", Handle: d.addJudgment},
@@ -62,39 +65,10 @@ func (d desk) defaults(w http.ResponseWriter, _ *http.Request) error {
 		Presets   string       `json:"presets"`
 		Takes     int          `json:"takes"`
 		Keep      configs.Keep `json:"keep"`
-	}{sweep.Name, sweep.Reference, sweep.Baseline, append([]string{}, sweep.Test...), presets, sweep.Takes, sweep.Keep})
-}
-
-// rerun queues a sweep's job again, for the presets that were different or inconclusive.
-func (d desk) rerun(w http.ResponseWriter, r *http.Request) error {
-	sweep, err := d.store.Sweep(r.Context(), r.PathValue("id"))
-	if err != nil {
-		return err
-	}
-	var failed []int
-	for _, result := range sweep.Results {
-		if result.Verdict != analysis.Equivalent {
-			failed = append(failed, result.Preset)
-		}
-	}
-	if len(failed) == 0 {
-		return api.Errorf(http.StatusConflict, "sweep %s has no failures to run again", sweep.ID)
-	}
-	order, err := d.store.Order(r.Context(), sweep.ID)
-	if err != nil {
-		return err
-	}
-	job, err := configs.ParseJob(order.Job, configs.Default().Job)
-	if err != nil {
-		return err
-	}
-	job.Sweep.Presets = &configs.Presets{Numbers: slices.Compact(failed)} // a preset's results are neighbours
-	queued, err := d.queue.Submit(r.Context(), job.Sendable(d.config.Daemon.StimulusDir))
-	if err != nil {
-		return err
-	}
-	w.Header().Set("Location", api.Prefix+"/sweeps/"+queued.ID)
-	return api.WriteJSON(w, http.StatusCreated, store.Sweep{Summary: queued, Results: []store.Result{}, Faults: []store.Fault{}})
+		Build     string       `json:"build"`
+		// AcceptedFile is where the desk writes what is accepted.
+		AcceptedFile string `json:"accepted_file"`
+	}{sweep.Name, sweep.Reference, sweep.Baseline, append([]string{}, sweep.Test...), presets, sweep.Takes, sweep.Keep, sweep.Build, d.queue.AcceptedFile()})
 }
 
 func (d desk) report(w http.ResponseWriter, r *http.Request) error {
@@ -110,6 +84,7 @@ func (d desk) report(w http.ResponseWriter, r *http.Request) error {
 	if err := loaded.Sort(query.Get("sort")); err != nil {
 		return api.Errorf(http.StatusBadRequest, "%v", err)
 	}
+	loaded.EachCause = true
 	var content bytes.Buffer
 	if err := d.inTurn(r, func() error { return format.Write(r.Context(), &content, loaded) }); err != nil {
 		return err
@@ -132,18 +107,4 @@ func (d desk) inTurn(r *http.Request, draw func() error) error {
 	case <-r.Context().Done():
 		return r.Context().Err()
 	}
-}
-
-func (d desk) changes(w http.ResponseWriter, r *http.Request) error {
-	sweep, err := d.store.Sweep(r.Context(), r.PathValue("id"))
-	if err != nil {
-		return err
-	}
-	changes, err := report.ChangesSince(r.Context(), d.store, sweep, r.URL.Query().Get("since"))
-	if err != nil {
-		return err
-	}
-	return api.WriteJSON(w, http.StatusOK, struct {
-		Changes *report.Changes `json:"changes,omitempty"`
-	}{changes})
 }

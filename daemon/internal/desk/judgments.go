@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/quaalm/quaalm/daemon/internal/api"
+	"github.com/quaalm/quaalm/daemon/internal/history"
 	"github.com/quaalm/quaalm/daemon/internal/report"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
@@ -63,8 +64,13 @@ func (d desk) writeJudgments(w http.ResponseWriter, r *http.Request, status int)
 			return err
 		}
 	}
+	earlier, err := history.EarlierJudgments(r.Context(), d.store, sweep.ID)
+	if err != nil {
+		return err
+	}
 	return api.WriteJSON(w, status, struct {
-		Judgments []store.Judgment `json:"judgments"`
-		Agreement report.Agreement `json:"agreement"`
-	}{judgments, report.AgreementOf(judgments, judged)})
+		Judgments []store.Judgment          `json:"judgments"`
+		Agreement report.Agreement          `json:"agreement"`
+		Earlier   []history.EarlierJudgment `json:"earlier"`
+	}{judgments, report.AgreementOf(judgments, judged), earlier})
 }

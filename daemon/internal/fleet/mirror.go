@@ -115,7 +115,7 @@ func (m *mirror) create(ctx context.Context, id string, entry *jetstream.RawStre
 		return err
 	}
 	summary, err := m.store.Create(ctx, store.Summary{
-		ID: id, Name: job.Sweep.Name, Origin: store.FromFleet, Virtual: ordered.Terms.Virtual,
+		ID: id, Name: job.Sweep.Name, Build: job.Sweep.Build, Origin: store.FromFleet, Virtual: ordered.Terms.Virtual,
 		Reference: job.Sweep.Reference, Baseline: job.Sweep.Baseline, Test: job.Sweep.Test, Presets: len(job.Sweep.Presets.Numbers),
 	}, store.Order{Job: text, Config: string(conditions)})
 	if err != nil {

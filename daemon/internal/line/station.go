@@ -74,6 +74,8 @@ func (s Station) CheckUnit(unit Unit) error {
 func (s Station) plan() (*sweep.Plan, *limits, error) {
 	job := s.Config.Job
 	job.Sweep.StopEarly = s.Config.Line.StopEarly
+	// What was signed off on one unit says nothing of the next.
+	job.Sweep.Accepted, job.Sweep.AcceptedFile = nil, ""
 	switch {
 	case job.Sweep.Baseline == "":
 		return nil, nil, s.Config.Blame(errors.New(`sweep.baseline: missing: a line judges by a baseline; name one, such as "golden", in place of any reference`))

@@ -59,6 +59,9 @@ func (q *Queue) Plan(job configs.Job) (*sweep.Plan, error) {
 	if err == nil {
 		job.Stimulus.File, err = confineStimulus(q.config, job.Stimulus.File)
 	}
+	if err == nil {
+		job.Sweep, err = q.withAccepted(job.Sweep)
+	}
 	if err != nil {
 		return nil, RefusedError{err}
 	}

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/table"
 )
 
@@ -21,7 +23,10 @@ func writeCSV(_ context.Context, out io.Writer, r *Report) error {
 	sheet.Header("preset", "name", "unit", "verdict", "check", "finding", "other_findings", "warnings", "judgments",
 		"takes", "sample_rate", "method", "vote_percent", "log_kl", "latency_ms", "blind_hasqi", "hasqi", "prequel",
 		"reference", "rig", "virtual", "recorded", "sweep", "sweep_name", "sweep_state",
-		"signal", "tolerance_key", "bounds", "near_tolerance", "probe_takes", "sustain_seconds", "rig_seconds")
+		"signal", "tolerance_key", "bounds", "near_tolerance", "probe_takes", "sustain_seconds", "rig_seconds", "build",
+		"value", "reference_value", "value_unit", "times_tolerance", "tolerance", "overrides",
+		"causes", "accepted_by", "accepted_why", "earlier_judgments", "carried_over")
+	causes, earlier := r.causesByResult(), r.earlierByResult()
 	for _, result := range r.Results {
 		var leading analysis.Finding
 		var others []analysis.Finding
@@ -42,10 +47,21 @@ func writeCSV(_ context.Context, out io.Writer, r *Report) error {
 		for _, g := range grades {
 			cells = append(cells, table.Float(float64(g.value(result))))
 		}
-		sheet.Row(append(cells, table.Text(cmp.Or(r.Reference, r.Baseline)), table.Text(result.Rig), table.Text(strconv.FormatBool(result.Virtual)),
+		cells = append(cells, table.Text(cmp.Or(r.Reference, r.Baseline)), table.Text(result.Rig), table.Text(strconv.FormatBool(result.Virtual)),
 			timeCell(result.Recorded), table.Text(r.ID), table.Text(r.Name), table.Text(string(r.State)),
 			table.Text(string(leading.Signal)), table.Text(leading.ToleranceKey), table.Text(result.BoundsText()),
-			table.Text(strconv.FormatBool(result.NearTolerance)), table.Int(result.ProbeTakes), table.Float(result.SustainSeconds), table.Float(result.RigSeconds))...)
+			table.Text(strconv.FormatBool(result.NearTolerance)), table.Int(result.ProbeTakes), table.Float(result.SustainSeconds), table.Float(result.RigSeconds),
+			table.Text(r.Build))
+		times := math.NaN()
+		if leading.Tolerances > 0 {
+			times = leading.Tolerances
+		}
+		accepted := cmp.Or(result.Accepted, &store.Acceptance{})
+		sheet.Row(append(cells, numberCell(leading.Value), numberCell(leading.Reference), table.Text(leading.Unit), table.Float(times),
+			table.Float(r.Settings.toleranceOf(result, leading.ToleranceKey)),
+			joined(r.Settings.overridesOf(result), strings.TrimSpace), joined(causes[keyOf(result)], strings.TrimSpace),
+			table.Text(accepted.By), table.Text(accepted.Why), joined(earlier[keyOf(result)], describeEarlier),
+			table.Text(strconv.FormatBool(result.CarriedOver)))...)
 	}
 	return sheet.Flush()
 }
@@ -59,3 +75,10 @@ func joined[Item any](items []Item, text func(Item) string) table.Cell {
 }
 
 func timeCell(when time.Time) table.Cell { return table.Text(when.UTC().Format(time.RFC3339)) }
+
+func numberCell(number *analysis.Number) table.Cell {
+	if number == nil {
+		return table.Cell{}
+	}
+	return table.Float(float64(*number))
+}

@@ -40,6 +40,7 @@ func figuresOf(result store.Result) []figure {
 	add(result.VotePercent.Finite(), "vote", fmt.Sprintf("%.0f%% for equivalent", result.VotePercent))
 	add(result.LogKL.Finite(), "ln KL", fmt.Sprintf("%.2f", result.LogKL))
 	add(result.Rig != "", "rig", result.Rig)
+	add(result.CarriedOver, "carried over", "no takes were kept to judge again")
 	add(result.Virtual, "recorded on", "the virtual rack")
 	return append(figures, gradeFigures(result)...)
 }

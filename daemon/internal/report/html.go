@@ -16,6 +16,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/frame"
+	"github.com/quaalm/quaalm/daemon/internal/history"
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/resulttext"
@@ -26,6 +27,8 @@ const (
 	// rowsShown is how many rows a table has. The rest are folded away, where a browser need not lay them out.
 	rowsShown   = 200
 	faultsShown = 100
+	// causesDrawn keeps a report small enough to mail, however many causes it has.
+	causesDrawn = 40
 )
 
 var (
@@ -44,6 +47,7 @@ type document struct {
 	Facts            []figure
 	Agreement        Agreement
 	Failures, Passes []group
+	CauseRows        []causeRow
 	Drawn            []*row
 	// Undrawn counts the failures without pictures, and Untested the results still missing.
 	Undrawn, Untested int
@@ -62,6 +66,12 @@ type row struct {
 	Title    string
 	ShowUnit bool
 	Heard    []store.Judgment
+	Earlier  []history.EarlierJudgment
+	// Overrides lists the tolerances that were the preset's own.
+	Overrides []string
+	// Finding, from 0, is the one that is drawn, and Cause what the result is drawn as an example of.
+	Finding  int
+	Cause    string
 	Pictures []pictures.Picture
 	// Undrawable is why takes that are on disk could not be drawn.
 	Undrawable string
@@ -71,6 +81,7 @@ type row struct {
 func writeHTML(ctx context.Context, out io.Writer, r *Report) error {
 	page, err := template.New("report").Funcs(template.FuncMap{
 		"figures": figuresOf, "grades": gradeFigures, "time": describeTime, "details": resulttext.Details,
+		"times": timesTolerance, "presets": presetList, "earlier": describeEarlier, "acceptance": describeAcceptance,
 		"source": func(svg string) template.URL {
 			return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString([]byte(svg)))
 		},
@@ -78,17 +89,20 @@ func writeHTML(ctx context.Context, out io.Writer, r *Report) error {
 	if err != nil {
 		return err
 	}
-	judgments, rows := r.judgmentsByResult(), make([]*row, len(r.Results))
+	judgments, earlier, rows := r.judgmentsByResult(), r.earlierByResult(), make([]*row, len(r.Results))
 	for i, result := range r.Results {
-		rows[i] = &row{Result: result, Index: i + 1, Title: r.title(result), ShowUnit: len(r.Test) > 1, Heard: judgments[keyOf(result)]}
+		rows[i] = &row{
+			Result: result, Index: i + 1, Title: r.title(result), ShowUnit: len(r.Test) > 1,
+			Heard: judgments[keyOf(result)], Earlier: earlier[keyOf(result)], Overrides: r.Settings.overridesOf(result),
+		}
 	}
 	failed := r.Counts.Different + r.Counts.Inconclusive
 	d := document{
 		Report: r, Style: template.CSS(frame.Stylesheet() + htmlStyle), OfFolders: r.ofFolders, Version: version.String(),
 		Facts: r.facts(), Agreement: AgreementOf(r.Judgments, r.Results), Failures: grouped(rows[:failed]), Passes: grouped(rows[failed:]),
-		LastFaults: r.Faults[max(len(r.Faults)-faultsShown, 0):],
+		LastFaults: r.Faults[max(len(r.Faults)-faultsShown, 0):], CauseRows: r.causeRows(rows),
 	}
-	if d.Drawn, err = r.draw(ctx, rows); err != nil {
+	if d.Drawn, err = r.draw(ctx, r.toDraw(d.CauseRows, rows)); err != nil {
 		return err
 	}
 	d.Undrawn, d.Untested = max(failed-len(d.Drawn), 0), max(r.Presets*len(r.Test)-len(rows), 0)
@@ -107,15 +121,37 @@ func grouped(rows []*row) (groups []group) {
 	return groups
 }
 
-// draw gives pictures to the first failures that have takes, and returns those. A damaged take costs only its own pictures.
+// toDraw lists the failures in the order in which they get pictures: each cause's example, then the rest.
+func (r *Report) toDraw(causes []causeRow, rows []*row) (wanted []*row) {
+	for _, cause := range causes {
+		if shown := cause.Shown; shown.Cause == "" {
+			shown.Cause, shown.Finding, wanted = cause.Headline, cause.Finding-1, append(wanted, shown)
+		}
+	}
+	if r.EachCause {
+		return wanted
+	}
+	for _, row := range rows {
+		if row.Cause == "" && (row.Verdict != analysis.Equivalent || r.ofFolders) {
+			wanted = append(wanted, row)
+		}
+	}
+	return wanted
+}
+
+// draw gives pictures to the first rows that have takes, and returns those. A damaged take costs only its own pictures.
 func (r *Report) draw(ctx context.Context, rows []*row) (drawn []*row, err error) {
 	var drawing errgroup.Group
 	drawing.SetLimit(min(runtime.GOMAXPROCS(0), 4))
+	most := r.Pictures
+	if r.EachCause {
+		most = causesDrawn
+	}
 	for _, row := range rows {
-		if len(drawn) >= r.Pictures || row.Verdict == analysis.Equivalent && !r.ofFolders {
+		if len(drawn) >= most {
 			break
 		}
-		subject := r.Takes.Subject(row.Result, 0)
+		subject := r.Takes.Subject(row.Result, row.Finding)
 		if len(subject.Test) == 0 {
 			continue
 		}
@@ -150,6 +186,12 @@ func (r *Report) facts() []figure {
 			}
 			return result.Identity
 		})})
+	}
+	if r.Build != "" {
+		facts = append(facts, figure{"Build", r.Build})
+	}
+	if r.Rejudges != "" {
+		facts = append(facts, figure{"Judged from the takes of", r.Rejudges})
 	}
 	if r.Started != nil {
 		facts = append(facts, figure{"Started", describeTime(*r.Started)})

@@ -19,6 +19,7 @@ type junitCounts struct {
 	Tests    int     `xml:"tests,attr"`
 	Failures int     `xml:"failures,attr"`
 	Errors   int     `xml:"errors,attr"`
+	Skipped  int     `xml:"skipped,attr"`
 	Seconds  float64 `xml:"time,attr"`
 }
 
@@ -45,6 +46,7 @@ type junitCase struct {
 	Class   string        `xml:"classname,attr"`
 	Failure *junitProblem `xml:"failure"`
 	Error   *junitProblem `xml:"error"`
+	Skipped *junitSkip    `xml:"skipped"`
 	Output  string        `xml:"system-out,omitempty"`
 }
 
@@ -54,15 +56,25 @@ type junitProblem struct {
 	Text    string `xml:",chardata"`
 }
 
-// writeJUnit writes a test case for each result: different is a failure, and inconclusive an error.
+type junitSkip struct {
+	Message string `xml:"message,attr"`
+	Text    string `xml:",chardata"`
+}
+
+// writeJUnit writes a test case for each result: different is a failure, inconclusive an error, and accepted is skipped.
 // An unfinished sweep gets one more error, so that what was never tested cannot pass.
 func writeJUnit(_ context.Context, out io.Writer, r *Report) error {
 	suite := junitSuite{
 		junitCounts: junitCounts{Name: cmp.Or(r.Name, r.ID)}, Timestamp: r.Created.UTC().Format("2006-01-02T15:04:05"),
 		Properties: []junitProperty{
 			{"sweep", r.ID}, {"state", string(r.State)}, {"verdict", r.Verdict.String()},
-			{"reference", cmp.Or(r.Reference, r.Baseline)}, {"virtual", strconv.FormatBool(r.Virtual)},
+			{"reference", cmp.Or(r.Reference, r.Baseline)}, {"virtual", strconv.FormatBool(r.Virtual)}, {"build", r.Build},
 		},
+	}
+	if r.Settings != nil {
+		for _, setting := range r.Settings.Figures() {
+			suite.Properties = append(suite.Properties, junitProperty{"analysis." + setting.Name, setting.Value})
+		}
 	}
 	if r.Started != nil && r.Ended != nil {
 		suite.Seconds = float64(r.Ended.Sub(*r.Started).Milliseconds()) / 1000
@@ -89,6 +101,9 @@ func (s *junitSuite) add(test junitCase) {
 	if test.Error != nil {
 		s.Errors++
 	}
+	if test.Skipped != nil {
+		s.Skipped++
+	}
 }
 
 func (r *Report) junitCase(result store.Result) junitCase {
@@ -99,11 +114,16 @@ func (r *Report) junitCase(result store.Result) junitCase {
 	for _, figure := range figuresOf(result) {
 		output = append(output, figure.Name+": "+figure.Value)
 	}
+	for _, override := range r.Settings.overridesOf(result) {
+		output = append(output, "override: "+override)
+	}
 	test := junitCase{Name: r.title(result), Class: result.Unit, Output: strings.Join(append(output, result.Warnings...), "\n")}
 	problem := &junitProblem{result.LeadingMessage(), result.Verdict.String(), strings.Join(findings, "\n")}
-	switch result.Verdict {
-	case analysis.Equivalent:
-	case analysis.Different:
+	switch {
+	case result.Verdict == analysis.Equivalent:
+	case result.Accepted != nil:
+		test.Skipped = &junitSkip{describeAcceptance(result.Accepted), problem.Text}
+	case result.Verdict == analysis.Different:
 		test.Failure = problem
 	default:
 		test.Error = problem

@@ -32,12 +32,14 @@ func (g grade) value(result store.Result) analysis.Number {
 }
 
 // Sort orders the results of each verdict: by "preset", or by a grade with the worst first and the
-// ungraded last. "" and "recorded" leave them in the order of recording.
+// ungraded last, or as "recorded". "" and "worst" leave the furthest over tolerance first.
 func (r *Report) Sort(by string) error {
 	var place func(store.Result) float64
 	switch at := slices.IndexFunc(grades, func(g grade) bool { return g.name == strings.ReplaceAll(strings.ToLower(by), "-", "_") }); {
-	case by == "" || by == "recorded":
+	case by == "" || by == "worst":
 		return nil
+	case by == "recorded":
+		r.Results, place = slices.Clone(r.recorded), func(store.Result) float64 { return 0 }
 	case by == "preset":
 		place = func(result store.Result) float64 { return float64(result.Preset) }
 	case at >= 0:
@@ -48,12 +50,13 @@ func (r *Report) Sort(by string) error {
 			return math.Inf(1)
 		}
 		if !slices.ContainsFunc(r.Results, func(result store.Result) bool { return grades[at].value(result).Finite() }) {
-			r.warn("no result has a %s grade, which needs music or speech as stimulus.file: the order is that of recording", grades[at].title)
+			r.warn("no result has a %s grade, which needs music or speech as stimulus.file: the worst come first", grades[at].title)
 		}
 	default:
-		return fmt.Errorf("%.40q is not an order: use recorded, preset, blind_hasqi, hasqi or prequel", by)
+		return fmt.Errorf("%.40q is not an order: use worst, recorded, preset, blind_hasqi, hasqi or prequel", by)
 	}
-	slices.SortStableFunc(r.Results, func(a, b store.Result) int { return cmp.Compare(place(a), place(b)) })
-	r.Results = r.FailuresFirst()
+	slices.SortStableFunc(r.Results, func(a, b store.Result) int {
+		return cmp.Or(cmp.Compare(a.Standing(), b.Standing()), cmp.Compare(place(a), place(b)))
+	})
 	return nil
 }

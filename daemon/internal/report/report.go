@@ -13,7 +13,9 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
+	"github.com/quaalm/quaalm/daemon/internal/history"
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
+	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/takes"
 	"github.com/quaalm/quaalm/stimulus"
@@ -22,15 +24,22 @@ import (
 // DefaultPictures is how many failures an HTML report draws unless told otherwise.
 const DefaultPictures = 12
 
-// Report is all that is known of a sweep. Its results have the failures first.
+// Report is all that is known of a sweep. Its results have the worst first.
 type Report struct {
 	store.Sweep
 	Judgments []store.Judgment `json:"judgments"`
-	// Changes is since the last comparable sweep, if there is one.
-	Changes *Changes `json:"changes,omitempty"`
+	// EarlierJudgments are those of the same presets in earlier sweeps.
+	EarlierJudgments []history.EarlierJudgment `json:"earlier_judgments"`
+	Causes           []review.Cause            `json:"causes"`
+	Unused           []review.Unused           `json:"unused_entries"`
+	// Changes is since each preset's latest earlier result, if any has one.
+	Changes *history.Changes `json:"changes,omitempty"`
+	// Settings is nil where they are unknown.
+	Settings *Settings `json:"analysis,omitempty"`
 
-	// Pictures is how many failures the HTML draws.
-	Pictures int `json:"-"`
+	// Pictures is how many failures the HTML draws, the causes' examples first. With EachCause it draws those and no others.
+	Pictures  int  `json:"-"`
+	EachCause bool `json:"-"`
 	// Takes finds a result's takes of a signal. Both lists are empty if they are not on disk.
 	Takes TakeLister `json:"-"`
 	// Warn, if set, is told of what had to be left out.
@@ -38,6 +47,8 @@ type Report struct {
 
 	// ofFolders marks a comparison of two folders, which has no preset and no rig.
 	ofFolders bool
+	// recorded has the results in the order of recording.
+	recorded []store.Result
 }
 
 // Format is one kind of report.
@@ -83,12 +94,22 @@ func Load(ctx context.Context, data *store.Store, id string) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	sweep.Results = sweep.FailuresFirst()
-	r := &Report{Sweep: sweep, Pictures: DefaultPictures, Takes: TakeFinder(data, sweep.Summary)}
+	job, err := review.JobOf(ctx, data, id)
+	if err != nil {
+		return nil, err
+	}
+	r := &Report{
+		Sweep: sweep, Causes: review.Causes(sweep.Results), Unused: review.UnusedEntries(sweep.Results, job.Sweep.Accepted),
+		Settings: SettingsOf(job), Pictures: DefaultPictures, Takes: TakeFinder(data, sweep.Summary), recorded: sweep.Results,
+	}
+	r.Results = sweep.WorstFirst()
 	if r.Judgments, err = data.Judgments(ctx, id); err != nil {
 		return nil, err
 	}
-	r.Changes, err = ChangesSince(ctx, data, sweep, "")
+	if r.EarlierJudgments, err = history.EarlierJudgments(ctx, data, id); err != nil {
+		return nil, err
+	}
+	r.Changes, err = history.ChangesSince(ctx, data, sweep, "")
 	return r, err
 }
 

@@ -112,7 +112,7 @@ func TestTextStaysTextInEveryFormat(t *testing.T) {
 	check(t, json.Unmarshal(written(t, r, "json"), &sweep))
 	browser := browsertest.Start(t)
 	browser.Open("file://" + saved(t, r, "html"))
-	rows := browsertest.Eval[[]string](browser, `[...document.querySelectorAll("tbody tr")].map(row => row.innerText)`)
+	rows := browsertest.Eval[[]string](browser, `[...document.querySelectorAll(".results tbody tr")].map(row => row.innerText)`)
 	for i, preset := range []int{2, 1, 0} { // failures first
 		text, row := awkward[preset], sheet.Rows[i]
 		if row.Text("name") != text || row.Text("finding") != text || row.Text("sweep_name") != awkward[0] || row.Text("virtual") != "true" {
@@ -178,27 +178,6 @@ func TestJudgmentsExportAsLabels(t *testing.T) {
 	}
 	if !strings.Contains(warning, "1 of 3 judgments are left out") {
 		t.Errorf("the warning is %q", warning)
-	}
-}
-
-func TestChangesAreSinceTheLastSweepThatSharesAPreset(t *testing.T) {
-	data := openStore(t)
-	earlier := addSweep(t, data, store.Finished, "eddied--")
-	addSweep(t, data, store.Cancelled, "-------d")
-	changes := must(Load(t.Context(), data, addSweep(t, data, store.Finished, "deidedd-"))).Changes
-	var got []string
-	for _, list := range [][]Change{changes.NewlyDifferent, changes.Mended, changes.Other} {
-		presets := []int{}
-		for _, change := range list {
-			presets = append(presets, change.Preset)
-		}
-		got = append(got, fmt.Sprint(presets))
-	}
-	if changes.Since.ID != earlier || changes.Compared != 6 || !slices.Equal(got, []string{"[0 3]", "[1]", "[2]"}) {
-		t.Errorf("got %v of %+v", got, changes)
-	}
-	if first := must(Load(t.Context(), data, earlier)); first.Changes != nil {
-		t.Errorf("the first sweep has changes: %+v", first.Changes)
 	}
 }
 

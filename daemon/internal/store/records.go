@@ -35,7 +35,7 @@ const (
 
 // IsOneProcess says that a sweep of this origin lives and dies with the process that has claimed
 // it, and waits in no queue.
-func (o Origin) IsOneProcess() bool { return o == FromCommand || o == FromLine }
+func (o Origin) IsOneProcess() bool { return o == FromCommand || o == FromLine || o == FromRejudge }
 
 // Summary is a sweep without its results.
 type Summary struct {
@@ -59,6 +59,12 @@ type Summary struct {
 	Created time.Time  `json:"created"`
 	Started *time.Time `json:"started"`
 	Ended   *time.Time `json:"ended"`
+	// Build is the user's label for what was under test.
+	Build string `json:"build"`
+	// Rejudges is the sweep that recorded the takes, where this one only judged them again.
+	Rejudges string `json:"rejudges,omitempty"`
+	// AcceptedCounts is those of Counts that are accepted.
+	AcceptedCounts Counts `json:"accepted_counts"`
 }
 
 // Counts is how many results have each verdict.
@@ -101,6 +107,13 @@ type Result struct {
 	Recorded          time.Time `json:"recorded"`
 	// TakesKept says that the takes are on disk now.
 	TakesKept bool `json:"takes_kept"`
+	// Accepted is there if a person has signed off every finding, and PartlyAccepted if only some. Neither changes the verdict.
+	Accepted       *Acceptance `json:"accepted,omitempty"`
+	PartlyAccepted *Acceptance `json:"partly_accepted,omitempty"`
+	// Doubt is what a guard could not prove of the rig. It is kept even where a difference stands in spite of it.
+	Doubt *analysis.Finding `json:"doubt,omitempty"`
+	// CarriedOver marks a result of a rejudged sweep that had no takes to be judged again.
+	CarriedOver bool `json:"carried_over,omitempty"`
 }
 
 // Grades is the perceived quality of a test unit's first take, by itself and against the
@@ -156,6 +169,18 @@ func (s Sweep) FailuresFirst() []Result {
 	return slices.SortedStableFunc(slices.Values(s.Results), func(a, b Result) int {
 		return cmp.Compare(rank[a.Verdict], rank[b.Verdict])
 	})
+}
+
+// Recount derives the counts and the verdict from the results, which must all be there.
+func (s *Sweep) Recount() {
+	s.Counts, s.AcceptedCounts = Counts{}, Counts{}
+	for _, result := range s.Results {
+		s.Counts.add(result.Verdict)
+		if result.Accepted != nil {
+			s.AcceptedCounts.add(result.Verdict)
+		}
+	}
+	s.conclude()
 }
 
 func (c *Counts) add(verdict analysis.Verdict) {

@@ -38,9 +38,9 @@ func (s *Store) Save(ctx context.Context, id string, outcome Outcome) (saved boo
 				return err
 			}
 			_, err = tx.ExecContext(ctx, `
-				INSERT INTO results (sweep, preset, unit, verdict, body, rig_config)
-				SELECT ?, ?, ?, ?, ?, id FROM rig_configs WHERE toml = ?`,
-				id, preset, result.Unit, result.Verdict.String(), string(body), outcome.RigConfig)
+				INSERT INTO results (sweep, preset, unit, verdict, accepted, body, rig_config)
+				SELECT ?, ?, ?, ?, ?, ?, id FROM rig_configs WHERE toml = ?`,
+				id, result.Preset, result.Unit, result.Verdict.String(), result.Accepted != nil, string(body), outcome.RigConfig)
 			if err != nil {
 				return err
 			}
@@ -79,11 +79,7 @@ func (s *Store) Sweep(ctx context.Context, id string) (Sweep, error) {
 		return Sweep{}, err
 	}
 	// A running sweep may have gained results since its summary was read.
-	sweep.Counts = Counts{}
-	for _, result := range sweep.Results {
-		sweep.Counts.add(result.Verdict)
-	}
-	sweep.conclude()
+	sweep.Recount()
 	sweep.Faults, err = s.faults(ctx, id)
 	return sweep, err
 }

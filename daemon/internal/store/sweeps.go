@@ -18,7 +18,7 @@ type Order struct {
 	ConfigPath, Config string
 }
 
-// Create queues a sweep that has the summary's name, origin, units and count of presets. It
+// Create queues a sweep that has the summary's name, build, origin, units and count of presets. It
 // makes up the ID unless one is given.
 func (s *Store) Create(ctx context.Context, sweep Summary, order Order) (Summary, error) {
 	now := time.Now()
@@ -30,10 +30,10 @@ func (s *Store) Create(ctx context.Context, sweep Summary, order Order) (Summary
 		return Summary{}, err
 	}
 	_, err = s.db.ExecContext(ctx, `
-		INSERT INTO sweeps (id, name, origin, state, virtual, reference, baseline, test, presets, job, config_path, config, created)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		INSERT INTO sweeps (id, name, origin, state, virtual, reference, baseline, test, presets, job, config_path, config, created, build, rejudges)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 		sweep.ID, sweep.Name, sweep.Origin, Queued, sweep.Virtual, sweep.Reference, sweep.Baseline, string(test),
-		sweep.Presets, order.Job, order.ConfigPath, order.Config, now.UnixMilli())
+		sweep.Presets, order.Job, order.ConfigPath, order.Config, now.UnixMilli(), sweep.Build, sweep.Rejudges)
 	if err != nil {
 		return Summary{}, fmt.Errorf("saving the sweep: %w", err)
 	}
@@ -128,8 +128,9 @@ func (s *Store) ToResume(ctx context.Context, order Order) (Summary, error) {
 func (s *Store) summaries(ctx context.Context, clauses string, args ...any) ([]Summary, error) {
 	const count = "(SELECT count(*) FROM results WHERE sweep = sweeps.id AND verdict = "
 	summaries, err := collect(ctx, s, scanSummary, `
-		SELECT id, name, state, paused, message, origin, virtual, reference, baseline, test, presets, created, started, ended, `+
-		count+"'equivalent'), "+count+"'different'), "+count+"'inconclusive') FROM sweeps "+clauses, args...)
+		SELECT id, name, state, paused, message, origin, virtual, reference, baseline, test, presets, created, started, ended, build, rejudges, `+
+		count+"'equivalent'), "+count+"'different'), "+count+"'inconclusive'), "+
+		count+"'different' AND accepted = 1), "+count+"'inconclusive' AND accepted = 1) FROM sweeps "+clauses, args...)
 	for i, summary := range summaries {
 		// A command that was killed could not write that down.
 		if summary.Origin.IsOneProcess() && !summary.State.Ended() && !s.isClaimed(summary.ID) {
@@ -147,8 +148,8 @@ func scanSummary(rows *sql.Rows) (Summary, error) {
 		started, ended sql.NullInt64
 	)
 	err := rows.Scan(&sweep.ID, &sweep.Name, &sweep.State, &sweep.Paused, &sweep.Message, &sweep.Origin, &sweep.Virtual,
-		&sweep.Reference, &sweep.Baseline, &test, &sweep.Presets, &created, &started, &ended,
-		&sweep.Counts.Equivalent, &sweep.Counts.Different, &sweep.Counts.Inconclusive)
+		&sweep.Reference, &sweep.Baseline, &test, &sweep.Presets, &created, &started, &ended, &sweep.Build, &sweep.Rejudges,
+		&sweep.Counts.Equivalent, &sweep.Counts.Different, &sweep.Counts.Inconclusive, &sweep.AcceptedCounts.Different, &sweep.AcceptedCounts.Inconclusive)
 	if err != nil {
 		return Summary{}, err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/takes"
 	"github.com/quaalm/quaalm/internal/version"
@@ -22,23 +23,20 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 	for _, name := range s.Sweep.Test {
 		judged, err := recording.comparisons[name].Result()
 		if err = cmp.Or(recording.comparisons[name].refusal, err); err != nil {
-			judged = analysis.NoVerdict(s.Analysis.Method, analysis.Finding{Check: "takes", Message: "the takes cannot be judged: " + err.Error()})
+			judged = refusedResult(s.Analysis.Method, err)
 		}
 		result := s.newResult(recording.preset, name, judged)
 		result.PresetName = cmp.Or(result.PresetName, recording.loaded[s.Sweep.Reference].Name, recording.loaded[name].Name)
 		result.Takes, result.Retakes = recording.takes, recording.retakes
 		recording.opinions.addTo(&result, s.Sweep.Reference)
 		for _, unit := range []string{name, s.Sweep.Reference} {
-			// A difference that was heard stands on unproved wiring, but not on the wrong preset.
-			if doubt, ok := recording.Doubts[unit]; ok && (doubt.Check == "recall" || result.Verdict == analysis.Equivalent) {
-				result.Verdict = analysis.Inconclusive
-				result.Findings = append([]analysis.Finding{doubt}, result.Findings...)
+			if doubt, ok := recording.Doubts[unit]; ok {
+				castDoubt(&result, doubt)
 			}
 			result.Warnings = append(result.Warnings, recording.warningsOf(unit)...)
 		}
-		if dead := s.deadInput(name); dead != nil && result.Verdict == analysis.Equivalent {
-			result.Verdict, result.Closest = analysis.Inconclusive, nil
-			result.Findings = append(result.Findings, analysis.Finding{Check: "wiring", Message: dead.Error()})
+		if dead := s.deadInput(name); dead != nil {
+			castDoubt(&result, analysis.Finding{Check: "wiring", Message: dead.Error()})
 		}
 		if len(s.Sweep.Presets.Numbers) > 1 && !s.rig.IsControlled(name) {
 			result.Warnings = append(result.Warnings, fmt.Sprintf("unit %s is fixed, so this preset was not recalled on it", name))
@@ -50,6 +48,7 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 			s.watch.Judged(&result)
 		}
 		result.NearTolerance = result.NearTolerance && result.Verdict == analysis.Equivalent
+		review.Mark(&result, s.Sweep.Accepted)
 		if s.Sweep.Keep == configs.KeepAll || s.Sweep.Keep == configs.KeepDifferent && result.DeservesListening() {
 			result.TakesKept, keep[name], keep[s.Sweep.Reference] = true, true, true
 		}
@@ -63,6 +62,23 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 	var err error
 	outcome.TakeBytes, err = spool.Keep(keep)
 	return outcome, err
+}
+
+func refusedResult(method analysis.Method, why error) analysis.Result {
+	return analysis.NoVerdict(method, analysis.Finding{Check: "takes", Message: "the takes cannot be judged: " + why.Error()})
+}
+
+// castDoubt holds a guard's doubt against a result. A difference that was heard stands on unproved
+// wiring, but not on the wrong preset. The gravest doubt stays on record either way.
+func castDoubt(result *store.Result, doubt analysis.Finding) {
+	gravity := map[string]int{"silence": 0, "wiring": 1, "recall": 2}
+	if result.Doubt == nil || gravity[doubt.Check] > gravity[result.Doubt.Check] {
+		result.Doubt = &doubt
+	}
+	if doubt.Check == "recall" || result.Verdict == analysis.Equivalent {
+		result.Verdict, result.Closest, result.NearTolerance = analysis.Inconclusive, nil, false
+		result.Findings = append([]analysis.Finding{doubt}, result.Findings...)
+	}
 }
 
 // warningsOf says what may have spoilt a unit's takes.

@@ -32,34 +32,41 @@ type Plan struct {
 // NewPlan says why a job cannot run, if it cannot, without touching hardware. A job with neither
 // a reference nor a baseline can be recorded but not judged: [configs.Config.CheckJob] refuses it.
 func NewPlan(config *configs.Config, data *store.Store, job configs.Job) (*Plan, error) {
-	err := config.CheckRecording(job)
-	if err != nil {
+	if err := config.CheckRecording(job); err != nil {
 		return nil, err
 	}
 	plan := &Plan{Job: job, Config: config}
-	if err := plan.checkMemory(); err != nil {
+	if err := plan.prepare(data); err != nil {
 		return nil, err
-	}
-	rate, sends := config.Audio.SampleRate, len(plan.firstUnit().Send)
-	if plan.Signal, err = job.Stimulus.Signal(rate, sends); err != nil {
-		return nil, err
-	}
-	if job.Analysis.Method == analysis.MethodPanel {
-		plan.longestSustain = plan.affordableSustain()
-		if job.Probe.Enabled {
-			probe, err := job.Probe.Signal(rate, sends)
-			if err != nil {
-				return nil, err
-			}
-			plan.probe = &probe
-		}
-	}
-	if job.Sweep.Baseline != "" {
-		if plan.Baseline, err = openBaseline(data, plan); err != nil {
-			return nil, err
-		}
 	}
 	return plan, nil
+}
+
+// prepare makes the signals and opens the baseline.
+func (p *Plan) prepare(data *store.Store) (err error) {
+	if err := p.checkMemory(); err != nil {
+		return err
+	}
+	rate, sends := p.Config.Audio.SampleRate, len(p.firstUnit().Send)
+	if p.Signal, err = p.Stimulus.Signal(rate, sends); err != nil {
+		return err
+	}
+	if p.Analysis.Method == analysis.MethodPanel {
+		p.longestSustain = p.affordableSustain()
+		if p.Probe.Enabled {
+			probe, err := p.Probe.Signal(rate, sends)
+			if err != nil {
+				return err
+			}
+			p.probe = &probe
+		}
+	}
+	if p.Sweep.Baseline != "" {
+		if p.Baseline, err = openBaseline(data, p); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // firstUnit stands for all, since they have the same numbers of channels.
@@ -102,6 +109,14 @@ func (p *Plan) affordableSustain() time.Duration {
 		return longest
 	}
 	return 0
+}
+
+// optionsFor is how a preset is judged: by its own tolerances, and on what it can be played. Latency is not judged.
+func (p *Plan) optionsFor(preset int) analysis.Options {
+	options := p.AnalysisOf(preset)
+	options.Stimulus, options.Latency = &p.Signal, analysis.LatencyNotJudged
+	options.Probe, options.LongestSustain = p.probeFor(preset), p.longestSustainFor(preset)
+	return options
 }
 
 // probeFor is the probe that a preset is judged on. It is nil where the job has none, or its baseline has no takes of it.

@@ -77,17 +77,16 @@ func (s *Session) newRecording(preset int, spool *store.Spool) (*Recording, erro
 			return nil, err
 		}
 	}
-	options := s.Analysis
-	options.Stimulus, options.Latency, options.LongestSustain = &s.Signal, analysis.LatencyNotJudged, s.longestSustainFor(preset)
+	options := s.optionsFor(preset)
 	if s.Sweep.Reference == "" && s.Baseline == nil {
 		if !s.isGolden || options.LongestSustain == 0 {
 			return r, nil
 		}
+		options.Probe = nil
 		started, err := analysis.NewComparison(options)
 		r.withItself = &comparison{Comparison: started}
 		return r, err
 	}
-	options.Probe = s.probeFor(preset)
 	for _, name := range s.Sweep.Test {
 		options := options
 		if s.Baseline == nil && s.rig.SameStream(s.Sweep.Reference, name) {

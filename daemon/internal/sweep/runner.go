@@ -27,7 +27,7 @@ type Runner struct {
 func Queue(ctx context.Context, data *store.Store, plan *Plan, id string, origin store.Origin, order store.Order) (store.Summary, error) {
 	order.Job = plan.TOML()
 	return data.Create(ctx, store.Summary{
-		ID: id, Name: plan.Sweep.Name, Origin: origin, Virtual: plan.Config.IsVirtual(),
+		ID: id, Name: plan.Sweep.Name, Build: plan.Sweep.Build, Origin: origin, Virtual: plan.Config.IsVirtual(),
 		Reference: plan.Sweep.Reference, Baseline: plan.Sweep.Baseline, Test: plan.Sweep.Test, Presets: len(plan.Sweep.Presets.Numbers),
 	}, order)
 }

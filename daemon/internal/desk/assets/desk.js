@@ -1,18 +1,24 @@
 // The listening desk: a queue of results at the side, and one of them at hand.
 
-import { api, badge, count, el, fill, toast } from "/frame/frame.js";
+import { api, attempt, badge, count, el, fill, toast } from "/frame/frame.js";
+import { askToAccept, canAccept } from "./accept.js";
 import { nearBadge } from "./bounds.js";
 import { pictureSource } from "./evidence.js";
-import { filters, judgmentsByResult, keyOf, select } from "./selection.js";
+import { filters, judgmentsByResult, keyOf, linkCauses, select } from "./selection.js";
 import { openSitting } from "./sitting.js";
-import { agreementText, deskLink, link, nameOf, presetTitle, setTitle, sweepPath } from "./widgets.js";
+import { agreementText, deskLink, link, nameOf, presetTitle, setTitle, sweepPath, verdictBadges } from "./widgets.js";
 
 const railReach = 100; // entries listed on each side of the one at hand
 
 const keyHelp = [
   ["Space", "play or pause"], ["X", "switch units"], ["J", "hear the moment"], ["F", "next finding"], ["T", "next take"], ["G", "next signal"], ["L", "loop"],
-  ["← →", "skip a second"], ["0", "to the start"], ["C", "write a note"], ["S", "same"], ["D", "different"], ["N", "next"], ["P", "previous"], ["B", "blind"],
+  ["← →", "skip a second"], ["0", "to the start"], ["C", "write a note"], ["S", "same"], ["D", "different"], ["A", "accept"], ["N", "next"], ["P", "previous"], ["B", "blind"],
 ];
+
+function railNote(result) {
+  if (result.accepted) return "accepted";
+  return result.verdict === "different" ? result.findings[0]?.check : result.verdict;
+}
 
 function pressHandler(keysNow) {
   return (event) => {
@@ -29,7 +35,10 @@ function pressHandler(keysNow) {
 
 export async function showDesk(root, { parts: [id, preset, unit], query, signal }) {
   const judgmentsPath = `${sweepPath(id)}/judgments`;
-  let [sweep, { judgments, agreement }] = await Promise.all([api(sweepPath(id), { signal }), api(judgmentsPath, { signal })]);
+  let [sweep, { judgments, agreement, earlier }, { causes }] =
+    await Promise.all([sweepPath(id), judgmentsPath, `${sweepPath(id)}/causes`].map((path) => api(path, { signal })));
+  linkCauses(sweep.results, causes);
+  const earlierOf = judgmentsByResult(earlier);
   let heardOf = judgmentsByResult(judgments), blind = Boolean(query.blind), current = null, sitting = null, keys = {};
   const asked = preset && sweep.results.find((result) => keyOf(result) === `${preset}/${unit}`);
   if (preset && !asked) throw new Error(`Sweep ${id} has no result for preset ${preset} of unit ${unit}.`);
@@ -61,7 +70,7 @@ export async function showDesk(root, { parts: [id, preset, unit], query, signal 
       const own = ownOf(result), onclick = (event) => event.ctrlKey || event.metaKey || (event.preventDefault(), open(result));
       return el("a", { href: deskLink(id, result, query), "aria-current": result === current ? "true" : null, onclick },
         el("span.entry", presetTitle(result), sweep.test.length > 1 && el("span.muted", ` ${result.unit}`)),
-        own ? badge(blind ? "judged" : own.label) : !blind && el("span.muted.small", result.verdict === "different" ? result.findings[0]?.check : result.verdict));
+        own ? badge(blind ? "judged" : own.label) : !blind && el("span.muted.small", railNote(result)));
     }));
     const entry = rail.querySelector("[aria-current]");
     if (entry) rail.scrollTo(entry.offsetLeft - rail.clientWidth / 2 + entry.clientWidth / 2, entry.offsetTop - rail.clientHeight / 2);
@@ -80,6 +89,17 @@ export async function showDesk(root, { parts: [id, preset, unit], query, signal 
     if (result !== current) return drawRail();
     const at = queue().indexOf(result);
     open([...queue().slice(at + 1), ...queue().slice(0, at)].find((other) => other.takes_kept && !ownOf(other)) ?? null);
+  }
+
+  /** Accepting a cause marks other results too, so all are read again. */
+  async function accept(result) {
+    if (!(await askToAccept(sweep, { result, causes: result.causes }))) return;
+    const marked = new Map((await api(sweepPath(id), { signal })).results.map((other) => [keyOf(other), other]));
+    for (const other of sweep.results) {
+      const { accepted, partly_accepted } = marked.get(keyOf(other));
+      Object.assign(other, { accepted, partly_accepted });
+    }
+    open(current);
   }
 
   function toggleBlind() {
@@ -105,15 +125,18 @@ export async function showDesk(root, { parts: [id, preset, unit], query, signal 
     if (!result) return finish();
     if (!blind) seen.add(result);
     const opened = openSitting({
-      sweep, result, blind, picturesOf, heard: heardOf(result), own: ownOf(result), signal: sitting.signal,
+      sweep, result, blind, picturesOf, heard: heardOf(result), earlier: earlierOf(result), own: ownOf(result), signal: sitting.signal,
       onJudge: (label, note) => judge(result, label, note),
       onDrawn: () => neighbour(1)?.takes_kept && picturesOf(neighbour(1), 0),
     });
     const step = (by) => () => neighbour(by) && open(neighbour(by));
-    keys = { ...opened.keys, n: step(1), p: step(-1) };
+    const acceptable = !blind && canAccept(sweep, result);
+    keys = { ...opened.keys, n: step(1), p: step(-1), a: acceptable && attempt(() => accept(result)) };
     fill(stage,
-      el("div.row", el("h1", presetTitle(result)), !blind && [badge(result.verdict), nearBadge(result)], result.virtual && badge("virtual"),
-        result.rig && el("span.muted", `rig ${result.rig}`), el("span.grow"),
+      el("div.row", el("h1", presetTitle(result)), !blind && [el("span", verdictBadges(result)), nearBadge(result)], result.virtual && badge("virtual"),
+        result.rig && el("span.muted", `rig ${result.rig}`),
+        !blind && sweep.origin !== "line" && el("a.small#preset-history", { href: link(`/presets/${result.preset}`) }, "History"), el("span.grow"),
+        acceptable && el("button#accept", { onclick: keys.a }, "Accept…", el("kbd", "A")),
         el("span.muted", `${queue().indexOf(result) + 1} of ${queue().length}`),
         el("button#previous", { onclick: keys.p, disabled: !neighbour(-1) }, "Previous", el("kbd", "P")),
         el("button#next", { onclick: keys.n, disabled: !neighbour(1) }, "Next", el("kbd", "N"))),

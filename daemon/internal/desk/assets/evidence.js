@@ -2,8 +2,8 @@
 
 import { api, count, el } from "/frame/frame.js";
 import { findingDetails, sameWithin } from "./bounds.js";
-import { grades } from "./selection.js";
-import { sweepPath } from "./widgets.js";
+import { grades, hasAccepted } from "./selection.js";
+import { sweepPath, timesTolerance } from "./widgets.js";
 
 const picturesCached = 8;
 
@@ -13,17 +13,19 @@ export const pairPath = (id, result) => `${sweepPath(id)}/presets/${result.prese
 export function findingList(result, onChoose) {
   const buttons = result.findings.map((finding, index) =>
     el("button.finding", { "aria-pressed": index === 0, onclick: () => choose(index) },
-      el("span.eyebrow", finding.check, finding.end_seconds > 0 && result.takes_kept && el("span.moment", `▶ ${(finding.start_seconds ?? 0).toFixed(1)} s`)),
+      el("span.eyebrow", [finding.check, finding.tolerances > 0 && `${timesTolerance(finding.tolerances)} tolerance`, hasAccepted(result, index) && "accepted"].filter(Boolean).join(" · "),
+        finding.end_seconds > 0 && result.takes_kept && el("span.moment", `▶ ${(finding.start_seconds ?? 0).toFixed(1)} s`)),
       finding.message, findingDetails(finding) && el("span.muted.small.details", findingDetails(finding))));
   function choose(chosen) {
     buttons.forEach((button, index) => (button.ariaPressed = index === chosen));
     buttons[chosen].scrollIntoView({ block: "nearest" });
     onChoose(chosen);
   }
-  const { closest } = result;
+  const { closest } = result, accepted = result.accepted ?? result.partly_accepted;
   const element = el("div.findings", buttons,
     buttons.length === 0 && el("p.muted", "No findings.", closest && ` The closest, at ${Math.round(closest.percent)}% of its tolerance: ${closest.message}`),
     result.verdict === "equivalent" && sameWithin(result) && el("p", sameWithin(result)),
+    accepted && el("p.notice.small#accepted", `${result.accepted ? "Accepted" : "Partly accepted"} by ${accepted.by || "someone"}: ${accepted.why}`),
     result.warnings.map((warning) => el("p.notice.warn.small", warning)));
   return { element, choose };
 }

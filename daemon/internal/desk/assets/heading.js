@@ -1,7 +1,7 @@
 // The top of a sweep's pages: what it is, how it stands, and what can be done with it.
 
 import { count, duration, el, when } from "/frame/frame.js";
-import { cancelButton, isLive, link, nameOf, rerunButton, sweepBadges, sweepPath, unitsOf } from "./widgets.js";
+import { cancelButton, isLive, link, nameOf, sweepBadges, sweepPath, unitsOf } from "./widgets.js";
 
 const downloads = { html: "HTML, to mail", csv: "CSV, for Excel", json: "JSON", junit: "JUnit XML", judgments: "Judgments, for quaalm evaluate" };
 
@@ -16,13 +16,14 @@ function downloadMenu(sweep) {
 
 export function sweepHeading(sweep) {
   const facts = [
-    unitsOf(sweep), count(sweep.presets, "preset"), when(sweep.started ?? sweep.created),
+    sweep.build && `build ${sweep.build}`, unitsOf(sweep), count(sweep.presets, "preset"), when(sweep.started ?? sweep.created),
     sweep.started && sweep.ended && `took ${duration((new Date(sweep.ended) - new Date(sweep.started)) / 1000)}`, sweep.id,
+    sweep.rejudges && `judged from the takes of ${sweep.rejudges}`,
   ];
   return [
     el("div.row.top",
       el("div.stack.tight.title", el("div.row", el("h1", nameOf(sweep)), sweepBadges(sweep)), el("p.muted", facts.filter(Boolean).join(" · "))),
-      isLive(sweep) && cancelButton(sweep), rerunButton(sweep), downloadMenu(sweep)),
+      isLive(sweep) && cancelButton(sweep), downloadMenu(sweep)),
     !isLive(sweep) && sweep.state !== "finished" && el("p.notice.warn#unfinished",
       el("strong", "Not finished. "), `It has results for ${sweep.done} of ${count(sweep.presets, "preset")}`, sweep.message ? `: ${sweep.message}` : "."),
   ];

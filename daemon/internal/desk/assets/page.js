@@ -5,12 +5,15 @@ import { el, fill, onConnect } from "/frame/frame.js";
 import { showChanges } from "./changes.js";
 import { showDesk } from "./desk.js";
 import { showHistory } from "./history.js";
+import { showPort, showPreset } from "./port.js";
 import { showResults } from "./results.js";
 import { showRig } from "./rig.js";
 
 const views = [
   [/^\/?$/, showRig],
   [/^\/history$/, showHistory],
+  [/^\/port$/, showPort],
+  [/^\/presets\/(\d+)$/, showPreset],
   [/^\/sweeps\/([^/]+)$/, showResults],
   [/^\/sweeps\/([^/]+)\/changes$/, showChanges],
   [/^\/sweeps\/([^/]+)\/desk(?:\/(\d+)\/([^/]+))?$/, showDesk],

@@ -1,25 +1,27 @@
 // The rig: what it is doing, and what it found last.
 
 import { api, attempt, count, el, fill, when } from "/frame/frame.js";
+import { leadingCauses } from "./causes.js";
 import { liveProgress } from "./progress.js";
+import { rerunOpenButton } from "./rerun.js";
 import { askForSweep } from "./start.js";
-import { cancelButton, countsLine, deskLink, failuresIn, isLive, keepFresh, link, nameOf, rerunButton, setTitle, sweepBadges, sweepPath, sweepTable, tally, unitsOf } from "./widgets.js";
+import { cancelButton, countsLine, deskLink, isLive, keepFresh, link, nameOf, openIn, setTitle, sweepBadges, sweepPath, sweepTable, tally, unitsOf } from "./widgets.js";
 
 const recentSweeps = 6;
 
 const heading = (sweep, ...actions) =>
   el("div.row", el("h2", el("a", { href: link(sweepPath(sweep.id)) }, nameOf(sweep))), sweepBadges(sweep), el("span.grow"), actions);
 
-function latestCard(sweep) {
-  const failures = failuresIn(sweep);
+function latestCard(sweep, signal) {
+  const failures = openIn(sweep), query = { show: "open" };
   return el("section.card.stack#latest",
-    el("div.stack.tight", el("p.eyebrow", `Last sweep, ended ${when(sweep.ended ?? sweep.created)}`), heading(sweep), el("p.muted", unitsOf(sweep))),
+    el("div.stack.tight", el("p.eyebrow", `Last sweep, ended ${when(sweep.ended ?? sweep.created)}`), heading(sweep), el("p.muted", sweep.build && `build ${sweep.build} · `, unitsOf(sweep))),
     sweep.state !== "finished" && el("p.notice.warn", `It stopped after ${sweep.done} of ${count(sweep.presets, "preset")}`, sweep.message ? `: ${sweep.message}` : "."),
-    countsLine(sweep), tally(sweep),
+    countsLine(sweep), tally(sweep), failures > 0 && leadingCauses(sweep, signal),
     el("div.row",
-      failures > 0 && el("a.button.primary#review", { href: deskLink(sweep.id) }, `Listen to ${count(failures, "failure")}`),
-      failures > 0 && el("a.button", { href: deskLink(sweep.id, null, { blind: 1 }) }, "Listen blind"),
-      el("a.button", { href: link(sweepPath(sweep.id)) }, "See the results"), rerunButton(sweep)));
+      failures > 0 && el("a.button.primary#review", { href: deskLink(sweep.id, null, query) }, `Listen to ${count(failures, "failure")}`),
+      failures > 0 && el("a.button", { href: deskLink(sweep.id, null, { ...query, blind: 1 }) }, "Listen blind"),
+      el("a.button", { href: link(sweepPath(sweep.id)) }, "See the results"), rerunOpenButton(sweep)));
 }
 
 export async function showRig(root, { signal }) {
@@ -49,7 +51,7 @@ export async function showRig(root, { signal }) {
     ]);
     work.hidden = !work.firstChild;
     redraw(past, [ended, !current], () => [
-      ended.length > 0 && latestCard(ended[0]),
+      ended.length > 0 && latestCard(ended[0], signal),
       ended.length > 1 && [el("div.row", el("h2.grow", "Before that"), el("a", { href: "#/history" }, "All history")), sweepTable(ended.slice(1, recentSweeps))],
       ended.length === 0 && !current && el("div.card.empty", el("h2", "No sweeps yet"), el("p", "Start one here, or send one with ", el("code", "quaalm submit CONFIG"), ".")),
     ]);

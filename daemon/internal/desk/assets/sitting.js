@@ -4,8 +4,9 @@ import { api, attempt, badge, count, el, fill, when } from "/frame/frame.js";
 import { boundsTable } from "./bounds.js";
 import { openDeck } from "./deck.js";
 import { figureList, findingList, gallery, pairPath } from "./evidence.js";
+import { sourceName } from "./widgets.js";
 
-function judgmentForm({ heard, own, blind, onJudge }) {
+function judgmentForm({ heard, earlier, own, blind, onJudge }) {
   const note = el("input.grow#note", { maxlength: 2000, value: blind ? "" : own?.note, placeholder: "Note (C)", "aria-label": "Note", autocomplete: "off" });
   const button = (label, text, key) =>
     el("button", { id: `judge-${label}`, disabled: true, "aria-pressed": !blind && own?.label === label, onclick: () => judge(label) }, text, el("kbd", key));
@@ -19,7 +20,9 @@ function judgmentForm({ heard, own, blind, onJudge }) {
   const element = el("div.stack.tight.judgment",
     el("div.row", el("strong", "They sound"), buttons, note),
     !blind && heard.map((judgment) => el("p.small.heard-by", badge(judgment.label), " ",
-      el("span.muted", `${judgment.listener || "A listener"}, ${when(judgment.time)}${judgment.blind ? ", blind" : ""} `), judgment.note)));
+      el("span.muted", `${judgment.listener || "A listener"}, ${when(judgment.time)}${judgment.blind ? ", blind" : ""} `), judgment.note)),
+    !blind && earlier.map((judgment) => el("p.small.earlier", badge(judgment.label), " ",
+      el("span.muted", `${judgment.listener || "A listener"}, ${when(judgment.time)}, in ${sourceName(judgment)} `), judgment.note)));
   return { element, note, judge, enable };
 }
 
@@ -30,10 +33,10 @@ async function listTakes(sweep, result, signal) {
   return Object.fromEntries(lists.filter(([, takes]) => takes.test.length > 0));
 }
 
-/** Returns the elements to show, and what each key does. heard is everyone's judgments of the result, and own the listener's. */
-export function openSitting({ sweep, result, blind, heard, own, picturesOf, onJudge, onDrawn, signal }) {
+/** Returns the elements to show, and what each key does. heard is everyone's judgments of the result, own the listener's, and earlier those from earlier sweeps. */
+export function openSitting({ sweep, result, blind, heard, earlier, own, picturesOf, onJudge, onDrawn, signal }) {
   let deck = null, chosen = 0;
-  const form = judgmentForm({ heard, own, blind, onJudge });
+  const form = judgmentForm({ heard, earlier, own, blind, onJudge });
   const deckPlace = el("div.deck-place", el("p.loading", "Fetching the takes…"));
   const picturePlace = el("section.card#pictures", { hidden: blind }, el("p.loading", "Drawing the pictures…"));
   const jump = attempt(() => deck?.jump(result.findings[chosen]));

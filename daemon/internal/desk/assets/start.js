@@ -8,6 +8,7 @@ export async function askForSweep(units) {
   const options = (choices, chosen) => choices.map(([value, text]) => el("option", { value, selected: value === chosen }, text));
   const firstReference = defaults.baseline ? "" : defaults.reference || units[0]?.name;
   const name = el("input#sweep-name", { value: defaults.name });
+  const build = el("input#sweep-build", { value: defaults.build, maxlength: 200, placeholder: "2.1.0-b19" });
   const presets = el("input#sweep-presets", { value: defaults.presets, required: true, autofocus: true, placeholder: "12, 221-225, 3524" });
   const reference = el("select", { onchange: excludeReference },
     options([...(defaults.baseline ? [["", `baseline ${defaults.baseline}`]] : []), ...units.map((unit) => [unit.name, unit.name])], firstReference));
@@ -28,7 +29,7 @@ export async function askForSweep(units) {
     event.preventDefault();
     start.disabled = true;
     const sweep = {
-      name: name.value, presets: presets.value, takes: takes.valueAsNumber, keep: keep.value,
+      name: name.value, build: build.value, presets: presets.value, takes: takes.valueAsNumber, keep: keep.value,
       reference: reference.value || undefined, test: tests.filter((box) => box.checked).map((box) => box.value),
     };
     try {
@@ -42,7 +43,7 @@ export async function askForSweep(units) {
 
   const dialog = el("dialog", { onclose: () => dialog.remove() }, el("form.stack", { onsubmit: submit },
     el("h2", "Start a sweep"),
-    el("label", "Name", name),
+    el("div.columns", el("label", "Name", name), el("label", "Build under test", build)),
     el("label", "Presets", presets, el("span.muted.small", "Numbers and ranges, such as 12, 221-225, 3524")),
     el("div.columns", el("label", "Reference", reference),
       el("fieldset", el("legend", "Test units"), el("div.row", tests.map((box) => el("label.inline", box, box.value))))),

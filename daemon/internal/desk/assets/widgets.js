@@ -16,10 +16,27 @@ export const setTitle = (text) => (document.title = `${text} · quaalm`);
 export const nameOf = (sweep) => sweep.name || sweep.id;
 export const isLive = (sweep) => sweep.state === "queued" || sweep.state === "running";
 export const failuresIn = (sweep) => sweep.counts.different + sweep.counts.inconclusive;
-export const isFromQueue = (sweep) => sweep.origin !== "command" && sweep.origin !== "line";
+export const acceptedIn = (sweep) => sweep.accepted_counts.different + sweep.accepted_counts.inconclusive;
+export const openIn = (sweep) => failuresIn(sweep) - acceptedIn(sweep);
+export const isFromQueue = (sweep) => sweep.origin === "daemon" || sweep.origin === "fleet";
 export const referenceOf = (sweep) => sweep.reference || `baseline ${sweep.baseline.split("@")[0]}`;
 export const unitsOf = (sweep) => `${sweep.test.join(", ")} against ${referenceOf(sweep)}`;
 export const presetTitle = (result) => [el("span.preset", result.preset), " ", result.preset_name];
+export const verdictBadges = (result) => [badge(result.verdict), result.accepted && [" ", badge("accepted")]];
+export const timesTolerance = (tolerances) => tolerances > 0 && `${tolerances.toFixed(tolerances < 10 ? 1 : 0)}×`;
+
+/** Where something is from: the build if it has one, and otherwise the sweep. */
+export const sourceName = (source) => source.build || source.sweep_name || source.sweep;
+
+/** "1, 11-13, 99", cut short after some items. */
+export function presetList(presets, most = 5) {
+  const runs = [];
+  for (const preset of presets) {
+    if (runs.at(-1)?.[1] === preset - 1) runs.at(-1)[1] = preset;
+    else runs.push([preset, preset]);
+  }
+  return runs.slice(0, most).map(([from, to]) => (from === to ? from : `${from}-${to}`)).join(", ") + (runs.length > most ? ", …" : "");
+}
 
 /** A sweep that has not finished shows its state, and a verdict only once something is different. */
 export function sweepBadges(sweep) {
@@ -27,20 +44,29 @@ export function sweepBadges(sweep) {
   return [
     !finished && badge(sweep.paused ? "paused" : sweep.state),
     (finished || sweep.verdict === "different") && badge(sweep.verdict),
+    finished && failuresIn(sweep) > 0 && openIn(sweep) === 0 && badge("accepted", "all accepted"),
     sweep.virtual && badge("virtual"),
   ];
 }
 
-export function tally(sweep) {
-  const { different, inconclusive, equivalent } = sweep.counts;
-  const untested = Math.max(sweep.presets, 1) * sweep.test.length - different - inconclusive - equivalent;
-  const parts = Object.entries({ different, inconclusive, equivalent, untested }).filter(([, size]) => size > 0);
+/** A bar whose parts grow by their counts, which are given by the name of their kind. */
+export function bar(counts) {
+  const parts = Object.entries(counts).filter(([, size]) => size > 0);
   const label = parts.map(([kind, size]) => `${size} ${kind}`).join(", ");
   return el("div.tally", { role: "img", "aria-label": label, title: label }, parts.map(([kind, size]) => el("span", { class: kind, style: { flex: size } })));
 }
 
+export function tally(sweep) {
+  const { counts, accepted_counts: accepted } = sweep;
+  return bar({
+    different: counts.different - accepted.different, inconclusive: counts.inconclusive - accepted.inconclusive, accepted: acceptedIn(sweep),
+    equivalent: counts.equivalent, untested: Math.max(sweep.presets, 1) * sweep.test.length - failuresIn(sweep) - counts.equivalent,
+  });
+}
+
 export const countsLine = (sweep) =>
-  el("div.row.counts", ["different", "inconclusive", "equivalent"].map((kind) => el("span", el("strong", sweep.counts[kind].toLocaleString("en")), ` ${kind}`)));
+  el("div.row.counts", ["different", "inconclusive", "equivalent"].map((kind) => el("span", el("strong", sweep.counts[kind].toLocaleString("en")), ` ${kind}`)),
+    acceptedIn(sweep) > 0 && el("span", el("strong", acceptedIn(sweep).toLocaleString("en")), " of the failures accepted"));
 
 /** A table row that follows its first link wherever it is clicked. */
 export function linkedRow(...cells) {
@@ -49,15 +75,17 @@ export function linkedRow(...cells) {
 }
 
 export function sweepTable(sweeps) {
+  const hasBuilds = sweeps.some((sweep) => sweep.build);
   const row = (sweep) => linkedRow(
-    el("td", el("a", { href: link(sweepPath(sweep.id)) }, nameOf(sweep)), el("p.muted.small", unitsOf(sweep))),
+    el("td", el("a", { href: link(sweepPath(sweep.id)) }, nameOf(sweep)), el("p.muted.small", unitsOf(sweep), sweep.rejudges && ", judged again")),
+    hasBuilds && el("td.build", sweep.build),
     el("td.nowrap", when(sweep.started ?? sweep.created)),
     el("td", el("div.row", sweepBadges(sweep))),
     el("td.number", sweep.done < sweep.presets && `${sweep.done} of `, sweep.presets),
-    el("td.number", failuresIn(sweep)),
+    el("td.number", openIn(sweep)),
     el("td.wide-only", tally(sweep)),
   );
-  return table(["Sweep", "When", "Outcome", el("th.number", "Presets"), el("th.number", "Failures"), el("th.wide-only")], sweeps.map(row));
+  return table(["Sweep", hasBuilds && "Build", "When", "Outcome", el("th.number", "Presets"), el("th.number", "Open failures"), el("th.wide-only")], sweeps.map(row));
 }
 
 export function cancelButton(sweep) {
@@ -74,15 +102,6 @@ export function cancelButton(sweep) {
   return isFromQueue(sweep) && el("button.danger.cancel", { onclick: ask }, "Cancel");
 }
 
-export function rerunButton(sweep) {
-  const rerun = attempt(async ({ currentTarget: button }) => {
-    button.disabled = true;
-    const queued = await api(`${sweepPath(sweep.id)}/rerun`, { method: "POST" }).finally(() => (button.disabled = false));
-    location.hash = link(sweepPath(queued.id));
-  });
-  return failuresIn(sweep) > 0 && !isLive(sweep) && sweep.origin !== "line" && el("button.rerun", { onclick: rerun }, `Rerun ${count(failuresIn(sweep), "failure")}`);
-}
-
 export function agreementText({ judged, agreed }) {
   return judged > 0 && `Listeners agree with the machine in ${agreed} of ${count(judged, "judgment")} (${Math.round((100 * agreed) / judged)}%).`;
 }
@@ -91,6 +110,7 @@ export function agreementText({ judged, agreed }) {
  * Keeps a view fresh. It loads now, on reconnecting, on the events that matter, and every few
  * seconds while poll says so, since a sweep that another process runs sends no events. Only what
  * has changed is shown, and a failure after the first load is left to the lost-connection banner.
+ * It returns what loads again at a call.
  */
 export async function keepFresh({ load, show, signal, matters = (event) => event.kind !== "take", poll = () => true }) {
   const pollMS = 5000, leastRestMS = 300;
@@ -114,4 +134,5 @@ export async function keepFresh({ load, show, signal, matters = (event) => event
   onEvent((event) => matters(event) && refresh(), signal);
   rest(await update());
   const timer = setInterval(() => (signal.aborted ? clearInterval(timer) : !document.hidden && poll() && refresh()), pollMS);
+  return refresh;
 }

@@ -22,7 +22,8 @@ const navigation = document.querySelector("#bar nav");
 
 function markCurrentPage() {
   let here = location.pathname;
-  if (here === "/") here = ["", "#", "#/"].includes(location.hash) ? "/#/" : "/#/history";
+  if (here === "/" && /^#\/(port|presets)/.test(location.hash)) here = "/#/port";
+  else if (here === "/") here = ["", "#", "#/"].includes(location.hash) ? "/#/" : "/#/history";
   for (const link of navigation.children) link.ariaCurrent = link.getAttribute("href") === here ? "page" : null;
 }
 

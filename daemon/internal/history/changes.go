@@ -1,0 +1,148 @@
+package history
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/review"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+// Changes is how a sweep's results depart from earlier ones.
+type Changes struct {
+	// Since is the latest of the sweeps that the earlier results are from, and Sweeps how many those are.
+	Since    store.Summary `json:"since"`
+	Sweeps   int           `json:"sweeps"`
+	Compared int           `json:"compared"`
+	// NewlyDifferent were not different before. Worse were, and have a finding that is new or
+	// larger. Mended were different, and are equivalent. Other is the rest: to or from inconclusive.
+	NewlyDifferent []Change `json:"newly_different"`
+	Worse          []Change `json:"worse"`
+	Mended         []Change `json:"mended"`
+	Other          []Change `json:"other"`
+	// FirstFailures are the failures that have no earlier result.
+	FirstFailures []Change `json:"first_failures"`
+}
+
+// Change is a result that is news.
+type Change struct {
+	Preset     int    `json:"preset"`
+	PresetName string `json:"preset_name,omitempty"`
+	Unit       string `json:"unit"`
+	// Before is nil, and Since too, where there is no earlier result.
+	Before *analysis.Verdict `json:"before,omitempty"`
+	Since  *Source           `json:"since,omitempty"`
+	Now    analysis.Verdict  `json:"now"`
+	// Finding is the leading one now, or for an equivalent result the one before.
+	Finding  string `json:"finding"`
+	Accepted bool   `json:"accepted"`
+}
+
+// ChangesSince compares each of a sweep's results with that preset's latest earlier one on the same
+// units. The changes are nil if no preset has one. With the ID of a sweep for since, it compares with that sweep alone.
+func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, since string) (*Changes, error) {
+	own, earlier, err := before(ctx, data, sweep.ID)
+	if since != "" && err == nil {
+		var other store.Summary
+		other, err = data.Summary(ctx, since)
+		earlier = []store.Heading{{ID: other.ID, Name: other.Name, Build: other.Build, Test: other.Test, Created: other.Created}}
+	}
+	if err != nil {
+		return nil, err
+	}
+	changes := &Changes{NewlyDifferent: []Change{}, Worse: []Change{}, Mended: []Change{}, Other: []Change{}, FirstFailures: []Change{}}
+	used := map[string]bool{}
+	for _, unit := range sweep.Test {
+		results := slices.DeleteFunc(slices.Clone(sweep.Results), func(result store.Result) bool { return result.Unit != unit })
+		candidates, unitThen := earlier, unit
+		if since == "" {
+			candidates = slices.DeleteFunc(slices.Clone(earlier), func(other store.Heading) bool { return !portOf(own, unit).isTestedBy(other) })
+		} else if len(sweep.Test) == 1 && len(earlier[0].Test) == 1 {
+			// Two sweeps of one test unit each are compared even if the unit's name has changed.
+			unitThen = earlier[0].Test[0]
+		}
+		then, err := latestOutcomes(ctx, data, candidates, unitThen, results)
+		if err != nil {
+			return nil, err
+		}
+		failed := maps.Clone(then)
+		maps.DeleteFunc(failed, func(_ int, found outcome) bool { return found.verdict == analysis.Equivalent })
+		gists, err := gistsOf(ctx, data, unitThen, failed)
+		if err != nil {
+			return nil, err
+		}
+		for _, now := range results {
+			if found, has := then[now.Preset]; has {
+				used[found.sweep.ID] = true
+				changes.compare(now, found, gists[now.Preset].Findings)
+			} else if now.Verdict != analysis.Equivalent {
+				changes.FirstFailures = append(changes.FirstFailures, changeOf(now))
+			}
+		}
+	}
+	latest := slices.IndexFunc(earlier, func(other store.Heading) bool { return used[other.ID] || other.ID == since })
+	if latest < 0 {
+		return nil, nil
+	}
+	changes.Sweeps = len(used)
+	changes.Since, err = data.Summary(ctx, earlier[latest].ID)
+	return changes, err
+}
+
+// latestOutcomes looks back through sweeps, the latest first, until each result's preset has been found.
+func latestOutcomes(ctx context.Context, data *store.Store, sweeps []store.Heading, unit string, results []store.Result) (map[int]outcome, error) {
+	missing, found := map[int]bool{}, map[int]outcome{}
+	for _, result := range results {
+		missing[result.Preset] = true
+	}
+	for i := 0; i < len(sweeps) && len(missing) > 0; i++ {
+		err := visit(ctx, data, &sweeps[i], unit, func(preset int, then outcome) {
+			if missing[preset] {
+				found[preset] = then
+				delete(missing, preset)
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
+}
+
+func changeOf(now store.Result) Change {
+	return Change{
+		Preset: now.Preset, PresetName: now.PresetName, Unit: now.Unit, Now: now.Verdict, Finding: now.LeadingMessage(), Accepted: now.Accepted != nil,
+	}
+}
+
+func (c *Changes) compare(now store.Result, then outcome, findingsThen []analysis.Finding) {
+	c.Compared++
+	change := changeOf(now)
+	change.Before, change.Since = &then.verdict, new(sourceOf(*then.sweep))
+	if now.Verdict == analysis.Equivalent {
+		change.Finding = leadingMessage(findingsThen)
+	}
+	switch {
+	case now.Verdict == analysis.Different && then.verdict == analysis.Different:
+		if at := slices.IndexFunc(now.Findings, func(f analysis.Finding) bool { return isNews(f, now, findingsThen) }); at >= 0 {
+			change.Finding = now.Findings[at].Message
+			c.Worse = append(c.Worse, change)
+		}
+	case now.Verdict == then.verdict:
+	case now.Verdict == analysis.Different:
+		c.NewlyDifferent = append(c.NewlyDifferent, change)
+	case now.Verdict == analysis.Equivalent && then.verdict == analysis.Different:
+		c.Mended = append(c.Mended, change)
+	default:
+		c.Other = append(c.Other, change)
+	}
+}
+
+// isNews leaves out a side effect that hovers about its tolerance, and so comes and goes from night to night.
+func isNews(finding analysis.Finding, result store.Result, earlier []analysis.Finding) bool {
+	const plainTolerances = 2
+	isPlain := finding.Check == result.Findings[0].Check || finding.Tolerances >= plainTolerances
+	return isPlain && review.IsNew(finding, earlier)
+}

@@ -1,0 +1,98 @@
+// Package history reads across sweeps: what changed, how the port stands, and one preset's past.
+// It follows each preset by itself, since a sweep may cover any few of them.
+package history
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+// Port is one test unit against one reference or baseline. Only results of one port are compared.
+type Port struct {
+	Unit      string `json:"unit"`
+	Reference string `json:"reference,omitempty"`
+	// Baseline is its name, whatever the version.
+	Baseline string `json:"baseline,omitempty"`
+	Virtual  bool   `json:"virtual"`
+}
+
+func portOf(sweep store.Heading, unit string) Port {
+	name, _, _ := strings.Cut(sweep.Baseline, "@")
+	return Port{Unit: unit, Reference: sweep.Reference, Baseline: name, Virtual: sweep.Virtual}
+}
+
+func (p Port) isTestedBy(sweep store.Heading) bool {
+	return slices.Contains(sweep.Test, p.Unit) && portOf(sweep, p.Unit) == p
+}
+
+// Source says which sweep something is from.
+type Source struct {
+	Sweep     string    `json:"sweep"`
+	SweepName string    `json:"sweep_name"`
+	Build     string    `json:"build"`
+	Created   time.Time `json:"created"`
+}
+
+func sourceOf(sweep store.Heading) Source {
+	return Source{sweep.ID, sweep.Name, sweep.Build, sweep.Created}
+}
+
+// outcome is how a preset fared in one sweep.
+type outcome struct {
+	sweep    *store.Heading
+	verdict  analysis.Verdict
+	accepted bool
+}
+
+// visit calls back for each of a sweep's results on a unit.
+func visit(ctx context.Context, data *store.Store, sweep *store.Heading, unit string, each func(preset int, found outcome)) error {
+	tallies, err := data.Tallies(ctx, sweep.ID, unit)
+	for _, tally := range tallies {
+		for _, preset := range tally.Presets {
+			each(preset, outcome{sweep, tally.Verdict, tally.Accepted})
+		}
+	}
+	return err
+}
+
+// gistsOf reads the names and findings of presets, each from the sweep that its outcome is of.
+func gistsOf(ctx context.Context, data *store.Store, unit string, outcomes map[int]outcome) (map[int]store.Gist, error) {
+	bySweep := map[string][]int{}
+	for preset, found := range outcomes {
+		bySweep[found.sweep.ID] = append(bySweep[found.sweep.ID], preset)
+	}
+	all := make(map[int]store.Gist, len(outcomes))
+	for id, presets := range bySweep {
+		gists, err := data.Gists(ctx, id, unit, presets)
+		if err != nil {
+			return nil, err
+		}
+		for preset, gist := range gists {
+			all[preset] = gist
+		}
+	}
+	return all, nil
+}
+
+func leadingMessage(findings []analysis.Finding) string {
+	if len(findings) == 0 {
+		return ""
+	}
+	return findings[0].Message
+}
+
+// before returns a sweep's heading and the sweeps before it, the latest first. A line's sweep has none.
+func before(ctx context.Context, data *store.Store, id string) (store.Heading, []store.Heading, error) {
+	timeline, err := data.Timeline(ctx)
+	at := slices.IndexFunc(timeline, func(sweep store.Heading) bool { return sweep.ID == id })
+	if at < 0 {
+		return store.Heading{}, nil, err
+	}
+	slices.Reverse(timeline[:at])
+	return timeline[at], timeline[:at], nil
+}

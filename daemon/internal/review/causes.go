@@ -1,0 +1,300 @@
+package review
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+const (
+	// sizeSpread is how far, as a share of a cause's usual size, a member's may lie from it.
+	sizeSpread = 0.2
+	// commonCause is how many presets put a cause ahead of those that are further over tolerance.
+	commonCause = 3
+)
+
+// Cause is the failures of one test unit, in one sweep, that share a finding.
+type Cause struct {
+	// ID tells it from the sweep's other causes.
+	ID    string `json:"id"`
+	Check string `json:"check"`
+	// Message is what the presets share, such as "0.7 dB louder", and Headline the same as a sentence, with any advice.
+	Message  string `json:"message"`
+	Headline string `json:"headline"`
+	Presets  []int  `json:"presets"`
+	// Example is the preset that shows it most plainly, and Finding its place among that result's findings, from 1.
+	Example int              `json:"example"`
+	Finding int              `json:"finding"`
+	Unit    string           `json:"unit"`
+	Verdict analysis.Verdict `json:"verdict"`
+	// Tolerances is the median size of the difference, as a multiple of what was allowed, and 0 where that is unknown.
+	Tolerances float64 `json:"tolerances"`
+	// Acceptable counts the presets in which it can be accepted, and Accepted those in which it is.
+	Acceptable int `json:"acceptable"`
+	Accepted   int `json:"accepted"`
+	// SideEffects names the checks of the presets' other findings that are listed under no cause.
+	// Accepting the cause accepts those too.
+	SideEffects []string `json:"side_effects"`
+
+	// members holds the shared findings, and after them the side effects.
+	members []member
+}
+
+// IsAccepted says that the cause is accepted in every one of its presets.
+func (c Cause) IsAccepted() bool { return c.Accepted == len(c.Presets) }
+
+// member is one finding of one result.
+type member struct {
+	result *store.Result
+	index  int
+	size   size
+}
+
+func (m member) finding() analysis.Finding { return m.result.Findings[m.index] }
+
+// kind is what the findings of one cause have in common, whatever their size.
+type kind struct {
+	testUnit, check, defect, sizeUnit string
+	verdict                           analysis.Verdict
+	channel                           int
+	positive, reversed                bool
+}
+
+func (m member) kind() kind {
+	finding := m.finding()
+	k := kind{testUnit: m.result.Unit, check: finding.Check, verdict: m.result.Verdict}
+	if k.verdict == analysis.Different {
+		k.sizeUnit, k.channel, k.positive = m.size.unit, channelOf(finding), m.size.amount > 0
+		k.reversed = isReversal(finding)
+	}
+	// Hum and hiss have different causes. Elsewhere a defect is named on some presets and not on others.
+	if finding.Check == "noise" {
+		k.defect = finding.Defect
+	}
+	return k
+}
+
+// isReversal says that a plain correlation has turned round, as an inverted channel's does on any preset.
+func isReversal(finding analysis.Finding) bool {
+	const plain = 0.3
+	value, reference := numberOr0(finding.Value), numberOr0(finding.Reference)
+	return finding.Unit == "correlation" && value*reference < 0 && min(math.Abs(value), math.Abs(reference)) > plain
+}
+
+// anySize lists the checks in which one fault measures differently on each preset.
+var anySize = []string{"spectrum", "noise", "transient", "distortion", "dc-offset", "vote", "kl", "null"}
+
+// group is a cause while it is being gathered. Its members resemble the usual one.
+type group struct {
+	usual   member
+	members []member
+}
+
+func (g *group) admits(m member, k kind) bool {
+	if k.verdict != analysis.Different || k.reversed {
+		return true
+	}
+	reach := max(sizeSpread*math.Abs(g.usual.size.amount), m.size.uncertainty)
+	sameSize := math.Abs(m.size.amount-g.usual.size.amount) <= reach || slices.Contains(anySize, k.check)
+	return sameSize && bandOf(g.usual.finding()).resembles(bandOf(m.finding()))
+}
+
+// grouping sorts a sweep's findings into groups.
+type grouping struct {
+	groups []*group
+	byKind map[kind][]*group
+	// placed marks, for each result, the findings that are in a group.
+	placed map[*store.Result][]bool
+	// blamed gives the finding that a result's side effects are put down to: its second fault if it
+	// has one, and otherwise its leading finding.
+	blamed map[*store.Result]int
+}
+
+// Causes groups a sweep's failures. Those that are open come before the accepted, the different
+// before the inconclusive, the common ones first, and then the furthest over tolerance.
+//
+// Each result's leading finding belongs to a cause. Its other findings join the causes that they
+// match. One that matches none is taken for a side effect, unless the presets that share the leading
+// finding mostly lack it: it is then a second fault, with a cause of its own.
+func Causes(results []store.Result) []Cause {
+	g := grouping{byKind: map[kind][]*group{}, placed: map[*store.Result][]bool{}, blamed: map[*store.Result]int{}}
+	var leading []member
+	for i := range results {
+		if result := &results[i]; result.Verdict != analysis.Equivalent && len(result.Findings) > 0 {
+			g.placed[result] = make([]bool, len(result.Findings))
+			leading = append(leading, memberOf(result, 0))
+		}
+	}
+	g.found(leading)
+	first := slices.Clone(g.groups)
+	g.joinOthers(leading)
+	var second []member
+	for _, shared := range first {
+		second = append(second, g.secondFaults(shared)...)
+	}
+	g.found(second)
+	for _, fault := range second {
+		g.blamed[fault.result] = fault.index
+	}
+
+	causes := make([]Cause, len(g.groups))
+	for i, group := range g.groups {
+		causes[i] = g.causeOf(group, len(results))
+	}
+	slices.SortFunc(causes, compareCauses)
+	return causes
+}
+
+func memberOf(result *store.Result, index int) member {
+	return member{result, index, sizeOf(result.Findings[index])}
+}
+
+// found makes groups for findings, each around the size that most of the remaining ones share.
+func (g *grouping) found(founders []member) {
+	byKind := map[kind][]member{}
+	for _, m := range founders {
+		byKind[m.kind()] = append(byKind[m.kind()], m)
+	}
+	for k, rest := range byKind {
+		slices.SortStableFunc(rest, func(a, b member) int { return cmp.Compare(math.Abs(a.size.amount), math.Abs(b.size.amount)) })
+		for len(rest) > 0 {
+			founded := &group{usual: mostUsual(rest)}
+			rest = slices.DeleteFunc(rest, func(m member) bool {
+				admitted := m == founded.usual || founded.admits(m, k)
+				if admitted {
+					g.place(m, founded)
+				}
+				return admitted
+			})
+			g.groups, g.byKind[k] = append(g.groups, founded), append(g.byKind[k], founded)
+		}
+	}
+}
+
+// mostUsual is the middle one of the longest run of like sizes, among members that are sorted by size.
+func mostUsual(sorted []member) member {
+	bestFrom, bestTo := 0, 1
+	for from, to := 0, 0; from < len(sorted); from++ {
+		for to < len(sorted) && math.Abs(sorted[to].size.amount) <= (1+2*sizeSpread)*math.Abs(sorted[from].size.amount) {
+			to++
+		}
+		if to-from > bestTo-bestFrom {
+			bestFrom, bestTo = from, to
+		}
+	}
+	return sorted[(bestFrom+bestTo)/2]
+}
+
+func (g *grouping) place(m member, in *group) {
+	in.members, g.placed[m.result][m.index] = append(in.members, m), true
+}
+
+// joinOthers puts the results' other findings in the groups that they match.
+func (g *grouping) joinOthers(leading []member) {
+	for _, lead := range leading {
+		joined := map[string]bool{lead.finding().Check: true}
+		for _, m := range g.unplaced(lead.result) {
+			k := m.kind()
+			at := slices.IndexFunc(g.byKind[k], func(other *group) bool { return other.admits(m, k) })
+			if at >= 0 && !joined[k.check] {
+				g.place(m, g.byKind[k][at])
+				joined[k.check] = true
+			}
+		}
+	}
+}
+
+// unplaced lists a result's findings that are in no group. An inconclusive result has only its reason.
+func (g *grouping) unplaced(result *store.Result) (members []member) {
+	for index, placed := range g.placed[result] {
+		if !placed && result.Verdict == analysis.Different {
+			members = append(members, memberOf(result, index))
+		}
+	}
+	return members
+}
+
+// secondFaults finds, for each result that a group leads, the first other finding that most of the group lack.
+func (g *grouping) secondFaults(shared *group) (faults []member) {
+	having := map[string]int{}
+	for _, m := range shared.members {
+		for _, finding := range m.result.Findings {
+			having[finding.Check]++
+		}
+	}
+	for _, m := range shared.members {
+		others := g.unplaced(m.result)
+		at := slices.IndexFunc(others, func(other member) bool { return 2*having[other.finding().Check] <= len(shared.members) })
+		if at >= 0 && m.index == 0 {
+			faults = append(faults, others[at])
+		}
+	}
+	return faults
+}
+
+func (g *grouping) causeOf(group *group, results int) Cause {
+	members := slices.SortedFunc(slices.Values(group.members), func(a, b member) int { return cmp.Compare(a.result.Preset, b.result.Preset) })
+	example := slices.MinFunc(members, func(a, b member) int {
+		return cmp.Or(
+			falseFirst(!a.result.TakesKept, !b.result.TakesKept),
+			cmp.Compare(len(a.result.Findings), len(b.result.Findings)),
+			falseFirst(!isPassThrough(a.result), !isPassThrough(b.result)),
+			falseFirst(a != group.usual, b != group.usual))
+	})
+	c := Cause{
+		Check: example.finding().Check, Example: example.result.Preset, Finding: example.index + 1,
+		Unit: example.result.Unit, Verdict: example.result.Verdict, members: members,
+	}
+	c.ID = fmt.Sprintf("%s.%d.%d", c.Unit, members[0].result.Preset, members[0].index+1)
+	sideEffects, tolerances := map[string]bool{}, make([]float64, len(members))
+	for i, m := range members {
+		c.Presets, tolerances[i] = append(c.Presets, m.result.Preset), m.finding().Tolerances
+		if whyUnacceptable(*m.result) == "" {
+			c.Acceptable++
+		}
+		if m.result.HasAccepted(m.index) {
+			c.Accepted++
+		}
+		if m.index == g.blamed[m.result] {
+			for _, other := range g.unplaced(m.result) {
+				sideEffects[other.finding().Check] = true
+				c.members = append(c.members, other)
+			}
+		}
+	}
+	slices.Sort(tolerances)
+	c.Tolerances, c.SideEffects = tolerances[len(tolerances)/2], append([]string{}, slices.Sorted(maps.Keys(sideEffects))...)
+	c.Message, c.Headline = describe(members, group.usual, results)
+	return c
+}
+
+func compareCauses(a, b Cause) int {
+	share := func(c Cause) int {
+		if len(c.Presets) < commonCause {
+			return 0
+		}
+		return len(c.Presets)
+	}
+	return cmp.Or(
+		falseFirst(a.IsAccepted(), b.IsAccepted()),
+		falseFirst(a.Verdict != analysis.Different, b.Verdict != analysis.Different),
+		cmp.Compare(share(b), share(a)),
+		cmp.Compare(b.Tolerances, a.Tolerances),
+		cmp.Compare(a.Presets[0], b.Presets[0]),
+		cmp.Compare(a.ID, b.ID))
+}
+
+func falseFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case b:
+		return -1
+	}
+	return 1
+}

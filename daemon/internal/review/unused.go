@@ -1,0 +1,96 @@
+package review
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+// Unused is an accepted difference that no longer applies to some of its presets.
+type Unused struct {
+	Check   string `json:"check"`
+	By      string `json:"by"`
+	Why     string `json:"why"`
+	Presets []int  `json:"presets"`
+	// Reason is "gone" where the presets no longer have the difference, "outgrown" where it is now
+	// larger, and "replaced" where it is larger and another entry accepts that.
+	Reason string `json:"reason"`
+	// Message says the same in words.
+	Message string `json:"message"`
+}
+
+// UnusedEntries lists the entries that a sweep's results have no use for. It says nothing of a
+// preset that the sweep did not test, or on which it reached no verdict.
+func UnusedEntries(results []store.Result, entries []configs.Accepted) []Unused {
+	byPreset := map[int][]*store.Result{}
+	for i, result := range results {
+		byPreset[result.Preset] = append(byPreset[result.Preset], &results[i])
+	}
+	unused := []Unused{}
+	for _, entry := range entries {
+		byReason := map[string]*Unused{}
+		for _, preset := range entry.Presets.Numbers {
+			reason, now := whyUnused(entry, byPreset[preset])
+			if reason == "" {
+				continue
+			}
+			if byReason[reason] == nil {
+				byReason[reason] = &Unused{Check: entry.Check, By: entry.By, Why: entry.Why, Reason: reason, Message: unusedMessage(entry, reason, now)}
+			}
+			byReason[reason].Presets = append(byReason[reason].Presets, preset)
+		}
+		for _, reason := range []string{"outgrown", "replaced", "gone"} {
+			if found := byReason[reason]; found != nil {
+				unused = append(unused, *found)
+			}
+		}
+	}
+	return unused
+}
+
+// whyUnused looks at one preset's results, one for each test unit. The reason is "" if the entry may still be needed.
+func whyUnused(entry configs.Accepted, results []*store.Result) (reason string, now size) {
+	for _, result := range results {
+		if entry.Test != "" && entry.Test != result.Unit {
+			continue
+		}
+		isNeeded := slices.ContainsFunc(result.Findings, func(finding analysis.Finding) bool { return covers(entry, finding) })
+		if isNeeded || result.Verdict == analysis.Inconclusive {
+			return "", size{}
+		}
+		at := slices.IndexFunc(result.Findings, func(finding analysis.Finding) bool { return isOfKind(entry, finding) })
+		switch {
+		case at >= 0 && result.HasAccepted(at):
+			reason, now = "replaced", sizeOf(result.Findings[at])
+		case at >= 0:
+			return "outgrown", sizeOf(result.Findings[at])
+		case reason == "":
+			reason = "gone"
+		}
+	}
+	return reason, now
+}
+
+func unusedMessage(entry configs.Accepted, reason string, now size) string {
+	subject := entry.Check
+	if entry.Size != nil {
+		subject += " " + amountText(*entry.Size, entry.Unit)
+	}
+	switch reason {
+	case "outgrown":
+		return fmt.Sprintf("%s was accepted, and it is now %s", subject, amountText(now.amount, now.unit))
+	case "replaced":
+		return fmt.Sprintf("%s was accepted, and another entry now accepts %s", subject, amountText(now.amount, now.unit))
+	}
+	return subject + " was accepted, and is no longer found"
+}
+
+func amountText(amount float64, unit string) string {
+	if unit == "" || unit[0] == '%' {
+		return fmt.Sprintf("%+.3g%s", amount, unit)
+	}
+	return fmt.Sprintf("%+.3g %s", amount, unit)
+}
