@@ -54,6 +54,9 @@ func (s *Session) recordProbe(ctx context.Context, r *Recording) error {
 
 // recordSustain replaces the preset's sustain, if it has a shorter one.
 func (s *Session) recordSustain(ctx context.Context, r *Recording, length time.Duration) error {
+	if err := s.checkRoomFor(length); err != nil {
+		return err
+	}
 	r.background.Go(func() error { return r.digestBaselineSignal(stimulus.KindSustain, length) })
 	take, err := s.playSustain(ctx, r, length)
 	if err != nil {
