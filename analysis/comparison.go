@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"runtime"
 	"sync/atomic"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/quaalm/quaalm/analysis/internal/panel"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -24,8 +24,9 @@ type Comparison struct {
 	firstTest audio.Buffer
 	// judged is the judgement of the takes so far, and nil when one has been added since.
 	judged *judgement
-	// probes and sustains count the takes of the other signals, by side.
-	probes, sustains [2]int
+	// heard is what the panel made of the stimulus's takes, and nil when one has been added since.
+	heard *panel.Hearing
+	otherTakes
 }
 
 // NewComparison starts a comparison. The first take added must be the reference's.
@@ -80,8 +81,25 @@ type Source struct {
 // AddAll reads and adds takes on several goroutines, with a few in memory at a time. The outcome is
 // that of adding them in order, and the error that of the first bad take; none is then added.
 func (c *Comparison) AddAll(reference, test []Source) error {
+	reference, otherReference := bySignal(reference)
+	test, otherTest := bySignal(test)
+	grown := *c
+	err := grown.addStimulus(reference, test)
+	if err == nil {
+		grown, err = grown.withOthers(otherReference, false)
+	}
+	if err == nil {
+		grown, err = grown.withOthers(otherTest, true)
+	}
+	if err == nil {
+		grown.judged = nil
+		*c = grown
+	}
+	return err
+}
+
+func (c *Comparison) addStimulus(reference, test []Source) error {
 	const maxWorkers = 4
-	reference, test = c.countOthers(reference, 0), c.countOthers(test, 1)
 	if max(len(c.reference)+len(reference), len(c.test)+len(test)) > MaxTakes {
 		return fmt.Errorf("a unit has more than the limit of %d takes", MaxTakes)
 	}
@@ -129,7 +147,7 @@ func (c *Comparison) AddAll(reference, test []Source) error {
 			return err
 		}
 	}
-	c.anchor, c.firstTest, c.judged = anchor, firstTest, nil
+	c.anchor, c.firstTest, c.heard = anchor, firstTest, nil
 	c.reference, c.test = numbered(c.reference, takes[:len(reference)]), numbered(c.test, takes[len(reference):])
 	return nil
 }
@@ -152,7 +170,6 @@ func (c *Comparison) Result() (Result, error) {
 	if c.judged == nil {
 		c.judged = c.judge()
 	}
-	c.judged.result.ProbeTakes = c.probes[1]
 	return c.judged.result, nil
 }
 
@@ -161,30 +178,7 @@ func (c *Comparison) Advice() Advice {
 	if _, err := c.Result(); err != nil {
 		return Advice{}
 	}
-	advice := c.judged.advice
-	advice.Probe = c.options.Probe != nil && c.probes[1] < 2
-	if advice.TooAlike && c.options.LongestSustain > 0 {
-		advice.TooAlike = false
-		if c.sustains[1] == 0 {
-			advice.Sustain = min(c.options.LongestSustain, time.Minute)
-		}
-	}
-	return advice
-}
-
-// countOthers counts the takes of the probe and the sustain, and returns those of the stimulus.
-func (c *Comparison) countOthers(sources []Source, side int) (rest []Source) {
-	for _, source := range sources {
-		switch source.Signal {
-		case stimulus.KindProbe:
-			c.probes[side]++
-		case stimulus.KindSustain:
-			c.sustains[side]++
-		default:
-			rest = append(rest, source)
-		}
-	}
-	return rest
+	return c.judged.advice
 }
 
 func reading(buffer audio.Buffer) func() (audio.Buffer, error) {

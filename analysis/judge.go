@@ -9,6 +9,7 @@ import (
 	"github.com/quaalm/quaalm/analysis/internal/panel"
 	"github.com/quaalm/quaalm/analysis/quaalm"
 	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 type judgement struct {
@@ -41,10 +42,8 @@ func (c *Comparison) judge() *judgement {
 	}
 	reference, test := h.vectors(func(t *take) quaalm.Vector { return t.features })
 	r.LogKL = Number(math.Log(quaalm.KL(reference, test)))
-	var gains []float64
 	if len(test) >= MinTakes {
-		gains = quaalm.Gains(reference, test)
-		r.VotePercent = Number(quaalm.VotePercent(gains))
+		r.VotePercent = Number(quaalm.VotePercent(quaalm.Gains(reference, test)))
 	}
 	if delays := h.delaysMS(); delays != nil {
 		r.LatencyMS = Number(median(delays[len(h.reference):]) - median(delays[:len(h.reference)]))
@@ -52,7 +51,7 @@ func (c *Comparison) judge() *judgement {
 
 	copies := h.findCopies()
 	if c.options.Method == MethodPanel {
-		copies.hearing.askPanel(j, gains)
+		copies.hearing.askPanel(j)
 	} else {
 		h.askPublished(j)
 	}
@@ -68,7 +67,7 @@ func (c *Comparison) judge() *judgement {
 
 // doubt makes the verdict inconclusive, for a reason that leads the findings.
 func (j *judgement) doubt(reason Finding) {
-	j.result.Verdict, j.result.Closest, j.advice.Settled = Inconclusive, nil, false
+	j.result.Verdict, j.result.Closest, j.result.NearTolerance, j.advice.Settled = Inconclusive, nil, false, false
 	j.result.Findings = slices.Insert(j.result.Findings, 0, reason)
 }
 
@@ -81,17 +80,38 @@ func (j *judgement) qualify(flaw Finding) {
 	}
 }
 
-func (h hearing) askPanel(j *judgement, gains []float64) {
-	if len(h.reference) < len(h.Comparison.reference) || len(h.test) < len(h.Comparison.test) {
-		gains = nil
-	} else if h.options.Features != FeaturesMFCC {
-		gains = quaalm.Gains(h.vectors(func(t *take) quaalm.Vector { return t.mfcc }))
+// soundFrom leaves out a long lead-in, where a knock in one take is no part of either unit's sound.
+func (h hearing) soundFrom() int {
+	const leadHops = 5
+	first := math.MaxInt
+	for _, side := range [][]*take{h.reference, h.test} {
+		onsets := make([]float64, len(side))
+		for i, t := range side {
+			onsets[i] = float64(t.Onset - t.Offset)
+		}
+		first = min(first, int(median(onsets)))
 	}
-	report := h.anchor.layout.Judge(panel.Case{
-		Reference: profiles(h.reference), Test: profiles(h.test), From: h.from, To: h.to, DelaysMS: h.delaysMS(), VoteGains: gains,
-		Paired: h.options.Stimulus != nil && len(h.reference) == len(h.test),
-	})
-	j.advice = Advice{Settled: report.Settled, TooAlike: report.TooAlike, TooFew: report.TooFew}
+	if from := (first/h.anchor.hop - leadHops) * h.anchor.hop; from > h.from && 2*from < h.to {
+		return from
+	}
+	return h.from
+}
+
+func (h hearing) askPanel(j *judgement) {
+	if h.heard == nil {
+		h.heard = h.anchor.layout.Hear(panel.Stimulus{
+			Reference: profiles(h.reference), Test: profiles(h.test), From: h.soundFrom(), To: h.to, DelaysMS: h.delaysMS(),
+			Paired: h.options.Stimulus != nil && len(h.reference) == len(h.test),
+		})
+	}
+	h.probe.Signal, h.sustains.Longest = h.options.Probe, h.options.LongestSustain
+	report := h.heard.Judge(h.probe, h.sustains)
+	j.advice = Advice(report.Advice)
+	j.result.ProbeTakes, j.result.SustainSeconds = len(h.probe.Test), rounded(report.SustainSeconds)
+	j.result.Unmeasured = append(j.result.Unmeasured, report.Unmeasured...)
+	for _, b := range report.Bounds {
+		j.result.Bounds = append(j.result.Bounds, Bound{b.Check, *number(b.Low), *number(b.High), *number(b.Tolerance), b.Unit, b.Signal})
+	}
 	switch {
 	case len(report.Objections) > 0:
 		j.result.Verdict = Different
@@ -100,9 +120,9 @@ func (h hearing) askPanel(j *judgement, gains []float64) {
 		}
 		h.nameDefects(j.result.Findings)
 	case report.Doubt != nil:
-		j.doubt(exported(*report.Doubt))
+		j.result.Verdict, j.result.Findings = Inconclusive, []Finding{exported(*report.Doubt)}
 	default:
-		j.result.Verdict = Equivalent
+		j.result.Verdict, j.result.NearTolerance = Equivalent, report.NearTolerance
 		j.result.Closest = &Closest{report.Closest.Check, Number(math.Floor(100 * report.Closeness)), report.Closest.Message}
 		if report.Closeness < 0.01 {
 			j.result.Closest = &Closest{Check: "level", Message: "no member heard any difference"}
@@ -190,6 +210,10 @@ func exported(f panel.Finding) Finding {
 	finding := Finding{
 		Check: f.Check, Message: f.Message, Channel: f.Channel, LowHz: f.LowHz, HighHz: f.HighHz,
 		StartSeconds: rounded(f.StartSeconds), EndSeconds: rounded(f.EndSeconds), Take: f.Take, Unit: f.Unit,
+		Signal: cmp.Or(f.Signal, stimulus.KindStimulus), ToleranceKey: f.ToleranceKey, Tolerances: rounded(f.Tolerances),
+	}
+	if f.Unit != "" && f.Uncertainty > 0 {
+		finding.Uncertainty = number(f.Uncertainty)
 	}
 	if f.Unit != "" {
 		finding.Value = number(f.Value)

@@ -7,6 +7,7 @@ import (
 	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/analysis/quaalm"
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // causes lists the lasting defects that can lie behind a finding, the most telling first. A detector
@@ -36,10 +37,17 @@ func briefDefects(take audio.Buffer) []defects.Defect {
 // nameDefects finds the first finding that a defect lies behind, names it, and puts it in the lead.
 func (h hearing) nameDefects(findings []Finding) {
 	for i, finding := range findings {
+		if finding.Signal != stimulus.KindStimulus {
+			continue
+		}
 		if finding.Check == "transient" {
 			h.nameBrief(&finding)
 		} else if finding.Take <= 1 { // what only a later take shows is not in the first
 			h.nameLasting(&finding, i == 0)
+		}
+		// A reading of the pitch or of a rate is the better lead than a detector's name for one of its symptoms.
+		if finding.Defect != "" && i > 0 && slices.Contains([]string{"pitch", "dynamics", "modulation"}, findings[0].Check) {
+			return
 		}
 		if finding.Defect != "" {
 			copy(findings[1:], findings[:i])
@@ -52,7 +60,7 @@ func (h hearing) nameDefects(findings []Finding) {
 // nameBrief names a transient by a defect at its place in its take. The panel has shown that the reference has none there.
 func (h hearing) nameBrief(finding *Finding) {
 	const nearSeconds = 0.02
-	if finding.Take == 0 {
+	if finding.Take == 0 || finding.Unit != "dBFS" {
 		return
 	}
 	kinds := bursts

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/quaalm/quaalm/analysis/internal/panel"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -115,11 +116,7 @@ type Tolerances struct {
 func DefaultOptions() Options {
 	return Options{
 		Method: MethodPanel, Features: FeaturesMFCC, KLThreshold: 7, NullToleranceDBFS: -80,
-		Tolerances: Tolerances{
-			LatencyMS: 10, LevelDB: 0.5, SpectrumDB: 1, DecayPercent: 8, RatePercent: 3, DepthPercent: 15,
-			PitchCents: 8, EchoPercent: 2, StereoPercent: 15, TransientDB: 6, FloorDBFS: -82, DCOffsetDBFS: -50,
-			VoteNats: 0.15, DynamicsDB: 1, WaveformPercent: 10,
-		},
+		Tolerances: Tolerances(panel.DefaultTolerances),
 	}
 }
 

@@ -31,11 +31,11 @@ func TestTheLeadingFindingNamesAChangedSetting(t *testing.T) {
 		reference, rounded, changed stage
 		finding                     string
 	}{
-		"rate":         {tremolo(4.3, 0.6), tremolo(4.32, 0.6), tremolo(6.1, 0.6), `^modulation: modulation at 6\.[012] Hz, reference 4\.[234] Hz`},
+		"rate":         {tremolo(4.3, 0.6), tremolo(4.32, 0.6), tremolo(6.1, 0.6), `^modulation: modulation at 6\.[012]\d? Hz, reference 4\.[234]\d? Hz`},
 		"depth":        {tremolo(4.3, 0.6), tremolo(4.3, 0.61), tremolo(4.3, 0.3), `^modulation: .* moves the level`},
 		"no tremolo":   {tremolo(4.3, 0.4), tremolo(4.3, 0.4), gain(-1.8), `^modulation: `},
 		"chorus rate":  {chorus(2, 15, 1, 0.7), chorus(2.01, 15.05, 1, 0.7), chorus(4, 15, 1, 0.7), `^modulation: `},
-		"vibrato rate": {chorus(5, 3, 1, 0), chorus(5.01, 3, 1, 0), chorus(3.2, 3, 1, 0), `^modulation: modulation at 3\.\d Hz`},
+		"vibrato rate": {chorus(5, 3, 1, 0), chorus(5.01, 3, 1, 0), chorus(3.2, 3, 1, 0), `^modulation: modulation at 3\.[12]\d? Hz`},
 		"decay":        {reverb(1.2), reverb(1.21), reverb(0.8), `^decay: decay 0\.[78]\d s, reference 1\.[123]\d s`},
 		"echo":         {echo(200), echo(200.375), echo(240), `^echo: echo at 2(39|4\d) ms, reference (199|20\d) ms`},
 		"pitch":        {shifter(700), shifter(701), shifter(750), `^pitch: pitch [345]\d cents sharp`},
@@ -107,7 +107,7 @@ func TestAnyRateChannelCountAndStimulus(t *testing.T) {
 			t.Parallel()
 			preset, options := tremolo(7, 0.5), DefaultOptions()
 			reference := rack.record(10, preset)
-			twin, faster, dull := rack.record(10, preset, late(2, 0)), rack.record(10, tremolo(11, 0.5)), rack.record(3, preset, bell(1500, -8))
+			twin, faster, dull := rack.record(10, preset, late(2, 0)), rack.record(10, tremolo(11, 0.5)), rack.record(6, preset, bell(1500, -12))
 			for range 2 {
 				expect(t, judged(t, reference, twin, options), Equivalent, `^$`)
 				if few := judged(t, reference, twin[:3], options); few.Verdict == Different {

@@ -27,6 +27,10 @@ type anchor struct {
 	hop int
 	// layout is nil unless the method is the panel.
 	layout *panel.Layout
+	// delay is the frame at which the stimulus starts, and nil where that is unknown.
+	delay *int
+	// power is the mean square of each hop.
+	power []float32
 }
 
 // take is what is kept of a recording.
@@ -53,6 +57,10 @@ func newAnchor(name string, buffer audio.Buffer, options Options) (*anchor, erro
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	a := &anchor{Anchor: align.NewAnchor(buffer), name: name, buffer: buffer.Clone(), hop: dsp.FrameSize(buffer.SampleRate) / 2}
+	a.power = panel.HopPowers(buffer)
+	if signal := options.Stimulus; signal != nil && signal.SampleRate == buffer.SampleRate && signal.Frames() >= a.hop {
+		a.delay = new(-a.Find(signal.Buffer).Offset)
+	}
 	if options.Method == MethodPanel {
 		a.layout = panel.NewLayout(buffer, a.Onset, a.played(options.Stimulus), panel.Tolerances(options.Tolerances.completed()))
 	}
@@ -61,10 +69,10 @@ func newAnchor(name string, buffer audio.Buffer, options Options) (*anchor, erro
 
 // played lays the stimulus's power on the timeline, hop by hop. It is nil where the stimulus is unknown.
 func (a *anchor) played(signal *stimulus.Signal) []float32 {
-	if signal == nil || signal.SampleRate != a.buffer.SampleRate || signal.Frames() < a.hop {
+	if a.delay == nil {
 		return nil
 	}
-	delay := int(math.Round(float64(-a.Find(signal.Buffer).Offset) / float64(a.hop)))
+	delay := int(math.Round(float64(*a.delay) / float64(a.hop)))
 	played := make([]float32, a.buffer.Frames()/a.hop)
 	for i, power := range panel.HopPowers(signal.Buffer) {
 		if at := i + delay; at >= 0 && at < len(played) {
@@ -87,6 +95,7 @@ func (a *anchor) measure(source Source, isTest bool, options Options) (*take, er
 		return nil, fmt.Errorf("%s: %w", source.Name, err)
 	}
 	t := &take{Match: a.Find(buffer), name: source.Name, unit: source.Unit, power: panel.HopPowers(buffer), checksum: checksum(buffer)}
+	t.Offset = a.bestOffset(t)
 	t.from = (max(0, -t.Offset) + a.hop - 1) / a.hop * a.hop
 	t.to = max(t.from, min(buffer.Frames()-t.Offset, a.buffer.Frames()))
 	aligned := buffer.Slice(0, 0)
@@ -114,6 +123,35 @@ func (a *anchor) measure(source Source, isTest bool, options Options) (*take, er
 		t.residue = quaalm.Null(a.buffer.Slice(t.from, t.to), aligned)
 	}
 	return t, nil
+}
+
+// bestOffset lets the envelope choose where the ways of placing a take disagree. The waveform can
+// match another of a preset's echoes. The onset misleads where the effect has fallen silent at the
+// start of a take, which then fits best where it was cut, if it has the anchor's length.
+func (a *anchor) bestOffset(t *take) int {
+	const apartHops, farHops, clearly = 2, 12, 0.9
+	floors := [2]float32{1e-3*panel.LoudLevel(a.power) + 1e-20, 1e-3*panel.LoudLevel(t.power) + 1e-20}
+	misfit := func(offset int) (total float32) {
+		shift := int(math.Round(float64(offset) / float64(a.hop)))
+		level := func(side int, power []float32, i int) float32 {
+			if i < 0 || i >= len(power) {
+				return 0
+			}
+			return dsp.FastPowerToDB(1 + power[i]/floors[side])
+		}
+		for i := min(-shift, 0); i < max(len(a.power), len(t.power)-shift); i++ {
+			total += dsp.Abs(level(0, a.power, i) - level(1, t.power, i+shift))
+		}
+		return total
+	}
+	best, byOnset := t.Offset, t.Onset-a.Onset
+	if max(best-byOnset, byOnset-best) > apartHops*a.hop && misfit(byOnset) < clearly*misfit(best) {
+		best = byOnset
+	}
+	if t.Likeness == 0 && len(t.power) == len(a.power) && max(best, -best) > farHops*a.hop && clearly*misfit(0) <= misfit(best) {
+		return 0
+	}
+	return best
 }
 
 func (a *anchor) checkMatches(buffer audio.Buffer) error {

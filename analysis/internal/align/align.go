@@ -31,6 +31,8 @@ type Match struct {
 	// Likeness is the height of the waveforms' whitened correlation there: 1 for a copy, and 0
 	// where they have nothing in common and the onsets alone gave the offset.
 	Likeness float64
+	// Onset is the frame of the take at which its sound starts.
+	Onset int
 }
 
 // Anchor is the take that others are aligned to. It is safe for concurrent use.
@@ -56,10 +58,10 @@ func (a *Anchor) Find(take audio.Buffer) Match {
 	start := onset(take)
 	for _, prepare := range []func() *search{a.near, a.wide} {
 		if frame, likeness := prepare().find(take, start, a.sampleRate); likeness > 0 {
-			return Match{frame - a.Onset, likeness}
+			return Match{frame - a.Onset, likeness, start}
 		}
 	}
-	return Match{Offset: start - a.Onset}
+	return Match{Offset: start - a.Onset, Onset: start}
 }
 
 // search looks for an excerpt within a longer span.

@@ -8,7 +8,7 @@ import (
 )
 
 // onset is the frame at which the sound starts, within about a millisecond where it starts sharply.
-// A click is not the start, and neither is a steady floor.
+// A click is not the start, nor a knock before it, nor a steady floor.
 func onset(take audio.Buffer) int {
 	const (
 		blocksInFrame = 32
@@ -34,10 +34,11 @@ func onset(take audio.Buffer) int {
 			held[i] += value / heldBlocks
 		}
 	}
+	inOrder := slices.Clone(held)
 	slices.Sort(held)
 	floor, loud := held[len(held)/20], held[len(held)-1-len(held)/50]
 	threshold := min(max(loud*underLoud, floor*overFloor), loud/4)
-	for i := range len(energy) - heldBlocks {
+	for i := afterKnocks(inOrder, threshold) * heldBlocks; i < len(energy)-heldBlocks; i++ {
 		over := 0
 		for j := 0; j < heldBlocks && energy[i] > threshold; j++ {
 			if energy[i+j] > threshold {
@@ -46,6 +47,29 @@ func onset(take audio.Buffer) int {
 		}
 		if over > heldBlocks/2 {
 			return i * block
+		}
+	}
+	return 0
+}
+
+// afterKnocks is where to start listening, given the energy of each 21 ms. Brief sounds that lie
+// alone before a lasting one are knocks. Where nothing lasts, the brief sounds are all there is.
+func afterKnocks(energy []float32, threshold float32) int {
+	const knock, apart, lasting = 10, 5, 48
+	for from, quiet := 0, apart; from < len(energy); {
+		to := from
+		for to < len(energy) && energy[to] > threshold {
+			to++
+		}
+		switch length := to - from; {
+		case length == 0:
+			from, quiet = from+1, quiet+1
+		case quiet < apart || length > knock && length < lasting:
+			return 0
+		case length >= lasting:
+			return max(from-apart/2, 0)
+		default:
+			from, quiet = to, 0
 		}
 	}
 	return 0

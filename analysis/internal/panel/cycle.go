@@ -3,104 +3,235 @@ package panel
 import (
 	"math"
 	"slices"
-)
 
-// Takes that follow each other closely can meet a slow cycle at nearly one phase, or at the same few.
-// They then count for far fewer than they are.
+	"github.com/quaalm/quaalm/internal/dsp"
+)
 
 const (
-	fewestAlike, muchMoreAlike = 6, 0.35
-	// fewestLater takes show what the earlier ones may have missed.
-	fewestLater = 3
+	// A pilot whose movement is under this share of its power, 0.25 dB rms, is not heard to move.
+	faintestSwell = 8e-4
+	// The sound repeats at a lag where it is unlike itself by less than this share of what is usual.
+	repeatsUnder = 0.2
 )
 
-// outlines gives each take's levels through time, in which its place in a cycle shows.
-func (s *sitting) outlines() [][]float32 {
-	pieces := s.partWindows(0.125)
-	rows := make([][]float32, len(s.takes))
-	for i, take := range s.takes {
-		for c := range min(s.channels, 2) {
-			rows[i] = append(rows[i], s.heardLevels(&take.channels[c], pieces)...)
-		}
-	}
-	return rows
+// cycle is how one unit's sound moves under the sustain. Its period is found as in de Cheveigné and
+// Kawahara's YIN: the lag at which the pilots come back to what they were.
+type cycle struct {
+	*Sustain
+	// scales holds the power that each pilot's movement is measured against, by channel and pilot.
+	scales [][]float32
+	// distances is how far each pilot is from itself after each lag, as a share of its scale.
+	distances [][][]float32
+	// unlikeness pools them, as a share of what is usual up to each lag.
+	unlikeness []float32
+	// period is in steps, and 0 where the sound does not repeat. Closest is the lag at which it repeats best.
+	period, closest float64
+	// moves is set where the movement can be heard, and drifts where it is too slow for this sustain.
+	moves, drifts bool
 }
 
-// usualStep is the mean square of the distance between any two rows.
-func usualStep(rows [][]float32) (square float64) {
-	_, scatter := moments(rows)
-	for _, value := range scatter {
-		square += 2 * value / float64(len(rows)-1)
+func (l *Layout) measureCycle(s *Sustain) *cycle {
+	c := &cycle{Sustain: s}
+	lags := s.steps * 2 / 3
+	fft, pooled := dsp.NewFFT(dsp.NextPowerOfTwo(s.steps+lags)), make([]float32, lags)
+	var most float32
+	for _, channel := range s.channels {
+		scales := l.pilotScales(channel)
+		distances := make([][]float32, len(scales))
+		for p, tone := range channel.pilots {
+			distances[p] = tone.distances(fft, lags, scales[p])
+			// A pilot that a fast sweep has mixed with noise never repeats, and would hide those that do.
+			usual := mean(distances[p])
+			miss := slices.Min(relativeToUsual(distances[p])) / (repeatsUnder / 2)
+			addScaled(pooled, distances[p], 1/(1+miss*miss))
+			most = max(most, usual)
+		}
+		c.scales, c.distances = append(c.scales, scales), append(c.distances, distances)
 	}
-	return square
+	c.unlikeness = relativeToUsual(pooled)
+	if c.moves = most > faintestSwell; !c.moves {
+		return c
+	}
+	c.findPeriod()
+	c.drifts = c.period < float64(lags)/8 && c.stillDiverges()
+	return c
 }
 
-// stepBetween is the mean square of the distance between rows that are so many apart.
-func stepBetween(rows [][]float32, apart int) (square float64) {
-	for i, row := range rows[apart:] {
-		for cell, value := range row {
-			step := float64(value - rows[i][cell])
-			square += step * step / float64(len(rows)-apart)
+// stillDiverges says whether a good part of the moving pilots are further from themselves after
+// long lags than after middling ones. A high pilot meets many fringes of a sweep where a low one meets few.
+func (c *cycle) stillDiverges() bool {
+	const goodPart = 0.2
+	var moving, diverging float64
+	for _, distances := range slices.Concat(c.distances...) {
+		lags := len(distances)
+		if early, late := mean(distances[lags/8:lags/4]), mean(distances[lags/2:]); late > faintestSwell {
+			moving, diverging = moving+1, diverging+either(early < late/2 && late-early > 2*faintestSwell, 1.0, 0)
 		}
 	}
-	return square
+	return diverging > goodPart*moving
 }
 
-// creeps says whether takes that are one, two or three apart are much more alike than takes at large.
-func (s *sitting) creeps() bool {
-	rows := s.outlines()
-	for apart := 1; apart <= 3; apart++ {
-		var near, all float64
-		for _, unit := range s.units {
-			if len(unit) >= fewestAlike+2*(apart-1) {
-				near, all = near+stepBetween(pick(rows, unit), apart), all+usualStep(pick(rows, unit))
-			}
-		}
-		if near < muchMoreAlike*all/math.Sqrt(float64(apart)) {
-			return true
-		}
+// pilotScales are the pilots' own powers, raised where one lies in a null or under the floor.
+func (l *Layout) pilotScales(channel sustainChannel) []float32 {
+	const deepNull, underLoudest = 0.02, 1e-4
+	scales := make([]float32, len(channel.pilots))
+	for p := range scales {
+		scales[p] = l.expectedPilot(channel, p)
 	}
-	return false
+	floor := l.floor + underLoudest*slices.Max(scales)
+	for p, tone := range channel.pilots {
+		scales[p] = tone.power() + deepNull*scales[p] + floor
+	}
+	return scales
 }
 
-// huddledTakes counts the first takes that lie much closer to each other than the later ones do, as
-// when a sweep has lengthened its gaps. It leaves at least so many later takes.
-func (s *sitting) huddledTakes(later int) (count int) {
-	// A chorus's takes differ nearly as much a tenth of a cycle apart as anywhere, so a huddle is a loose one.
-	const closer = 0.75
-	if s.setAside > 0 || s.motion.moving.all == 0 || len(s.Test) <= fewestSlow {
-		return 0
-	}
-	rows, closest := s.outlines(), closer
-	for first := fewestSlow; first <= len(s.Test)-later; first++ {
-		var early, late float64
-		for _, unit := range s.units {
-			if len(unit) == len(s.Test) {
-				early, late = early+usualStep(pick(rows, unit[:first])), late+usualStep(pick(rows, unit[first:]))
-			}
-		}
-		if early < closest*late {
-			count, closest = first, early/late
-		}
-	}
-	return count
+// expectedPilot is the power that a pilot would have in a smooth response, given the noise on either side.
+func (l *Layout) expectedPilot(channel sustainChannel, p int) float32 {
+	// A pilot has the power of six bins, and two thirds of that falls in its own.
+	const bins = 4
+	bands := l.sustainBands()
+	return bins * (mean(channel.bands[p])/float32(bands[p].whole.length()) + mean(channel.bands[p+1])/float32(bands[p+1].whole.length())) / 2
 }
 
-// withoutHuddle is the case on its later takes alone, if they are enough and the first ones huddle.
-func (s *sitting) withoutHuddle(c Case) (later Case, ok bool) {
-	count := s.huddledTakes(fewestSlow)
-	if count == 0 {
-		return c, false
+// distances gives half the mean square distance between the pilot and itself at each lag. Any steady
+// turning of its phase is left out, since two clocks or a shift of pitch make that.
+func (p pilot) distances(fft *dsp.FFT, lags int, scale float32) []float32 {
+	spectra, zeros := grid(4, fft.Bins()), make([]float32, fft.Bins())
+	aRe, aIm, bRe, bIm := spectra[0], spectra[1], spectra[2], spectra[3]
+	fft.Forward(aRe, aIm, p.re, nil)
+	fft.Forward(bRe, bIm, p.im, nil)
+	for k := range aRe {
+		aRe[k], aIm[k] = aRe[k]*aRe[k]+aIm[k]*aIm[k]+bRe[k]*bRe[k]+bIm[k]*bIm[k], 2*(bIm[k]*aRe[k]-bRe[k]*aIm[k])
 	}
-	later = c
-	later.Test, later.VoteGains = c.Test[count:], nil
-	first := 0
-	if len(s.units) == 2 && len(c.Reference) == len(c.Test) {
-		first, later.Reference = count, c.Reference[count:]
+	sums := grid(2, fft.Size())
+	fft.Inverse(sums[0], aRe, zeros)
+	fft.Inverse(sums[1], zeros, aIm)
+	steps := len(p.re)
+	energy, distances := float64(sums[0][0]), make([]float32, lags)
+	for lag := 1; lag < lags; lag++ {
+		first, last := lag-1, steps-lag
+		energy -= float64(p.re[first]*p.re[first]+p.im[first]*p.im[first]+p.re[last]*p.re[last]+p.im[last]*p.im[last]) / 2
+		alike := math.Sqrt(float64(sums[0][lag])*float64(sums[0][lag]) + float64(sums[1][lag])*float64(sums[1][lag]))
+		distances[lag] = float32(max(energy-alike, 0)/float64(steps-lag)) / scale
 	}
-	if c.DelaysMS != nil {
-		later.DelaysMS = slices.Concat(c.DelaysMS[first:len(c.Reference)], c.DelaysMS[len(c.Reference)+count:])
+	return distances
+}
+
+// relativeToUsual divides each distance by the mean of those at shorter lags. Both have a floor, so that noise has no dips.
+func relativeToUsual(distances []float32) []float32 {
+	const floor = faintestSwell / 50
+	relative := make([]float32, len(distances))
+	relative[0] = 1
+	var total float64
+	for lag := 1; lag < len(distances); lag++ {
+		total += float64(distances[lag])
+		relative[lag] = (distances[lag] + floor) / (float32(total/float64(lag)) + floor)
 	}
-	later.setAside = count
-	return later, true
+	return relative
+}
+
+// dip is the lowest point of the unlikeness within a share of a lag.
+func (c *cycle) dip(lag, share float64) (at float64, depth float32) {
+	near := around(int(math.Round(lag)), max(int(share*lag), 1), len(c.unlikeness)-1)
+	if near.from = max(near.from, 1); near.length() < 1 {
+		return lag, 1
+	}
+	best := near.from + slices.Index(within(c.unlikeness, near), slices.Min(within(c.unlikeness, near)))
+	before, lowest, after := c.unlikeness[best-1], c.unlikeness[best], c.unlikeness[best+1]
+	if lowest > min(before, after) {
+		return float64(best), lowest
+	}
+	offset := peakOffset(before, lowest, after)
+	return float64(best) + offset, max(lowest-(before-after)*float32(offset)/4, 0)
+}
+
+// findPeriod takes the first dip that is about as deep as any.
+func (c *cycle) findPeriod() {
+	const aboutAsDeep, clearlyDeeper = 0.1, 0.02
+	deepest := float32(repeatsUnder)
+	var lags []float64
+	var depths []float32
+	for lag := 2; lag < len(c.unlikeness)-1; lag++ {
+		// The last lags may be the slope into a dip that lies beyond them.
+		near := around(lag, max(lag/50, 1), len(c.unlikeness))
+		if c.unlikeness[lag] > min(c.unlikeness[lag-1], c.unlikeness[lag+1], 0.5) || near.to == len(c.unlikeness) || c.unlikeness[lag] > slices.Min(within(c.unlikeness, near)) {
+			continue
+		}
+		at, depth := c.dip(float64(lag), 0)
+		lags, depths = append(lags, at), append(depths, depth)
+		if depth < deepest-clearlyDeeper {
+			deepest, c.closest = depth, at
+		}
+	}
+	if c.closest > 0 {
+		c.period = c.refine(lags[slices.IndexFunc(depths, func(depth float32) bool { return depth <= deepest+aboutAsDeep })])
+	}
+}
+
+// refine follows a period to the furthest of its multiples at which the sound still repeats.
+func (c *cycle) refine(period float64) float64 {
+	for cycles := 2.0; (cycles+0.1)*period < float64(len(c.unlikeness)); cycles *= 2 {
+		at, depth := c.dip(cycles*period, 0.05/cycles)
+		if depth > repeatsUnder {
+			break
+		}
+		period = at / cycles
+	}
+	return period
+}
+
+// batchCount is the number of overlapping stretches of a sustain that serve as its replicates.
+const batchCount = 8
+
+// batchLength is in steps. A batch holds whole cycles where there are any, so that its mean does not depend on their phase.
+func (c *cycle) batchLength() int {
+	steps := float64(c.steps)
+	if c.period > 0 {
+		return int(math.Round(max(math.Floor(steps/5/c.period), 1) * c.period))
+	}
+	return int(steps / 3)
+}
+
+// batchShare is how much of the sustain a batch counts for.
+func (c *cycle) batchShare() float64 {
+	const hannShare = 2.0 / 3
+	return float64(c.batchLength()) / float64(c.steps) * either(c.period > 0, 1, hannShare)
+}
+
+// batches gives the means of a series over overlapping batches. They are Hann-weighted where there is no period.
+func (c *cycle) batches(series []float32) []float32 {
+	length, means := min(c.batchLength(), len(series)), make([]float32, batchCount)
+	weights := slices.Repeat([]float32{1}, length)
+	if c.period == 0 {
+		weights = dsp.Hann(length)
+	}
+	total := sum(weights)
+	for b := range means {
+		means[b] = dsp.Dot(weights, series[b*(len(series)-length)/(batchCount-1):]) / total
+	}
+	return means
+}
+
+// wholeCycles cuts a pilot to as many as it holds, and some steps more.
+func (c *cycle) wholeCycles(tone pilot, more int) pilot {
+	if cycles := math.Floor(float64(c.steps-more) / c.period); c.period > 0 && cycles > 0 {
+		steps := int(math.Round(cycles*c.period)) + more
+		return pilot{tone.re[:steps], tone.im[:steps]}
+	}
+	return tone
+}
+
+func (c *cycle) turn(tone pilot, lag int) complex128 { return c.wholeCycles(tone, lag).turn(lag) }
+
+// swell is a pilot's magnitude in each step, less its mean.
+func (c *cycle) swell(tone pilot) []float32 {
+	swell := make([]float32, len(tone.re))
+	for t, re := range tone.re {
+		swell[t] = float32(math.Sqrt(float64(re*re + tone.im[t]*tone.im[t])))
+	}
+	usual := float32(dsp.Mean(swell[:len(c.wholeCycles(tone, 0).re)]))
+	for t := range swell {
+		swell[t] -= usual
+	}
+	return swell
 }

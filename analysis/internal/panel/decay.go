@@ -4,89 +4,133 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
 // tail is a stretch of one region's decay that both sides have.
 type tail struct {
 	region int
 	frames span
+	// first says that it lies in the first pause, which follows the noise.
+	first bool
 }
 
-// decay compares the time that the sound takes to fall by 60 dB in each pause.
-func decay(s *sitting) opinion {
-	// A shorter tail may be the ringing of a flanger, which depends on where its sweep stands.
-	const reverbSeconds = 1
-	return s.byChannel(func(c int) opinion {
-		var tails []tail
+// tailFits holds the natural logarithm of the time that each tail takes to fall by 60 dB.
+type tailFits struct {
+	table
+	cells []contrast
+	// tails is by channel.
+	tails [][]tail
+}
+
+func (s *takeSet) fitTails() tailFits {
+	fits := tailFits{tails: make([][]tail, s.channels)}
+	for c := range s.channels {
 		rows := make([][]float32, len(s.takes))
 		for r, bands := range s.regions {
 			powers := s.each(c, func(p *channelProfile) []float32 { return p.powers(bands) })
-			for _, frames := range s.findTails(powers) {
-				tails = append(tails, tail{r, frames})
-				for i := range rows {
-					rows[i] = append(rows[i], float32(math.Log(s.decaySeconds(within(powers[i], frames)))))
+			for i, pause := range s.pauses() {
+				frames, found := s.findTail(powers, pause)
+				if !found {
+					continue
+				}
+				fits.tails[c] = append(fits.tails[c], tail{r, frames, i == 0})
+				for take := range rows {
+					// A tail that hardly falls counts as a minute long.
+					_, slope := s.fitLevels(within(powers[take], frames))
+					rows[take] = append(rows[take], float32(math.Log(60/max(-slope, 1))))
 				}
 			}
 		}
-		e := s.examine(table{rows: rows, tolerance: fixed(math.Log1p(s.DecayPercent / 100)), strayTolerances: 3})
-		if e.score == 0 {
-			return opinion{}
-		}
-		s.decayChange = max(s.decayChange, math.Expm1(math.Abs(e.difference())))
-		o := opinion{evidence: e, symptom: e.size < 1.5, phaseBlind: e.stray == nil && e.size > 2 && e.reference > math.Log(reverbSeconds), Finding: Finding{Check: "decay", Unit: "s", Value: math.Exp(e.test), Reference: math.Exp(e.reference)}}
-		o.LowHz, o.HighHz = s.edgesHz(s.regions[tails[e.cell].region])
-		o.StartSeconds, o.EndSeconds = s.seconds(tails[e.cell].frames)
-		o.Message = fmt.Sprintf("decay %.2f s, reference %.2f s, %s%s", o.Value, o.Reference, bandText(o.LowHz, o.HighHz), s.on(c))
-		return o
-	})
+		fits.add(c, rows)
+	}
+	fits.cells = s.contrasts(fits.table)
+	return fits
 }
 
-// blameReverb puts a plain change in a reverb's decay before a modulation that shows no rate: the
-// longer a modulated reverb rings, the more its takes move.
-func blameReverb(objections []opinion) {
-	if !slices.ContainsFunc(objections, func(o opinion) bool { return o.Check == "decay" && o.phaseBlind }) {
-		return
+// largestChange is the share by which the decay differs most, beyond what its scatter explains.
+func (f tailFits) largestChange() (change float64) {
+	for _, c := range f.cells {
+		change = max(change, math.Expm1(math.Abs(c.difference())-c.spread))
 	}
-	for i, o := range objections {
-		objections[i].symptom = o.symptom || o.Check == "modulation" && o.Unit != "Hz"
-	}
+	return change
 }
 
-// findTails returns the start of each pause, for as long as both sides stay clear of their floors.
-func (s *sitting) findTails(powers [][]float32) []span {
-	const overFloor, deepest, leastFall = 10, 1e-4, 10
+// findTail returns the start of a pause, for as long as both sides stay clear of their floors. A
+// long tail is read from a little later, since a pre-delay holds its start level.
+func (s *takeSet) findTail(powers [][]float32, pause span) (frames span, found bool) {
+	const overFloor, deepest, leastFall, longestPreDelaySeconds = 10, 1e-4, 6, 0.25
+	if pause.length() < 8 {
+		return span{}, false
+	}
 	reference, test := s.sides(powers)
 	sides := [][]float32{average(reference), average(test)}
-	var tails []span
-	for i, pause := range s.parts {
-		if pause.sounding || i == 0 || pause.length() < 8 {
-			continue
+	frames = span{pause.from + 2, pause.to - 2}
+	for _, side := range sides {
+		// The quietest moment is a floor only if the tail has come to rest there.
+		floor, first := slices.Min(side), side[frames.from]
+		if late := (span{(frames.from + 3*pause.to) / 4, pause.to - 2}); late.length() > 4 &&
+			mean(side[late.from:][:late.length()/2]) > 1.25*mean(side[late.from+late.length()/2:late.to]) {
+			floor = 0
 		}
-		frames, falls := span{pause.from + 2, pause.to - 2}, true
-		for _, side := range sides {
-			first := side[frames.from]
-			end := max(overFloor*max(s.floor, slices.Min(side)), deepest*first)
-			for frames.to > frames.from && side[frames.to-1] < end {
-				frames.to--
-			}
-			// A tail starts at its top, and has no holes: a train of echoes is for other members.
-			falls = falls && frames.length() > 0 && slices.Max(within(side, frames)) < 4*first && slices.Min(within(side, frames)) > end/overFloor
+		end := max(overFloor*max(s.floor, floor), deepest*first)
+		for frames.to > frames.from && side[frames.to-1] < end {
+			frames.to--
 		}
-		falls = falls && frames.length() >= s.framesIn(0.15)
-		if falls && max(sides[0][frames.from]/sides[0][frames.to-1], sides[1][frames.from]/sides[1][frames.to-1]) > leastFall {
-			tails = append(tails, frames)
+		// A tail starts at its top, and has no holes: a train of echoes is for other members.
+		if frames.length() < s.framesIn(0.15) || slices.Max(within(side, frames)) > 4*first || slices.Min(within(side, frames)) < end/overFloor {
+			return span{}, false
 		}
 	}
-	return tails
+	fall := max(sides[0][frames.from]/sides[0][frames.to-1], sides[1][frames.from]/sides[1][frames.to-1])
+	frames.from += min(frames.length()/4, s.framesIn(longestPreDelaySeconds))
+	return frames, fall > leastFall
 }
 
-// decaySeconds fits a line to the levels. A tail that hardly falls counts as a minute long.
-func (l *Layout) decaySeconds(powers []float32) float64 {
+// fitLevels fits a line to the levels of some frames. It returns the level at their middle, and the slope in dB a second.
+func (l *Layout) fitLevels(powers []float32) (middleDB, slope float64) {
 	var covariance, variance float64
 	for i, power := range powers {
-		t := (float64(i) - float64(len(powers)-1)/2) / l.frameRate()
-		covariance += t * float64(decibels(power+l.floor))
+		t, level := (float64(i)-float64(len(powers)-1)/2)/l.frameRate(), float64(decibels(power+l.floor))
+		middleDB += level / float64(len(powers))
+		covariance += t * level
 		variance += t * t
 	}
-	return 60 / max(-covariance/variance, 1)
+	return middleDB, covariance / variance
+}
+
+// decay compares the time that the sound takes to fall by 60 dB in each pause.
+func decay(s *takeSet) []question {
+	tailOf := func(c contrast) tail { return s.tails.tails[c.channel][c.index] }
+	// slopeShare turns an error of so many dB between the ends of a tail into a share of its slope.
+	slopeShare := func(c contrast, db float64) float64 {
+		return db / (60 / math.Exp(c.reference) * float64(tailOf(c).frames.length()) / s.frameRate())
+	}
+	tolerance := func(c contrast) float64 {
+		t := tailOf(c)
+		luck := s.broadLuckDB(c.channel, s.regions[t.region], float64(t.frames.length())/3/s.frameRate())
+		return logTolerance(s.DecayPercent) + someLuck*slopeShare(c, 2*luck)
+	}
+	q := s.ask(decayQuantity, equivalence.Optional, s.tails.cells, tolerance)
+	q.swing = func(c contrast, cycle *cycleRange) float64 {
+		return either(tailOf(c).first, slopeShare(c, 2*cycle.regionDB[tailOf(c).region]), math.Inf(1))
+	}
+	estimates := q.Estimates
+	q.describe = func(c contrast, e equivalence.Estimate) Finding {
+		// A decay time is quoted for the middle of the spectrum, where that differs too.
+		for i, other := range s.tails.cells {
+			low, high := s.edgesHz(s.regions[tailOf(other).region])
+			if c.take == nil && other.channel == c.channel && tailOf(other).first && low < 1000 && high > 1000 && estimates[i].Size() > max(1, e.Size()/3) {
+				c, e = other, estimates[i]
+			}
+		}
+		f := Finding{Check: "decay", Unit: "s", Value: math.Exp(c.test), Reference: math.Exp(c.reference), rank: rankDecay}
+		f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
+		f.LowHz, f.HighHz = s.edgesHz(s.regions[tailOf(c).region])
+		s.listenTo(&f, c, tailOf(c).frames)
+		f.Message = fmt.Sprintf("decay %s s, reference %.2f s, %s", figureText(f.Value, f.Uncertainty, 2), f.Reference, bandText(f.LowHz, f.HighHz))
+		return f
+	}
+	return s.withSteadyStrays(q, s.tails.table, 3, tolerance)
 }

@@ -6,19 +6,22 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
-	// Lags run from 3 ms to 2 s, each 0.5% longer than the last. A shorter echo is a comb, which the bands hear.
-	shortestEchoSeconds, echoStep, echoLags = 0.003, 1.005, 1304
-	// The first 2.7 s of sound are searched.
-	echoHops = 128
+	// Lags run from 3 ms to 8 s, each 0.5% longer than the last. A shorter echo is a comb, which the bands hear.
+	shortestEchoSeconds, echoStep, echoLags = 0.003, 1.005, 1582
+	// The sound is summed down to about 6 kHz, and its first 13 s are searched.
+	echoStepsInHop, echoTransform, echoSamples = 128, 1 << 17, 80_000
 	// An echo under this likeness, 20 dB down, is left to the members that hear levels.
 	faintestEcho = 0.1
+	// A pitch shifter's grains and a chorus's voices are echoes under this.
+	longestGrainSeconds = 0.05
 )
 
-func echoSeconds(lag int) float64 { return shortestEchoSeconds * math.Pow(echoStep, float64(lag)) }
+func echoSeconds(lag int) float64 { return shortestEchoSeconds * math.Pow(echoStep, float64(lag)+0.5) }
 
 // echoScratch is a few megabytes, so takes share it.
 type echoScratch struct {
@@ -26,36 +29,33 @@ type echoScratch struct {
 	power, zeros, samples []float32
 }
 
-var echoScratches sync.Pool
+var echoScratches = sync.Pool{New: func() any {
+	fft := dsp.NewFFT(echoTransform)
+	return &echoScratch{fft, make([]float32, fft.Bins()), make([]float32, fft.Bins()), make([]float32, fft.Size())}
+}}
 
-// measureEchoes returns the peak of the whitened autocorrelation at each lag.
+// measureEchoes returns the peak of the whitened autocorrelation at each lag. It is given the sound summed down.
 func (l *Layout) measureEchoes(samples []float32) []float32 {
-	length := echoHops * l.hop
-	work, _ := echoScratches.Get().(*echoScratch)
-	if work == nil || work.fft.Size() != 2*length {
-		work = &echoScratch{dsp.NewFFT(2 * length), make([]float32, length+1), make([]float32, length+1), make([]float32, 2*length)}
-	}
+	work := echoScratches.Get().(*echoScratch)
 	defer echoScratches.Put(work)
-	samples = samples[:min(length, len(samples))]
-	likeness := make([]float32, echoLags)
-	if dsp.Dot(samples, samples) < 100*l.floor*float32(len(samples)+1) {
+	samples = samples[:min(echoSamples, len(samples))]
+	likeness, rate := make([]float32, echoLags), l.frameRate()*echoStepsInHop
+	if dsp.Dot(samples, samples) < 10*l.floor*float32(len(samples)+1) {
 		return likeness
 	}
 	work.fft.Power(work.power, samples, nil)
-	flatten(work.power, int(float64(2*length)/(shortestEchoSeconds*float64(l.sampleRate))))
+	flatten(work.power, int(echoTransform/(shortestEchoSeconds*rate)/4))
 	work.fft.Inverse(work.samples, work.power, work.zeros)
-	// Three samples' energy hardly depends on where an echo falls between two.
-	energy := func(a, b, c float32) float32 { return a*a + b*b + c*c }
-	r, edge := work.samples, shortestEchoSeconds*float64(l.sampleRate)
-	whole := energy(r[1], r[0], r[1])
+	// The sum of two neighbours hardly depends on where an echo falls between them.
+	r, edge := work.samples, shortestEchoSeconds*rate
 	for lag := range likeness {
 		var peak float32
-		for i := int(edge); i <= int(edge*echoStep); i++ {
-			if e := energy(r[i-1], r[i], r[i+1]); e > peak {
-				peak = e
+		for i := int(edge); i <= min(int(edge*echoStep), echoTransform-echoSamples); i++ {
+			if height := dsp.Abs(r[i] + r[i+1]); height > peak {
+				peak = height
 			}
 		}
-		likeness[lag], edge = float32(math.Sqrt(float64(peak/whole))), edge*echoStep
+		likeness[lag], edge = peak/(r[0]+r[1]), edge*echoStep
 	}
 	return likeness
 }
@@ -78,78 +78,156 @@ func flatten(power []float32, width int) {
 	}
 }
 
-type echoReport struct {
-	opinion
-	// present is set if the reference has an echo, and movedSeconds is the furthest that one has moved.
-	present      bool
-	movedSeconds float64
+// echoProfile is each side's mean likeness at each lag, by channel.
+type echoProfile struct{ reference, test [][]float32 }
+
+func (s *takeSet) profileEchoes() (profile echoProfile) {
+	for c := range s.channels {
+		reference, test := s.sides(s.each(c, func(p *channelProfile) []float32 { return p.echoes }))
+		profile.reference, profile.test = append(profile.reference, average(reference)), append(profile.test, average(test))
+	}
+	return profile
 }
 
-// echoes objects to an echo that the other side has nowhere near.
-func echoes(s *sitting) opinion { return s.echo.opinion }
+// nearLags is the lags within a share of one, and half a millisecond more.
+func nearLags(lag int, share float64) span {
+	const slackSeconds = 0.0005
+	return around(lag, int(math.Ceil(math.Log1p(share+slackSeconds/echoSeconds(lag))/math.Log(echoStep))), echoLags)
+}
 
-func (s *sitting) compareEchoes() opinion {
-	const slackSeconds, weaker = 0.0005, 3
-	near := make([]span, echoLags)
-	for lag := range near {
-		slack := s.EchoPercent/100 + slackSeconds/echoSeconds(lag)
-		near[lag] = around(lag, int(math.Ceil(math.Log1p(slack)/math.Log(echoStep))), echoLags)
+// longEchoes lists the lags at which a side's likeness peaks, leaving out grains.
+func longEchoes(side []float32, faintest float32) (lags []int) {
+	for lag, likeness := range side {
+		if likeness > faintest && echoSeconds(lag) > longestGrainSeconds && likeness == slices.Max(within(side, around(lag, 4, echoLags))) {
+			lags = append(lags, lag)
+		}
 	}
-	return s.byChannel(func(c int) opinion {
-		referenceRows, testRows := s.sides(s.each(c, func(p *channelProfile) []float32 { return p.echoes }))
-		reference, test := average(referenceRows), average(testRows)
-		s.echo.present = s.echo.present || slices.Max(reference) > faintestEcho
-		var lags []int
-		for lag := range near {
-			for _, side := range [][]float32{reference, test} {
-				if side[lag] > faintestEcho && side[lag] == slices.Max(within(side, near[lag])) {
-					lags = append(lags, lag)
+	return lags
+}
+
+// allowedShiftSeconds is the furthest that one of the reference's echoes has moved within a share of its time.
+func (p echoProfile) allowedShiftSeconds(share float64) (seconds float64) {
+	for c, reference := range p.reference {
+		for _, lag := range longEchoes(reference, max(faintestEcho, slices.Max(reference)/2)) {
+			near := nearLags(lag, share)
+			if moved := near.from + largestAt(within(p.test[c], near)); p.test[c][moved] > reference[lag]/2 {
+				seconds = max(seconds, math.Abs(echoSeconds(moved)-echoSeconds(lag)))
+			}
+		}
+	}
+	return seconds
+}
+
+// echoOutlastsPauses says whether either unit is still sounding when the stimulus starts again.
+func (s *takeSet) echoOutlastsPauses() bool {
+	pauses := s.pauses()
+	if s.played == nil {
+		// The echoes then fill what would be seen as pauses, so the usual length stands in.
+		pauses = []span{{0, s.framesIn(3)}}
+	}
+	for _, side := range slices.Concat(s.echo.reference, s.echo.test) {
+		for _, lag := range longEchoes(side, faintestEcho) {
+			// With some feedback the third repeat is still heard.
+			if len(pauses) > 0 && 3*s.framesIn(echoSeconds(lag)) > pauses[0].length() {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// echoTime bounds the time of each channel's strongest echo.
+func echoTime(s *takeSet) []question {
+	var t table
+	for c, reference := range s.echo.reference {
+		lags := longEchoes(reference, max(2*faintestEcho, 0.99*slices.Max(reference)))
+		if len(lags) == 0 {
+			continue
+		}
+		near := nearLags(lags[0], s.EchoPercent/100)
+		if slices.Max(within(s.echo.test[c], near)) < reference[lags[0]]/2 {
+			continue // The other member says where it has gone.
+		}
+		// A neighbouring echo of about the same strength would be picked by turns, so the nearest clear one counts.
+		t.add(c, s.each(c, func(p *channelProfile) []float32 {
+			best, clear := lags[0], slices.Max(within(p.echoes, near))/1.5
+			for distance := 0; distance < near.length(); distance++ {
+				if both := around(lags[0], distance, echoLags); slices.Max(within(p.echoes, both)) >= clear {
+					best = both.from + largestAt(within(p.echoes, both))
+					break
+				}
+			}
+			return []float32{float32(math.Log(echoSeconds(best)))}
+		}))
+	}
+	q := s.ask(echoQuantity, equivalence.Optional, s.contrasts(t), func(c contrast) float64 {
+		return logTolerance(s.EchoPercent) + 0.0005/math.Exp(c.reference)
+	})
+	for i := range q.Estimates {
+		q.Estimates[i].Systematic += math.Log(echoStep) / math.Sqrt(6)
+	}
+	return []question{q.described(func(c contrast, _ equivalence.Estimate) Finding {
+		return movedEcho(math.Exp(c.test), math.Exp(c.reference))
+	})}
+}
+
+// echoes objects to an echo that the other side has nowhere near, or has far weaker.
+func echoes(s *takeSet) []question {
+	const weaker = 3
+	var t table
+	peaks := make([][]int, s.channels)
+	for c := range s.channels {
+		for lag := range echoLags {
+			for _, side := range [][]float32{s.echo.reference[c], s.echo.test[c]} {
+				if side[lag] > faintestEcho && side[lag] == slices.Max(within(side, nearLags(lag, s.EchoPercent/100))) {
+					peaks[c] = append(peaks[c], lag)
 				}
 			}
 		}
-		rows := s.each(c, func(p *channelProfile) []float32 {
-			row := make([]float32, len(lags))
-			for i, lag := range lags {
-				row[i] = slices.Max(within(p.echoes, near[lag]))
+		t.add(c, s.each(c, func(p *channelProfile) []float32 {
+			row := make([]float32, len(peaks[c]))
+			for i, lag := range peaks[c] {
+				row[i] = slices.Max(within(p.echoes, nearLags(lag, s.EchoPercent/100)))
 			}
 			return row
-		})
-		e := s.examine(table{rows: rows, strayTolerances: 1.5, tolerance: func(_ int, a, b float64) float64 {
-			return max(faintestEcho, (weaker-1)*min(a, b))
-		}})
-		if e.score == 0 {
-			return opinion{}
-		}
-		return s.describeEcho(e, c, lags[e.cell], reference, test, near)
-	})
+		}))
+	}
+	tolerance := func(c contrast) float64 { return max(faintestEcho, (weaker-1)*min(c.reference, c.test)) }
+	q := s.ask(echoQuantity, equivalence.Screening, s.contrasts(t), tolerance)
+	q.describe = func(c contrast, _ equivalence.Estimate) Finding { return s.describeEcho(c, peaks[c.channel][c.index]) }
+	return s.withSteadyStrays(q, t, 1.5, tolerance)
 }
 
 // describeEcho pairs the strongest echo that only the test unit has with the strongest that only the reference has.
-func (s *sitting) describeEcho(e evidence, channel, lag int, reference, test []float32, near []span) opinion {
-	lone := func(side, other []float32) (ms float64, found bool) {
+func (s *takeSet) describeEcho(c contrast, lag int) Finding {
+	lone := func(side, other []float32) (seconds float64, found bool) {
 		var best float32
 		for lag, likeness := range side {
-			if likeness > max(best, faintestEcho) && likeness > 2*slices.Max(within(other, near[lag])) {
-				best, ms = likeness, 1000*echoSeconds(lag)*math.Sqrt(echoStep)
+			if likeness > max(best, faintestEcho) && likeness > 2*slices.Max(within(other, nearLags(lag, s.EchoPercent/100))) {
+				best, seconds = likeness, echoSeconds(lag)
 			}
 		}
-		return ms, best > 0
+		return seconds, best > 0
 	}
-	o := opinion{evidence: e, Finding: Finding{Check: "echo"}}
-	testMS, added := lone(test, reference)
-	referenceMS, lost := lone(reference, test)
-	if added && lost {
-		// A pitch shifter's grains are short echoes, which move with its pitch.
-		const longestGrainMS = 50
-		if max(testMS, referenceMS) > longestGrainMS {
-			s.echo.movedSeconds = max(s.echo.movedSeconds, math.Abs(testMS-referenceMS)/1000)
-		}
-		o.Unit, o.Value, o.Reference = "ms", testMS, referenceMS
-		o.Message = fmt.Sprintf("echo at %.0f ms, reference %.0f ms%s", testMS, referenceMS, s.on(channel))
-		return o
+	reference, test := s.echo.reference[c.channel], s.echo.test[c.channel]
+	testSeconds, added := lone(test, reference)
+	referenceSeconds, lost := lone(reference, test)
+	if added && lost && c.take == nil {
+		return movedEcho(testSeconds, referenceSeconds)
 	}
-	o.Unit, o.Value, o.Reference = "correlation", e.test, e.reference
-	o.Message = fmt.Sprintf("echo at %.0f ms is %s: correlation %.2f, reference %.2f%s",
-		1000*echoSeconds(lag), either(e.difference() > 0, "stronger", "weaker"), e.test, e.reference, s.on(channel))
-	return o
+	return Finding{
+		Check: "echo", Unit: "correlation", Value: c.test, Reference: c.reference,
+		rank: either(echoSeconds(lag) > longestGrainSeconds, rankEchoStrength, rankGrain),
+		Message: fmt.Sprintf("echo at %.0f ms is %s: correlation %.2f, reference %.2f",
+			1000*echoSeconds(lag), either(c.difference() > 0, "stronger", "weaker"), c.test, c.reference),
+	}
+}
+
+func movedEcho(testSeconds, referenceSeconds float64) Finding {
+	return Finding{
+		Check: "echo", Unit: "ms", Value: 1000 * testSeconds, Reference: 1000 * referenceSeconds,
+		Uncertainty: 1000 * testSeconds * (echoStep - 1),
+		rank:        either(max(testSeconds, referenceSeconds) > longestGrainSeconds, rankEcho, rankGrain),
+		Message:     fmt.Sprintf("echo at %.0f ms, reference %.0f ms", 1000*testSeconds, 1000*referenceSeconds),
+	}
 }

@@ -9,14 +9,52 @@ import (
 // blockTicks is the time over which the takes' scatter is gauged: 85 ms.
 const blockTicks = 32
 
+// excursion is the tick at which a take departs furthest from the usual ones. A score over 1 is a fault.
+type excursion struct {
+	contrast
+	score float64
+}
+
+// scorer learns what is usual from some takes' rows, and returns a function that finds another row's excursion.
+type scorer func(usual [][]float32) func(row []float32) excursion
+
+// findExcursion looks for one take that stands apart from the other side.
+func (s *takeSet) findExcursion(learn scorer, rows [][]float32) (best excursion) {
+	for _, suspects := range s.suspects() {
+		usual := slices.Concat(rows[:suspects.from], rows[suspects.to:])
+		var worst excursion
+		score := learn(usual)
+		for take := suspects.from; take < suspects.to; take++ {
+			if e := score(rows[take]); e.score > worst.score {
+				worst, worst.take = e, &take
+			}
+		}
+		if worst.score > 1 {
+			worst.score /= max(1, 2*ownStraying(learn, usual))
+		}
+		if best.score <= 1 && worst.score > best.score {
+			best = worst
+		}
+	}
+	return best
+}
+
+// ownStraying is how far the usual takes stray from each other, which is far for a preset that makes
+// rare events of its own. The worst is left out, so that one bad take cannot blind the panel.
+func ownStraying(learn scorer, usual [][]float32) float64 {
+	const mostHeldOut = 12
+	scores := make([]float64, min(len(usual), mostHeldOut))
+	for i := range scores {
+		scores[i] = learn(slices.Delete(slices.Clone(usual), i, i+1))(usual[i]).score
+	}
+	slices.Sort(scores)
+	return scores[len(scores)-2]
+}
+
 // steadyMismatch is how far apart the two sides' mean envelopes usually are in each block. A reverb
 // whose delays have moved a hair fades at other moments throughout, and that is no transient.
-func (s *sitting) steadyMismatch(rows [][]float32) []float32 {
-	reference, test := s.sides(rows)
-	if len(reference) == len(test) {
-		reference = reference[s.huddled:]
-	}
-	distances := average(test[s.huddled:])
+func steadyMismatch(reference, test [][]float32) []float32 {
+	distances := average(test)
 	for t, value := range average(reference) {
 		distances[t] = dsp.Abs(distances[t] - value)
 	}
@@ -30,14 +68,16 @@ func (s *sitting) steadyMismatch(rows [][]float32) []float32 {
 // excursionScorer scores how far a take abruptly falls under the lowest of the usual takes, or rises
 // over the highest. The more they scatter thereabouts, the further it must go. A notch that sweeps
 // through a tone may go as deep as a dropout, but not as suddenly.
-func (s *sitting) excursionScorer(channel int, falls bool, mismatch []float32) scorer {
+func (s *takeSet) excursionScorer(channel int, falls bool, mismatch []float32) scorer {
 	const scatterWeight, stepWeight, mismatchWeight = 1.5, 2, 2.5
-	sign, tolerance := float32(1), float32(s.TransientDB+s.excusedGain(channel, 1))
+	gainDB := s.gains[channel].common
+	sign, tolerance := float32(1), float32(s.TransientDB+max(gainDB, 0))
 	if falls {
 		// A low tone's own zero crossings fall by a few dB more or less as its phase turns.
-		sign, tolerance = -1, float32(2*s.TransientDB+s.excusedGain(channel, -1))
+		sign, tolerance = -1, float32(2*s.TransientDB+max(-gainDB, 0))
 	}
-	return func(usual [][]float32) func([]float32) evidence {
+	shiftTicks := int(s.allowed.shiftSeconds * s.frameRate() * ticksInHop)
+	return func(usual [][]float32) func([]float32) excursion {
 		centre, extreme := average(usual), slices.Repeat([]float32{-1000}, len(usual[0]))
 		for _, row := range usual {
 			for t, value := range row {
@@ -51,10 +91,10 @@ func (s *sitting) excursionScorer(channel int, falls bool, mismatch []float32) s
 		for t, value := range extreme {
 			scatter[t/blockTicks] = max(scatter[t/blockTicks], value-sign*centre[t])
 		}
-		bound, scatter := dilated(extreme, timingTicks(scatter, len(usual))), spilt(scatter)
+		bound, scatter := dilated(extreme, shiftTicks+timingTicks(scatter, len(usual))), spilt(scatter)
 		steepest := usualSteps(usual, sign, len(scatter))
-		return func(row []float32) evidence {
-			var best evidence
+		return func(row []float32) excursion {
+			var best excursion
 			for t, value := range row {
 				distance, block := sign*(value-centre[t]), t/blockTicks
 				if distance < tolerance/4 {
@@ -65,8 +105,7 @@ func (s *sitting) excursionScorer(channel int, falls bool, mismatch []float32) s
 				// Under a deep tremolo any level is usual, but not any step.
 				score = max(score, min(distance, step)/(tolerance+stepWeight*steepest[block]+mismatchWeight*mismatch[block]))
 				if float64(score) > best.score {
-					c := contrast{reference: float64(centre[t]), test: float64(value)}
-					best = evidence{contrast: c, cell: t, score: float64(score), size: float64(distance / tolerance)}
+					best = excursion{contrast{place: place{channel, t}, reference: float64(centre[t]), test: float64(value)}, float64(score)}
 				}
 			}
 			return best
@@ -104,7 +143,7 @@ func usualSteps(usual [][]float32, sign float32, blocks int) []float32 {
 // timingTicks is how early or late an edge may come. A preset whose takes scatter may move its edges
 // too, and the fewer the takes, the less of that they show.
 func timingTicks(scatter []float32, takes int) int {
-	const steady, wanderingForEachDB, scatteringDB = 2, 25, 3
+	const steady, wanderingForEachDB, scatteringDB = 1, 25, 3
 	usualDB := dsp.Quantile(scatter, 0.9)
 	if usualDB < scatteringDB {
 		return steady

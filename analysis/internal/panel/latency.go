@@ -3,19 +3,30 @@ package panel
 import (
 	"fmt"
 	"math"
+
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
-func latency(s *sitting) opinion {
+// latency compares where the sound lies in the takes, where that says anything of the units.
+func latency(s *takeSet) []question {
 	if s.DelaysMS == nil {
-		return opinion{}
+		return nil
 	}
 	rows := make([][]float32, len(s.takes))
 	for i, ms := range s.DelaysMS {
 		rows[i] = []float32{float32(ms)}
 	}
-	e := s.examine(table{rows: rows, tolerance: fixed(s.LatencyMS), strayTolerances: 2})
-	return opinion{evidence: e, Finding: Finding{
-		Check: "latency", Unit: "ms", Value: e.difference(),
-		Message: fmt.Sprintf("%.1f ms %s than the reference", math.Abs(e.difference()), either(e.difference() > 0, "later", "earlier")),
-	}}
+	var t table
+	t.add(noChannel, rows)
+	q := s.ask(latencyQuantity, equivalence.Optional, s.contrasts(t), fixed(s.LatencyMS))
+	q.describe = func(c contrast, e equivalence.Estimate) Finding {
+		return Finding{
+			Check: "latency", Unit: "ms", Value: c.difference(), Uncertainty: uncertainty(e), rank: rankLatency,
+			Message: fmt.Sprintf("%.1f ms %s than the reference", math.Abs(c.difference()), either(c.difference() > 0, "later", "earlier")),
+		}
+	}
+	// A moving delay can shift a take by no more than a chorus's delay swings.
+	const widestSwingMS = 30
+	q.swing = func(contrast, *cycleRange) float64 { return widestSwingMS }
+	return s.withStrays(q, t, 2, fixed(s.LatencyMS))
 }

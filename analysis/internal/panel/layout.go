@@ -41,6 +41,7 @@ type Layout struct {
 	floor float32
 	// played is the stimulus's power in each hop of the timeline, and nil when that is unknown.
 	played []float32
+	timer  timer
 }
 
 // NewLayout suits the measurements to the first take, whose sound starts at frame onset. Played is
@@ -61,7 +62,9 @@ func NewLayout(first audio.Buffer, onset int, played []float32, tolerances Toler
 	}
 	// A quiet rig would be turned up to listen, so the floor follows it down.
 	const underLoud, lowest = 1e-5, 1e-13
-	l.floor = float32(max(min(dsp.DBToPower(l.FloorDBFS), underLoud*float64(LoudLevel(HopPowers(first)))), lowest))
+	loud := LoudLevel(HopPowers(first))
+	l.floor = float32(max(min(dsp.DBToPower(l.FloorDBFS), underLoud*float64(loud)), lowest))
+	l.timer = l.newTimer(first, loud)
 	return l
 }
 

@@ -3,82 +3,98 @@ package panel
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// levelTable holds a channel's level over the whole take, in dBFS.
-func (s *sitting) levelTable(channel int) table {
+// deadDB is how far under the other side's a silent channel lies.
+const deadDB = 25
+
+// gain is how one channel's level differs between the sides, in dB.
+type gain struct {
+	contrast
+	// common is the part of the difference that all bands share: a change of gain, and not of tone.
+	common float64
+	// shares has each band's part of the reference's power.
+	shares []float32
+}
+
+// levels holds each channel's level over the whole take, in dBFS.
+func (s *takeSet) levels() table {
 	// A channel that carries only crosstalk or a noise floor has no level to speak of.
 	floor := s.floor + 1e-4*s.loud
-	rows := s.each(channel, func(c *channelProfile) []float32 { return []float32{decibels(c.power(s.allBands, s.frames) + floor)} })
-	return table{rows: rows, tolerance: fixed(s.LevelDB), strayTolerances: 2}
+	return s.tabulate(func(_ int, p *channelProfile) []float32 { return []float32{decibels(mean(p.total) + floor)} })
 }
 
-func (s *sitting) compareGains() {
-	for c := range s.channels {
-		s.gains = append(s.gains, s.contrasts(s.levelTable(c))[0])
+func (s *takeSet) measureGains() []gain {
+	gains := make([]gain, s.channels)
+	for c, level := range s.contrasts(s.levels()) {
+		referenceRows, testRows := s.sides(s.each(c, func(p *channelProfile) []float32 {
+			powers := make([]float32, len(p.bands))
+			for b, band := range p.bands {
+				powers[b] = mean(band)
+			}
+			return powers
+		}))
+		reference := average(referenceRows)
+		gains[c] = gain{level, commonGain(reference, average(testRows), s.floor, level.difference()), reference}
+		total := sum(reference) + s.floor
+		for b := range reference {
+			reference[b] /= total
+		}
 	}
+	return gains
 }
 
-// excusedGain is how much of a difference in dB is a channel's gain, as far as that is within its own tolerance.
-func (s *sitting) excusedGain(channel int, differenceDB float64) float64 {
-	gain := s.gains[channel]
-	if gain.difference()*differenceDB <= 0 {
-		return 0
+// commonGain is the part of a difference in level that nearly all of the bands show. It leaves out
+// the bands that lie near the floor.
+func commonGain(reference, test []float32, floor float32, differenceDB float64) float64 {
+	const overFloor, underLoudest, fewBands = 30, 1e-4, 0.15
+	var differences []float64
+	least := max(overFloor*floor, underLoudest*slices.Max(reference))
+	for b, power := range reference {
+		if power > least && test[b] > 0 {
+			differences = append(differences, math.Copysign(1, differenceDB)*dsp.PowerToDB(float64(test[b]/power)))
+		}
 	}
-	return min(math.Abs(gain.difference()), gain.widened(s.LevelDB))
+	return math.Copysign(min(max(dsp.Quantile(differences, fewBands), 0), math.Abs(differenceDB)), differenceDB)
 }
 
-// levelMoved says whether a channel's level plainly differs, which most faults of other kinds would not make it.
-func (s *sitting) levelMoved(channel int) bool {
-	gain := s.gains[channel]
-	return math.Abs(gain.difference()) > max(1.5*s.LevelDB, s.margin(gain, 0.001))
+// level compares each channel's level over the whole take.
+func level(s *takeSet) []question {
+	tolerance := func(c contrast) float64 {
+		return s.LevelDB + s.allowed.levelDB + 2*s.levelLuckDB(c.channel)
+	}
+	t := s.levels()
+	q := s.ask(levelQuantity, equivalence.Required, s.contrasts(t), tolerance)
+	q.describe = func(c contrast, e equivalence.Estimate) Finding { return levelFinding(c, e, s.gains[c.channel].common) }
+	return s.withStrays(q, t, 2, tolerance)
 }
 
-func level(s *sitting) opinion {
-	o := s.byChannel(func(c int) opinion { return opinion{evidence: s.examine(s.levelTable(c))} })
-	if o.score == 0 {
-		return opinion{}
+// levelFinding is given the gain that all bands share. Where that is the lesser part, the tone has changed.
+func levelFinding(c contrast, e equivalence.Estimate, commonDB float64) Finding {
+	f := Finding{Check: "level", Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankLevel}
+	if c.take == nil && commonDB/c.difference() < 0.6 {
+		f.rank = rankLevelOfTone
 	}
-	where, everywhere := s.on(o.Channel-1), o.stray == nil
-	for _, gain := range s.gains {
-		everywhere = everywhere && math.Abs(gain.difference()-o.difference()) < s.LevelDB
-	}
-	if everywhere {
-		o.Channel, where = 0, ""
-	}
-	o.Check, o.Unit, o.Value, o.Reference = "level", "dBFS", o.test, o.reference
-	o.Message = fmt.Sprintf("%s: level %.1f dBFS, reference %.1f dBFS%s", changeText(o.difference(), "louder", "quieter"), o.test, o.reference, where)
-	return o
+	f.Message = fmt.Sprintf("%s: level %.1f dBFS, reference %.1f dBFS",
+		changeText(c.difference(), f.Uncertainty, "louder", "quieter"), c.test, c.reference)
+	return f
 }
 
 // deadChannel names a channel that is silent on one side only.
-func deadChannel(s *sitting) opinion {
-	const deadDB = 25
-	return s.byChannel(func(c int) opinion {
-		t := s.levelTable(c)
-		t.tolerance, t.strayTolerances = fixed(deadDB), 1
-		e := s.examine(t)
-		if !e.objects() {
-			return opinion{}
+func deadChannel(s *takeSet) []question {
+	t, tolerance := s.levels(), fixed(max(deadDB, s.LevelDB))
+	q := s.ask(wiringQuantity, equivalence.Screening, s.contrasts(t), tolerance).atAnyPhase()
+	q.describe = func(c contrast, _ equivalence.Estimate) Finding {
+		f := Finding{Check: "level", Unit: "dBFS", Value: c.test, Reference: c.reference, Channel: c.channel + 1, rank: rankWiring}
+		f.Message = fmt.Sprintf("%s is silent, reference %.1f dBFS", s.channelName(c.channel), c.reference)
+		if c.difference() > 0 {
+			f.Message = fmt.Sprintf("%s sounds at %.1f dBFS, and the reference's is silent", s.channelName(c.channel), c.test)
 		}
-		message := fmt.Sprintf("%s is silent, reference %.1f dBFS", s.channelName(c), e.reference)
-		if e.difference() > 0 {
-			message = fmt.Sprintf("%s sounds at %.1f dBFS, and the reference's is silent", s.channelName(c), e.test)
-		}
-		return opinion{evidence: e, Finding: Finding{Check: "level", Message: message, Unit: "dBFS", Value: e.test, Reference: e.reference}}
-	})
-}
-
-// dcOffset judges the mean too, which shows an offset that is there only while the unit sounds.
-func dcOffset(s *sitting) opinion {
-	return s.byChannel(func(c int) opinion {
-		rows := s.each(c, func(p *channelProfile) []float32 { return []float32{100 * p.offset, 100 * p.dc} })
-		e := s.examine(table{rows: rows, tolerance: fixed(100 * dsp.DBToAmplitude(s.DCOffsetDBFS)), strayTolerances: 2})
-		return opinion{evidence: e, phaseBlind: true, Finding: Finding{
-			Check: "dc-offset", Unit: "%", Value: e.test, Reference: e.reference,
-			Message: fmt.Sprintf("DC offset %+.2f%% of full scale, reference %+.2f%%%s", e.test, e.reference, s.on(c)),
-		}}
-	})
+		return f
+	}
+	return s.withStrays(q, t, 1, tolerance)
 }

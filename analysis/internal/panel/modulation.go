@@ -1,153 +1,222 @@
 package panel
 
 import (
-	"github.com/quaalm/quaalm/internal/dsp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
-// trace is one aspect of the sound that modulation may move, as one or more series through time.
-type trace struct {
-	// name and unit say what moves. A depth under faintest, rms, is not heard.
-	name, unit string
-	faintest   float32
-	channel    int
-	bands      span
-	// stepsInHop is the series' rate.
-	stepsInHop int
-	count      int
-	series     func(take *Profile, index int) []float32
+// phaseLuck is the standard uncertainty of a depth, as a natural logarithm, that the takes' own
+// scatter does not show. A unit's mean keeps a part of the oscillation, which depends on the phases that its takes met.
+func (r replicates) phaseLuck() float64 { return 0.4 / float64(min(len(r.units[0]), r.tests)) }
+
+// summary is one figure of each take for all the traces of one kind in one channel. A comb that
+// sweeps through many bins moves each trace only a little, and over all of them it is plain.
+type summary struct {
+	trace
+	figures []float32
+	// weight grows to the number of traces as they become audible.
+	weight float32
 }
 
-// strayTolerances is 0 for the pitch and the phase, which a slip in one take's alignment upsets.
-func (t trace) strayTolerances() float64 {
-	if t.unit != "dB" {
-		return 0
-	}
-	return 3
-}
-
-// traces lists a channel's, those whose spectra show an oscillator's rate most plainly first.
-func (s *sitting) traces(c int) []trace {
-	const ticksInStep = 2
-	envelope := func(take *Profile, channel int) []float32 {
-		ticks := take.channels[channel].envelopes[meanEnvelope]
-		levels, floor := make([]float32, len(ticks)/ticksInStep), s.floor+3e-4*s.loud
-		for i := range levels {
-			levels[i] = decibels((ticks[i*ticksInStep]+ticks[i*ticksInStep+1])/ticksInStep + floor)
+// summarise averages a figure over the audible traces of each kind and channel.
+func (s *takeSet) summarise(figure func(movement) []float32) (summaries []summary) {
+	for _, m := range s.movements {
+		figures := figure(m)
+		if !m.audible() || figures == nil {
+			continue
 		}
-		return levels
+		index := slices.IndexFunc(summaries, func(other summary) bool { return other.kind == m.kind && other.channel == m.channel })
+		if index < 0 {
+			index, summaries = len(summaries), append(summaries, summary{trace: m.trace, figures: make([]float32, len(s.takes))})
+		}
+		weight := mean(m.variance) / (mean(m.variance) + m.floor())
+		addScaled(summaries[index].figures, figures, weight)
+		summaries[index].weight += weight
 	}
-	usual := s.usualLines(c)
-	traces := []trace{
-		{"level", "dB", 0.25, c, span{}, ticksInHop / ticksInStep, 1, func(take *Profile, _ int) []float32 { return envelope(take, c) }},
-		{"pitch", "cents", 3, c, span{}, 1, 1, func(take *Profile, _ int) []float32 { return wobble(take.channels[c].lines, usual) }},
+	for _, each := range summaries {
+		for take := range each.figures {
+			each.figures[take] /= each.weight
+		}
 	}
-	if c > 0 {
-		traces = append(traces, trace{"balance", "dB", 0.5, c, span{}, ticksInHop / ticksInStep, 1, func(take *Profile, _ int) []float32 {
-			balance := envelope(take, c)
-			addScaled(balance, envelope(take, c-1), -1)
-			return balance
-		}})
-	}
-	totals := map[*Profile][]float32{}
-	for _, take := range s.takes {
-		totals[take.Profile] = take.channels[c].powers(s.allBands)
-	}
-	for _, bands := range s.regions {
-		traces = append(traces, trace{"level", "dB", 0.4, c, bands, 1, bands.length(), func(take *Profile, index int) []float32 {
-			levels, total, floor := make([]float32, s.frames.length()), totals[take], s.floor+1e-5*s.loud
-			for i, power := range take.channels[c].bands[bands.from+index] {
-				levels[i] = decibels(power + 3e-4*total[i] + floor)
-			}
-			return levels
-		}})
-	}
-	for _, region := range s.fineRegions() {
-		traces = append(traces, trace{"timbre", "dB", 0.5, c, region.bands, 1, region.bins.length(), func(take *Profile, index int) []float32 {
-			return take.channels[c].fine[region.bins.from+index]
-		}})
-	}
-	return append(traces, s.phaseTraces(c)...)
+	return summaries
 }
 
-// modulation compares how each take moves about the mean of all takes. The spectrum of that
-// movement is blind to an oscillator's phase, and sharp on its rate and depth.
-func modulation(s *sitting) opinion {
-	var best, overall opinion
-	var allChannels []summary
-	for c := range s.channels {
-		traces := s.traces(c)
-		var summaries []summary
-		for _, t := range traces {
-			m, scale := s.measureMovement(t), s.newRateScale(t)
-			s.motion.note(m, scale)
-			if m.own.depth(s.takeSpan()) < t.faintest/2 {
-				continue
-			}
-			if m.audible() && min(len(s.Reference), len(s.Test)) < fewestSlow {
-				s.motion.blindSpotsDB = append(s.motion.blindSpotsDB, s.blindSpotDB(t, m, scale, len(traces)))
-			}
-			best.plainest(s.compareMovement(t, m, scale, len(traces)))
-			if !m.steadilyApart() {
-				summaries, allChannels = summarise(summaries, t, m), summarise(allChannels, t, m)
+// askMovement bounds a figure over all traces together, and lets each kind object alone.
+func (s *takeSet) askMovement(what *quantity, summaries []summary, tolerance, luck float64, describe func(trace, contrast, equivalence.Estimate) Finding) []question {
+	if len(summaries) == 0 {
+		return nil
+	}
+	var each, all table
+	pooled, weight := make([]float32, len(s.takes)), float32(0)
+	for i, one := range summaries {
+		each.add(one.channel, column(one.figures))
+		each.places[i].index, weight = i, weight+one.weight
+	}
+	for _, one := range summaries {
+		addScaled(pooled, one.figures, one.weight/weight)
+	}
+	all.add(noChannel, column(pooled))
+	cells := s.contrasts(each)
+	kinds := s.ask(what, equivalence.Screening, cells, fixed(tolerance))
+	kinds.describe = func(c contrast, e equivalence.Estimate) Finding { return describe(summaries[c.index].trace, c, e) }
+	whole := s.ask(what, equivalence.Required, s.contrasts(all), fixed(tolerance))
+	whole.describe = func(c contrast, _ equivalence.Estimate) Finding {
+		plainest := 0
+		for i, other := range cells {
+			if other.difference()*c.difference() > cells[plainest].difference()*c.difference() {
+				plainest = i
 			}
 		}
-		o := s.compareSummaries(summaries, 1, s.on(c))
-		o.Channel = c + 1
-		overall.strongest(o)
+		return kinds.describe(cells[plainest], kinds.Estimates[plainest])
 	}
-	// Every kind follows the same oscillators, and no channel has a table of its own here: there are
-	// two questions, pace and depth.
-	overall.strongest(s.compareSummaries(allChannels, len(allChannels)*s.channels, ""))
-	if !best.objects() {
-		best.strongest(overall)
-	} else if best.symptom && overall.objects() && !overall.symptom {
-		best = overall
-	}
-	return best
-}
-
-// plainest prefers, among steady objections, one that gives a rate, and then a much larger one.
-func (o *opinion) plainest(other opinion) {
-	if !o.objects() || !other.objects() || o.stray != nil || other.stray != nil {
-		o.strongest(other)
-		return
-	}
-	if hasRate, otherHasRate := o.Unit == "Hz", other.Unit == "Hz"; otherHasRate && !hasRate || otherHasRate == hasRate && other.size > 1.5*o.size {
-		*o = other
-	}
-}
-
-func movementTable(rows [][]float32, traces int) table {
-	return table{rows: rows, siblings: traces, overlap: 8}
-}
-
-// blindSpotDB is the least change in a trace's strongest movement that these takes could show to be real.
-func (s *sitting) blindSpotDB(t trace, m movement, scale rateScale, traces int) float32 {
-	levels := movementTable(scale.levels(m.shared, t.faintest), traces)
-	cells := s.contrasts(levels)
-	strongest := cells[largestAt(scale.gather(average(m.shared.spectra)))]
-	return float32(s.critical(levels, len(s.takes)-len(s.units), len(cells)) * s.errorScale() * strongest.spread)
-}
-
-func (s *sitting) compareMovement(t trace, m movement, scale rateScale, traces int) opinion {
-	weigh := func(d deviations, strayTolerances, extraDB float64) evidence {
-		levels := movementTable(scale.levels(d, t.faintest), traces)
-		levels.strayTolerances = strayTolerances
-		cells := s.contrasts(levels)
-		levels.tolerance = func(cell int, _, _ float64) float64 {
-			return extraDB + dsp.AmplitudeToDB(1+s.DepthPercent/100) + scale.leeway(cells, cell, s.RatePercent/100)
+	questions := []question{kinds.ofMovement(), whole.ofMovement()}
+	for _, q := range questions {
+		for i := range q.Estimates {
+			q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, luck)
 		}
-		return s.weigh(levels, cells)
 	}
-	if !m.steadilyApart() {
-		return s.describeMovement(weigh(m.shared, t.strayTolerances(), 0), t, m, scale)
-	}
-	// A steady difference is in each take's distance from the mean of all, and weighs more on the
-	// side with fewer takes. Their distances from their own means must then differ too, by more than
-	// the luck of a few phases makes them.
-	e := weigh(m.shared, 0, 0)
-	e.score = min(e.score, weigh(m.own, 0, 10/float64(min(len(s.units[0]), len(s.Test)))).score)
-	return s.describeMovement(e, t, m, scale)
+	return questions
 }
 
-func (s *sitting) takeSpan() span { return span{0, len(s.takes)} }
+// column makes a row of each figure.
+func column(figures []float32) [][]float32 {
+	rows := make([][]float32, len(figures))
+	for i := range rows {
+		rows[i] = figures[i : i+1]
+	}
+	return rows
+}
+
+// halved turns the logarithms of mean squares into those of their roots.
+func halved(figures []float32) []float32 {
+	addScaled(figures, figures, -0.5)
+	return figures
+}
+
+// depth compares how far the traces move.
+func depth(s *takeSet) []question {
+	summaries := s.summarise(func(m movement) []float32 { return halved(s.logOfMean(m.variance, m.floor())) })
+	tolerance := logTolerance(s.DepthPercent) + logTolerance(s.RatePercent)/4 + s.widenedWaveformDB()/40
+	return s.askMovement(depthQuantity, summaries, tolerance, s.phaseLuck(), func(t trace, c contrast, e equivalence.Estimate) Finding {
+		kind := traceKinds[t.kind]
+		rms := func(figure float64) float64 { return math.Sqrt(max(math.Exp(2*figure)-float64(t.floor()), 0)) }
+		f := Finding{Check: "modulation", Unit: kind.unit, Value: rms(c.test), Reference: rms(c.reference), rank: rankDepth}
+		f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
+		// A filter, a mix or a faster rate changes how far these seem to move.
+		if t.kind == pitchTrace || t.kind == phaseTrace {
+			f.rank = rankMovement
+		}
+		f.Message = fmt.Sprintf("modulation is %s: it moves the %s by %s %s rms, reference %.1f %s", either(c.difference() > 0, "deeper", "shallower"),
+			kind.name, figureText(f.Value, f.Uncertainty, 1), kind.unit, f.Reference, kind.unit)
+		return f
+	})
+}
+
+// pace compares how fast the traces change for their depth. For a slow oscillator that is in proportion to its rate.
+func pace(s *takeSet) []question {
+	summaries := s.summarise(func(m movement) []float32 {
+		if reference, test := s.sideMeans(m.variance); !m.followable() || min(reference, test) < float64(m.floor())/2 {
+			return nil
+		}
+		// The longest lag over which the trace is still like itself says most.
+		const stillAlike = 0.65
+		lag := 0
+		for lag+1 < len(m.changes) && mean(m.changes[lag+1]) > mean(m.changes[lag]) && mean(m.changes[lag+1]) < stillAlike*mean(m.variance) {
+			lag++
+		}
+		share := mean(m.changes[lag]) / mean(m.variance)
+		figures := s.logOfMean(m.changes[lag], m.floor()*max(share, 0.1))
+		addScaled(figures, s.logOfMean(m.variance, m.floor()), -1)
+		return halved(figures)
+	})
+	return s.askMovement(paceQuantity, summaries, s.paceTolerance(), s.phaseLuck()/4, func(t trace, c contrast, e equivalence.Estimate) Finding {
+		return paceFinding(traceKinds[t.kind].name, c, e)
+	})
+}
+
+// paceTolerance is in part the depth's, since a deeper sweep passes each bin sooner.
+func (t Tolerances) paceTolerance() float64 {
+	depth, usual := logTolerance(t.DepthPercent), logTolerance(DefaultTolerances.DepthPercent)
+	return logTolerance(t.RatePercent) + min(depth, usual)/4 + max(depth-usual, 0) + t.widenedWaveformDB()/20
+}
+
+func paceFinding(moves string, c contrast, e equivalence.Estimate) Finding {
+	f := Finding{Check: "modulation", Unit: "%", Value: 100 * math.Exp(c.difference()), Reference: 100, rank: rankPace}
+	f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
+	f.Message = fmt.Sprintf("modulation is %s: the %s moves at %s%% of the reference's pace",
+		either(c.difference() > 0, "faster", "slower"), moves, figureText(f.Value, f.Uncertainty, 0))
+	return f
+}
+
+// The figures of a cycle's shape. Each runs over about 1.
+const (
+	// directionShape is over 0 where the level jumps up and glides down.
+	directionShape = iota
+	// evennessShape is the mean speed over the rms speed: 1 for a triangle, 0.9 for a sine, and near 0 for a square.
+	evennessShape
+	// dutyShape is over 0 where the peaks are briefer than the troughs.
+	dutyShape
+	// sweepShape is the direction of a moving delay or filter.
+	sweepShape
+)
+
+// evennessScale puts a sine and a triangle two default tolerances apart.
+const evennessScale = 2
+
+// waveform compares the shape of the cycle of a tremolo or a panner.
+func waveform(s *takeSet) []question {
+	var t table
+	for _, m := range s.movements {
+		// A shape can be told only in movement that is plain on both sides, and takes many steps.
+		reference, test := s.sideMeans(m.variance)
+		if steps := average(m.steps); m.kind != envelopeTrace || steps[2] > 1.5*steps[3]*mean(m.variance) || min(reference, test) < 4*float64(m.floor()) {
+			continue
+		}
+		rows := grid(len(s.takes), 2)
+		for take, sums := range m.steps {
+			rows[take][directionShape] = sums[0] / (sums[2] + 1e-12)
+			rows[take][evennessShape] = evennessScale * sums[1] / float32(math.Sqrt(float64(sums[2]*sums[3])+1e-12))
+		}
+		t.add(m.channel, rows)
+	}
+	q := s.ask(waveformQuantity, equivalence.Optional, s.contrasts(t), fixed(s.WaveformPercent/100))
+	for i := range q.Estimates {
+		q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, s.phaseLuck()/2)
+	}
+	return []question{q.described(waveformFinding).ofMovement()}
+}
+
+func waveformFinding(c contrast, e equivalence.Estimate) Finding {
+	const lopsided = 0.15
+	f := Finding{Check: "modulation", Unit: "%", Value: 100 * c.test, Reference: 100 * c.reference, Uncertainty: 100 * uncertainty(e), rank: rankWaveform}
+	ramp := func(direction float64) string {
+		switch {
+		case direction > lopsided:
+			return "a falling ramp"
+		case direction < -lopsided:
+			return "a rising ramp"
+		}
+		return "symmetrical"
+	}
+	var words string
+	switch c.index {
+	case directionShape:
+		words = fmt.Sprintf("is %s, and the reference's is %s", ramp(c.test), ramp(c.reference))
+		if ramp(c.test) == ramp(c.reference) {
+			words = "leans " + either(math.Abs(c.test) > math.Abs(c.reference), "more", "less") + " than the reference's"
+		} else {
+			f.rank = rankDirection
+		}
+	case evennessShape:
+		words = "has " + either(c.difference() > 0, "gentler", "steeper") + " edges than the reference's"
+	case dutyShape:
+		words = "has " + either(c.difference() > 0, "briefer", "longer") + " peaks than the reference's"
+	case sweepShape:
+		words = either(c.test*c.reference < -lopsided*lopsided, "sweeps the other way", "rises and falls at other speeds than the reference's")
+	}
+	f.Message = "the modulation's waveform " + words
+	return f
+}

@@ -1,22 +1,21 @@
-// Package panel judges two sets of takes with several members, each of which listens for one kind
-// of difference. A member objects only to a difference that is both real (beyond the spread from
-// take to take) and audible (over a tolerance).
+// Package panel judges two units with several members, each of which measures one kind of difference.
 //
-// A Layout reduces each take to a Profile as it arrives, and Judge works on the profiles alone.
+// A Layout reduces each take to a profile as it arrives. A member is a pure function from the
+// profiles of one signal to questions: families of differences, each with its uncertainty and its
+// tolerance. Package equivalence rules on them, and only then are the objections worded and ranked.
 package panel
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
-	"strings"
+	"time"
+
+	"github.com/quaalm/quaalm/stimulus"
 )
 
-// members lists the panel. A fault that one member hears usually disturbs those after it too, so
-// the order is that of the findings: causes before symptoms.
-var members = []func(*sitting) opinion{
-	deadChannel, wiring, dcOffset, noiseFloor, transients, pitch, echoes, distortion, modulation,
-	decay, mono, spectrum, level, stereo, latency, vote,
+// members lists those that hear the stimulus, in no particular order.
+var members = []func(*takeSet) []question{
+	bandScan, crest, dcOffset, deadChannel, decay, depth, distortion, echoTime, echoes, latency, level, movementScan,
+	noiseFloor, pace, pitch, preDelay, rate, slips, stereo, tailCut, tailLevel, tone, transients, waveform, width, wiring,
 }
 
 // Tolerances mirrors analysis.Tolerances.
@@ -25,6 +24,13 @@ type Tolerances struct {
 	EchoPercent, StereoPercent, TransientDB, FloorDBFS, DCOffsetDBFS, VoteNats          float64
 	IgnorePolarity                                                                      bool
 	DynamicsDB, WaveformPercent                                                         float64
+}
+
+// DefaultTolerances lie at or under the published thresholds of hearing.
+var DefaultTolerances = Tolerances{
+	LatencyMS: 10, LevelDB: 0.5, SpectrumDB: 1, DecayPercent: 8, RatePercent: 3, DepthPercent: 15,
+	PitchCents: 8, EchoPercent: 2, StereoPercent: 15, TransientDB: 6, FloorDBFS: -82, DCOffsetDBFS: -50,
+	VoteNats: 0.15, DynamicsDB: 1, WaveformPercent: 10,
 }
 
 // Take is a profile with what else is known of its take.
@@ -36,8 +42,8 @@ type Take struct {
 	Offset int
 }
 
-// Case is all that the panel is asked to judge.
-type Case struct {
+// Stimulus is the takes of the stimulus.
+type Stimulus struct {
 	Reference, Test []Take
 	// From and To bound the part of the timeline that every take covers, in frames. From is a multiple of the hop.
 	From, To int
@@ -45,129 +51,101 @@ type Case struct {
 	DelaysMS []float64
 	// Paired says that each test take may have been recorded at the same moment as the reference take of its number.
 	Paired bool
-	// VoteGains are the published vote's gains on MFCCs, in nats a feature, if there are takes enough.
-	VoteGains []float64
+}
 
-	// setAside counts the first takes that have been left out.
-	setAside int
+// Probe is the takes of the probe. Its Signal is nil where none is played.
+type Probe struct {
+	Signal *stimulus.Probe
+	// Input is the signal itself, measured as a take.
+	Input           *ProbeTake
+	Reference, Test []*ProbeTake
+}
+
+// Sustains has one for each golden unit, and the test unit's. Either may be missing.
+type Sustains struct {
+	Reference []*Sustain
+	Test      *Sustain
+	// Longest is the longest that can still be played, and 0 where none can.
+	Longest time.Duration
 }
 
 // Finding mirrors analysis.Finding. Value and Reference apply where there is a Unit, and Reference may be NaN.
 type Finding struct {
-	Check, Message           string
-	Channel, Take            int
-	LowHz, HighHz            float64
-	StartSeconds, EndSeconds float64
-	Value, Reference         float64
-	Unit                     string
+	Check, Message                string
+	Channel, Take                 int
+	LowHz, HighHz                 float64
+	StartSeconds, EndSeconds      float64
+	Value, Reference, Uncertainty float64
+	Unit                          string
+	Signal                        stimulus.Kind
+	ToleranceKey                  string
+	Tolerances                    float64
+
+	rank rank
+	// stray is set where one take shows it.
+	stray bool
+}
+
+// Bound mirrors analysis.Bound.
+type Bound struct {
+	Check                string
+	Low, High, Tolerance float64
+	Unit                 string
+	Signal               stimulus.Kind
+}
+
+// Advice mirrors analysis.Advice.
+type Advice struct {
+	Settled, TooAlike, TooFew, Probe bool
+	Sustain                          time.Duration
 }
 
 // Report is the panel's answer.
 type Report struct {
 	// Objections has the leading one first. Any objection means different.
 	Objections []Finding
-	// Doubt, if there is no objection, says why the takes could not have shown a gross difference.
-	Doubt *Finding
+	// Doubt, if there is no objection, says why there is no proof either.
+	Doubt      *Finding
+	Bounds     []Bound
+	Unmeasured []string
 	// Closest is the member that came nearest to objecting, and Closeness how near, from 0 to 1.
-	Closest                   Finding
-	Closeness                 float64
-	Settled, TooAlike, TooFew bool
+	Closest   Finding
+	Closeness float64
+	// NearTolerance says that some bounded difference is most of its tolerance, or that a member nearly objected.
+	NearTolerance  bool
+	SustainSeconds float64
+	Advice
 }
 
-// opinion is the strongest case that one member can make.
-type opinion struct {
-	evidence
-	Finding
-	// phaseBlind is set where no meeting of the takes with a slow cycle could have produced the evidence.
-	phaseBlind bool
-	// symptom moves an objection behind the others, since it is likely to follow from one of them.
-	symptom bool
+// Hearing is what the members make of the stimulus's takes. It can be judged again as takes of the other signals come.
+type Hearing struct {
+	*takeSet
+	questions []question
 }
 
-// strongest keeps whichever opinion has the better evidence.
-func (o *opinion) strongest(other opinion) {
-	if other.outweighs(o.evidence) {
-		*o = other
-	}
-}
-
-// Judge hears a case.
-func (l *Layout) Judge(c Case) Report {
-	const mostFindings = 4
-	s := newSitting(l, c)
-	var report Report
-	if report.Doubt = s.silence(); report.Doubt != nil {
-		return report
-	}
-	var objections []opinion
-	for _, member := range members {
-		switch o := member(s); {
-		case o.objects():
-			objections = append(objections, o)
-		case o.score > report.Closeness:
-			report.Closest, report.Closeness = s.finding(o), o.score
+// Hear puts the stimulus's takes to the members.
+func (l *Layout) Hear(c Stimulus) *Hearing {
+	s := newTakeSet(l, c)
+	if later, found := s.withoutHuddle(); found {
+		// A dropout or a click counts in whichever take it is.
+		h := &Hearing{takeSet: newTakeSet(l, later)}
+		reference, test := span{s.references - h.references, s.references}, span{len(s.takes) - h.tests, len(s.takes)}
+		if brief := s.findTransients(reference, test)[0]; brief.objects() {
+			return &Hearing{s, []question{brief}}
 		}
+		// The later takes have met the cycle anywhere, so what still moves apart is a difference.
+		h.outOfStep, h.questions = false, gather(h.takeSet, members)
+		return h
 	}
-	// Takes that met a cycle at one phase can only have misled about what depends on the phase.
-	if len(objections) > 0 && c.setAside == 0 && !slices.ContainsFunc(objections, opinion.holdsAtAnyPhase) {
-		if later, ok := s.withoutHuddle(c); ok {
-			// The huddle also set the sides' envelopes apart, which may have hidden a dropout or a click.
-			s.huddled = later.setAside
-			o := transients(s)
-			if !o.objects() {
-				return l.Judge(later)
-			}
-			objections = []opinion{o}
-		}
-	}
-	blameReverb(objections)
-	slices.SortStableFunc(objections, func(a, b opinion) int { return cmp.Compare(a.rank(), b.rank()) })
-	for _, o := range objections {
-		repeated := slices.ContainsFunc(report.Objections, func(f Finding) bool { return f.Check == o.Check })
-		if !repeated && len(report.Objections) < mostFindings {
-			report.Objections = append(report.Objections, s.finding(o))
-		}
-	}
-	if len(objections) > 0 {
-		s.adviseFailure(&report, objections)
-	} else {
-		s.advisePass(&report)
-	}
-	return report
+	return &Hearing{s, gather(s, members)}
 }
 
-// holdsAtAnyPhase leaves out modulation, since units at different points of a cycle move differently there.
-func (o opinion) holdsAtAnyPhase() bool {
-	return o.phaseBlind && o.Check != "modulation" || o.stray != nil && o.Check == "transient"
-}
-
-// rank puts what every take shows before what one take shows, unless that is a transient.
-func (o opinion) rank() int {
-	switch {
-	case o.symptom:
-		return 2
-	case o.stray != nil && o.Check != "transient":
-		return 1
+// gather asks some members at once.
+func gather[Set any](set Set, members []func(Set) []question) []question {
+	answers, jobs := make([][]question, len(members)), make([]func(), len(members))
+	for i, member := range members {
+		jobs[i] = func() { answers[i] = member(set) }
 	}
-	return 0
-}
-
-// finding completes a member's finding with the take that it concerns.
-func (s *sitting) finding(o opinion) Finding {
-	f, heard := o.Finding, s.Test[0]
-	switch {
-	case o.stray == nil:
-	case o.strayIsReference:
-		f.Message = fmt.Sprintf("reference take %d stands apart from the others and from the test unit: %s", o.stray.Number, f.Message)
-		f.Value, f.Reference = f.Reference, f.Value
-	default:
-		heard, f.Take = *o.stray, o.stray.Number
-		f.Message = fmt.Sprintf("take %d: %s", f.Take, f.Message)
-	}
-	if f.EndSeconds > 0 {
-		lead := float64(s.From+heard.Offset) / float64(s.sampleRate)
-		f.StartSeconds, f.EndSeconds = f.StartSeconds+lead, f.EndSeconds+lead
-		f.Message = strings.Replace(f.Message, when, timeText(f.StartSeconds, f.EndSeconds), 1)
-	}
-	return f
+	inParallel(jobs...)
+	return slices.DeleteFunc(slices.Concat(answers...), func(q question) bool { return len(q.Estimates) == 0 })
 }

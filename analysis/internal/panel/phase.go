@@ -10,8 +10,6 @@ import (
 // millisecond turns their phase by about a radian.
 var phaseEdgesHz = [...]float64{45, 250, 700}
 
-const phaseName = "phase"
-
 func (l *Layout) phaseBins() span {
 	return span{l.bin(phaseEdgesHz[0]), l.bin(phaseEdgesHz[len(phaseEdgesHz)-1])}
 }
@@ -19,7 +17,7 @@ func (l *Layout) phaseBins() span {
 // phaseTraces follow how far each take's waveform lies from the mean of all, against how far takes
 // usually do at that moment. The stimulus cancels out of that ratio, so it shows a moving delay
 // whose comb is too fine for any band or bin, as a chorus's is.
-func (s *sitting) phaseTraces(channel int) (traces []trace) {
+func (s *takeSet) phaseTraces(channel int) (traces []trace) {
 	const binsInSeries = 3
 	for i := 1; i < len(phaseEdgesHz); i++ {
 		bins := span{s.bin(phaseEdgesHz[i-1]) - s.phaseBins().from, s.bin(phaseEdgesHz[i]) - s.phaseBins().from}
@@ -30,7 +28,7 @@ func (s *sitting) phaseTraces(channel int) (traces []trace) {
 			}
 		}
 		if len(series) > 0 {
-			traces = append(traces, trace{phaseName, "%", 8, channel, span{}, 1, len(series), func(take *Profile, index int) []float32 { return series[index][take] }})
+			traces = append(traces, trace{phaseTrace, channel, span{}, 1, len(series), func(take *Profile, index int) []float32 { return series[index][take] }})
 		}
 	}
 	return traces
@@ -38,7 +36,7 @@ func (s *sitting) phaseTraces(channel int) (traces []trace) {
 
 // waveformDistances is in percent of the usual distance. It is nil where the sides' waveforms differ
 // steadily, as another converter's filter may make them, unheard.
-func (s *sitting) waveformDistances(channel int, bins span) map[*Profile][]float32 {
+func (s *takeSet) waveformDistances(channel int, bins span) map[*Profile][]float32 {
 	const underSignal, steadilyApart = 3e-3, 2.5
 	frames := s.frames.length()
 	squares, turns, usual := grid(len(s.takes), frames), grid(len(s.takes), frames), make([]float32, frames)

@@ -1,153 +1,123 @@
 package panel
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
-	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
-// fewestTonalFrames is the least on which a member judges tones.
-const fewestTonalFrames = 6
+// The same noise is played to both units, so its random peaks and dips are a fingerprint. A shifter
+// moves that fingerprint along the frequency axis. A delay does not, as it would seem to on a chirp.
 
-// usualLines gives the reference's tones in each frame: those of its middle take, where most takes have any.
-func (s *sitting) usualLines(channel int) [][2]line {
-	usual, found := make([][2]line, s.frames.length()), make([][2]line, 0, len(s.Reference))
-	for frame := range usual {
-		found = found[:0]
-		for _, take := range s.Reference {
-			if lines := take.channels[channel].lines[frame]; lines[0].share > 0 {
-				found = append(found, lines)
-			}
-		}
-		if 2*len(found) > len(s.Reference) {
-			slices.SortFunc(found, func(a, b [2]line) int { return cmp.Compare(a[0].cents, b[0].cents) })
-			usual[frame] = found[len(found)/2]
-		}
-	}
-	return usual
+const (
+	// The texture is the spectrum of so many blocks of so many hops: 2.7 s in all.
+	textureBlocks, textureHops  = 16, 8
+	textureLowHz, textureHighHz = 1500, 7500
+	// slowVibratoCents is the most by which a slowly moving delay bends the pitch.
+	slowVibratoCents = 60
+)
+
+func (l *Layout) textureBins() span {
+	top := min(textureHighHz, 0.42*float64(l.sampleRate))
+	return span{l.bin(top * textureLowHz / textureHighHz), l.bin(top)}
 }
 
-// deviation is how far a take's nearest tone lies from one of the usual two, unless it belongs to the other.
-func deviation(heard, usual [2]line, which int) (cents float32, found bool) {
-	for _, tone := range heard {
-		distance := tone.cents - usual[which].cents
-		other := usual[1-which]
-		if tone.share == 0 || other.share > 0 && dsp.Abs(tone.cents-other.cents) < dsp.Abs(distance) {
+// pitchReading is how far one voice of one channel is shifted, in cents.
+type pitchReading struct {
+	contrast
+	leewayCents float64
+	frames      span
+}
+
+// readPitch uses the texture where the sound opens with noise, and otherwise its tones.
+func (s *takeSet) readPitch() (readings []pitchReading) {
+	first := max(s.onset/s.hop-s.From/s.hop, 0)
+	opening := span{min(first, s.frames.to), min(first+textureBlocks*textureHops, s.frames.to)}
+	for _, p := range s.parts {
+		if p.sounding && p.to > opening.from+textureHops {
+			opening.to = min(opening.to, p.to)
+			break
+		}
+	}
+	for c := range s.channels {
+		usual, tonal := s.usualLines(c), 0
+		for _, lines := range usual[opening.from:opening.to] {
+			tonal += either(lines[0].share > 0, 1, 0)
+		}
+		if 2*tonal > opening.length() {
+			readings = append(readings, s.readTones(c, usual)...)
 			continue
 		}
-		if !found || dsp.Abs(distance) < dsp.Abs(cents) {
-			cents, found = distance, true
+		blocks := (opening.length() - 1) / textureHops
+		if blocks < 2 {
+			continue
+		}
+		if rows, found := s.shifts(s.each(c, func(p *channelProfile) []float32 { return s.fingerprint(p.texture[:blocks]) }), fingerprintLikeness, movedNoise); found {
+			var t table
+			t.add(c, rows)
+			readings = append(readings, pitchReading{contrast: s.contrasts(t)[0], frames: opening})
 		}
 	}
-	return cents, found && usual[which].share > 0
+	return readings
 }
 
-// voice is the frames in which a tone is alone, or the lower or the upper of two, and which of the usual lines it is there.
-type voice struct {
-	frames, which []int
-	// intervals are to the other tone, in cents.
-	intervals []float32
-}
+// fingerprintLikeness is well over what two unrelated noises reach at any shift.
+const fingerprintLikeness = 0.12
 
-func findVoices(usual [][2]line) []voice {
-	voices := make([]voice, 3)
-	for frame, lines := range usual {
-		for which, tone := range lines {
-			if tone.share == 0 {
-				continue
+// fingerprint lays the blocks end to end on an axis of cents. It leaves out what the blocks share,
+// which is a filter's, and what neighbouring bins share, which is a tremolo's.
+func (l *Layout) fingerprint(texture [][]float32) []float32 {
+	const neighbours = 8
+	bins := l.textureBins()
+	levels := grid(len(texture), bins.length())
+	for b, block := range texture {
+		total, near := 0.0, span{}
+		for i, power := range block {
+			for reach := around(i, neighbours, len(block)); near.to < reach.to; near.to++ {
+				total += float64(block[near.to])
 			}
-			v, interval := &voices[0], float32(0)
-			if other := lines[1-which]; other.share > 0 {
-				if v, interval = &voices[1], dsp.Abs(tone.cents-other.cents); tone.cents > other.cents {
-					v = &voices[2]
-				}
+			for ; near.from < i-neighbours; near.from++ {
+				total -= float64(block[near.from])
 			}
-			v.frames, v.which, v.intervals = append(v.frames, frame), append(v.which, which), append(v.intervals, interval)
+			levels[b][i] = decibels((power + l.floor/100) / (float32(max(total, 0))/float32(near.length()) + l.floor/100))
 		}
 	}
-	total := len(voices[0].frames) + len(voices[1].frames)
-	return slices.DeleteFunc(voices, func(v voice) bool { return len(v.frames) < max(fewestTonalFrames, total/5) })
-}
-
-// offset is the mean of the middle third of a take's deviations from a voice. A take that mostly
-// lacks the voice, or has other tones all over the place, has none.
-func (v voice) offset(heard, usual [][2]line) (cents float32, found bool) {
-	var deviations []float32
-	for i, frame := range v.frames {
-		if cents, found := deviation(heard[frame], usual[frame], v.which[i]); found {
-			deviations = append(deviations, cents)
-		}
-	}
-	slices.Sort(deviations)
-	if 3*len(deviations) <= len(v.frames) {
-		return 0, false
-	}
-	middle := deviations[len(deviations)/3 : len(deviations)-len(deviations)/3]
-	cents = mean(middle)
-	return cents, middle[len(middle)-1]-middle[0] < max(300, dsp.Abs(cents)/4)
-}
-
-// sweepRate is the usual speed at which a voice rises, in cents a frame.
-func (v voice) sweepRate(usual [][2]line) float64 {
-	steps := make([]float32, len(v.frames)-1)
+	shared := average(levels)
+	steps := int(1200 * math.Log2(float64(bins.to-1)/float64(bins.from)) / stepCents)
+	pattern := make([]float32, len(levels)*steps)
 	for i := range steps {
-		steps[i] = usual[v.frames[i+1]][v.which[i+1]].cents - usual[v.frames[i]][v.which[i]].cents
-	}
-	return float64(dsp.Quantile(steps, 0.5))
-}
-
-// pitch compares the frequencies of the tones: the chirp's, or the music's.
-func pitch(s *sitting) opinion {
-	return s.byChannel(func(c int) opinion {
-		usual := s.usualLines(c)
-		voices := findVoices(usual)
-		rows := s.each(c, func(p *channelProfile) []float32 {
-			offsets := make([]float32, len(voices))
-			for i, v := range voices {
-				if cents, found := v.offset(p.lines, usual); found {
-					offsets[i] = cents
-				}
-			}
-			return offsets
-		})
-		e := s.examine(table{rows: rows, strayTolerances: 3, tolerance: func(cell int, _, _ float64) float64 {
-			// The echo of a chirp is a lower tone, which moves with the echo's time.
-			if s.echo.present {
-				return s.PitchCents + s.EchoPercent/100*float64(dsp.Quantile(voices[cell].intervals, 0.5))
-			}
-			return s.PitchCents
-		}})
-		if e.score == 0 {
-			return opinion{}
-		}
-		o := opinion{evidence: e, Finding: Finding{Check: "pitch", Unit: "cents", Value: e.difference()}}
-		// A filter or a change of mix tips a tone's centre of gravity, too.
-		echoCents := s.echo.movedSeconds * s.frameRate() * voices[e.cell].sweepRate(usual)
-		o.symptom = e.size < 3 || s.levelMoved(c) || math.Abs(o.Value) < 3*echoCents
-		frames := voices[e.cell].frames
-		o.StartSeconds, o.EndSeconds = s.seconds(span{frames[len(frames)/20], frames[len(frames)-1-len(frames)/20] + 1})
-		o.Message = fmt.Sprintf("pitch %.0f cents %s of the reference%s", math.Abs(o.Value), either(o.Value > 0, "sharp", "flat"), s.on(c))
-		return o
-	})
-}
-
-// wobble is a take's deviation from the strongest usual tone in each frame, in cents, less its
-// mean, which a slip in the alignment would move.
-func wobble(heard, usual [][2]line) []float32 {
-	const widest = 250
-	series := make([]float32, len(usual))
-	var tonal []int
-	for frame := range series {
-		if cents, found := deviation(heard[frame], usual[frame], 0); found && dsp.Abs(cents) < widest {
-			series[frame], tonal = cents, append(tonal, frame)
+		at := float64(bins.from) * (math.Exp2(float64(i)*stepCents/1200) - 1)
+		bin, share := int(at), float32(at-math.Floor(at))
+		for b, block := range levels {
+			pattern[b*steps+i] = (1-share)*(block[bin]-shared[bin]) + share*(block[bin+1]-shared[bin+1])
 		}
 	}
-	centre := sum(series) / float32(len(tonal))
-	for _, frame := range tonal {
-		series[frame] -= centre
+	return pattern
+}
+
+// pitch bounds the shift of each voice.
+func pitch(s *takeSet) []question {
+	cells := make([]contrast, len(s.pitch))
+	for i, reading := range s.pitch {
+		cells[i] = reading.contrast
 	}
-	return series
+	readingOf := func(c contrast) pitchReading { return s.pitch[slices.Index(cells, c)] }
+	q := s.ask(pitchQuantity, equivalence.Optional, cells, func(c contrast) float64 { return s.PitchCents + readingOf(c).leewayCents })
+	for i := range q.Estimates {
+		q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, stepCents/10)
+	}
+	q.swing = func(contrast, *cycleRange) float64 { return slowVibratoCents }
+	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
+		f := pitchFinding(c, e)
+		s.listenTo(&f, c, readingOf(c).frames)
+		return f
+	})}
+}
+
+func pitchFinding(c contrast, e equivalence.Estimate) Finding {
+	f := Finding{Check: "pitch", Unit: "cents", Value: c.difference(), Uncertainty: uncertainty(e), rank: rankPitch}
+	f.Message = fmt.Sprintf("pitch %s cents %s of the reference", figureText(math.Abs(f.Value), f.Uncertainty, 0), either(f.Value > 0, "sharp", "flat"))
+	return f
 }

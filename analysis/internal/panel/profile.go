@@ -1,7 +1,6 @@
 package panel
 
 import (
-	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -18,6 +17,8 @@ type Profile struct {
 type channelProfile struct {
 	// bands is power, by band and frame.
 	bands [][]float32
+	// total is the power of all bands, and means the mean of the samples, by frame.
+	total, means []float32
 	// fine is each fine bin's level over that of its band, in dB, by bin and frame.
 	fine [][]float32
 	// waveform holds the real and then the imaginary part of each of the phase bins, by frame.
@@ -29,20 +30,31 @@ type channelProfile struct {
 	excerpt []float32
 	// echoes is the waveform's likeness to itself at each of the echo lags.
 	echoes []float32
-	// dc is the mean of all the samples, and offset the constant that is there in the quiet moments.
-	dc, offset float32
+	// timing is how late each block is against the first take, in samples.
+	timing []float32
+	// texture is the fine pattern of the opening sound, from which a shift of pitch is read.
+	texture [][]float32
 }
 
 // Measure profiles an aligned take that starts at frame from of the timeline, a multiple of the hop.
 func (l *Layout) Measure(take audio.Buffer, from int) *Profile {
 	p := &Profile{first: from / l.hop, channels: make([]channelProfile, l.channels)}
 	l.measureSpectra(p, take)
+	run := l.hop / echoStepsInHop
 	for c, samples := range take.Channels {
 		channel := &p.channels[c]
-		channel.dc, channel.offset = float32(dsp.Mean(samples)), float32(scan.LevelsOf(samples, l.sampleRate).Offset().Value)
-		channel.envelopes = l.measureEnvelopes(samples, channel.dc)
-		channel.excerpt = l.measureExcerpt(samples, l.onset-from, channel.dc)
-		channel.echoes = l.measureEchoes(samples[min(max(l.onset-from, 0), len(samples)):])
+		coarse := summedDown(samples, run)
+		channel.means = summedDown(coarse, echoStepsInHop)
+		dc := mean(channel.means)
+		for i := range coarse {
+			coarse[i] -= dc
+		}
+		// The sound starts at the same frame of the timeline in every take, to within a run.
+		start := (l.onset - from) / run
+		channel.excerpt = make([]float32, excerptLength)
+		copy(channel.excerpt[min(max(-start, 0), excerptLength):], coarse[min(max(start, 0), len(coarse)):])
+		channel.echoes = l.measureEchoes(coarse[min(max(start, 0), len(coarse)):])
+		channel.envelopes, channel.timing = l.measureEnvelopes(samples, dc), l.measureTiming(c, samples, from)
 	}
 	return p
 }
@@ -52,7 +64,8 @@ func (l *Layout) measureSpectra(p *Profile, take audio.Buffer) {
 	frames, low := dsp.FrameCount(take.Frames(), size, l.hop), l.phaseBins()
 	for c := range p.channels {
 		p.channels[c] = channelProfile{
-			bands: grid(len(l.bands), frames), fine: grid(len(l.fineBins), frames), waveform: grid(2*low.length(), frames), lines: make([][2]line, frames),
+			bands: grid(len(l.bands), frames), fine: grid(len(l.fineBins), frames), waveform: grid(2*low.length(), frames),
+			lines: make([][2]line, frames), total: make([]float32, frames), texture: grid(textureBlocks, l.textureBins().length()),
 		}
 	}
 	for range l.pairs {
@@ -72,6 +85,10 @@ func (l *Layout) measureSpectra(p *Profile, take audio.Buffer) {
 			for b, bins := range l.bands {
 				channel.bands[b][frame] = realCross(re[c], im[c], re[c], im[c], bins)
 				total += channel.bands[b][frame]
+			}
+			channel.total[frame] = total
+			if block := p.first + frame - l.onset/l.hop - 1; block >= 0 && block < textureBlocks*textureHops {
+				addScaled(channel.texture[block/textureHops], within(power, l.textureBins()), 1.0/textureHops)
 			}
 			if total > l.floor {
 				l.measureFine(channel, frame, power, total)
@@ -111,6 +128,7 @@ func (p *Profile) crop(frames span) *Profile {
 	for _, channel := range p.channels {
 		channel.bands, channel.fine = cropRows(channel.bands, own), cropRows(channel.fine, own)
 		channel.waveform, channel.lines = cropRows(channel.waveform, own), channel.lines[own.from:own.to]
+		channel.total, channel.means = within(channel.total, own), within(channel.means, own)
 		copy(channel.envelopes[:], cropRows(channel.envelopes[:], span{own.from * ticksInHop, (own.to + 1) * ticksInHop}))
 		view.channels = append(view.channels, channel)
 	}
@@ -139,7 +157,7 @@ func (c *channelProfile) power(bands, frames span) float32 {
 
 // powers is the power of some bands together in each frame.
 func (c *channelProfile) powers(bands span) []float32 {
-	total := make([]float32, len(c.lines))
+	total := make([]float32, len(c.bands[0]))
 	for _, band := range c.bands[bands.from:bands.to] {
 		addScaled(total, band, 1)
 	}

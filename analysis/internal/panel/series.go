@@ -1,6 +1,10 @@
 package panel
 
 import (
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
+
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -66,4 +70,38 @@ func largestAt(values []float32) int {
 		}
 	}
 	return best
+}
+
+// addSquaredDistances adds scale times the square of each row's distance from a centre to total.
+func addSquaredDistances(total []float32, rows [][]float32, centre []float32, scale float32) {
+	centre = centre[:len(total)]
+	for _, row := range rows {
+		for i, value := range row[:len(total)] {
+			distance := value - centre[i]
+			total[i] += scale * distance * distance
+		}
+	}
+}
+
+// peakOffset is where a parabola through three neighbours has its vertex, from the middle one.
+func peakOffset(before, middle, after float32) float64 {
+	curve := before - 2*middle + after
+	if curve == 0 {
+		return 0
+	}
+	return min(max(float64((before-after)/(2*curve)), -1), 1)
+}
+
+// inParallel runs some jobs on a few cores, and waits for them.
+func inParallel(jobs ...func()) {
+	const mostWorkers = 4 // each holds tables of every take
+	var group errgroup.Group
+	group.SetLimit(min(runtime.GOMAXPROCS(0), mostWorkers))
+	for _, job := range jobs {
+		group.Go(func() error {
+			job()
+			return nil
+		})
+	}
+	_ = group.Wait() // No job fails.
 }

@@ -5,65 +5,109 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// scales are the lengths of time over which bands are compared, longest first. The shorter the
-// time, the larger a difference must be to be heard.
-var scales = []struct{ seconds, tolerances float64 }{{3, 1}, {0.5, 1.5}, {0.125, 3}}
-
-// spectrum compares the level in each band and stretch of time. It is the panel's net: whatever
-// moves energy about is caught here, if no other member has a better name for it.
-func spectrum(s *sitting) opinion {
-	var best opinion
-	reshuffled := make([][]float64, s.channels)
-	for c := range reshuffled {
-		reshuffled[c] = s.reshuffling(c)
-	}
-	for _, scale := range scales {
-		pieces := s.partWindows(scale.seconds)
-		o := s.byChannel(func(c int) opinion { return s.compareBands(c, pieces, scale.tolerances*s.SpectrumDB, reshuffled[c]) })
-		if o.objects() && o.stray == nil {
-			return o
+// tone bounds the level of each broad region over the whole take, beyond what the gain accounts for.
+func tone(s *takeSet) []question {
+	t := s.tabulate(func(_ int, p *channelProfile) []float32 {
+		levels, floor := make([]float32, len(s.regions)), s.floor+1e-4*mean(p.total)
+		for r, bands := range s.regions {
+			levels[r] = decibels(p.power(bands, s.frames) + floor)
 		}
-		best.strongest(o)
-	}
-	return best
-}
-
-func (s *sitting) compareBands(channel int, pieces []part, toleranceDB float64, reshuffled []float64) opinion {
-	bands := len(s.bands)
-	t := table{columns: bands, strayTolerances: 2}
-	t.rows = s.each(channel, func(c *channelProfile) []float32 { return s.heardLevels(c, pieces) })
+		return levels
+	})
 	cells := s.contrasts(t)
-	leeway := s.decayLeeway(cells, pieces)
-	for cell := range leeway {
-		band := cell % bands
-		// Noise of bandwidth B, drawn afresh, has a level over a time T that scatters by 4.3/√(BT) dB.
-		// A frame and a bin make a BT of one half, and 4.5 times the scatter is rare in a difference of two.
-		luck := 4.5 * 4.34 / math.Sqrt(float64(s.bands[band].length()*pieces[cell/bands].length())/2)
-		leeway[cell] += toleranceDB*(s.bandLeeway(band)+s.faintLeeway(cells[cell])) + min(luck*reshuffled[band], 2*toleranceDB)
+	q := s.ask(spectrumQuantity, equivalence.Required, cells, func(c contrast) float64 {
+		return s.SpectrumDB + s.allowed.levelDB + someLuck*s.broadLuckDB(c.channel, s.regions[c.index], math.Inf(1))
+	})
+	for i, c := range cells {
+		q.Estimates[i].Difference -= math.Copysign(excused(c.difference(), s.gains[c.channel].common), c.difference())
 	}
-	t.tolerance = func(cell int, reference, test float64) float64 {
-		return leeway[cell] + s.excusedGain(channel, test-reference)
-	}
-	e := s.weigh(t, cells)
-	// Name the difference by the sounding parts if they show it, since a tail only follows from them.
-	if sounding := s.weigh(onlySounding(t, pieces), cells); sounding.objects() && !pieces[e.cell/bands].sounding {
-		e = sounding
-	}
-	return s.describeBands(e, channel, pieces[e.cell/bands], cells[e.cell/bands*bands:][:bands])
+	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
+		low, high := s.edgesHz(s.regions[c.index])
+		return toneFinding(c, e, low, high)
+	})}
 }
 
-func onlySounding(t table, pieces []part) table {
-	tolerance := t.tolerance
-	t.strayTolerances, t.tolerance = 0, func(cell int, reference, test float64) float64 {
-		if !pieces[cell/t.columns].sounding {
-			return math.Inf(1)
-		}
-		return tolerance(cell, reference, test)
+// toneFinding words a band that differs all the time.
+func toneFinding(c contrast, e equivalence.Estimate, lowHz, highHz float64) Finding {
+	f := Finding{
+		Check: "spectrum", Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e),
+		LowHz: lowHz, HighHz: highHz, rank: rankTone,
 	}
-	return t
+	f.Message = fmt.Sprintf("%s %s throughout", bandText(lowHz, highHz), changeText(c.difference(), f.Uncertainty, "louder", "quieter"))
+	return f
+}
+
+// scanScales are the lengths of time over which bands are compared. The shorter the time, the
+// larger a difference must be to be heard.
+var scanScales = []struct {
+	seconds, tolerances float64
+	rank                rank
+}{{3, 1, rankBands}, {0.5, 1.5, rankMoment}, {0.125, 3, rankMoment}}
+
+// bandScan compares the level in each band and stretch of time. It is the panel's net: whatever moves
+// energy about is caught here, if no other member has a name for it.
+func bandScan(s *takeSet) (questions []question) {
+	for _, scale := range scanScales {
+		pieces, toleranceDB := s.partWindows(scale.seconds), scale.tolerances*s.SpectrumDB
+		t := s.tabulate(func(_ int, p *channelProfile) []float32 { return s.heardLevels(p, pieces) })
+		t.columns = len(s.bands)
+		cells := s.contrasts(t)
+		leeway := make([][]float64, s.channels)
+		for c := range leeway {
+			leeway[c] = s.scanLeeway(c, pieces, cells[c*len(cells)/s.channels:][:len(cells)/s.channels], toleranceDB)
+		}
+		tolerance := func(c contrast) float64 { return leeway[c.channel][c.index] + s.gainLeeway(c) }
+		q := s.ask(spectrumQuantity, equivalence.Screening, cells, tolerance)
+		q.describe = func(c contrast, e equivalence.Estimate) Finding {
+			f := s.describeBands(c, e, pieces, cells[c.channel*len(cells)/s.channels:][:len(cells)/s.channels])
+			f.rank = max(f.rank, scale.rank)
+			return f
+		}
+		questions = append(questions, s.withStrays(q, t, 2, tolerance)...)
+	}
+	return questions
+}
+
+// scanLeeway is the tolerance of each of one channel's cells.
+func (s *takeSet) scanLeeway(channel int, pieces []part, cells []contrast, toleranceDB float64) []float64 {
+	bands := len(s.bands)
+	leeway, shifted := make([]float64, len(cells)), s.shiftLeeway(channel, pieces)
+	loudest := slices.Repeat([]float64{math.Inf(-1)}, bands)
+	for i, c := range cells {
+		band, piece := i%bands, pieces[i/bands]
+		// A tail that has fallen by so many dB is off by as many times the change in its decay.
+		loudest[band] = max(loudest[band], c.reference)
+		fallen := (loudest[band] - c.reference) * s.allowed.decay
+		luck := rareLuck * s.luckDB(channel, s.bands[band], float64(piece.length())/s.frameRate())
+		leeway[i] = toleranceDB*(s.bandLeeway(band)+s.faintLeeway(c)) + fallen + luck + shifted[i]
+	}
+	return leeway
+}
+
+// shiftLeeway is the dB by which each cell moves when the sound comes as much earlier or later as is allowed.
+func (s *takeSet) shiftLeeway(channel int, pieces []part) []float64 {
+	usual := channelProfile{bands: make([][]float32, len(s.bands))}
+	for b := range usual.bands {
+		usual.bands[b] = average(s.each(channel, func(p *channelProfile) []float32 { return p.bands[b] })[:s.references])
+	}
+	usual.total = usual.powers(s.allBands)
+	frames := s.allowed.shiftSeconds * s.frameRate()
+	steps, centre := int(math.Ceil(frames)), s.heardLevels(&usual, pieces)
+	leeway, moved := make([]float64, len(centre)), make([]part, len(pieces))
+	for _, step := range []int{-steps, steps} {
+		for i, piece := range pieces {
+			by := min(max(step, -piece.from), s.frames.to-piece.to)
+			moved[i].span = span{piece.from + by, piece.to + by}
+		}
+		for i, level := range s.heardLevels(&usual, moved) {
+			leeway[i] = max(leeway[i], float64(dsp.Abs(level-centre[i]))*frames/float64(steps))
+		}
+	}
+	return leeway
 }
 
 // bandLeeway loosens the tolerance at the two ends of hearing, where converters' own filters lie.
@@ -80,50 +124,7 @@ func (l *Layout) bandLeeway(band int) float64 {
 // faintLeeway is the tolerances to add where even the louder side is barely over the floor: near the
 // threshold of hearing, a change of level must be some three times as large to be heard.
 func (l *Layout) faintLeeway(c contrast) float64 {
-	return 2 * float64(l.floor) / dsp.DBToPower(max(c.reference, c.test))
-}
-
-// decayLeeway is the dB by which a decay within its own tolerance may move each cell of a pause.
-func (s *sitting) decayLeeway(cells []contrast, pieces []part) []float64 {
-	bands := len(s.bands)
-	leeway, loudest, start := make([]float64, len(cells)), slices.Repeat([]float64{math.Inf(-1)}, bands), 0
-	for p, piece := range pieces {
-		if piece.sounding {
-			start = p + 1
-		}
-		for b := range bands {
-			level := cells[p*bands+b].reference
-			if loudest[b] = max(loudest[b], level); !piece.sounding {
-				tolerance := s.DecayPercent / 100
-				leeway[p*bands+b] = max((cells[start*bands+b].reference-level)*tolerance, (loudest[b]-level)*min(s.decayChange, tolerance))
-			}
-		}
-	}
-	return leeway
-}
-
-// reshuffling says for each band how far the fine structure differs between the sides: 0 where it
-// is the same, and 1 where it has been drawn afresh, as by an echo that has moved by a millisecond.
-func (s *sitting) reshuffling(channel int) []float64 {
-	const afreshDB2 = 36
-	shares, pieces := make([]float64, len(s.bands)), s.partWindows(0.5)
-	for _, region := range s.fineRegions() {
-		squares := make([]float32, s.frames.length())
-		for bin := region.bins.from; bin < region.bins.to; bin++ {
-			for frame, c := range s.contrasts(table{rows: s.each(channel, func(p *channelProfile) []float32 { return p.fine[bin] })}) {
-				chance := c.spread * s.errorScale()
-				squares[frame] += float32(c.difference()*c.difference()-chance*chance) / float32(region.bins.length())
-			}
-		}
-		var worst float32
-		for _, piece := range pieces {
-			worst = max(worst, mean(within(squares, piece.span)))
-		}
-		for b := region.bands.from; b < region.bands.to; b++ {
-			shares[b] = math.Sqrt(min(float64(worst)/afreshDB2, 1))
-		}
-	}
-	return shares
+	return 2 * float64(l.floor) * math.Exp(-max(c.reference, c.test)*math.Ln10/10)
 }
 
 // heardLevels gives the level of each band in each piece, in dB, over what masks it: the floor,
@@ -138,8 +139,8 @@ func (l *Layout) heardLevels(c *channelProfile, pieces []part) []float32 {
 	bands := len(l.bands)
 	levels, power, mask := make([]float32, len(pieces)*bands), make([]float32, bands), make([]float32, bands)
 	for p, piece := range pieces {
-		before, after := max(piece.from-1, 0), min(piece.to, len(c.lines)-1)
-		total, spread := adjacentTotal*c.power(span{0, bands}, span{before, before + 1})/underTotal/float32(piece.length()), float32(0)
+		before, after := max(piece.from-1, 0), min(piece.to, len(c.total)-1)
+		total, spread := adjacentTotal*c.total[before]/underTotal/float32(piece.length()), float32(0)
 		for b, band := range c.bands {
 			power[b] = mean(within(band, piece.span))
 			mask[b] = spread + adjacent*(band[before]+band[after])/float32(piece.length())
@@ -154,32 +155,57 @@ func (l *Layout) heardLevels(c *channelProfile, pieces []part) []float32 {
 	return levels
 }
 
-// describeBands widens the worst cell to the bands around it that differ likewise.
-func (s *sitting) describeBands(e evidence, channel int, piece part, cells []contrast) opinion {
-	alike := func(band int) bool { return e.stray == nil && cells[band].difference()/e.difference() > 0.4 }
-	worst := e.cell % len(cells)
+// describeBands widens the worst cell to the bands around it that differ likewise. Cells are those of its channel.
+func (s *takeSet) describeBands(c contrast, e equivalence.Estimate, pieces []part, cells []contrast) Finding {
+	count := len(s.bands)
+	worst, piece := c.index%count, pieces[c.index/count]
+	alike := func(index int) bool { return c.take == nil && cells[index].difference()/c.difference() > 0.4 }
 	bands := span{worst, worst + 1}
-	for bands.from > 0 && alike(bands.from-1) {
+	for bands.from > 0 && alike(c.index-worst+bands.from-1) {
 		bands.from--
 	}
-	for bands.to < len(cells) && alike(bands.to) {
+	for bands.to < count && alike(c.index-worst+bands.to) {
 		bands.to++
 	}
-	o := opinion{evidence: e, Finding: Finding{Check: "spectrum", Unit: "dBFS", Value: e.test, Reference: e.reference}}
-	o.StartSeconds, o.EndSeconds = s.seconds(piece.span)
-	change := changeText(e.difference(), "louder", "quieter")
-	if bands.length() >= len(cells)*3/4 {
-		o.Check = "level"
+	// A difference is there throughout if every sounding piece in which its band is heard has it.
+	throughout := true
+	for p, other := range pieces {
+		heard := other.sounding && cells[p*count+worst].reference > c.reference-20
+		throughout = throughout && (!heard || alike(p*count+worst))
+	}
+	f := Finding{Check: "spectrum", Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e)}
+	change := changeText(c.difference(), f.Uncertainty, "louder", "quieter")
+	if bands.length() >= count*3/4 {
+		// The figures are then those of all bands together, which a meter would show.
+		reference, test := s.sides(s.each(c.channel, func(p *channelProfile) []float32 {
+			return []float32{decibels(mean(within(p.total, piece.span)) + s.floor)}
+		}))
+		f.Check, f.Value, f.Reference = "level", float64(average(test)[0]), float64(average(reference)[0])
+		change, f.rank = changeText(f.Value-f.Reference, f.Uncertainty, "louder", "quieter"), rankMoment
 	} else {
-		o.LowHz, o.HighHz = s.edgesHz(bands)
-		change = fmt.Sprintf("%s up to %s", bandText(o.LowHz, o.HighHz), change)
+		f.LowHz, f.HighHz = s.edgesHz(bands)
+		change = fmt.Sprintf("%s up to %s", bandText(f.LowHz, f.HighHz), change)
 	}
-	if !piece.sounding {
-		o.Check, change = "decay", "tail "+change
+	s.listenTo(&f, c, piece.span)
+	when := timeText(f.StartSeconds, f.EndSeconds)
+	if throughout && c.take == nil && slices.ContainsFunc(pieces, func(p part) bool { return p.sounding && p != piece }) &&
+		(piece.sounding || s.soundsIn(pieces, cells, worst, c.reference-20)) {
+		when = "throughout"
+	} else if !piece.sounding {
+		f.Check, change, f.rank = "decay", "tail "+change, rankMoment
 	}
-	// The level member says it better if the whole take differs as much.
-	unexplained := math.Abs(e.difference()-s.gains[channel].difference()) - 3*e.spread*s.errorScale()
-	o.symptom = e.stray != nil || s.levelMoved(channel) && unexplained < 0.4*math.Abs(e.difference())
-	o.Message = fmt.Sprintf("%s %s: %.1f dBFS, reference %.1f dBFS%s", change, when, e.test, e.reference, s.on(channel))
-	return o
+	if f.Message = change + " " + when; f.Check == "level" {
+		f.Message += fmt.Sprintf(": %.1f dBFS, reference %.1f dBFS", f.Value, f.Reference)
+	}
+	return f
+}
+
+// soundsIn says whether the reference has a band over some level in any sounding piece.
+func (s *takeSet) soundsIn(pieces []part, cells []contrast, band int, levelDB float64) bool {
+	for p, piece := range pieces {
+		if piece.sounding && cells[p*len(s.bands)+band].reference > levelDB {
+			return true
+		}
+	}
+	return false
 }

@@ -3,89 +3,78 @@ package panel
 import (
 	"math"
 	"slices"
+
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
 // fewestUsual is the fewest takes that can show what is usual.
 const fewestUsual = 3
 
-// scorer learns what is usual from some takes' rows, and returns a function that gives the
-// strongest evidence that another row is not one of them.
-type scorer func(usual [][]float32) func(row []float32) evidence
-
-// findStray looks for one take that stands apart from the other side: an intermittent fault, which
-// would only widen the spread in a comparison of means.
-func (s *sitting) findStray(learn scorer, rows [][]float32) evidence {
-	reference, test := s.sides(rows)
-	best := strayAmong(learn, reference, test, s.Test)
-	// A few test takes, or a test unit against several golden ones, are no measure of the reference.
-	if !best.objects() && len(test) >= max(len(reference), 2*fewestUsual) && len(s.units) == 2 {
-		if e := strayAmong(learn, test, reference, s.Reference); e.objects() {
-			e.strayIsReference = true
-			return e
-		}
+// withStrays returns a question about a table's means, and a second that holds each single take
+// against the other side's. An intermittent fault would only widen the spread in the first. A take
+// may stray by so many tolerances.
+func (r replicates) withStrays(q question, t table, tolerances float64, tolerance toleranceFunc) []question {
+	strays := q
+	strays.Family = equivalence.Family{Tests: len(q.cells) * len(t.rows), Look: r.tests}
+	strays.cells, strays.swing = nil, nil
+	if len(q.cells) == 0 {
+		return nil
 	}
-	return best
-}
-
-func strayAmong(learn scorer, usual, suspects [][]float32, takes []Take) evidence {
-	var best evidence
-	if len(usual) < fewestUsual {
-		return best
-	}
-	score := learn(usual)
-	for i, row := range suspects {
-		if e := score(row); e.score > best.score {
-			best, best.stray = e, &takes[i]
-		}
-	}
-	if best.objects() {
-		best.score /= max(1, 2*ownStraying(learn, usual))
-	}
-	return best
-}
-
-// ownStraying is how far the usual takes stray from each other, which is far for a preset that makes
-// rare events of its own. The worst is left out, so that one bad take cannot blind the panel.
-func ownStraying(learn scorer, usual [][]float32) float64 {
-	const mostHeldOut = 12
-	scores := make([]float64, min(len(usual), mostHeldOut))
-	for i := range scores {
-		scores[i] = learn(slices.Delete(slices.Clone(usual), i, i+1))(usual[i]).score
-	}
-	slices.Sort(scores)
-	return scores[len(scores)-2]
-}
-
-// strayScorer holds a take against the mean and spread of the usual ones in each cell of a table.
-func (s *sitting) strayScorer(t table, cells []contrast) scorer {
-	return func(usual [][]float32) func([]float32) evidence {
+	for _, suspects := range r.suspects() {
+		usual := slices.Concat(t.rows[:suspects.from], t.rows[suspects.to:])
 		count := float64(len(usual))
 		means, variance := moments(usual)
-		if len(s.units) > 2 {
-			for i, c := range cells {
-				variance[i] = c.spread * c.spread * (count - 1)
+		if len(r.units) > 2 {
+			for i, c := range q.cells {
+				variance[i] = c.referenceSpread * c.referenceSpread * (count - 1)
 			}
 		}
-		limit := s.critical(t, len(usual)-1, len(cells)*len(s.takes)) * math.Sqrt(1+1/count)
-		spreads := pooledVariance(variance, t.columns)
-		for i, scatter := range spreads {
-			spreads[i] = math.Sqrt(scatter / (count - 1))
+		// A preset that scatters widely in some bands may, once in a while, do so in any at that time.
+		together := either(t.columns > 1, t.columns, len(variance))
+		var spreads, widests []float64
+		for row := range slices.Chunk(variance, together) {
+			for _, scatter := range pooledVariance(row, min(t.columns, 1)) {
+				spreads = append(spreads, math.Sqrt(scatter/(count-1)))
+			}
+			widests = append(widests, slices.Max(spreads[len(spreads)-len(row):]))
 		}
-		// A preset that scatters widely in some cells may, once in a while, do so in any.
-		restless := 2 * slices.Max(spreads)
-		return func(row []float32) evidence {
-			var best evidence
-			for i, value := range row {
-				distance, margin := math.Abs(float64(value)-means[i]), limit*spreads[i]+restless
-				if distance <= best.score*margin {
+		for take := suspects.from; take < suspects.to; take++ {
+			for i, value := range t.rows[take] {
+				widest := widests[i/together]
+				if math.Abs(float64(value)-means[i]) < 2*widest+q.Estimates[i].Tolerance/2 {
 					continue
 				}
-				tolerance := t.tolerance(i, means[i], float64(value))
-				if score := distance / (cells[i].widened(tolerance) + (t.strayTolerances-1)*tolerance + margin); score > best.score {
-					best = evidence{contrast: contrast{means[i], float64(value), spreads[i], 0}, cell: i, score: score, size: distance / tolerance}
-				}
+				c := q.cells[i]
+				c.reference, c.test, c.spread, c.take = means[i], float64(value), spreads[i], &take
+				allowed := tolerance(c)
+				strays.cells = append(strays.cells, c)
+				strays.Estimates = append(strays.Estimates, equivalence.Estimate{
+					Difference: c.difference(), StandardError: c.spread * math.Sqrt(1+1/count), Freedom: count - 1,
+					Systematic: resolution * allowed, Tolerance: c.widened(allowed) + (tolerances-1)*allowed + 2*widest,
+				})
 			}
-			return best
 		}
 	}
+	return []question{q, strays}
+}
+
+// suspects lists the sides whose takes can be held against the other's. A few test takes, or a test
+// unit against several golden ones, are no measure of the reference.
+func (r replicates) suspects() (sides []span) {
+	if r.references >= fewestUsual {
+		sides = append(sides, span{r.references, r.references + r.tests})
+	}
+	if r.tests >= max(r.references, 2*fewestUsual) && len(r.units) == 2 {
+		sides = append(sides, span{0, r.references})
+	}
+	return sides
+}
+
+// withSteadyStrays is withStrays for a figure in which a preset that varies has rare turns of its
+// own, as a pitch tracker has in its delay. One take of such a preset then shows nothing.
+func (s *takeSet) withSteadyStrays(q question, t table, tolerances float64, tolerance toleranceFunc) []question {
+	if s.varies {
+		return []question{q}
+	}
+	return s.withStrays(q, t, tolerances, tolerance)
 }

@@ -2,44 +2,54 @@ package panel
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/mathext"
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
 const (
-	// falseAlarms is the chance that one kind of table objects to twins, were its cells Gaussian.
-	falseAlarms = 2e-4
-	// No difference need be more standard errors than this, however few the takes.
-	highestCritical = 60
 	// Golden units may widen a tolerance by up to this many times itself.
 	mostAllowance = 3
+	// No method resolves a difference more finely than this share of its tolerance.
+	resolution = 0.04
 )
 
-// table holds a statistic of each take in a number of cells.
+// table holds some figures of each take. A column of it is a cell.
 type table struct {
-	// rows has one row of cells for each of the sitting's takes.
+	// rows has one row for each take: the reference's, then the test unit's.
 	rows [][]float32
+	// places says what each cell is.
+	places []place
 	// columns, if not 0, lays the cells out in two dimensions, in which neighbours vary about alike.
 	columns int
-	// tolerance is the largest difference in a cell that passes, given the two values.
-	tolerance func(cell int, reference, test float64) float64
-	// siblings, if not 0, is the number of such tables for a channel, which share one chance of a false alarm.
-	siblings int
-	// overlap, if not 0, is about how many cells, in this table and its siblings, tell one story.
-	overlap int
-	// strayTolerances, if not 0, is how many tolerances a single take may stray.
-	strayTolerances float64
 }
 
-func fixed(tolerance float64) func(int, float64, float64) float64 {
-	return func(int, float64, float64) float64 { return tolerance }
+// place is a channel, and an index among that channel's cells.
+type place struct{ channel, index int }
+
+// add appends one channel's cells.
+func (t *table) add(channel int, rows [][]float32) {
+	if t.rows == nil {
+		t.rows = make([][]float32, len(rows))
+	}
+	for i, row := range rows {
+		t.rows[i] = append(t.rows[i], row...)
+	}
+	for i := range rows[0] {
+		t.places = append(t.places, place{channel, i})
+	}
 }
 
 // contrast compares the two sides in one cell.
 type contrast struct {
+	place
 	reference, test float64
-	// spread is the standard deviation from take to take, and unitSpread that from one golden unit to another.
-	spread, unitSpread float64
+	// spread is the standard deviation from take to take, referenceSpread that of the reference
+	// alone, and unitSpread that from one golden unit to another.
+	spread, referenceSpread, unitSpread float64
+	// take is set where one take stands apart, and counts the reference's first. Test is then that
+	// take's figure, and reference the other side's.
+	take *int
 }
 
 func (c contrast) difference() float64 { return c.test - c.reference }
@@ -49,96 +59,99 @@ func (c contrast) widened(tolerance float64) float64 {
 	return tolerance + min(2*c.unitSpread, mostAllowance*tolerance)
 }
 
-// evidence is the cell of a table that comes nearest to an objection, or goes furthest past one.
-type evidence struct {
-	contrast
-	cell int
-	// score is the lesser of how audible and how real the difference is. Over 1 is an objection.
-	score float64
-	// size is the difference in tolerances.
-	size float64
-	// stray is the take that alone shows it, if one does. Test is then that take's value, and
-	// reference the other side's.
-	stray            *Take
-	strayIsReference bool
+// replicates says which unit each row of a table is from.
+type replicates struct {
+	// units lists the rows of each golden unit and, last, of the test unit.
+	units             [][]int
+	references, tests int
+	// paired says that each test take may have been recorded at the same moment as the reference take of its number.
+	paired bool
 }
 
-func (e evidence) objects() bool { return e.score > 1 }
-
-func (e evidence) outweighs(other evidence) bool {
-	switch {
-	case !e.objects() || !other.objects():
-		return e.score > other.score
-	case (e.stray == nil) != (other.stray == nil):
-		return e.stray == nil
-	}
-	return e.size > other.size
-}
-
-// examine looks for a difference in all takes, and failing that in one.
-func (s *sitting) examine(t table) evidence { return s.weigh(t, s.contrasts(t)) }
-
-func (s *sitting) weigh(t table, cells []contrast) evidence {
-	var best evidence
-	limit := s.critical(t, len(s.takes)-len(s.units), len(cells)) * s.errorScale()
-	for i, c := range cells {
-		distance := math.Abs(c.difference())
-		size := distance / c.widened(t.tolerance(i, c.reference, c.test))
-		e := evidence{contrast: c, cell: i, size: size, score: min(size, distance/(limit*c.spread+1e-12))}
-		if e.outweighs(best) {
-			best = e
+// newReplicates is given the golden unit of each reference take.
+func newReplicates(goldens []int, tests int, paired bool) replicates {
+	r := replicates{references: len(goldens), tests: tests}
+	var numbers []int
+	for row, golden := range goldens {
+		unit := slices.Index(numbers, golden)
+		if unit < 0 {
+			unit, numbers, r.units = len(numbers), append(numbers, golden), append(r.units, nil)
 		}
+		r.units[unit] = append(r.units[unit], row)
 	}
-	if !best.objects() && t.strayTolerances > 0 && len(cells) > 0 {
-		if e := s.findStray(s.strayScorer(t, cells), t.rows); e.outweighs(best) {
-			return e
-		}
+	// With about one take of each, units cannot be told from takes.
+	if r.references-len(r.units) < 2 {
+		r.units = [][]int{slices.Concat(r.units...)}
 	}
-	return best
+	test := make([]int, tests)
+	for i := range test {
+		test[i] = r.references + i
+	}
+	r.paired, r.units = paired && len(r.units) == 1 && r.references == tests, append(r.units, test)
+	return r
 }
+
+// sides splits a table's rows.
+func (r replicates) sides(rows [][]float32) (reference, test [][]float32) {
+	return rows[:r.references], rows[r.references:]
+}
+
+func (r replicates) freedom() float64 { return float64(max(r.references+r.tests-len(r.units), 1)) }
 
 // errorScale turns a spread into the standard error of the difference between the sides.
-func (s *sitting) errorScale() float64 {
-	return math.Sqrt(1/float64(len(s.Reference)) + 1/float64(len(s.Test)))
+func (r replicates) errorScale() float64 {
+	return math.Sqrt(1/float64(r.references) + 1/float64(r.tests))
 }
 
 // contrasts compares the sides in each cell.
-func (s *sitting) contrasts(t table) []contrast {
-	cells := make([]contrast, len(t.rows[0]))
-	variance := make([]float64, len(cells))
-	golden, freedom := float64(len(s.units)-1), float64(max(len(s.takes)-len(s.units), 1))
-	for u, unit := range s.units {
+func (r replicates) contrasts(t table) []contrast {
+	if len(t.places) == 0 {
+		return nil
+	}
+	cells, variance, own := make([]contrast, len(t.places)), make([]float64, len(t.places)), make([]float64, len(t.places))
+	golden := float64(len(r.units) - 1)
+	for u, unit := range r.units {
 		means, scatter := moments(pick(t.rows, unit))
 		for i, value := range means {
-			variance[i] += scatter[i] / freedom
-			if u == len(s.units)-1 {
+			variance[i] += scatter[i] / r.freedom()
+			if u == len(r.units)-1 {
 				cells[i].test = value
-			} else {
-				cells[i].reference += value / golden
-				cells[i].unitSpread += value * value
+				continue
 			}
+			own[i] += scatter[i] / max(float64(r.references)-golden, 1)
+			cells[i].reference += value / golden
+			cells[i].unitSpread += value * value
 		}
 	}
-	if s.Paired && golden == 1 {
-		s.allowForPairs(variance, t.rows)
+	if r.paired {
+		r.allowForPairs(variance, t.rows)
 	}
+	own = pooledVariance(own, t.columns)
 	for i, pooled := range pooledVariance(variance, t.columns) {
 		c := &cells[i]
 		squares := c.unitSpread
-		c.spread, c.unitSpread = math.Sqrt(pooled), 0
+		c.place, c.spread, c.referenceSpread, c.unitSpread = t.places[i], math.Sqrt(pooled), math.Sqrt(own[i]), 0
 		if golden > 1 {
 			between := (squares - golden*c.reference*c.reference) / (golden - 1)
-			c.unitSpread = math.Sqrt(max(between-pooled*golden/float64(len(s.Reference)), 0))
+			c.unitSpread = math.Sqrt(max(between-pooled*golden/float64(r.references), 0))
 		}
 	}
 	return cells
 }
 
+// estimate is a cell's difference, with a tolerance that golden units may widen.
+func (r replicates) estimate(c contrast, tolerance float64) equivalence.Estimate {
+	return equivalence.Estimate{
+		Difference: c.difference(), StandardError: c.spread * r.errorScale(), Freedom: r.freedom(),
+		Systematic: resolution * tolerance, Tolerance: c.widened(tolerance),
+	}
+}
+
 // allowForPairs raises a variance to what the differences within pairs show. Two oscillators that
 // are recorded together keep one distance in phase, and if that is half a cycle, luck moves the
 // two sides in opposite directions.
-func (s *sitting) allowForPairs(variance []float64, rows [][]float32) {
-	reference, test := s.sides(rows)
+func (r replicates) allowForPairs(variance []float64, rows [][]float32) {
+	reference, test := r.sides(rows)
 	differences := grid(len(test), len(variance))
 	for take, row := range differences {
 		copy(row, test[take])
@@ -146,7 +159,7 @@ func (s *sitting) allowForPairs(variance []float64, rows [][]float32) {
 	}
 	_, scatter := moments(differences)
 	for i := range variance {
-		variance[i] = max(variance[i], scatter[i]/float64(2*(len(test)-1)))
+		variance[i] = max(variance[i], scatter[i]/float64(2*max(len(test)-1, 1)))
 	}
 }
 
@@ -196,18 +209,4 @@ func pooledVariance(variance []float64, columns int) []float64 {
 		pooled[i] = max(own, total/float64(down.length()*across.length()))
 	}
 	return pooled
-}
-
-// critical is the t beyond which a difference is real, corrected for the number of tests in every channel.
-func (s *sitting) critical(t table, freedom, tests int) float64 {
-	degrees := float64(max(freedom, 1))
-	if t.columns > 0 {
-		degrees *= 1.5 // Neighbours lend some, but are far from independent.
-	}
-	return min(studentT(degrees, falseAlarms*float64(max(t.overlap, 1))/float64(max(tests, 1)*max(t.siblings, 1)*s.channels)), highestCritical)
-}
-
-// studentT is the t that chance exceeds, in either direction, with a given probability.
-func studentT(degrees, chance float64) float64 {
-	return math.Sqrt(degrees * (1/mathext.InvRegIncBeta(degrees/2, 0.5, chance) - 1))
 }

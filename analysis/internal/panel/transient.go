@@ -2,86 +2,67 @@ package panel
 
 import (
 	"fmt"
+	"slices"
 
-	"github.com/quaalm/quaalm/analysis/internal/scan"
-	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
-// envelopes are powers in each tick of 2.7 ms.
-type envelopes [3][]float32
+// transients finds a moment at which a take leaves the range of all the other side's takes. It is a
+// detector, and no test of a mean: its score already allows for the scatter, so it has no error.
+func transients(s *takeSet) []question { return s.findTransients(span{0, s.references}, span{s.references, len(s.takes)}) }
 
-const (
-	// meanEnvelope shows a dropout.
-	meanEnvelope = iota
-	// peakEnvelope shows a click in noise.
-	peakEnvelope
-	// edgeEnvelope, the roughness, shows a click under a tone or music.
-	edgeEnvelope
-)
-
-func (l *Layout) measureEnvelopes(samples []float32, dc float32) (e envelopes) {
-	copy(e[:], grid(len(e), len(samples)/l.tick))
-	centred := make([]float32, l.tick)
-	for t := range e[meanEnvelope] {
-		for i, sample := range samples[t*l.tick:][:l.tick] {
-			centred[i] = sample - dc
+// findTransients is given the takes of each side that show how far the sides usually lie apart.
+func (s *takeSet) findTransients(reference, test span) []question {
+	// What comes at one moment in most takes may be the edge of a steady difference, or of an oscillator's phase.
+	brief := question{quantity: transientQuantity, anyPhase: true}
+	steady := question{quantity: transientQuantity}
+	findings := map[contrast]Finding{}
+	for c := range s.channels {
+		// A dropout has edges that click, and is the better name, so it comes first.
+		for kind := range len(envelopes{}) {
+			rows := s.envelopeLevels(c, kind)
+			learn := s.excursionScorer(c, kind == meanEnvelope, steadyMismatch(rows[reference.from:reference.to], rows[test.from:test.to]))
+			e := s.findExcursion(learn, rows)
+			if e.take == nil {
+				continue
+			}
+			f, isBrief := s.describeTransient(e, rows, learn)
+			q := either(isBrief, &brief, &steady)
+			q.cells, q.Estimates = append(q.cells, e.contrast), append(q.Estimates, equivalence.Estimate{Difference: e.score, Tolerance: 1})
+			if findings[e.contrast] = f; isBrief && e.score > 1 {
+				break
+			}
 		}
-		peak, edge := dsp.Peak(centred), scan.Roughness(samples, t*l.tick, (t+1)*l.tick)/scan.SpikeRoughness
-		e[meanEnvelope][t], e[peakEnvelope][t], e[edgeEnvelope][t] = dsp.Dot(centred, centred)/float32(l.tick), peak*peak, edge*edge
 	}
-	return e
+	describe := func(c contrast, _ equivalence.Estimate) Finding { return findings[c] }
+	return []question{brief.described(describe), steady.described(describe)}
 }
 
-// transients finds a moment at which a take leaves the range of all the other side's takes.
-func transients(s *sitting) opinion {
+// envelopeLevels gives one envelope of each take in dB, over what masks it.
+func (s *takeSet) envelopeLevels(channel, kind int) [][]float32 {
 	// Clicks are heard down to 40 dB under the loud parts, and to 30 dB under what sounds with them.
 	// A hole is heard to a little deeper.
 	const underLoud, underPeak, holeDepth = 1e-4, 1e-3, 0.4
-	return s.byChannel(func(c int) opinion {
-		var best opinion
-		for kind := range len(envelopes{}) {
-			floor := 30*s.floor + underLoud*s.loud
-			if kind == meanEnvelope {
-				floor *= holeDepth
-			}
-			rows := s.each(c, func(p *channelProfile) []float32 {
-				levels := make([]float32, len(p.envelopes[kind]))
-				for t, power := range p.envelopes[kind] {
-					levels[t] = decibels(power + underPeak*p.envelopes[peakEnvelope][t] + floor)
-				}
-				return levels
-			})
-			learn := s.excursionScorer(c, kind == meanEnvelope, s.steadyMismatch(rows))
-			e := s.findStray(learn, rows)
-			if !e.objects() && (e.score == 0 || best.objects()) {
-				continue
-			}
-			// A dropout has edges that click, and is the better name, so it comes first.
-			o := s.describeTransient(e, c, rows, learn)
-			if o.objects() && !o.symptom {
-				return o
-			}
-			best.strongest(o)
+	floor := (30*s.floor + underLoud*s.loud) * either[float32](kind == meanEnvelope, holeDepth, 1)
+	return s.each(channel, func(p *channelProfile) []float32 {
+		levels, peaks := make([]float32, len(p.envelopes[kind])), p.envelopes[peakEnvelope]
+		for t, power := range p.envelopes[kind] {
+			levels[t] = decibels(power + underPeak*peaks[t] + floor)
 		}
-		return best
+		return levels
 	})
 }
 
-func (s *sitting) describeTransient(e evidence, channel int, rows [][]float32, learn scorer) opinion {
-	const longestSeconds, mostOfTake, plainScore = 0.3, 0.03, 1.3
+// describeTransient also says whether the excursion is brief, and not at that moment in most takes.
+func (s *takeSet) describeTransient(e excursion, rows [][]float32, learn scorer) (f Finding, brief bool) {
+	const longestSeconds, mostOfTake = 0.3, 0.03
 	usual, suspects := s.sides(rows)
-	if e.strayIsReference {
+	if *e.take < s.references {
 		usual, suspects = suspects, usual
 	}
-	centre := average(usual)
-	var row []float32
-	for i := range s.takes {
-		if &s.takes[i] == e.stray {
-			row = rows[i]
-		}
-	}
+	centre, row := average(usual), rows[*e.take]
 	apart := func(row []float32, t int) bool { return float64(row[t]-centre[t])/e.difference() > 0.5 }
-	ticks, allTicks := span{e.cell, e.cell + 1}, 0
+	ticks, allTicks := span{e.index, e.index + 1}, 0
 	for ticks.from > 0 && apart(row, ticks.from-1) {
 		ticks.from--
 	}
@@ -89,34 +70,32 @@ func (s *sitting) describeTransient(e evidence, channel int, rows [][]float32, l
 		ticks.to++
 	}
 	for t := range row {
-		if apart(row, t) {
-			allTicks++
-		}
+		allTicks += either(apart(row, t), 1, 0)
 	}
-	there, anywhere, score := 0, 0, learn(usual)
-	for _, suspect := range suspects {
-		if apart(suspect, e.cell) {
-			there++
-		}
-		if score(suspect).objects() {
-			anywhere++
-		}
+	count := func(test func(row []float32) bool) int {
+		return len(slices.DeleteFunc(slices.Clone(suspects), func(row []float32) bool { return !test(row) }))
 	}
 	tickSeconds := float64(s.tick) / float64(s.sampleRate)
-	o := opinion{evidence: e, Finding: Finding{Check: "transient", Unit: "dBFS", Value: e.test, Reference: e.reference}}
-	o.StartSeconds, o.EndSeconds = float64(ticks.from)*tickSeconds, float64(ticks.to)*tickSeconds
-	seconds := o.EndSeconds - o.StartSeconds
-	// What lasts, or comes at one moment in most takes, is the edge of some steady difference.
-	o.symptom = seconds > longestSeconds || float64(allTicks) > mostOfTake*float64(len(row)) || 4*there > 3*len(suspects) ||
-		e.strayIsReference || s.levelMoved(channel) || e.score < plainScore
-	o.phaseBlind = !o.symptom && seconds < 0.05 && (2*anywhere > len(suspects) || len(usual) >= 2*fewestUsual)
+	seconds := float64(ticks.length()) * tickSeconds
+	// What adjoins an edge of the usual sound may be that edge, come early or late.
+	const edgeTicks = 8
+	beyond := []float32{centre[max(ticks.from-edgeTicks, 0)], centre[min(ticks.to+edgeTicks, len(row)-1)]}
+	atEdge := s.varies && slices.ContainsFunc(beyond, func(usual float32) bool { return (float64(usual)-e.reference)/e.difference() > 0.5 })
+	brief = !atEdge && seconds <= longestSeconds && float64(allTicks) <= mostOfTake*float64(len(row)) &&
+		4*count(func(row []float32) bool { return apart(row, e.index) }) <= 3*len(suspects)
+
+	f = Finding{Check: "transient", Unit: "dBFS", Value: e.test, Reference: e.reference, rank: either(brief, rankTransient, rankEdge)}
+	s.listenAt(&f, e.contrast, float64(ticks.from)*tickSeconds, float64(ticks.to)*tickSeconds)
 	name := either(seconds < 0.012, "click", fmt.Sprintf("%.0f ms burst", 1000*seconds))
 	if e.difference() < 0 {
 		name = fmt.Sprintf("%.0f ms dropout", 1000*seconds)
 	}
-	o.Message = fmt.Sprintf("%s %s, %s the reference%s", name, when, changeText(e.difference(), "over", "under"), s.on(channel))
-	if anywhere > 1 {
-		o.Message += fmt.Sprintf("; %d of %d takes have such faults", anywhere, len(suspects))
+	f.Message = fmt.Sprintf("%s %s, %s the reference", name, timeText(f.StartSeconds, f.EndSeconds), changeText(e.difference(), 0, "over", "under"))
+	if e.score > 1 {
+		score := learn(usual)
+		if faulty := count(func(row []float32) bool { return score(row).score > 1 }); faulty > 1 {
+			f.Message += fmt.Sprintf("; %d of %d takes have such faults", faulty, len(suspects))
+		}
 	}
-	return o
+	return f, brief
 }

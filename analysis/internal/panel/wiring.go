@@ -6,36 +6,26 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
-	// The excerpt is 0.7 s long. It is summed down to about 6 kHz, where converters hardly turn the phase.
-	excerptLength, excerptStepsInHop = 4096, 128
+	// The excerpt is 0.7 s of the sound summed down to about 6 kHz, where converters hardly turn the phase.
+	excerptLength = 4096
 	// Waveforms that correlate less than this say nothing of the wiring.
 	leastLikeness = 0.3
 )
 
-// measureExcerpt starts at a sample that may lie before the first.
-func (l *Layout) measureExcerpt(samples []float32, from int, dc float32) []float32 {
-	step, excerpt := l.hop/excerptStepsInHop, make([]float32, excerptLength)
-	for i := range excerpt {
-		if at := from + i*step; at >= 0 && at+step <= len(samples) {
-			excerpt[i] = mean(samples[at:at+step]) - dc
-		}
-	}
-	return excerpt
-}
-
 // likeness is the correlation of two excerpts, and falls to 0 for a silent one.
-func (s *sitting) likeness(a, b []float32) float32 {
+func (s *takeSet) likeness(a, b []float32) float32 {
 	floor := float64(s.floor) * excerptLength
 	return dsp.Dot(a, b) / float32(math.Sqrt((float64(dsp.Dot(a, a))+floor)*(float64(dsp.Dot(b, b))+floor)))
 }
 
 // likenesses holds each channel of each take against each channel of the reference's other takes,
 // as a table for each channel.
-func (s *sitting) likenesses() [][][]float32 {
+func (s *takeSet) likenesses() [][][]float32 {
 	tables := make([][][]float32, s.channels)
 	for c := range tables {
 		tables[c] = grid(len(s.takes), s.channels)
@@ -57,43 +47,49 @@ func (s *sitting) likenesses() [][][]float32 {
 	return tables
 }
 
-// wiring finds channels that are inverted or swapped, which magnitudes hide.
-func wiring(s *sitting) opinion {
-	var inverted, moved []opinion
+// wiring finds channels that are swapped or inverted, which magnitudes hide.
+func wiring(s *takeSet) []question {
+	var strangers, signs table
 	for c, rows := range s.likenesses() {
-		signs, strangers := grid(len(rows), 1), grid(len(rows), s.channels)
+		own, others := grid(len(rows), 1), grid(len(rows), s.channels)
 		for t, row := range rows {
-			signs[t][0] = row[c]
+			own[t][0] = row[c]
 			for source, likeness := range row {
-				strangers[t][source] = dsp.Abs(likeness) - dsp.Abs(row[c])
+				others[t][source] = dsp.Abs(likeness) - dsp.Abs(row[c])
 			}
 		}
-		if e := s.examine(table{rows: strangers, tolerance: reversal(-1), strayTolerances: 1}); e.objects() {
-			moved = append(moved, opinion{evidence: e, Finding: Finding{Channel: c + 1}})
-		} else if e := s.examine(table{rows: signs, tolerance: reversal(1), strayTolerances: 1}); e.objects() {
-			inverted = append(inverted, opinion{evidence: e, Finding: Finding{Channel: c + 1}})
+		signs.add(c, own)
+		strangers.add(c, others)
+	}
+	moved := s.ask(wiringQuantity, equivalence.Screening, s.contrasts(strangers), reversal(-1))
+	moved.describe = func(c contrast, _ equivalence.Estimate) Finding {
+		f := Finding{Check: "stereo", Channel: c.channel + 1, rank: rankWiring}
+		f.Message = fmt.Sprintf("%s carries the reference's %s", s.channelName(c.channel), s.channelName(c.index))
+		if _, test := s.heardSides(c, strangers.rows); average(test)[c.index*s.channels+c.channel] > 0 {
+			f.Message = s.pairName(c.channel, c.index) + " swapped"
 		}
+		return f
 	}
-	switch {
-	case len(moved) > 0:
-		return s.describeMoved(moved)
-	case len(inverted) == 0 || len(inverted) == s.liveChannels() && s.IgnorePolarity:
-		return opinion{}
+	questions := s.withStrays(moved, strangers, 1, reversal(-1))
+	inverted := s.ask(wiringQuantity, equivalence.Screening, s.contrasts(signs), reversal(1))
+	if s.IgnorePolarity && len(s.invertedChannels(signs, contrast{})) == s.liveChannels() {
+		return questions
 	}
-	return s.describeInverted(inverted)
+	inverted.describe = func(c contrast, _ equivalence.Estimate) Finding {
+		return s.describeInverted(c, s.invertedChannels(signs, c))
+	}
+	return append(questions, s.withStrays(inverted, signs, 1, reversal(1))...)
 }
 
 // reversal passes everything but a value that has a sign in the reference, and the other sign, about as strongly, in the test.
-func reversal(sign float64) func(int, float64, float64) float64 {
-	return func(_ int, reference, _ float64) float64 {
-		if sign*reference < leastLikeness {
-			return math.Inf(1)
-		}
-		return 1.5 * math.Abs(reference)
+func reversal(sign float64) toleranceFunc {
+	const beyondAnyLikeness = 4
+	return func(c contrast) float64 {
+		return either(sign*c.reference < leastLikeness, beyondAnyLikeness, 1.5*math.Abs(c.reference))
 	}
 }
 
-func (s *sitting) liveChannels() int {
+func (s *takeSet) liveChannels() int {
 	live := 0
 	for _, gain := range s.gains {
 		if gain.reference > float64(decibels(s.floor+1e-4*s.loud))+3 {
@@ -103,35 +99,37 @@ func (s *sitting) liveChannels() int {
 	return live
 }
 
-func (s *sitting) describeMoved(moved []opinion) opinion {
-	o := moved[0]
-	channel, source := o.Channel-1, o.cell
-	o.phaseBlind = true
-	o.Check, o.Message = "stereo", fmt.Sprintf("%s carries the reference's %s", s.channelName(channel), s.channelName(source))
-	if slices.ContainsFunc(moved, func(other opinion) bool { return other.Channel-1 == source && other.cell == channel }) {
-		o.Message = s.pairName(channel, source) + " swapped"
+// invertedChannels names those whose waveform is upside down in the takes that a contrast concerns.
+func (s *takeSet) invertedChannels(signs table, c contrast) (names []string) {
+	referenceRows, testRows := s.heardSides(c, signs.rows)
+	reference, test := average(referenceRows), average(testRows)
+	for channel := range s.channels {
+		if reference[channel] >= leastLikeness && test[channel] < -reference[channel]/2 {
+			names = append(names, s.channelName(channel))
+		}
 	}
-	return o
+	return names
 }
 
-func (s *sitting) describeInverted(inverted []opinion) opinion {
-	o := inverted[0]
-	o.Check, o.Unit, o.Value, o.Reference = "stereo", "correlation", o.test, o.reference
+func (s *takeSet) describeInverted(c contrast, names []string) Finding {
+	f := Finding{Check: "stereo", Unit: "correlation", Channel: c.channel + 1, Value: c.test, Reference: c.reference, rank: rankWiring}
 	// A resonant filter that has moved can turn the phase round too, but not as cleanly.
-	o.symptom = o.stray == nil && -o.test < 0.85*o.reference
-	var names []string
-	for _, one := range inverted {
-		names = append(names, s.channelName(one.Channel-1))
+	if c.take == nil && -c.test < 0.85*c.reference {
+		f.rank = rankMoment
 	}
-	o.Message = strings.Join(names, ", ") + " inverted"
-	if len(inverted) == s.channels {
-		o.Check, o.Channel, o.Message = "polarity", 0, either(s.channels == 1, "polarity inverted", "polarity inverted on every channel")
+	f.Message = strings.Join(names, ", ") + " inverted"
+	if len(names) == 0 {
+		f.Message = fmt.Sprintf("the waveform of %s is less like the reference's", s.channelName(c.channel))
 	}
-	return o
+	if len(names) == s.channels {
+		f.Check, f.Channel, f.ToleranceKey = "polarity", allChannels, "ignore_polarity"
+		f.Message = either(s.channels == 1, "polarity inverted", "polarity inverted on every channel")
+	}
+	return f
 }
 
 // channelLagMS is how late a channel of the test unit is after alignment, and 0 if its waveform is unlike the reference's.
-func (s *sitting) channelLagMS(channel int) float64 {
+func (s *takeSet) channelLagMS(channel int) float64 {
 	const reach = 300 // 50 ms
 	reference, test := s.sides(s.each(channel, func(p *channelProfile) []float32 { return p.excerpt }))
 	fixed, sliding := average(reference)[reach:excerptLength-reach], average(test)
@@ -146,5 +144,5 @@ func (s *sitting) channelLagMS(channel int) float64 {
 	// Sums of noise correlate in a triangle, so the larger neighbour's share is the fraction of a step.
 	before, after := max(likeness[peak-1], 0), max(likeness[peak+1], 0)
 	steps := float64(peak-reach) + float64((after-before)/(likeness[peak]+max(before, after)-2*min(before, after)+1e-20))
-	return 1000 * steps / (s.frameRate() * excerptStepsInHop)
+	return 1000 * steps / (s.frameRate() * echoStepsInHop)
 }

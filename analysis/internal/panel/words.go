@@ -3,10 +3,9 @@ package panel
 import (
 	"fmt"
 	"math"
-)
 
-// when stands in a message for its time, which depends on the take that is to be heard.
-const when = "{when}"
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
+)
 
 func timeText(start, end float64) string {
 	if end-start < 0.1 {
@@ -26,14 +25,6 @@ func (l *Layout) channelName(channel int) string {
 	return fmt.Sprintf("channel %d", channel+1)
 }
 
-// on ends a message with its channel, where there is more than one.
-func (l *Layout) on(channel int) string {
-	if l.channels == 1 {
-		return ""
-	}
-	return " (" + l.channelName(channel) + ")"
-}
-
 func (l *Layout) pairName(a, b int) string {
 	if l.channels == 2 {
 		return "left and right"
@@ -50,17 +41,28 @@ func hertzText(hz float64) string {
 	case hz >= 1:
 		return fmt.Sprintf("%.1f Hz", hz)
 	}
-	return fmt.Sprintf("%.2f Hz", hz)
+	return fmt.Sprintf("%.2g Hz", hz)
 }
 
 func bandText(lowHz, highHz float64) string { return hertzText(lowHz) + " to " + hertzText(highHz) }
 
-// changeText words a difference in dB, with the word for up or for down.
-func changeText(differenceDB float64, up, down string) string {
-	return fmt.Sprintf("%.1f dB %s", math.Abs(differenceDB), either(differenceDB > 0, up, down))
+// uncertainty is half the width of an estimate's confidence interval.
+func uncertainty(e equivalence.Estimate) float64 { return e.HalfWidth(equivalence.Confidence) }
+
+// figureText gives a figure with so many decimals, and its uncertainty if that is over a twentieth of it and shows.
+func figureText(value, uncertainty float64, decimals int) string {
+	if uncertainty < max(math.Abs(value)/20, math.Pow10(-decimals)) {
+		return fmt.Sprintf("%.*f", decimals, value)
+	}
+	return fmt.Sprintf("%.*f ± %.*f", decimals, value, decimals, uncertainty)
 }
 
-func either(condition bool, yes, no string) string {
+// changeText words a difference in dB, with the word for up or for down.
+func changeText(differenceDB, uncertaintyDB float64, up, down string) string {
+	return figureText(math.Abs(differenceDB), uncertaintyDB, 1) + " dB " + either(differenceDB > 0, up, down)
+}
+
+func either[T any](condition bool, yes, no T) T {
 	if condition {
 		return yes
 	}

@@ -1,0 +1,185 @@
+package panel
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
+	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/dsp"
+)
+
+// A link that loses or repeats samples leaves no hole: the rest of the take comes early or late.
+
+const (
+	// A take is timed against the first one in blocks of this many hops, up to this frequency.
+	timingHops, timingTopHz = 4, 8000
+	// A block is timed only where the waveforms are this alike.
+	leastCoherence = 0.9
+)
+
+// timingBlock is the spectrum of one block of the first take. It is empty where that is quiet.
+type timingBlock struct{ re, im []float32 }
+
+// timer finds how late each block of a take is against the first take, by channel.
+type timer [][]timingBlock
+
+func (l *Layout) newTimer(first audio.Buffer, loud float32) timer {
+	size := timingHops * l.hop
+	fft, window := dsp.NewFFT(size), dsp.Hann(size)
+	re, im, top := make([]float32, fft.Bins()), make([]float32, fft.Bins()), l.timingBins()
+	t := make(timer, len(first.Channels))
+	for c, samples := range first.Channels {
+		t[c] = make([]timingBlock, len(samples)/size)
+		for b := range t[c] {
+			block := samples[b*size:][:size]
+			fft.Forward(re, im, block, window)
+			// Parseval's sum for a Hann window is 3/16 of the size squared, times the power.
+			energy := dsp.Dot(re[top.from:top.to], re[top.from:]) + dsp.Dot(im[top.from:top.to], im[top.from:])
+			if energy/(3.0/16*float32(size*size)) > 1e-3*loud {
+				t[c][b] = timingBlock{slices.Clone(within(re, top)), slices.Clone(within(im, top))}
+			}
+		}
+	}
+	return t
+}
+
+// timingBins leaves out the bass, whose phase says little of a sample.
+func (l *Layout) timingBins() span {
+	return span{l.bin(150) * timingHops / 2, l.bin(min(timingTopHz, float64(l.sampleRate)/6)) * timingHops / 2}
+}
+
+// measureTiming gives the lag of each block in samples, or NaN. The samples start at frame from of the timeline.
+func (l *Layout) measureTiming(channel int, samples []float32, from int) []float32 {
+	size, bins := timingHops*l.hop, l.timingBins()
+	fft, window := dsp.NewFFT(size), dsp.Hann(size)
+	re, im, correlation := make([]float32, fft.Bins()), make([]float32, fft.Bins()), make([]float32, size)
+	lags := slices.Repeat([]float32{float32(math.NaN())}, len(l.timer[channel]))
+	for b, first := range l.timer[channel] {
+		start := b*size - from
+		if first.re == nil || start < 0 || start+size > len(samples) {
+			continue
+		}
+		fft.Forward(re, im, samples[start:][:size], window)
+		ownRe, ownIm := within(re, bins), within(im, bins)
+		scale := math.Sqrt(float64(dsp.Dot(ownRe, ownRe)+dsp.Dot(ownIm, ownIm)) * float64(dsp.Dot(first.re, first.re)+dsp.Dot(first.im, first.im)))
+		for k := range ownRe {
+			ownRe[k], ownIm[k] = ownRe[k]*first.re[k]+ownIm[k]*first.im[k], ownIm[k]*first.re[k]-ownRe[k]*first.im[k]
+		}
+		clear(re[:bins.from])
+		clear(im[:bins.from])
+		clear(re[bins.to:])
+		clear(im[bins.to:])
+		fft.Inverse(correlation, re, im)
+		at := func(lag int) float32 { return correlation[lag&(size-1)] }
+		best := 0
+		for lag := -size / 12; lag <= size/12; lag++ {
+			if at(lag) > at(best) {
+				best = lag
+			}
+		}
+		if float64(at(best))*float64(size)/2 > leastCoherence*scale {
+			lags[b] = float32(float64(best) + peakOffset(at(best-1), at(best), at(best+1)))
+		}
+	}
+	return lags
+}
+
+// slips finds a step in one take's timing against the other takes of its unit. It trusts only the
+// blocks in which the other side's takes agree, since a moving delay makes steps of its own.
+func slips(s *takeSet) []question {
+	q := question{quantity: transientQuantity, anyPhase: true}
+	tolerance := 0.6 * dsp.DBToAmplitude(s.TransientDB-DefaultTolerances.TransientDB)
+	for c := range s.channels {
+		lags := s.each(c, func(p *channelProfile) []float32 { return p.timing })
+		drift := make([][]float32, len(lags))
+		for _, unit := range s.units {
+			for i, row := range timingResiduals(pick(lags, unit)) {
+				drift[unit[i]] = row
+			}
+		}
+		for _, suspects := range s.suspects() {
+			blocks := steadyBlocks(slices.Concat(drift[:suspects.from], drift[suspects.to:]))
+			for take := suspects.from; take < suspects.to; take++ {
+				if step, block := largestStep(drift[take], blocks); step != 0 {
+					q.cells = append(q.cells, contrast{place: place{c, block}, test: step, take: &take})
+					q.Estimates = append(q.Estimates, equivalence.Estimate{Difference: step, Tolerance: tolerance})
+				}
+			}
+		}
+	}
+	return []question{q.described(func(c contrast, _ equivalence.Estimate) Finding {
+		count := max(math.Round(math.Abs(c.test)), 1)
+		f := Finding{Check: "transient", Unit: "samples", Value: math.Copysign(count, c.test), rank: rankSlip}
+		first := c.index*timingHops - s.From/s.hop
+		s.listenTo(&f, c, span{max(first-timingHops, 0), first + timingHops})
+		f.Message = fmt.Sprintf("%.0f %s %s %s", count, either(count == 1, "sample", "samples"),
+			either(c.test < 0, "lost", "inserted"), timeText(f.StartSeconds, f.EndSeconds))
+		return f
+	})}
+}
+
+func isNaN(value float32) bool { return math.IsNaN(float64(value)) }
+
+// timingResiduals takes from each of a unit's takes what most of them share, and then its own start.
+func timingResiduals(lags [][]float32) [][]float32 {
+	residuals := grid(len(lags), len(lags[0]))
+	column := make([]float32, 0, len(lags))
+	for b := range lags[0] {
+		column = column[:0]
+		for _, row := range lags {
+			if !isNaN(row[b]) {
+				column = append(column, row[b])
+			}
+		}
+		usual := either(2*len(column) > len(lags), dsp.Median(column), float32(math.NaN()))
+		for i, row := range lags {
+			residuals[i][b] = row[b] - usual
+		}
+	}
+	for _, row := range residuals {
+		usual := dsp.Median(slices.DeleteFunc(slices.Clone(row), isNaN))
+		for b := range row {
+			row[b] -= usual
+		}
+	}
+	return residuals
+}
+
+// steadyBlocks lists the blocks in which all takes but one are on time.
+func steadyBlocks(residuals [][]float32) (blocks []int) {
+	const onTime = 0.1 // samples
+	for b := range residuals[0] {
+		off := 0
+		for _, row := range residuals {
+			off += either(dsp.Abs(row[b]) < onTime, 0, 1)
+		}
+		if off <= len(residuals)/6 {
+			blocks = append(blocks, b)
+		}
+	}
+	return blocks
+}
+
+// largestStep finds the largest change between two runs of blocks that are each level.
+func largestStep(residuals []float32, blocks []int) (step float64, block int) {
+	const run, level = 3, 0.2
+	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b int) bool { return isNaN(residuals[b]) })
+	var last *float32
+	for i := 0; i+run <= len(blocks); i++ {
+		low, high := residuals[blocks[i]], residuals[blocks[i]]
+		for _, b := range blocks[i:][:run] {
+			low, high = min(low, residuals[b]), max(high, residuals[b])
+		}
+		if high-low > level {
+			continue
+		}
+		middle := (low + high) / 2
+		if last != nil && math.Abs(float64(middle-*last)) > math.Abs(step) {
+			step, block = float64(middle-*last), blocks[i]
+		}
+		last = &middle
+	}
+	return step, block
+}

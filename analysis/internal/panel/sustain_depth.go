@@ -1,0 +1,271 @@
+package panel
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
+	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/stimulus"
+)
+
+// A pilot's stride is the lag after which it has moved by about this share of all that it does. Over
+// so short a time it moves in proportion to the rate and to the depth of a sweep, however deep that is.
+const strideShare = 0.1
+
+// movingPilot is one that moves audibly in either unit.
+type movingPilot struct {
+	channel, index, stride int
+	// weight grows to 1 as the movement becomes plain. Followable is not set where it is too fast for the steps.
+	weight     float64
+	followable bool
+}
+
+func (s *sustainSet) movingPilots(channel int) (pilots []movingPilot) {
+	for p := range s.reference().distances[channel] {
+		both := average([][]float32{s.reference().distances[channel][p], s.test().distances[channel][p]})
+		usual := mean(both)
+		if usual < faintestSwell/2 {
+			continue
+		}
+		stride := slices.IndexFunc(both, func(distance float32) bool { return distance >= 2*strideShare*usual })
+		if both[stride] > 3*strideShare*usual {
+			stride = max(stride-1, 1)
+		}
+		pilots = append(pilots, movingPilot{channel, p, min(stride, len(both)/8), float64(usual / (usual + 4*faintestSwell)), both[1] < usual/2 && both[1] < 0.15})
+	}
+	return pilots
+}
+
+func (m movingPilot) of(c *cycle) (tone pilot, scale float32) {
+	return c.channels[m.channel].pilots[m.index], c.scales[m.channel][m.index]
+}
+
+// strides is half the square of how far a pilot moves in a stride from each step, less any steady turning.
+func (m movingPilot) strides(c *cycle) []float32 {
+	tone, scale := m.of(c)
+	sin, cos := math.Sincos(cmplx.Phase(c.turn(tone, m.stride)))
+	squares := make([]float32, c.steps-m.stride)
+	for t := range squares {
+		re := tone.re[t+m.stride] - float32(cos)*tone.re[t] + float32(sin)*tone.im[t]
+		im := tone.im[t+m.stride] - float32(cos)*tone.im[t] - float32(sin)*tone.re[t]
+		squares[t] = (re*re + im*im) / (2 * scale)
+	}
+	return squares
+}
+
+func squared(values []float32, scale float32) []float32 {
+	for i, value := range values {
+		values[i] = value * value / scale
+	}
+	return values
+}
+
+// rootLogs turns mean squares into the natural logarithms of their roots, as logOfMean does.
+func rootLogs(means []float32, floor float32) []float32 {
+	usual := mean(means) + floor
+	for b, value := range means {
+		means[b] = (float32(math.Log(float64(usual))) + (value+floor)/usual - 1) / 2
+	}
+	return means
+}
+
+// pooled is one figure over some pilots.
+type pooled struct {
+	contrast
+	// disagreement is the standard error that the pilots' differing differences give it.
+	disagreement float64
+	each         []contrast
+}
+
+// pool measures a figure of each pilot, and takes their weighted mean.
+func (s *sustainSet) pool(pilots []movingPilot, measure func(movingPilot, *cycle) []float32) pooled {
+	var each, all table
+	channel := pilots[0].channel
+	s.tabulate(&each, channel, func(c *cycle) (cells [][]float32) {
+		for _, m := range pilots {
+			cells = append(cells, measure(m, c))
+		}
+		return cells
+	})
+	weights := make([]float32, len(pilots))
+	for i, m := range pilots {
+		weights[i] = float32(m.weight)
+	}
+	total, means := sum(weights), make([]float32, len(each.rows))
+	for i, row := range each.rows {
+		means[i] = dsp.Dot(row, weights) / total
+	}
+	all.add(channel, column(means))
+	p := pooled{contrast: s.contrasts(all)[0], each: s.contrasts(each)}
+	for i, c := range p.each {
+		p.disagreement = math.Hypot(p.disagreement, float64(weights[i]/total)*(c.difference()-p.difference()))
+		p.each[i].index = pilots[i].index
+	}
+	return p
+}
+
+// askPooled counts the pilots' disagreement as an uncertainty where a reverb or an echo may have been
+// drawn afresh, since each pilot then meets it anew.
+func (s *sustainSet) askPooled(what *quantity, role equivalence.Role, figures []pooled, tolerance float64) question {
+	cells := make([]contrast, len(figures))
+	for i, p := range figures {
+		cells[i] = p.contrast
+	}
+	q := s.ask(what, role, cells, fixed(tolerance))
+	for i, p := range figures {
+		q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, p.disagreement*either(s.takes.rings, 1, 0.5))
+	}
+	return q
+}
+
+// sustainedDepth bounds how far the pilots swell, and how far they move in a stride. Where the rate
+// is known, the second gives the depth of a sweep. Where it is not, it gives the pace.
+func sustainedDepth(s *sustainSet) []question {
+	const swellCell, sweepCell = 0, 1
+	var depths, paces []pooled
+	var single []contrast
+	for channel := range s.channels {
+		pilots := s.movingPilots(channel)
+		if len(pilots) == 0 {
+			continue
+		}
+		swell := s.pool(pilots, func(m movingPilot, c *cycle) []float32 {
+			tone, scale := m.of(c)
+			return rootLogs(c.batches(squared(c.swell(tone), scale)), faintestSwell)
+		})
+		swell.index = swellCell
+		depths, single = append(depths, swell), append(single, swell.each...)
+		if pilots = slices.DeleteFunc(pilots, func(m movingPilot) bool { return !m.followable }); len(pilots) == 0 {
+			continue
+		}
+		sweep := s.pool(pilots, func(m movingPilot, c *cycle) []float32 {
+			figures := rootLogs(c.batches(m.strides(c)), 2*strideShare*faintestSwell)
+			for b := range figures {
+				figures[b] += either(s.periodic(), float32(math.Log(c.period/s.reference().period)), 0)
+			}
+			return figures
+		})
+		if sweep.index = sweepCell; s.periodic() {
+			depths = append(depths, sweep)
+		} else {
+			paces = append(paces, sweep)
+		}
+	}
+	tolerance := logTolerance(s.DepthPercent) + s.widenedWaveformDB()/40 + max(logTolerance(s.RatePercent)-logTolerance(DefaultTolerances.RatePercent), 0)/4
+	whole := s.askPooled(depthQuantity, equivalence.Required, depths, tolerance).described(func(c contrast, e equivalence.Estimate) Finding {
+		// A sweep's depth is the better figure, since a comb's swell soon stops growing.
+		for _, other := range depths {
+			if other.channel == c.channel && other.index == sweepCell && other.difference()/c.difference() > 1 {
+				c = other.contrast
+			}
+		}
+		return depthFinding(c, e, "")
+	})
+	speed := s.askPooled(paceQuantity, equivalence.Optional, paces, s.paceTolerance()).described(func(c contrast, e equivalence.Estimate) Finding {
+		return paceFinding("sound", c, e)
+	})
+	if s.takes.rings {
+		return []question{whole, speed}
+	}
+	// One pilot hears a sweep that has moved to other frequencies. It also hears the fine structure of any delay, so it is allowed more.
+	bins, _ := stimulus.PilotBins(s.sampleRate)
+	each := s.ask(depthQuantity, equivalence.Screening, single, fixed(3*tolerance)).described(func(c contrast, e equivalence.Estimate) Finding {
+		f := depthFinding(c, e, " at "+hertzText(float64(bins[c.index])*s.binHz()))
+		f.rank = rankMovement
+		return f
+	})
+	for i := range each.Estimates {
+		each.Estimates[i].Systematic = 0.15
+	}
+	return []question{whole, speed, each}
+}
+
+func depthFinding(c contrast, e equivalence.Estimate, where string) Finding {
+	f := Finding{Check: "modulation", Unit: "%", Value: 100 * math.Exp(c.difference()), Reference: 100, rank: rankDepth}
+	f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
+	f.Message = fmt.Sprintf("modulation%s is %s: its depth is %s%% of the reference's", where, either(c.difference() > 0, "deeper", "shallower"), figureText(f.Value, f.Uncertainty, 0))
+	// Against a unit that hardly moves, a ratio says nothing.
+	if still := math.Log(2*faintestSwell) / 2; c.index == 0 && where == "" && min(c.reference, c.test) < still {
+		f.Unit, f.Message = "", either(c.difference() > 0, "the sound is modulated, and the reference's hardly is", "the modulation is missing, or nearly")
+	}
+	return f
+}
+
+// sustainedWaveform bounds the shape of the cycle.
+func sustainedWaveform(s *sustainSet) []question {
+	const plainWeight = 0.6
+	if !s.periodic() {
+		return nil
+	}
+	var shapes []pooled
+	for channel := range s.channels {
+		pilots := slices.DeleteFunc(s.movingPilots(channel), func(m movingPilot) bool {
+			least := min(mean(s.reference().distances[channel][m.index]), mean(s.test().distances[channel][m.index]))
+			return !m.followable || m.weight < plainWeight || least < 4*faintestSwell
+		})
+		if len(pilots) == 0 {
+			continue
+		}
+		for shape, measure := range []func(movingPilot, *cycle) []float32{
+			directionShape: movingPilot.direction, evennessShape: movingPilot.evenness, dutyShape: movingPilot.duty, sweepShape: movingPilot.sweepDirection,
+		} {
+			p := s.pool(pilots, measure)
+			p.index = shape
+			shapes = append(shapes, p)
+		}
+	}
+	// Another depth changes the shape that a comb gives the level, so the waveform is allowed some of its tolerance.
+	tolerance := s.WaveformPercent/100 + max(logTolerance(s.DepthPercent)-logTolerance(DefaultTolerances.DepthPercent), 0)
+	return []question{s.askPooled(waveformQuantity, equivalence.Optional, shapes, tolerance).described(waveformFinding)}
+}
+
+// lopsidedness is the mean of x·|x| over that of x², in each batch. A floor keeps noise from having any.
+func (c *cycle) lopsidedness(values []float32, floor float32) []float32 {
+	signed := make([]float32, len(values))
+	for t, value := range values {
+		signed[t] = value * dsp.Abs(value)
+	}
+	shares := c.batches(signed)
+	for b, square := range c.batches(squared(values, 1)) {
+		shares[b] /= square + floor
+	}
+	return shares
+}
+
+func (m movingPilot) direction(c *cycle) []float32 {
+	tone, scale := m.of(c)
+	swell := c.swell(tone)
+	rises := slices.Clone(swell[m.stride:])
+	addScaled(rises, swell, -1)
+	return c.lopsidedness(rises, faintestSwell*scale)
+}
+
+func (m movingPilot) duty(c *cycle) []float32 {
+	tone, scale := m.of(c)
+	return c.lopsidedness(c.swell(tone), 4*faintestSwell*scale)
+}
+
+func (m movingPilot) evenness(c *cycle) []float32 {
+	squares := m.strides(c)
+	figures := c.batches(squares)
+	for t, square := range squares {
+		squares[t] = float32(math.Sqrt(float64(square)))
+	}
+	for b, distance := range c.batches(squares) {
+		figures[b] = evennessScale * distance / float32(math.Sqrt(float64(figures[b])+1e-12))
+	}
+	return figures
+}
+
+// sweepDirection is 1 or -1 for a pilot whose phase only ever turns one way, as under a sawtooth
+// sweep. What is left over after a whole cycle is two clocks' drift, and is taken out.
+func (m movingPilot) sweepDirection(c *cycle) []float32 {
+	tone, scale := m.of(c)
+	period := math.Round(c.period)
+	drift := cmplx.Phase(tone.turn(int(period))) * float64(m.stride) / period
+	turn, power := c.turn(tone, m.stride)*cmplx.Rect(1, -drift), float64(c.wholeCycles(tone, m.stride).power())
+	return constant(imag(turn) / math.Sqrt(2*power*(max(power-real(turn), 0)+faintestSwell*float64(scale))+1e-30))
+}

@@ -1,0 +1,90 @@
+package panel
+
+import (
+	"math"
+	"slices"
+
+	"github.com/quaalm/quaalm/analysis/internal/equivalence"
+)
+
+// The decision rule takes its replicates to be independent. Takes that follow each other closely can
+// meet a slow cycle at nearly one phase, and each unit at another. They then agree among themselves
+// and differ between the units, though the units are twins.
+
+// trust is how far the takes can be taken as independent.
+type trust int
+
+const (
+	// independent takes count in full.
+	independent trust = iota
+	// doubtful takes count as one take of each unit.
+	doubtful
+	// void takes show only what no phase of the cycle can account for.
+	void
+)
+
+// trustAlone is for where no sustain says how slow the cycle is.
+func (s *takeSet) trustAlone() trust {
+	switch {
+	case !s.varies:
+		return independent
+	case s.creeps() && (s.slow || !s.fast):
+		return void
+	case s.slow && !s.fast && min(s.references, s.tests) < fewestInSuccession:
+		return doubtful
+	}
+	return independent
+}
+
+// trust goes by the period that the sustain showed.
+func (s *sustainSet) trust() trust {
+	const fastSeconds, slowSeconds = 1 / fastHz, 4
+	var longest float64
+	moves, drifts := false, false
+	for _, c := range s.cycles {
+		longest, moves, drifts = max(longest, c.period/s.stepRate(), c.closest/s.stepRate()), moves || c.moves, drifts || c.drifts
+	}
+	checked := min(s.takes.references, s.takes.tests) >= fewestInSuccession && !s.takes.mayCreep()
+	switch {
+	case !moves || s.periodic() && longest < fastSeconds && !drifts:
+		return independent
+	case longest < slowSeconds && !drifts && (checked && s.periodic() || !s.takes.slow):
+		return doubtful
+	}
+	return void
+}
+
+// asOneTake widens a question's errors to those of a single take of each unit.
+func (q question) asOneTake() question {
+	q.Estimates = slices.Clone(q.Estimates)
+	for i := range q.Estimates {
+		q.Estimates[i].StandardError *= math.Sqrt(float64(max(q.Look, 1)))
+	}
+	return q
+}
+
+// besideSustain is what is left of a question about takes, once a sustain has been heard. The
+// sustain proves what it measures, so the takes need not.
+func (q question) besideSustain(t trust, cycle *cycleRange) (kept []question) {
+	if q.movement {
+		return nil
+	}
+	if q.quantity == levelQuantity || q.quantity == spectrumQuantity || q.quantity == stereoQuantity {
+		q.Role = equivalence.Screening
+	}
+	q.Role = min(q.Role, equivalence.Optional)
+	if q.anyPhase || t == independent {
+		return []question{q}
+	}
+	if t == doubtful {
+		kept = append(kept, q.asOneTake())
+	}
+	if q.swing != nil {
+		q.Role, q.Estimates = equivalence.Screening, slices.Clone(q.Estimates)
+		for i, c := range q.cells {
+			q.Estimates[i].Tolerance += q.swing(c, cycle)
+		}
+		kept = append(kept, q)
+	}
+	return kept
+}
