@@ -35,7 +35,7 @@ func TestTheLoopOfAcceptingAndRerunning(t *testing.T) {
 	rerun := func(build, presets string) {
 		browser.Click(".rerun")
 		browser.WaitText("dialog", "Rerun "+presets)
-		browser.WaitText("#rerun-time", " s of rig time")
+		browser.WaitText("#rerun-time", " of rig time")
 		browser.Type("#rerun-build", build)
 		fitsWindow(t, browser, "rerun")
 		browser.Click("#rerun-confirm")

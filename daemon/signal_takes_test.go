@@ -35,7 +35,7 @@ func TestKeptFoldersAreComparedWithTheirProbeTakes(t *testing.T) {
 	sweep := must(RunSweep(t.Context(), config, SweepOptions{DataDir: dir}))
 	reference, test := filepath.Join(dir, "takes", sweep.ID, "6001", "old"), filepath.Join(dir, "takes", sweep.ID, "6001", "new")
 	swept := sweep.Results[0]
-	if _, result, err := compareFolders(t, reference, test); err != nil || result.Verdict != swept.Verdict || result.ProbeTakes != swept.ProbeTakes {
+	if _, result, err := compareFolders(t, reference, test); err != nil || result.Verdict != analysis.Different || result.ProbeTakes != swept.ProbeTakes {
 		t.Errorf("the folders give %+v, %v; the sweep gave %+v", result, err, swept)
 	}
 
@@ -57,7 +57,8 @@ func TestKeptFoldersAreComparedWithTheirProbeTakes(t *testing.T) {
 func TestABaselineStoresTheProbeAndTheSustainThatAPresetNeeds(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	config := rackConfig(t, keys{"audio": lowRate, "sweep": "presets = [6001, 5000]\nsustain = \"60s\"", "more": withProbe})
+	config := rackConfig(t, keys{"audio": lowRate, "sweep": "presets = [6001, 5003]\nsustain = \"60s\"",
+		"new": `virtual.edition = "port"`, "more": withProbe})
 	config.Sweep.Reference, config.Sweep.Baseline = "", "golden"
 	recorded := must(RecordBaseline(t.Context(), config, "golden", BaselineOptions{DataDir: dir, Unit: "old"}))
 	if recorded.ProbeTakes != 6 || recorded.Sustains != 1 {
@@ -65,10 +66,9 @@ func TestABaselineStoresTheProbeAndTheSustainThatAPresetNeeds(t *testing.T) {
 	}
 	config.Virtual.Seed = 2
 	sweep := must(RunSweep(t.Context(), config, SweepOptions{DataDir: dir}))
-	for _, result := range sweep.Results {
-		if result.ProbeTakes == 0 || len(result.Warnings) > 0 {
-			t.Errorf("got %+v", result)
-		}
+	wantSweep(t, sweep, Finished, "6001 different, 5003 equivalent")
+	if slow := sweep.Results[1]; slow.SustainSeconds == 0 || slow.SustainSeconds >= 60 {
+		t.Errorf("the tremolo was played %v s of the baseline's 60 s", slow.SustainSeconds)
 	}
 
 	config.Probe.PeakDBFS = -6

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/stimulus"
@@ -43,6 +44,47 @@ func TestTheProbeIsPlayedOnlyWhereAskedFor(t *testing.T) {
 	}
 }
 
+func TestOnlyTheProbeFindsBugsOfLevelAndScale(t *testing.T) {
+	t.Parallel()
+	sweepOf := func(edition string) Sweep {
+		config := rackConfig(t, keys{
+			"audio": lowRate, "sweep": "presets = [6001, 6002, 6003, 6004]", "new": "virtual.edition = " + edition, "more": withProbe,
+		})
+		// The shifter's splices need the usual stimulus and gap to average out.
+		config.Stimulus, config.Sweep.Gap = configs.Default().Stimulus, time.Second
+		return must(RunSweep(t.Context(), config, SweepOptions{DataDir: t.TempDir()}))
+	}
+	probed, twins := sweepOf(`"port"`), sweepOf(`"twin"`)
+	wantSweep(t, probed, Finished, "6001 different, 6002 different, 6003 different, 6004 different")
+	for _, result := range probed.Results {
+		if leading := result.Findings[0]; leading.Signal != stimulus.KindProbe {
+			t.Errorf("preset %d leads with %+v", result.Preset, leading)
+		}
+	}
+	wantSweep(t, twins, Finished, "6001 equivalent, 6002 equivalent, 6003 equivalent, 6004 equivalent")
+}
+
+func TestTheInterfacesClippingDoesNotHideALimitersBug(t *testing.T) {
+	t.Parallel()
+	// Both ceilings lie over the interface's full scale.
+	const hot = "virtual.gain_error_db = 11"
+	sweep := sweepRack(t, keys{"audio": lowRate, "sweep": "presets = [6001]", "old": hot, "new": hot, "more": withProbe})
+	if result := sweep.Results[0]; result.Verdict == analysis.Equivalent {
+		t.Errorf("got %+v", result)
+	}
+	wantText(t, strings.Join(sweep.Results[0].Warnings, ""), "lower probe.peak_dbfs")
+}
+
+func TestAPassNearAToleranceIsMarkedAndKeepsItsTakes(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	sweep := must(RunSweep(t.Context(), rackConfig(t, keys{"sweep": "presets = [12]", "new": "virtual.gain_error_db = 0.46"}), SweepOptions{DataDir: dir}))
+	wantSweep(t, sweep, Finished, "12 equivalent")
+	if result := sweep.Results[0]; !result.NearTolerance || !result.TakesKept || len(keptFiles(dir, sweep, "12", "old")) != 4 {
+		t.Errorf("got %+v", result)
+	}
+}
+
 func TestASteadyPresetWithTheProbeTakesAtMost170Seconds(t *testing.T) {
 	t.Parallel()
 	config := rackConfig(t, keys{"sweep": "presets = [12]"})
@@ -73,7 +115,7 @@ func TestASlowPresetGetsTheSustainInPlaceOfMoreTakes(t *testing.T) {
 	dir := t.TempDir()
 	sweep := must(RunSweep(t.Context(), rackConfig(t, keys{"audio": lowRate, "sweep": slowTremolo + `sustain = "30s"`}), SweepOptions{DataDir: dir}))
 	sustain := must(audiofile.Read(filepath.Join(dir, "takes", sweep.ID, "5001", "new", "sustain", "take-01.wav"))).Duration()
-	if takes := sweep.Results[0].Takes; sustain < 20*time.Second || sustain > 30*time.Second || takes > 10 {
+	if takes := sweep.Results[0].Takes; sustain.Seconds() != sweep.Results[0].SustainSeconds || sustain > 30*time.Second || takes != 4 {
 		t.Errorf("%d takes and a sustain of %v", takes, sustain)
 	}
 

@@ -130,7 +130,7 @@ func decodeSweep(t testing.TB, printed string) (sweep daemon.Sweep) {
 	return sweep
 }
 
-// wantPlantedBugs demands that the demo fails exactly its five bugs, each for what was planted.
+// wantPlantedBugs demands that the demo fails exactly its six bugs, each for what was planted.
 func wantPlantedBugs(t testing.TB, demo daemon.Sweep) {
 	t.Helper()
 	var failures []string
@@ -139,7 +139,7 @@ func wantPlantedBugs(t testing.TB, demo daemon.Sweep) {
 			failures = append(failures, fmt.Sprint(result.Preset, " ", result.Findings[0].Check))
 		}
 	}
-	if got, want := strings.Join(failures, ", "), "13 spectrum, 411 stereo, 615 decay, 710 pitch, 3524 modulation"; got != want {
+	if got, want := strings.Join(failures, ", "), "13 spectrum, 411 stereo, 615 decay, 710 pitch, 3524 modulation, 6001 dynamics"; got != want {
 		t.Errorf("the demo fails %s; want %s", got, want)
 	}
 }

@@ -58,5 +58,6 @@ func amount(value float64, unit string) string {
 	if unit == "" || unit == "%" {
 		return number + unit
 	}
-	return number + " " + unit
+	// A difference of two levels in dBFS is in dB.
+	return number + " " + strings.Replace(unit, "dBFS", "dB", 1)
 }

@@ -13,7 +13,7 @@ func TestAFindingSaysOnlyTheDetailsThatItHas(t *testing.T) {
 		"loud":                     {Signal: stimulus.KindStimulus, Uncertainty: new(analysis.Number(math.NaN()))},
 		"loud [uncertainty ±120%]": {Uncertainty: new(analysis.Number(123)), Unit: "%"},
 		"loud [in the probe; uncertainty ±0.012 dB; tolerance dynamics_db]": {
-			Signal: stimulus.KindProbe, Uncertainty: new(analysis.Number(0.01234)), Unit: "dB", ToleranceKey: "dynamics_db",
+			Signal: stimulus.KindProbe, Uncertainty: new(analysis.Number(0.01234)), Unit: "dBFS", ToleranceKey: "dynamics_db",
 		},
 	} {
 		finding.Message = "loud"

@@ -158,7 +158,7 @@ func (s Sweep) ProbeNotice() string {
 		return ""
 	}
 	if s.Baseline != "" {
-		return "Loud and quiet behaviour was not tested: set enabled = true under [probe], and record the baseline with it."
+		return "Loud and quiet behaviour was not tested: that needs [probe] enabled, and a baseline that was recorded with it."
 	}
 	return "Loud and quiet behaviour was not tested: set enabled = true under [probe]."
 }

@@ -42,7 +42,7 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 			result.Warnings = append(result.Warnings, fmt.Sprintf("unit %s is fixed, so this preset was not recalled on it", name))
 		}
 		if s.probe != nil && s.probeFor(recording.preset) == nil {
-			result.Warnings = append(result.Warnings, "the baseline has no probe takes, so loud and quiet behaviour was not tested: record it anew with --replace")
+			result.Warnings = append(result.Warnings, "the baseline has no probe takes, so the probe was not played: record it anew with --replace")
 		}
 		if s.watch.Judged != nil {
 			s.watch.Judged(&result)
@@ -83,11 +83,12 @@ func castDoubt(result *store.Result, doubt analysis.Finding) {
 
 // warningsOf says what may have spoilt a unit's takes.
 func (r *Recording) warningsOf(unit string) (warnings []string) {
-	const clipping = "unit %s clipped at the interface's inputs %v%s, which can hide a difference: lower %s or the input gain"
 	if inputs := r.clipped[unit]; len(inputs) > 0 {
-		warnings = append(warnings, fmt.Sprintf(clipping, unit, inputs, "", "stimulus.level_dbfs"))
+		warnings = append(warnings, fmt.Sprintf(
+			"unit %s clipped at the interface's inputs %v, which can hide a difference: lower stimulus.level_dbfs or the input gain", unit, inputs))
 	} else if inputs := r.probeClipped[unit]; len(inputs) > 0 {
-		warnings = append(warnings, fmt.Sprintf(clipping, unit, inputs, " under the probe", "probe.peak_dbfs"))
+		warnings = append(warnings, fmt.Sprintf(
+			"unit %s clipped at the interface's inputs %v in the probe's loudest moments: lower probe.peak_dbfs or the input gain", unit, inputs))
 	}
 	if slices.Contains(r.stillSounding, unit) {
 		warnings = append(warnings, fmt.Sprintf(

@@ -15,7 +15,7 @@ export const nearBadge = (result) => result.near_tolerance && badge("warn", "nea
 export function findingDetails({ signal, uncertainty, unit, tolerance_key }) {
   return [
     signal && signal !== "stimulus" && `in the ${signal}`,
-    uncertainty > 0 && `uncertainty ±${withUnit(twoDigits(uncertainty), unit)}`,
+    uncertainty > 0 && `uncertainty ±${withUnit(twoDigits(uncertainty), unit === "dBFS" ? "dB" : unit)}`,
     tolerance_key && `tolerance ${tolerance_key}`,
   ].filter(Boolean).join("; ");
 }
