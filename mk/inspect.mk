@@ -2,7 +2,7 @@
 .PHONY: inspect-accuracy inspect-speed riaa-thesis riaa-model
 
 # About 20 core-minutes.
-inspect-accuracy: audio-data
+inspect-accuracy: audio-data $(AUDIO_DATA)/solo/complete
 	go run ./internal/inspect/evaluate '$(AUDIO_DATA)'
 
 inspect-speed:
@@ -14,3 +14,10 @@ riaa-thesis:
 
 riaa-model: audio-data build
 	go run ./internal/inspect/evaluate -fitting -list '$(AUDIO_DATA)' | xargs -d '\n' bin/quaalm train riaa --out internal/riaa/model.json
+
+$(AUDIO_DATA)/solo/complete:
+	@scripts/install-packages unzip ffmpeg fluidsynth
+	scripts/fetch-audio '$(AUDIO_DATA)'
+	rm -rf '$(AUDIO_DATA)/solo'
+	go run ./corpus/solo '$(AUDIO_DATA)'
+	touch '$@'

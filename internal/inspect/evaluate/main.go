@@ -26,13 +26,14 @@ type experiment func(path, name string, scores *scoreboard) error
 
 var experiments = map[string]experiment{
 	"whole": scoreWhole, "excerpts": scoreExcerpt, "reference": scoreAgainstReference, "speed": scoreSpeed,
+	"solo": scoreSolo, "solo-defects": scoreExcerpt, "solo-reference": scoreAgainstReference,
 }
 
 func main() {
 	log.SetFlags(0)
 	fitting := flag.Bool("fitting", false, "use the half that is for fitting, not the held-out half")
 	list := flag.Bool("list", false, "only list the tracks")
-	only := flag.String("only", "whole,excerpts,reference,speed,other", "the `experiments` to run")
+	only := flag.String("only", "whole,excerpts,reference,speed,other,solo,solo-defects,solo-reference", "the `experiments` to run")
 	verbose := flag.Bool("v", false, "name each track that is judged wrongly")
 	flag.Parse()
 	if flag.NArg() != 1 {
@@ -42,15 +43,22 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
+	solo, err := soloRecordings(flag.Arg(0), *fitting)
+	if err != nil {
+		log.Fatal(err)
+	}
 	if *list {
 		fmt.Println(strings.Join(tracks, "\n"))
 		return
 	}
 	for name := range strings.SplitSeq(*only, ",") {
 		scores := &scoreboard{verbose: *verbose}
-		if name == "other" {
+		switch {
+		case name == "other":
 			err = scoreOtherSound(flag.Arg(0), *fitting, scores)
-		} else {
+		case strings.HasPrefix(name, "solo"):
+			err = run(name, solo, scores)
+		default:
 			err = run(name, tracks, scores)
 		}
 		if err != nil {

@@ -81,9 +81,11 @@ var injections = []injection{
 	}},
 }
 
-// newTrial is the same for one name on every run.
+// seededBy gives the same numbers for one name on every run.
+func seededBy(name string) *rand.Rand { return rand.New(rand.NewChaCha8(sha256.Sum256([]byte(name)))) }
+
 func newTrial(name string, excerpt audio.Buffer) trial {
-	t := trial{clean: excerpt, random: rand.New(rand.NewChaCha8(sha256.Sum256([]byte(name))))}
+	t := trial{clean: excerpt, random: seededBy(name)}
 	const marginSeconds, soundingDB = 3, -20
 	sounding := excerpt.RMS() * dsp.DBToAmplitude(soundingDB)
 	for range 100 {
