@@ -105,6 +105,8 @@ func (f chunkFile) checkData(body, size int64, format []byte) (dataChunk, error)
 		return data, fmt.Errorf("%w: it has %d of the %d bytes of sound that its header states; copy or record it again", errTruncated, present, size)
 	case size <= f.dataPrefix:
 		data.unsized = data.offset < f.size && !f.isChunkAt(data.offset)
+	case f.hasRecordingAfter(body + size):
+		return data, errJoined
 	case f.hasSoundAt(body + size):
 		return data, errors.New("it goes on past the length that its header states, as after a recorder's crash: export or record it again")
 	}
@@ -118,12 +120,38 @@ func isPlaceholder(size int64) bool {
 	return size > 1<<62 || slices.ContainsFunc([]int64{math.MaxUint32, math.MaxInt32, 0x7FFFF000, 0x7F000000}, near)
 }
 
+// hasRecordingAfter looks among the chunks that follow the data chunk for a second one, or for another file's header.
+func (f chunkFile) hasRecordingAfter(end int64) bool {
+	for count := 0; end < f.size && count < maxChunks; count++ {
+		for _, at := range []int64{end, f.aligned(end)} {
+			if _, isHeader := containers[string(f.bytesAt(at, 4))]; isHeader {
+				return true
+			}
+		}
+		id, body, size := f.chunkAt(f.aligned(end))
+		if !f.isChunkAt(f.aligned(end)) {
+			return false
+		}
+		if id == f.dataID && size > f.dataPrefix {
+			return true
+		}
+		end = body + size
+	}
+	return false
+}
+
 // hasSoundAt tells whether what follows the data chunk is neither a chunk, a tag nor padding.
 func (f chunkFile) hasSoundAt(end int64) bool {
 	if f.size-end < probeBytes || f.isChunkAt(end) || f.isChunkAt(f.aligned(end)) {
 		return false
 	}
-	rest := bytes.TrimLeft(f.bytesAt(end, probeBytes), "\x00")
+	// Padding cannot be told from digital silence but by what follows it.
+	var rest []byte
+	for at := end; at < f.size && len(rest) == 0; at += probeBytes {
+		if rest = bytes.TrimLeft(f.bytesAt(at, probeBytes), "\x00"); len(rest) > 0 {
+			rest = f.bytesAt(at+probeBytes-int64(len(rest)), probeBytes)
+		}
+	}
 	return len(rest) > 0 && !bytes.HasPrefix(rest, []byte("ID3")) && !bytes.HasPrefix(rest, []byte("APETAGEX"))
 }
 

@@ -24,8 +24,9 @@ type Reader struct {
 	path         string
 	fileBytes    int64 // 0 for a pipe
 	file         *sndfile
-	statedFrames int // or unknownFrames
-	position     int // frames read so far
+	pipe         *pipe // nil where libsndfile reads the file itself
+	statedFrames int   // or unknownFrames
+	position     int   // frames read so far
 
 	blockFrames int
 	block       audio.Buffer
@@ -58,6 +59,8 @@ func Open(path string) (*Reader, error) {
 var (
 	errNoSound   = errors.New("it holds no sound: record it again, or remove it")
 	errTruncated = errors.New("it is truncated")
+	errJoined    = errors.New("it goes on past the end of its first recording, as when files are joined end to end: " +
+		"split it, or export it again as one")
 )
 
 func (r *Reader) open(stat os.FileInfo) (err error) {
@@ -72,17 +75,27 @@ func (r *Reader) open(stat os.FileInfo) (err error) {
 		if data, err = findData(r.path, r.fileBytes); err != nil {
 			return err
 		}
+	default:
+		stream, err := os.Open(r.path)
+		if err != nil {
+			return errors.Unwrap(err) // the caller names the file
+		}
+		if r.pipe, err = newPipe(stream, stream); err != nil {
+			return err
+		}
 	}
-	if r.file, err = openSndfile(r.path); err != nil {
-		return fmt.Errorf("it cannot be read as audio (%w): export it again as 24-bit WAV", err)
+	if err := r.openDecoder(); err != nil {
+		return err
 	}
 	r.statedFrames = r.file.frames()
 	frameBytes := r.file.sampleBytes() * r.file.channels()
 	switch {
 	case data.frameBytes != 0 && frameBytes != 0 && data.frameBytes != frameBytes:
 		return fmt.Errorf("its header gives a frame both %d and %d bytes: export it again", data.frameBytes, frameBytes)
-	case r.file.isOgg() && r.statedFrames == unknownFrames && r.fileBytes > 0:
-		return fmt.Errorf("%w: its last page is missing; copy or record it again", errTruncated)
+	case (r.file.isOgg() || r.file.isMPEG()) && r.fileBytes > 0:
+		if err := r.checkCompressed(data.offset); err != nil {
+			return err
+		}
 	case data.unsized && frameBytes != 0:
 		headed := r.file
 		defer headed.close()
@@ -95,6 +108,42 @@ func (r *Reader) open(stat os.FileInfo) (err error) {
 		return errNoSound
 	}
 	return nil
+}
+
+func (r *Reader) openDecoder() (err error) {
+	path := r.path
+	if r.pipe != nil {
+		path = r.pipe.path()
+	}
+	if r.file, err = openSndfile(path); err != nil {
+		return fmt.Errorf("it cannot be read as audio (%w): export it again as 24-bit WAV", err)
+	}
+	return nil
+}
+
+// checkCompressed walks an Ogg's pages, or the MPEG frames from an offset on. An MP3 that does not
+// state its length is opened again as a stream, with the length that was counted.
+func (r *Reader) checkCompressed(offset int64) error {
+	file, err := os.Open(r.path)
+	if err != nil {
+		return errors.Unwrap(err) // the caller names the file
+	}
+	if r.file.isOgg() {
+		defer file.Close()
+		return walkOgg(file)
+	}
+	stream, err := walkMPEG(io.NewSectionReader(file, offset, r.fileBytes-offset))
+	// A free-format stream has no frames that can be walked, but its bit rate is constant, so the guess holds.
+	if err != nil || stream.taggedFrames > 0 || stream.frames == 0 {
+		file.Close()
+		return err
+	}
+	r.Close()
+	if r.pipe, err = newPipe(io.NewSectionReader(file, offset+stream.from, stream.to-stream.from), file); err != nil {
+		return err
+	}
+	r.statedFrames = stream.samples
+	return r.openDecoder()
 }
 
 // Next returns the next block of frames, or io.EOF after the last. The block is valid until the
@@ -112,6 +161,10 @@ func (r *Reader) Close() {
 	if r.file != nil {
 		r.file.close()
 		r.file = nil
+	}
+	if r.pipe != nil {
+		r.pipe.close()
+		r.pipe = nil
 	}
 }
 
@@ -198,12 +251,11 @@ func (r *Reader) damaged(cause error) error {
 	return fmt.Errorf("it is truncated or damaged after %.3f s (%w): copy or record it again", r.seconds(r.position), cause)
 }
 
-// checkLength holds what was decoded against the header, as libsndfile just ends a compressed
-// file early, and skips a damaged page of an Ogg.
+// checkLength holds what was decoded against the header, as libsndfile just ends a compressed file early.
 func (r *Reader) checkLength() error {
 	least := r.statedFrames
-	if r.file.isMPEG() { // its stated length may be an estimate
-		least -= least / 10
+	if r.file.isMPEG() { // encoders differ by a frame or two in what they count
+		least -= 2 * mostMPEGSamples
 	} else if r.file.isOgg() { // some encoders state a few packets too many
 		least -= r.SampleRate / 4
 	}
@@ -213,6 +265,8 @@ func (r *Reader) checkLength() error {
 			errTruncated, r.seconds(r.position), r.seconds(r.statedFrames))
 	case r.position == 0:
 		return errNoSound
+	case r.pipe != nil && r.pipe.hasMore():
+		return errors.New("the stream goes on past the length that its header states: save it to a file first")
 	}
 	return nil
 }
