@@ -29,6 +29,8 @@ const (
 	leastContourMatch = 0.3
 	// A speed closer to 1 than this is left for the path to follow.
 	negligibleSpeed = 1e-4
+	// A guess at the speed is not this far out if the waveforms really match.
+	steepestSlope = 0.1
 )
 
 // Result is how a test lies against its reference.
@@ -150,7 +152,8 @@ func matchOpenings(reference *Reel, test []float32, testRate int) openingMatch {
 func (m openingMatch) follow(reference *Reel, polarity float32) openingMatch {
 	follower := newFollower(reference, m.guide, m.delay, polarity)
 	track := newTrack(follower.follow(0, reference.end()/guideRate+1))
-	if len(track.Runs) == 0 {
+	// Frames that all match at one place in the test would give it a speed of nothing.
+	if len(track.Runs) == 0 || !(math.Abs(track.Slope()) <= steepestSlope) {
 		return m
 	}
 	m.polarity, m.placedShare = polarity, float64(track.points())/float64(follower.sounding)

@@ -1,7 +1,6 @@
 package align
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -31,6 +30,7 @@ type follower struct {
 	reference, test *Reel
 	polarity        float32 // 1, or -1 for a test that is inverted
 	delay           float64 // of the last frame placed, in samples
+	started         bool    // some frame has been placed
 	// sounding counts the frames of the reference that could have been placed.
 	sounding int
 
@@ -50,29 +50,37 @@ func newFollower(reference, test *Reel, delay int, polarity float32) *follower {
 func (f *follower) follow(from, stretches int) []Point {
 	const stretchSamples = stretchHops * contourHop
 	delays := stretchDelays(f.reference, f.test, from, stretches, int(f.delay))
-	var points []Point
+	candidates, first := paths{{peak: peak{delay: f.delay}}}, int(f.delay)
 	for position := from; position < from+stretches*stretchSamples && f.reference.Holds(position, position+pointFrame); position += pointHop {
 		// A gap may lie anywhere in a stretch, so its neighbours' delays are tried too.
 		stretch := (position - from) / stretchSamples
-		guesses := []int{int(f.delay)}
-		for _, delay := range delays[max(0, stretch-1):min(stretches, stretch+2)] {
+		guesses := []int{int(candidates.cheapest().delay)}
+		for _, delay := range append([]int{first}, delays[max(0, stretch-1):min(stretches, stretch+2)]...) {
 			if !slices.ContainsFunc(guesses, func(guess int) bool { return max(guess-delay, delay-guess) < pointReach/2 }) {
 				guesses = append(guesses, delay)
 			}
 		}
-		if best := f.place(position, guesses); best.match >= leastPointMatch {
-			f.delay = best.delay
-			points = append(points, Point{float64(position+pointFrame/2) / guideRate, best.delay / guideRate, best.match})
+		peaks := f.peaksAt(position, guesses)
+		if !slices.ContainsFunc(peaks, func(p peak) bool { return p.match >= leastPointMatch }) {
+			continue
 		}
+		// The first frame may lie at any delay, as the contours give only a rough one.
+		step := 0.0
+		if f.started {
+			step = stepCost
+		}
+		candidates, f.started = candidates.extend(float64(position+pointFrame/2)/guideRate, peaks, step), true
 	}
-	return points
+	best := candidates.cheapest()
+	f.delay = best.delay
+	return best.points()
 }
 
 type peak struct{ delay, match float64 }
 
-// place picks, of the peaks that are nearly the best, the nearest to the last delay: a tone matches at every period.
-func (f *follower) place(position int, guesses []int) peak {
-	const faintestEnergy, slack = 1e-9, 0.004
+// peaksAt returns the delays near some guesses at which the frame at a position matches.
+func (f *follower) peaksAt(position int, guesses []int) (peaks []peak) {
+	const faintestEnergy = 1e-9
 	frame := differences(f.reference.Read(f.frame, position))
 	energy := 0.0
 	for i, weight := range f.window {
@@ -80,19 +88,13 @@ func (f *follower) place(position int, guesses []int) peak {
 		frame[i] *= weight * f.polarity
 	}
 	if energy < faintestEnergy || !f.test.Holds(position+guesses[0], position+guesses[0]+pointFrame) && len(guesses) == 1 {
-		return peak{}
+		return nil
 	}
 	f.sounding++
-	var peaks []peak
 	for _, guess := range guesses {
 		peaks = f.appendPeaks(peaks, frame, energy, position, guess)
 	}
-	if len(peaks) == 0 {
-		return peak{}
-	}
-	best := slices.MaxFunc(peaks, func(a, b peak) int { return cmp.Compare(a.match, b.match) })
-	peaks = slices.DeleteFunc(peaks, func(p peak) bool { return 1-p.match > 2*(1-best.match)+slack })
-	return slices.MinFunc(peaks, func(a, b peak) int { return cmp.Compare(math.Abs(a.delay-f.delay), math.Abs(b.delay-f.delay)) })
+	return peaks
 }
 
 // appendPeaks finds the peaks of the normalised correlation of a windowed frame with the test, around a guess at the delay.
