@@ -58,6 +58,9 @@ func (g *Grades) compare(ctx context.Context, take, reference *survey, options O
 	if err := c.run(ctx, take, reference, shared, options.Progress); err != nil {
 		return err
 	}
+	if err := g.noteChangingDelay(ctx, take, reference, shared); err != nil {
+		return err
+	}
 	var overall dsp.WeightedMean
 	for _, channel := range c.hasqi {
 		if channel.Weight > 0 {

@@ -2,6 +2,7 @@ package grade
 
 import (
 	"math"
+	"slices"
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
@@ -49,27 +50,57 @@ func findDelay(take, reference *survey) (seconds, likeness float64) {
 	if len(x) == 0 || len(y) == 0 {
 		return 0, 0
 	}
+	fade := min(openingRateHz, len(x), len(y)) / 20
 	fft := dsp.NewFFT(dsp.NextPowerOfTwo(max(len(x)+len(y), 64)))
 	spectra := audio.New(0, 4, fft.Bins()).Channels
 	xRe, xIm, re, im := spectra[0], spectra[1], spectra[2], spectra[3]
-	fft.Forward(xRe, xIm, x, nil)
-	fft.Forward(re, im, y, nil)
+	fft.Forward(xRe, xIm, faded(x, fade), nil)
+	fft.Forward(re, im, faded(y, fade), nil)
 	for k := range re {
 		re[k], im[k] = xRe[k]*re[k]+xIm[k]*im[k], xRe[k]*im[k]-xIm[k]*re[k]
 	}
-	sums := make([]float32, fft.Size())
+	// The right delay matches both the sound as it is and its whitened form.
+	sums, whitened := make([]float32, fft.Size()), make([]float32, fft.Size())
 	fft.Inverse(sums, re, im)
+	whiten(re, im)
+	fft.Inverse(whitened, re, im)
 
 	leastOverlap, best, greatest := min(len(x), len(y))/2, 0, 0.0
 	for lag := leastOverlap - len(x); lag <= len(y)-leastOverlap; lag++ {
-		if sum := math.Abs(float64(sums[lag&(len(sums)-1)])); sum > greatest {
+		at := lag & (len(sums) - 1)
+		if sum := math.Abs(float64(sums[at]) * float64(whitened[at])); sum > greatest {
 			best, greatest = lag, sum
 		}
 	}
 	from, to := max(0, -best), min(len(x), len(y)-best)
 	x, y = x[from:to], y[from+best:to+best]
-	likeness = greatest / math.Sqrt(float64(dsp.Dot(x, x))*float64(dsp.Dot(y, y))+1e-60)
+	likeness = math.Abs(float64(dsp.Dot(x, y))) / math.Sqrt(float64(dsp.Dot(x, x))*float64(dsp.Dot(y, y))+1e-60)
 	return float64(best)/openingRateHz + take.opening.startSeconds - reference.opening.startSeconds, likeness
+}
+
+// whiten evens out a cross-spectrum, as the phase transform does (Knapp and Carter, 1976). A few strong
+// partials match at many delays; the notes' starts, which are faint but broad, match at one.
+func whiten(re, im []float32) {
+	// What lies this far under the mean is the two recordings' noise, and is not raised further.
+	const floorOfMean = 1e-3
+	magnitudes := make([]float64, len(re))
+	for k := range magnitudes {
+		magnitudes[k] = math.Hypot(float64(re[k]), float64(im[k]))
+	}
+	floor := floorOfMean*dsp.Mean(magnitudes) + 1e-30
+	for k, magnitude := range magnitudes {
+		re[k], im[k] = float32(float64(re[k])/(magnitude+floor)), float32(float64(im[k])/(magnitude+floor))
+	}
+}
+
+// faded returns a signal with its ends faded, since the cuts of two files would match like notes' starts.
+func faded(signal []float32, fadeSamples int) []float32 {
+	signal = slices.Clone(signal)
+	for i, gain := range dsp.Hann(2 * fadeSamples)[:fadeSamples] {
+		signal[i] *= gain
+		signal[len(signal)-1-i] *= gain
+	}
+	return signal
 }
 
 // slopes takes out a DC offset and tilts the bass down, which would otherwise match a cycle away.
