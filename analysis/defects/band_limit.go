@@ -10,9 +10,15 @@ import (
 
 const (
 	// A cut-off is a fall of cliffDB within cliffWidth of its frequency, after which nothing comes back.
-	// That is over 100 dB an octave, which no instrument or tone control has.
+	// That is over 100 dB an octave, which no tone control has.
 	cliffDB    = 20
 	cliffWidth = 0.1
+
+	// Up to this frequency an instrument has cliffs of its own: above a singer's formant, or a note's last partial.
+	// A cut-off there must be deeper, and deeper still if what lies above it is not a flat floor of noise.
+	highestNaturalCliffHz         = 10_000
+	lowCliffToFloorDB, lowCliffDB = 30, 50
+	flatFloorDB                   = 6
 
 	lowestCutOffHz = 3000
 	// Every converter cuts off above this share of the sample rate.
@@ -40,6 +46,14 @@ func newBandLimitDetector(channel *scan.Channel) detector {
 	return d
 }
 
+// isDeepCliff measures the fall from the valleys between the partials, which a filter cuts off too.
+func isDeepCliff(levelsDB []float64, bin, width int) bool {
+	above := levelsDB[min(bin+width, len(levelsDB)-2):]
+	highestAboveDB := dsp.Quantile(above, 0.97)
+	fallDB := dsp.Quantile(levelsDB[bin-2*width:bin], 0.2) - highestAboveDB
+	return fallDB >= lowCliffDB || fallDB >= lowCliffToFloorDB && highestAboveDB-dsp.Quantile(above, 0.25) <= flatFloorDB
+}
+
 func (d *bandLimitDetector) defects(whole *scan.Recording) []Defect {
 	// Rounding to 32-bit floats and the window's leakage lie under this; a cliff down there is not heard.
 	const faintestBinDB = -125
@@ -60,7 +74,7 @@ func (d *bandLimitDetector) defects(whole *scan.Recording) []Defect {
 		// Medians, because the top of a cliff is broad: the last partial of a tone is none.
 		topDB := min(dsp.Median(levelsDB[bin-width:bin]), dsp.Median(levelsDB[bin-width/4:bin+1]), dsp.Median(levelsDB[bin/2:bin]))
 		fallDB := topDB - dsp.Quantile(levelsDB[min(bin+width, len(levelsDB)-2):], 0.97)
-		if fallDB >= cliffDB && topDB >= faintestBinDB && levelsDB[bin] >= dsp.Median(levelsDB[bin-width:bin])-cliffDB/2 {
+		if fallDB >= cliffDB && (float64(bin)*binHz > highestNaturalCliffHz || isDeepCliff(levelsDB, bin, width)) && topDB >= faintestBinDB && levelsDB[bin] >= dsp.Median(levelsDB[bin-width:bin])-cliffDB/2 {
 			cutOff, deepestDB = bin, max(deepestDB, fallDB)
 		}
 	}

@@ -13,7 +13,9 @@ import (
 )
 
 const (
-	clickCellSeconds = 0.0005
+	// A longer disturbance is a noise burst.
+	longestClickSeconds = 0.002
+	clickCellSeconds    = 0.0005
 	// A click stands alone for this long on either side: longer than the period of a bass note or a
 	// voice, whose waveforms have a sharp edge in every cycle.
 	clickContextSeconds = 0.03
@@ -30,6 +32,8 @@ const (
 	// The start of a note can look much like a spike, but the note goes on to jump as far. So a spike's size
 	// against the largest jump after it must be this many times the share that it leaves unexplained.
 	spikeJump = 25
+	// A note starts where the sound becomes this many times as loud.
+	noteRise = 4
 	// Any other click could be percussion, or a note that starts at once. Its prediction error must
 	// stand out further, and it must jump this many times as far as anything after it.
 	clickJump       = 1.5
@@ -54,10 +58,11 @@ type clickDetector struct {
 	// Doubtful clicks count only if the channel has no such hits, of which these are the largest sizes.
 	found, doubtful events
 	hits            [recurringHits]float64
+	disturbances    *scan.DisturbanceFinder
 }
 
 func newClickDetector(channel *scan.Channel) detector {
-	d := &clickDetector{channel: channel, cell: max(channel.Count(clickCellSeconds), 8)}
+	d := &clickDetector{channel: channel, cell: max(channel.Count(clickCellSeconds), 8), disturbances: channel.Disturbances()}
 	d.context = channel.Count(clickContextSeconds) / d.cell
 	channel.Windows(16*d.context*d.cell, (d.context+1)*d.cell, d.search)
 	return d
@@ -118,8 +123,10 @@ func (d *clickDetector) judge(samples []float32, suspect, origin int) {
 	laterJump := largestJump(samples[at+reach:])
 	// After a click the sound is as it was. After a hit it is louder.
 	alone := broad / max(1, rise(x, at-reach, at+reach), rise(errs, at-reach, at+reach+predictorOrder))
+	// A sampled note may start with a spike, which the note itself then covers.
+	startsNote := rise(x, at-reach, at+reach) >= noteRise && scan.PeakOf(x[at+reach:]) > spike
 	switch {
-	case asSpike >= spikeShare && spike >= spikeJump*(1-asSpike)*laterJump &&
+	case !startsNote && asSpike >= spikeShare && spike >= spikeJump*(1-asSpike)*laterJump &&
 		prominence(predictor.Spikes(errs), at-predictorOrder, at+predictorOrder+1) >= spikeProminence:
 		d.add(&d.found, origin+at, spike, max(spikeWeight, broad))
 	case alone >= 2*clickProminence && size >= clickJump*laterJump:
@@ -186,12 +193,27 @@ func largestExcursion(x []float32, from, to, reach int) (at int, size float64) {
 	return at, min(size, 2*math.Abs(float64(x[at])-level))
 }
 
+// addDisturbances takes the short ones for clicks, and drops the clicks that are only the edges of longer ones.
+func (d *clickDetector) addDisturbances() {
+	var clicks, bursts events
+	for _, disturbance := range d.disturbances.Found() {
+		if from, to := d.channel.Seconds(disturbance.From), d.channel.Seconds(disturbance.To); to-from > longestClickSeconds {
+			bursts.add(disturbance.RMS, Defect{StartSeconds: from, EndSeconds: to})
+		} else {
+			d.add(&clicks, disturbance.From, disturbance.Peak, disturbance.Prominence)
+		}
+	}
+	d.found = slices.DeleteFunc(d.found, func(click event) bool { return bursts.overlaps(click.Defect) })
+	d.found.addApart(clicks)
+}
+
 func (d *clickDetector) defects(whole *scan.Recording) []Defect {
 	for _, click := range d.doubtful {
 		if dsp.DBToAmplitude(click.Size) > 2*d.hits[0] {
 			d.found.add(click.weight, click.Defect)
 		}
 	}
+	d.addDisturbances()
 	found := d.found.list(leastClickWeightOfPeak * whole.Peak())
 	if c := d.channel; c.Wild > 0 {
 		found = append(found, Defect{

@@ -13,6 +13,7 @@ const (
 	smallestOffsetOfPeak  = 0.015
 	smallestOffsetOfQuiet = 3
 	smallestOffset        = 0.001 // of full scale
+	offsetStandardErrors  = 3
 )
 
 // offsetDetector finds a constant in a channel.
@@ -26,14 +27,23 @@ func newOffsetDetector(channel *scan.Channel) detector {
 }
 
 func (d offsetDetector) defects(whole *scan.Recording) []Defect {
-	const standardErrors = 3
 	measured := d.levels.Offset()
 	offset := measured.Value
-	if math.Abs(offset) < max(smallestOffset, standardErrors*measured.StandardError, min(smallestOffsetOfPeak*whole.Peak(), smallestOffsetOfQuiet*measured.QuietRMS)) {
+	if math.Abs(offset) < max(smallestOffset, offsetStandardErrors*measured.StandardError, min(smallestOffsetOfPeak*whole.Peak(), smallestOffsetOfQuiet*measured.QuietRMS)) {
+		return nil
+	}
+	// With no quiet moments, a lopsided note can pass for an offset. But it is not there from start to end.
+	if levels := *d.levels; lacksOffset(levels[:len(levels)/2], offset) || lacksOffset(levels[len(levels)/2:], offset) {
 		return nil
 	}
 	return lasting(whole, Defect{
 		Kind: DCOffset, Channel: d.channel.Number, Size: 100 * offset, Unit: "%",
 		Message: fmt.Sprintf("DC offset of %+.2f%% of full scale (%.0f dBFS)", 100*offset, dsp.AmplitudeToDB(math.Abs(offset))),
 	})
+}
+
+// lacksOffset says whether a part of the recording clearly has less than half of an offset.
+func lacksOffset(part scan.Levels, offset float64) bool {
+	measured := part.Offset()
+	return measured != scan.Offset{} && measured.Value/offset < 0.5 && math.Abs(measured.Value-offset) > offsetStandardErrors*measured.StandardError
 }

@@ -75,6 +75,23 @@ func (e *events) add(weight float64, defect Defect) {
 	}
 }
 
+// overlaps says whether a defect lies at the same time as one of the events.
+func (e events) overlaps(defect Defect) bool {
+	const slackSeconds = 0.002
+	return slices.ContainsFunc(e, func(other event) bool {
+		return other.StartSeconds <= defect.EndSeconds+slackSeconds && other.EndSeconds >= defect.StartSeconds-slackSeconds
+	})
+}
+
+// addApart adds the events of a second method that the first has not found.
+func (e *events) addApart(others events) {
+	for _, other := range others {
+		if !e.overlaps(other.Defect) {
+			e.add(other.weight, other.Defect)
+		}
+	}
+}
+
 func (e *events) rank() {
 	slices.SortStableFunc(*e, func(a, b event) int { return cmp.Compare(b.weight, a.weight) })
 }

@@ -28,19 +28,25 @@ type dropoutDetector struct {
 	short, long events
 	longCount   int
 	longSeconds float64
+	dips        *dipFinder
 }
 
 func newDropoutDetector(channel *scan.Channel) detector {
-	d := &dropoutDetector{channel: channel}
+	d := &dropoutDetector{channel: channel, dips: newDipFinder(channel)}
 	channel.Holes(d.judge)
 	return d
 }
 
+// resumes says whether the sound is cut off at a hole, and comes back at about the same level.
+func resumes(hole scan.Hole) bool {
+	return hole.Before.Abrupt && hole.After.Abrupt &&
+		max(hole.Before.RMS, hole.After.RMS) <= dropoutLevelFactor*min(hole.Before.RMS, hole.After.RMS)
+}
+
 func (d *dropoutDetector) judge(hole scan.Hole) {
 	seconds := d.channel.Seconds(hole.To - hole.From)
-	quieter, louder := min(hole.Before.RMS, hole.After.RMS), max(hole.Before.RMS, hole.After.RMS)
-	if !hole.Before.Abrupt || !hole.After.Abrupt || seconds >= longestDropoutSeconds ||
-		quieter < faintestCutRMS || louder > dropoutLevelFactor*quieter {
+	quieter := min(hole.Before.RMS, hole.After.RMS)
+	if !resumes(hole) || seconds >= longestDropoutSeconds || quieter < faintestCutRMS {
 		return
 	}
 	if !hole.Before.Exact && (seconds < shortestFaintDropoutSeconds || quieter < quietestFaintDropoutOfPeak*d.channel.Peak) {
@@ -64,5 +70,6 @@ func (d *dropoutDetector) defects(whole *scan.Recording) []Defect {
 	if d.longCount < fewestRests || d.longSeconds < restShare*whole.Seconds() {
 		d.short = append(d.short, d.long...)
 	}
+	d.short.addApart(d.dips.dropouts())
 	return d.short.list(0)
 }

@@ -56,6 +56,10 @@ func newHumDetector(channel *scan.Channel) detector {
 	return d
 }
 
+func (d *humDetector) abstention(whole *scan.Recording) Abstention {
+	return tooShort(Hum, whole, scan.ShortestLineSeconds)
+}
+
 func (d *humDetector) defects(whole *scan.Recording) []Defect {
 	var found []Defect
 	peakDB := dsp.AmplitudeToDB(whole.Peak())

@@ -20,12 +20,12 @@ func ParseRIAAModel(text []byte) (RIAAModel, error) {
 // riaaDetector finds music that came off a record with no phono stage: thin in the bass and harsh in the treble.
 type riaaDetector struct {
 	model *riaa.Model
-	meter *riaa.Meter
+	meter *riaa.Meter // nil where the sample rate is too low
 }
 
 func startRIAADetector(recording *scan.Recording, options Options) []detector {
 	if recording.Rate < riaa.LowestSampleRate {
-		return nil
+		return []detector{riaaDetector{}}
 	}
 	model := cmp.Or(options.RIAA.model, riaa.Shipped())
 	meter := riaa.NewMeter(recording.Rate, model.Features)
@@ -33,8 +33,28 @@ func startRIAADetector(recording *scan.Recording, options Options) []detector {
 	return []detector{riaaDetector{model, meter}}
 }
 
+// judge takes a user's own model at its word, since it may have been trained on just such sound.
+func (d riaaDetector) judge() (missing bool, doubt string) {
+	switch {
+	case d.meter == nil:
+		return false, fmt.Sprintf("it needs a sample rate of %d Hz or more", riaa.LowestSampleRate)
+	case !d.meter.HeardMusic():
+		return false, "it needs 4 s of sound that is not noise or test tones"
+	case !d.model.Missing(d.meter):
+		return false, ""
+	case d.model == riaa.Shipped():
+		doubt = riaa.Doubt(d.meter)
+	}
+	return doubt == "", doubt
+}
+
+func (d riaaDetector) abstention(*scan.Recording) Abstention {
+	_, doubt := d.judge()
+	return Abstention{MissingRIAA, doubt}
+}
+
 func (d riaaDetector) defects(whole *scan.Recording) []Defect {
-	if !d.meter.HeardMusic() || !d.model.Missing(d.meter) {
+	if missing, _ := d.judge(); !missing {
 		return nil
 	}
 	trebleDB := d.meter.TrebleDB()

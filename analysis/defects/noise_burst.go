@@ -37,10 +37,12 @@ type burstDetector struct {
 	dropped int         // cells before recent
 	rise    int         // the first whole cell of what may be a burst, or -1
 	found   events
+	// brief finds the bursts that are too short for the cells to show.
+	brief *scan.DisturbanceFinder
 }
 
 func newBurstDetector(channel *scan.Channel) detector {
-	d := &burstDetector{channel: channel, cell: max(channel.Count(burstCellSeconds), 48), rise: -1}
+	d := &burstDetector{channel: channel, cell: max(channel.Count(burstCellSeconds), 48), rise: -1, brief: channel.Disturbances()}
 	channel.Windows(d.cell, 3, func(w scan.Window) {
 		if w.To-w.From == d.cell {
 			d.next(measureBurstCell(w.Samples[:w.To]))
@@ -127,14 +129,23 @@ func (d *burstDetector) judge(from, to int) {
 	if !(max(decay, 1/decay) <= burstSteadiness && density >= leastDensity && breadth >= leastBreadth && breadth <= greatestBreadth) {
 		return
 	}
-	levelDB := scan.DB(sum.third / samples / whiteGain)
-	start := d.channel.Seconds((d.dropped+from)*d.cell - d.cell/2)
-	d.found.add(levelDB, Defect{
+	d.add(&d.found, d.channel.Seconds((d.dropped+from)*d.cell-d.cell/2), seconds, scan.DB(sum.third/samples/whiteGain))
+}
+
+func (d *burstDetector) add(list *events, start, seconds, levelDB float64) {
+	list.add(levelDB, Defect{
 		Kind: NoiseBurst, Channel: d.channel.Number, Size: levelDB, Unit: "dBFS", StartSeconds: start, EndSeconds: start + seconds,
 		Message: fmt.Sprintf("burst of noise at %.0f dBFS for %.0f ms", levelDB, 1000*seconds),
 	})
 }
 
 func (d *burstDetector) defects(whole *scan.Recording) []Defect {
+	var brief events
+	for _, disturbance := range d.brief.Found() {
+		if seconds := d.channel.Seconds(disturbance.To - disturbance.From); seconds > longestClickSeconds {
+			d.add(&brief, d.channel.Seconds(disturbance.From), seconds, dsp.AmplitudeToDB(disturbance.RMS))
+		}
+	}
+	d.found.addApart(brief)
 	return d.found.list(dsp.AmplitudeToDB(max(smallestBurstRMS, smallestBurstOfPeak*whole.Peak())))
 }

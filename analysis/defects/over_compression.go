@@ -13,8 +13,10 @@ const (
 	compressedCrestDB = 10
 	// and the middle 80% of its peaks lie within this of one another,
 	pinnedPeaksDB = 1.0
-	// while its rms moves by more than the peaks do and by at least this, as that of a test tone does not.
+	// while its rms moves by at least this, as that of a test tone does not,
 	leastMovementDB = 0.4
+	// and by this many times as much as the peaks. In a held note the two move together.
+	leastMovementOfPeaks = 1.75
 
 	shortestCompressedSeconds = 3
 )
@@ -29,6 +31,10 @@ func newCompressionDetector(channel *scan.Channel) detector {
 	return compressionDetector{channel, channel.Levels()}
 }
 
+func (d compressionDetector) abstention(whole *scan.Recording) Abstention {
+	return tooShort(OverCompression, whole, shortestCompressedSeconds)
+}
+
 func (d compressionDetector) defects(whole *scan.Recording) []Defect {
 	medianRMS := d.levels.RMS(0.5)
 	loud := slices.DeleteFunc(slices.Clone(*d.levels), func(level scan.Level) bool { return float64(level.RMS) < max(medianRMS, silentRMS) })
@@ -39,7 +45,7 @@ func (d compressionDetector) defects(whole *scan.Recording) []Defect {
 	rmsDB := scan.Column(loud, func(level scan.Level) float64 { return dsp.AmplitudeToDB(float64(level.RMS)) })
 	spread := func(values []float64) float64 { return dsp.Quantile(values, 0.9) - dsp.Quantile(values, 0.1) }
 	crestDB := dsp.Median(peaksDB) - dsp.Median(rmsDB)
-	if crestDB > compressedCrestDB || spread(peaksDB) > pinnedPeaksDB || spread(rmsDB) < max(leastMovementDB, spread(peaksDB)) {
+	if crestDB > compressedCrestDB || spread(peaksDB) > pinnedPeaksDB || spread(rmsDB) < max(leastMovementDB, leastMovementOfPeaks*spread(peaksDB)) {
 		return nil
 	}
 	return lasting(whole, Defect{

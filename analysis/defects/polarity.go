@@ -34,6 +34,8 @@ type polarityDetector struct {
 	earlier  [][2]float32 // each bin's power in the last two frames
 	// Sums of the votes, of their squares and of their weights.
 	votes, squares, weights float64
+	// lowestFrame is the most negative sum of one frame's votes. One onset can be out of phase by chance.
+	lowestFrame float64
 }
 
 func newPolarityDetector(pair *scan.Pair) detector {
@@ -50,6 +52,7 @@ func newPolarityDetector(pair *scan.Pair) detector {
 
 func (d *polarityDetector) vote(left, right []float32) {
 	const silentPower = 1e-12
+	votesBefore := d.votes
 	d.fft.Forward(d.re[0], d.im[0], left, d.window)
 	d.fft.Forward(d.re[1], d.im[1], right, d.window)
 	for bin := d.firstBin; bin < len(d.earlier); bin++ {
@@ -65,6 +68,7 @@ func (d *polarityDetector) vote(left, right []float32) {
 		vote := weight * float64((leftRe*rightRe+leftIm*rightIm)/power)
 		d.votes, d.squares, d.weights = d.votes+vote, d.squares+vote*vote, d.weights+weight
 	}
+	d.lowestFrame = min(d.lowestFrame, d.votes-votesBefore)
 }
 
 func (d *polarityDetector) defects(whole *scan.Recording) []Defect {
@@ -72,7 +76,7 @@ func (d *polarityDetector) defects(whole *scan.Recording) []Defect {
 	chance := onsetStandardErrors * math.Sqrt(2*d.squares)
 	correlation, where := d.moments.Correlation(), ""
 	if correlation > surelyInvertedCorrelation {
-		if d.votes >= min(invertedOnsetCorrelation*d.weights, -chance) {
+		if d.votes-d.lowestFrame >= min(invertedOnsetCorrelation*d.weights, -chance) {
 			return nil
 		}
 		correlation, where = d.votes/d.weights, " where sounds begin"

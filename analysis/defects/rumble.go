@@ -53,6 +53,16 @@ func newRumbleDetector(channel *scan.Channel) detector {
 	return d
 }
 
+// pausesBelow says whether the whole sound often falls well under a level. Drums fill the band in every second, but rest between hits.
+func (d *rumbleDetector) pausesBelow(levelDB float64) bool {
+	const fluctuationDB = 8 // of narrow-band noise, over a tenth of a second
+	offset := d.levels.Offset().Value
+	powers := scan.Column(*d.levels, func(level scan.Level) float64 {
+		return math.Pow(float64(level.RMS), 2) + math.Pow(float64(level.Mean)-offset, 2)
+	})
+	return scan.DB(dsp.Quantile(powers, 2*rumbleFloorShare)) < levelDB-fluctuationDB
+}
+
 func (d *rumbleDetector) defects(whole *scan.Recording) []Defect {
 	if len(d.levelsDB) == 0 {
 		return nil
@@ -61,7 +71,7 @@ func (d *rumbleDetector) defects(whole *scan.Recording) []Defect {
 	quietDB, peakDB := dsp.AmplitudeToDB(d.levels.RMS(rumbleFloorShare)), dsp.AmplitudeToDB(whole.Peak())
 	broad := dsp.Quantile(d.broadDB, rumbleFloorShare) >= peakDB+broadRumbleOfPeakDB
 	narrow := floorDB >= min(peakDB+narrowRumbleOfPeakDB, quietDB+baredRumbleOfPowerDB) && levelDB <= floorDB+rumbleSteadinessDB
-	if !broad && !narrow || floorDB < max(faintestRumbleDBFS, quietDB+faintestRumbleOfPowerDB) {
+	if !broad && !narrow || d.pausesBelow(floorDB) || floorDB < max(faintestRumbleDBFS, quietDB+faintestRumbleOfPowerDB) {
 		return nil
 	}
 	return lasting(whole, Defect{

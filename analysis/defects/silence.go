@@ -11,6 +11,8 @@ const (
 	silentRMS = 0.0001 // -80 dBFS
 	// A channel this far under the recording's peak is dead.
 	deadChannelShare = 0.001
+	// A sampler or a noise gate ends a note once it has died away to about this.
+	faintestStopOfPeak = 0.02
 	// Silence that the sound fades into is a pause, up to these lengths.
 	longestPauseSeconds  = 5.0
 	longestMarginSeconds = 10.0 // before the first sound and after the last
@@ -21,6 +23,8 @@ type silenceDetector struct {
 	channel *scan.Channel
 	levels  *scan.Levels
 	found   events
+	// stops are the cuts after which the sound does not resume as it was. Their weight is the rms that was cut.
+	stops events
 }
 
 func newSilenceDetector(channel *scan.Channel) detector {
@@ -28,17 +32,21 @@ func newSilenceDetector(channel *scan.Channel) detector {
 	channel.Holes(func(hole scan.Hole) {
 		from, to := channel.Seconds(hole.From), channel.Seconds(hole.To)
 		if to-from >= longestDropoutSeconds && hole.Before.Abrupt && hole.Before.RMS >= faintestCutRMS && (hole.After.Abrupt || !hole.Endless) {
-			d.add(from, to, "cut to silence for %.1f s")
+			if cut := d.silence(from, to, "cut to silence for %.1f s"); resumes(hole) {
+				d.found.add(cut.Size, cut)
+			} else {
+				d.stops.add(hole.Before.RMS, cut)
+			}
 		}
 	})
 	return d
 }
 
-func (d *silenceDetector) add(from, to float64, format string) {
-	d.found.add(to-from, Defect{
+func (d *silenceDetector) silence(from, to float64, format string) Defect {
+	return Defect{
 		Kind: Silence, Channel: d.channel.Number, StartSeconds: from, EndSeconds: to,
 		Size: to - from, Unit: "s", Message: fmt.Sprintf(format, to-from),
-	})
+	}
 }
 
 func (d *silenceDetector) defects(whole *scan.Recording) []Defect {
@@ -49,6 +57,11 @@ func (d *silenceDetector) defects(whole *scan.Recording) []Defect {
 	}
 	if !slices.ContainsFunc(*d.levels, func(level scan.Level) bool { return level.RMS > deadRMS }) {
 		return lasting(whole, dead)
+	}
+	for _, stop := range d.stops {
+		if stop.weight >= faintestStopOfPeak*d.channel.Peak {
+			d.found.add(stop.Size, stop.Defect)
+		}
 	}
 	d.addLongSilences(whole.Seconds())
 	return d.found.list(0)
@@ -67,7 +80,7 @@ func (d *silenceDetector) addLongSilences(totalSeconds float64) {
 		}
 		from, to := float64(first)*scan.LevelSeconds, min(float64(last)*scan.LevelSeconds, totalSeconds)
 		if to-from > longest && !slices.ContainsFunc(cuts, func(cut event) bool { return cut.StartSeconds < to && cut.EndSeconds > from }) {
-			d.add(from, to, "silence of %.1f s")
+			d.found.add(to-from, d.silence(from, to, "silence of %.1f s"))
 		}
 		first = last
 	}

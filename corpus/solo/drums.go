@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
+	"slices"
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
@@ -36,11 +37,16 @@ func playPattern(samples []string, voices int, random *rand.Rand) (audio.Buffer,
 	const hitChance, peak = 0.2, 0.7
 	pattern := audio.New(sampleRate, 2, pieceSeconds*sampleRate)
 	step := int((0.12 + 0.15*random.Float64()) * sampleRate)
-	for _, pick := range random.Perm(len(samples))[:voices] {
-		hit, err := readHit(samples[pick])
+	for _, pick := range random.Perm(len(samples)) {
+		hit, err := audiofile.Read(samples[pick])
 		if err != nil {
 			return pattern, err
 		}
+		if voices == 0 || slices.ContainsFunc(hit.Channels, isClipped) {
+			continue
+		}
+		voices--
+		prepareHit(hit)
 		pan := 0.3 + 0.4*random.Float32()
 		for at := step; at < pattern.Frames(); at += step {
 			if random.Float64() >= hitChance {
@@ -64,10 +70,23 @@ func playPattern(samples []string, voices int, random *rand.Rand) (audio.Buffer,
 	return pattern, nil
 }
 
-// readHit gives a sample a release, as a sampler does, so that its end is no cut.
-func readHit(path string) (audio.Buffer, error) {
+// isClipped is true where three samples in a row lie at the peak. Such a hit is not clean.
+func isClipped(channel []float32) bool {
+	const atPeak, clippedRun = 0.9995, 3
+	ceiling, run := atPeak*dsp.Peak(channel), 0
+	for _, sample := range channel {
+		if run++; dsp.Abs(sample) < ceiling {
+			run = 0
+		} else if run == clippedRun {
+			return true
+		}
+	}
+	return false
+}
+
+// prepareHit converts a sample to sampleRate and gives it a release, as a sampler does, so that its end is no cut.
+func prepareHit(hit audio.Buffer) {
 	const releaseFrames = sampleRate / 50
-	hit, err := audiofile.Read(path)
 	for c, channel := range hit.Channels {
 		channel = dsp.Resample(channel, hit.SampleRate, sampleRate)
 		release := min(releaseFrames, len(channel)/2)
@@ -76,5 +95,4 @@ func readHit(path string) (audio.Buffer, error) {
 		}
 		hit.Channels[c] = channel
 	}
-	return hit, err
 }

@@ -24,10 +24,13 @@ var families = []struct {
 
 // sampledInstruments has FluidSynth play one piece on each program of the Fluid sound font. Half are dry.
 func sampledInstruments(folder string) (recordings []recording, _ error) {
-	const programsInFamily = 8
+	const programsInFamily, contrabass = 8, 44
 	font := filepath.Join(folder, "fluid-soundfont-gm", "FluidR3_GM.sf2")
 	for program := range programsInFamily * len(families) {
 		family := families[program/programsInFamily]
+		if program+1 == contrabass { // whose samples end below the other strings' range
+			family.lowestNote = 28
+		}
 		name := fmt.Sprintf("program-%03d.wav", program+1)
 		recordings = append(recordings, recording{"fluid-" + family.name, name, func(path string) error {
 			random := seededBy(name)

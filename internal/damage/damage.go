@@ -102,6 +102,37 @@ func Burst(clean audio.Buffer, atSeconds, seconds, levelDB float64, random *rand
 	})
 }
 
+// Garble replaces a stretch with noise that reaches the recording's peak, as a damaged buffer does.
+func Garble(clean audio.Buffer, atSeconds, seconds float64, random *rand.Rand) audio.Buffer {
+	peak := clean.Peak()
+	return mapChannels(clean, func(channel []float32) {
+		for i := frameAt(clean, atSeconds); i < frameAt(clean, atSeconds+seconds); i++ {
+			channel[i] = float32(peak * (2*random.Float64() - 1))
+		}
+	})
+}
+
+// Dip lowers all above a frequency by depthDB for a stretch, with slopes of 10 ms outside it, as a tape does that lifts from its head.
+func Dip(clean audio.Buffer, atSeconds, seconds, aboveHz, depthDB float64) audio.Buffer {
+	const slopeSeconds, settleSeconds = 0.01, 0.02
+	from, to := frameAt(clean, atSeconds-slopeSeconds), frameAt(clean, atSeconds+seconds+slopeSeconds)
+	slope, settle := float64(frameAt(clean, slopeSeconds)), frameAt(clean, settleSeconds)
+	return mapChannels(clean, func(channel []float32) {
+		// Filtered both ways, the bass keeps its phase, so the rest is the treble.
+		bass := slices.Clone(channel[from-settle : to+settle])
+		for range 4 {
+			filter := dsp.LowPass(clean.SampleRate, aboveHz, dsp.ButterworthQ)
+			filter.Filter(bass)
+			slices.Reverse(bass)
+		}
+		for i := from; i < to; i++ {
+			gain := dsp.DBToAmplitude(-depthDB * min(1, float64(min(i-from, to-i))/slope))
+			low := bass[i-from+settle]
+			channel[i] = low + float32(gain)*(channel[i]-low)
+		}
+	})
+}
+
 // Rumble adds noise from 5 to 30 Hz whose rms is at levelDB.
 func Rumble(clean audio.Buffer, levelDB float64, random *rand.Rand) audio.Buffer {
 	noise := audio.New(clean.SampleRate, 1, clean.Frames())

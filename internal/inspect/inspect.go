@@ -33,7 +33,7 @@ func Files(ctx context.Context, paths []string, options Options) ([]Report, erro
 		own = reference.Defects
 	}
 	return inParallel(ctx, findAudio(paths), options.Progress, func(file found, advance func(float64)) Report {
-		report := Report{File: file.path, Defects: []defects.Defect{}}
+		report := Report{File: file.path, Defects: []defects.Defect{}, NotJudged: []defects.Abstention{}}
 		err := file.err
 		if err == nil {
 			err = report.inspect(ctx, file.path, options, advance)
@@ -70,6 +70,7 @@ func (r *Report) inspect(ctx context.Context, path string, options Options, adva
 	}
 	r.Frames, r.PeakDBFS = test.frames, finite(dsp.AmplitudeToDB(peak))
 	r.Defects = append(inspector.Finish(), comparison.Defects...)
+	r.NotJudged = inspector.Abstentions()
 	if options.Reference != "" {
 		r.Compared = &Compared{SpeedPercent: finite(comparison.SpeedPercent), Aligned: comparison.Aligned, Shared: []defects.Defect{}}
 	}

@@ -22,6 +22,8 @@ type Report struct {
 	// Compared is nil without a reference.
 	*Compared
 	Defects []defects.Defect `json:"defects"`
+	// NotJudged holds the kinds that this recording cannot show.
+	NotJudged []defects.Abstention `json:"not_judged"`
 	// Error says why the file could not be inspected.
 	Error string `json:"error,omitempty"`
 }
@@ -96,6 +98,9 @@ func (r Report) writeText(out io.Writer) {
 			channel = fmt.Sprint("channel ", defect.Channel)
 		}
 		fmt.Fprintf(out, "  %s\t%s\t%s\t%s\n", defect.Kind, r.when(defect), channel, defect.Message)
+	}
+	for _, abstention := range r.NotJudged {
+		fmt.Fprintf(out, "  Not judged: %s, as %s.\n", abstention.Kind, abstention.Reason)
 	}
 	if r.Compared != nil {
 		r.Compared.writeText(out)

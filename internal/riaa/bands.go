@@ -98,9 +98,10 @@ func isNoise(power []float32) bool {
 
 func (m *bandMeter) heardMusic() bool {
 	const musicalShare = 0.3
-	sounding := float64(m.kept.offered)
-	return sounding/m.binHz >= shortestMusicSeconds && float64(m.musical) >= musicalShare*sounding
+	return m.soundingSeconds() >= shortestMusicSeconds && float64(m.musical) >= musicalShare*float64(m.kept.offered)
 }
+
+func (m *bandMeter) soundingSeconds() float64 { return float64(m.kept.offered) / m.binHz }
 
 // split returns the power below 350 Hz, that above 2.8 kHz, and the total.
 func (m *bandMeter) split() (bass, treble, total float64) {

@@ -19,6 +19,12 @@ const (
 	abruptShare = 0.3
 	// The same beside exact zeros, where the end of a fade is not hidden by noise.
 	abruptExactShare = 0.15
+	// Just inside an abrupt edge the movement is already under this share of its context's. A drum's takes longer to die away.
+	edgeDepthShare = 1.0 / 25
+	// A sound is cut only if it was moving most of the time: its median movement over this long must be
+	// sustainedFactor times that in the hole. A pulse wave moves only at its edges, and a burst is soon over.
+	sustainedSeconds = 0.04
+	sustainedFactor  = 12
 )
 
 // Hole is a stretch in which a channel that was sounding stands still, at zero, at a held value or
@@ -38,6 +44,8 @@ type Edge struct {
 	Abrupt bool
 	// Exact is true where the hole holds one value, as only a digital fault does.
 	Exact bool
+	// Movement is the median size of the differences between neighbouring samples.
+	Movement float64
 }
 
 type holeFinder struct {
@@ -55,7 +63,7 @@ type holeFinder struct {
 func (c *Channel) Holes(visit func(Hole)) {
 	if c.holes == nil {
 		c.holes = &holeFinder{channel: c}
-		c.Windows(c.Count(0.2), c.Count(3*contextSeconds), c.holes.search)
+		c.Windows(c.Count(0.2), c.Count(sustainedSeconds+contextSeconds), c.holes.search)
 		c.sinks = append(c.sinks, c.holes)
 	}
 	c.holes.listeners = append(c.holes.listeners, visit)
@@ -78,7 +86,7 @@ func (f *holeFinder) search(w Window) {
 		if f.inside {
 			f.inside = false
 			f.open.To, f.open.After = w.Origin+i, f.edge(x, i-1, 1)
-			f.report(stirring / float64(movement))
+			f.report(stirring, movement)
 		}
 		movement += inertia * (step - movement)
 		lastMove, stirring = i, 0
@@ -91,16 +99,21 @@ func (f *holeFinder) write([]float32) {}
 func (f *holeFinder) flush() {
 	if f.inside {
 		f.open.To, f.open.Endless = f.end, true
-		f.report(f.stirring / float64(f.movement))
+		f.report(f.stirring, f.movement)
 	}
 }
 
-// report takes the sum of the open hole's movement, in units of the mean movement before it.
-func (f *holeFinder) report(stirring float64) {
-	if stirring <= depthShare*float64(f.open.To-f.open.From) {
-		for _, visit := range f.listeners {
-			visit(f.open)
-		}
+// report takes the sum of the open hole's movement, and the mean movement before it.
+func (f *holeFinder) report(stirring float64, movement float32) {
+	inside := stirring / float64(f.open.To-f.open.From)
+	if inside > depthShare*float64(movement) {
+		return
+	}
+	for _, edge := range []*Edge{&f.open.Before, &f.open.After} {
+		edge.Abrupt = edge.Abrupt && edge.Movement > sustainedFactor*inside
+	}
+	for _, visit := range f.listeners {
+		visit(f.open)
 	}
 }
 
@@ -136,5 +149,29 @@ func (f *holeFinder) edge(x []float32, rim, direction int) Edge {
 	}
 	jump := float64(dsp.Abs(x[rim+direction] - held))
 	edge.Abrupt = dsp.Median(steps) > 0 && (float64(dsp.Median(steps[:near])) >= share*dsp.Mean(steps) || jump >= abruptShare*edge.RMS)
+	inside := medianStep(x[min(rim, rim-direction*fewestHoleSamples) : max(rim, rim-direction*fewestHoleSamples)+1])
+	if edge.Abrupt = edge.Abrupt && inside <= edgeDepthShare*dsp.Mean(steps); edge.Abrupt {
+		beyond := max(0, min(len(x)-1, rim+direction*f.channel.Count(sustainedSeconds)))
+		edge.Movement = medianMovement(x[min(rim, beyond):max(rim, beyond)])
+	}
 	return edge
+}
+
+func medianStep(x []float32) float64 {
+	steps := make([]float32, len(x)-1)
+	for i := range steps {
+		steps[i] = dsp.Abs(x[i+1] - x[i])
+	}
+	return float64(dsp.Median(steps))
+}
+
+// medianMovement leaves out the runs of one value, which other holes nearby may be.
+func medianMovement(x []float32) float64 {
+	steps := make([]float32, 0, len(x))
+	for i := 2; i < len(x); i++ {
+		if x[i] != x[i-1] || x[i] != x[i-2] {
+			steps = append(steps, dsp.Abs(x[i]-x[i-1]))
+		}
+	}
+	return float64(dsp.Median(steps))
 }

@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	lineStretchSeconds  = 8
-	shortestLineSeconds = 1.5
+	lineStretchSeconds = 8
+	// ShortestLineSeconds is the least sound in which a line can be found.
+	ShortestLineSeconds = 1.5
 	// The signal is shifted down by the line's frequency and averaged over frames, which leaves a band of about ±5 Hz.
 	lineFrameSeconds = 0.2
 	lineHopSeconds   = 0.05
@@ -56,7 +57,7 @@ func TrackLine(tap *Tap, hz, toleranceHz float64) *LineTracker {
 	tap.Windows(size, size, func(w Window) {
 		// A short last stretch reaches back into the one before.
 		from := max(0, w.To-size)
-		if w.To-w.From >= tap.Count(shortestLineSeconds) {
+		if w.To-w.From >= tap.Count(ShortestLineSeconds) {
 			t.measure(w.Samples[from:w.To], w.Origin+from)
 		}
 	})

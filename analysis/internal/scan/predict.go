@@ -6,7 +6,16 @@ import "gonum.org/v1/gonum/floats"
 type Predictor []float64
 
 // FitPredictor fits a predictor of the given order to x.
-func FitPredictor(x []float64, order int) Predictor {
+func FitPredictor(x []float64, order int) Predictor { return levinson(autocorrelation(x, order)) }
+
+// FitPredictorAround fits one predictor to the sound on both sides of something.
+func FitPredictorAround(before, after []float64, order int) Predictor {
+	correlation := autocorrelation(before, order)
+	floats.Add(correlation, autocorrelation(after, order))
+	return levinson(correlation)
+}
+
+func autocorrelation(x []float64, order int) []float64 {
 	// A predictor of a band-limited signal could otherwise magnify rounding without bound.
 	const noiseFloor = 1e-9
 	tapered := make([]float64, len(x))
@@ -20,7 +29,7 @@ func FitPredictor(x []float64, order int) Predictor {
 		correlation[lag] = floats.Dot(tapered[lag:], tapered[:len(x)-lag])
 	}
 	correlation[0] *= 1 + noiseFloor
-	return levinson(correlation)
+	return correlation
 }
 
 func levinson(correlation []float64) Predictor {

@@ -41,11 +41,12 @@ type Channel struct {
 	// FirstWild and LastWild are their positions.
 	Wild, FirstWild, LastWild int
 
-	bass      *Tap
-	levels    *Levels
-	holes     *holeFinder
-	spectra   *spectrumAverager
-	tamedCopy []float32
+	bass         *Tap
+	levels       *Levels
+	holes        *holeFinder
+	spectra      *spectrumAverager
+	disturbances *DisturbanceFinder
+	tamedCopy    []float32
 }
 
 // NewRecording prepares for a recording of the given shape.

@@ -12,11 +12,13 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 )
@@ -29,13 +31,28 @@ var experiments = map[string]experiment{
 	"solo": scoreSolo, "solo-defects": scoreExcerpt, "solo-reference": scoreAgainstReference,
 }
 
+// wanted is what is looked for in untouched sound.
+var wanted defects.Options
+
+func isWanted(kind defects.Kind) bool {
+	return len(wanted.Kinds) == 0 || slices.Contains(wanted.Kinds, kind)
+}
+
 func main() {
 	log.SetFlags(0)
 	fitting := flag.Bool("fitting", false, "use the half that is for fitting, not the held-out half")
 	list := flag.Bool("list", false, "only list the tracks")
 	only := flag.String("only", "whole,excerpts,reference,speed,other,solo,solo-defects,solo-reference", "the `experiments` to run")
 	verbose := flag.Bool("v", false, "name each track that is judged wrongly")
+	kinds := flag.String("kinds", "", "look for and put in only these `kinds`")
 	flag.Parse()
+	if *kinds != "" {
+		for kind := range strings.SplitSeq(*kinds, ",") {
+			wanted.Kinds = append(wanted.Kinds, defects.Kind(kind))
+		}
+		unwanted := func(i injection) bool { return !isWanted(i.kind) }
+		injections, referenceInjections = slices.DeleteFunc(injections, unwanted), slices.DeleteFunc(referenceInjections, unwanted)
+	}
 	if flag.NArg() != 1 {
 		log.Fatal("usage: evaluate [FLAGS] AUDIO_FOLDER")
 	}

@@ -61,7 +61,7 @@ func scoreAgainstReference(path, name string, scores *scoreboard) error {
 		return err
 	}
 	t := newTrial(name, excerpt)
-	clean := defects.Against(excerpt, damage.Rerecord(excerpt, t.random), defects.Options{})
+	clean := defects.Against(excerpt, damage.Rerecord(excerpt, t.random), wanted)
 	scores.count("clean copies aligned", name, clean.Aligned, true)
 	scores.countFlagged("clean copies", name, defects.ReferenceKinds(), clean.Defects)
 	for _, injection := range referenceInjections {
@@ -76,7 +76,7 @@ func scoreAgainstReference(path, name string, scores *scoreboard) error {
 		if injection.prepare != nil {
 			t.clean = injection.prepare(t)
 		}
-		found := defects.Against(t.clean, damage.Rerecord(injection.apply(t), t.random), defects.Options{}).Defects
+		found := defects.Against(t.clean, damage.Rerecord(injection.apply(t), t.random), wanted).Defects
 		t.at += damage.RerecordDelaySeconds
 		scores.count(injection.String(), name, injection.shows(t, found), true)
 		others := slices.DeleteFunc(found, func(defect defects.Defect) bool { return defect.Kind == injection.kind })

@@ -42,6 +42,9 @@ func (s *scoreboard) count(statement, track string, holds, wanted bool) {
 // countFlagged notes for each kind whether it was found in sound that nothing was done to.
 func (s *scoreboard) countFlagged(sound, track string, kinds []defects.Kind, found []defects.Defect) {
 	for _, kind := range kinds {
+		if !isWanted(kind) {
+			continue
+		}
 		what := track
 		if i := slices.IndexFunc(found, func(defect defects.Defect) bool { return defect.Kind == kind }); i >= 0 {
 			what += fmt.Sprintf(" (%s, at %.3f s)", found[i].Message, found[i].StartSeconds)

@@ -46,7 +46,7 @@ func scoreSolo(path, name string, scores *scoreboard) error {
 // countClean inspects untouched sound. A dry mono sample in two channels is false stereo, and most
 // samples have been through a codec or a low sample rate, so those two kinds are not false alarms.
 func (s *scoreboard) countClean(sound, name string, recording audio.Buffer) {
-	found := defects.Inspect(recording, defects.Options{})
+	found := defects.Inspect(recording, wanted)
 	s.countFlagged(sound, name, defects.Kinds(), found)
 	s.count(sound+" flagged as any kind but false-stereo and band-limit", name, slices.ContainsFunc(found, func(defect defects.Defect) bool {
 		return defect.Kind != defects.FalseStereo && defect.Kind != defects.BandLimit

@@ -43,6 +43,9 @@ var injections = []injection{
 	{kind: defects.Dropout, size: "20 ms", brief: true, apply: func(t trial) audio.Buffer {
 		return damage.Mute(t.clean, t.at, 0.02)
 	}},
+	{kind: defects.Dropout, size: "17 dB above 2 kHz, 60 ms", brief: true, apply: func(t trial) audio.Buffer {
+		return damage.Dip(t.clean, t.at, 0.06, 2000, 17)
+	}},
 	{kind: defects.Clipping, size: "at half the peak", apply: func(t trial) audio.Buffer {
 		return damage.Clip(t.clean, 0.5)
 	}},
@@ -60,6 +63,9 @@ var injections = []injection{
 	}},
 	{kind: defects.NoiseBurst, size: "white, 100 ms, -15 dB", brief: true, apply: func(t trial) audio.Buffer {
 		return damage.Burst(t.clean, t.at, 0.1, -15, t.random)
+	}},
+	{kind: defects.NoiseBurst, size: "3 to 15 ms, up to the peak", brief: true, apply: func(t trial) audio.Buffer {
+		return damage.Garble(t.clean, t.at, 0.003+0.012*t.random.Float64(), t.random)
 	}},
 	{kind: defects.Silence, size: "2 s", brief: true, apply: func(t trial) audio.Buffer {
 		return damage.Mute(t.clean, t.at, 2)
@@ -111,7 +117,7 @@ func scoreExcerpt(path, name string, scores *scoreboard) error {
 	if excerpt.Frames() == 0 {
 		return err
 	}
-	scores.countFlagged("excerpts", name, defects.Kinds(), defects.Inspect(excerpt, defects.Options{}))
+	scores.countFlagged("excerpts", name, defects.Kinds(), defects.Inspect(excerpt, wanted))
 	inject("excerpts", name, excerpt, scores)
 	return nil
 }

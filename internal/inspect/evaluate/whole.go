@@ -20,9 +20,9 @@ func scoreWhole(path, name string, scores *scoreboard) error {
 	if err != nil {
 		return err
 	}
-	found := defects.Inspect(track, defects.Options{})
+	found := defects.Inspect(track, wanted)
 	scores.countFlagged("whole tracks", name, defects.Kinds(), found)
-	if track.SampleRate >= riaa.LowestSampleRate {
+	if track.SampleRate >= riaa.LowestSampleRate && isWanted(defects.MissingRIAA) {
 		caught := len(defects.Inspect(damage.SkipRIAA(track), only(defects.MissingRIAA))) > 0
 		scores.count("missing-riaa found", name, caught, true)
 		scores.count("missing-riaa judged right, both classes", name, caught, caught)
@@ -70,12 +70,12 @@ func scoreOtherSound(folder string, fitting bool, scores *scoreboard) error {
 			if err != nil {
 				return err
 			}
-			scores.countFlagged(sound, clips[i], defects.Kinds(), defects.Inspect(clip, defects.Options{}))
+			scores.countFlagged(sound, clips[i], defects.Kinds(), defects.Inspect(clip, wanted))
 		}
 	}
 	for seed := range uint64(tunes) {
 		tune := damage.Tune(44100, 10, rand.New(rand.NewPCG(seed, 1000)))
-		scores.countFlagged("synthesised tunes", fmt.Sprint(seed), defects.Kinds(), defects.Inspect(tune, defects.Options{}))
+		scores.countFlagged("synthesised tunes", fmt.Sprint(seed), defects.Kinds(), defects.Inspect(tune, wanted))
 	}
 	return nil
 }
