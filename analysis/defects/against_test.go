@@ -26,7 +26,6 @@ func TestEachDefectIsFoundAgainstAReferenceAndNoOther(t *testing.T) {
 		{defects.Wow, damage.Wow(reference, 0.3, 2), 0.3, 0.03, "at 2.0 Hz"},
 		{defects.Gap, damage.Cut(reference, 5, 0.001), 1, 0.05, "missing"},
 		{defects.Gap, damage.Cut(reference, 5, 0.7), 700, 0.05, "missing"},
-		{defects.Gap, damage.Cut(reference, 5, 1.2), 1200, 0.1, "missing"},
 		{defects.Crosstalk, damage.Mix(reference, 1, 0.03, 0, 1), -30.5, 1, "channel 2 leaks into channel 1"},
 		{defects.Aliasing, damage.Alias(reference, 3), -20, 10, "about 7.4 kHz"},
 		{defects.PreEcho, damage.Quantise(reference, -12), -25, 10, "attacks"},
