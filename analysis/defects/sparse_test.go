@@ -132,6 +132,17 @@ func TestAVoicesOwnCliffIsNoBandLimit(t *testing.T) {
 	expect(t, "the voice through a telephone, with hiss", damage.Hiss(damage.BandLimit(voice, 8000), -55, seeded(2)), defects.BandLimit, true)
 }
 
+// brightHits has the spectrum of a mix without the playback curve, but dies away twice a second.
+func brightHits() audio.Buffer {
+	hits := damage.SkipRIAA(tune())
+	for _, channel := range hits.Channels {
+		for i := range channel {
+			channel[i] *= float32(math.Exp(-float64(i%(hits.SampleRate/2)) / (0.1 * float64(hits.SampleRate))))
+		}
+	}
+	return hits
+}
+
 func TestOneInstrumentCannotShowAMissingPhonoStage(t *testing.T) {
 	for name, test := range map[string]struct {
 		sound   audio.Buffer
@@ -139,6 +150,7 @@ func TestOneInstrumentCannotShowAMissingPhonoStage(t *testing.T) {
 		reason  string
 	}{
 		"a bright instrument":     {struck(44100, []float64{523, 659, 784, 587, 698, 880}, harmonics(16, -0.3, 0.5)), false, "one instrument"},
+		"separate hits":           {brightHits(), false, "sparser"},
 		"a mix without the curve": {damage.SkipRIAA(tune()), true, ""},
 		"a mix":                   {tune(), false, ""},
 		"a low sample rate":       {plucked(8000), false, "sample rate"},

@@ -2,6 +2,7 @@ package riaa
 
 import (
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,6 +16,11 @@ const (
 	// amplePlayedBassDB, the model's margin must be greater by marginPerBassDB for each decibel.
 	leastPlayedBassDB, amplePlayedBassDB = -24, -17
 	marginPerBassDB                      = 0.3
+
+	// In a mix something always sounds. Where the level swings further than this in most seconds, the sound is separate hits or notes.
+	widestSwingDB = 20
+	// The recording curve takes no mix's treble this far above its bass.
+	brightestTrebleDB = 18.5
 
 	// A few bars show the notes that were played more than the chain that they came through. Up to
 	// briefSeconds the bass must be briefBassDB stronger, and the margin must be briefMargin, or more
@@ -33,10 +39,22 @@ func Doubt(meter *Meter) string {
 	if bassDB < leastPlayedBassDB+brevity*briefBassDB || margin <= 0 {
 		return "it has too little bass to restore, and one instrument's spectrum cannot show a missing phono stage"
 	}
+	if meter.bands.swingDB() > widestSwingDB || meter.TrebleDB() > brightestTrebleDB {
+		return "it is sparser or brighter than a mix, and one instrument's spectrum cannot show a missing phono stage"
+	}
 	if margin <= brevity*(briefMargin+marginPerTrebleDB*max(0, dullTrebleDB-meter.TrebleDB())) {
 		return fmt.Sprintf("it is somewhat thin, but %.0f s of sound are too few to tell: give it %d s or more", seconds, ampleSeconds)
 	}
 	return ""
+}
+
+// swingDB is the median, over the seconds, of the range of the level after the playback curve.
+func (m *bandMeter) swingDB() float64 {
+	var swingsDB []float64
+	for second := range slices.Chunk(column(m.kept.played, (*moment).total), int(m.binHz+0.5)) {
+		swingsDB = append(swingsDB, dsp.PowerToDB(slices.Max(second)/slices.Min(second)))
+	}
+	return dsp.Median(swingsDB)
 }
 
 // playedBassDB is the share of the power that lies from 45 to 90 Hz after the playback curve. It is
@@ -44,12 +62,7 @@ func Doubt(meter *Meter) string {
 func (m *bandMeter) playedBassDB() float64 {
 	const bassBand, faintest, oftenShare = 1, 1e-20, 0.9
 	bass := column(m.kept.played, func(now *moment) float32 { return now.power[bassBand] + faintest })
-	totals := column(m.kept.played, func(now *moment) (total float32) {
-		for _, power := range now.power {
-			total += power + faintest
-		}
-		return total
-	})
+	totals := column(m.kept.played, (*moment).total)
 	shares := floats.DivTo(make([]float64, len(bass)), bass, totals)
 	return dsp.PowerToDB(min(floats.Sum(bass)/floats.Sum(totals), dsp.Quantile(shares, oftenShare)))
 }

@@ -8,6 +8,15 @@ type moment struct {
 	peak, meanSquare float32
 }
 
+// total is the power of all the bands. It is never 0.
+func (m *moment) total() float32 {
+	total := float32(1e-20)
+	for _, power := range m.power {
+		total += power
+	}
+	return total
+}
+
 // mostMoments is three quarters of an hour or so, and takes 7 MB.
 const mostMoments = 1 << 15
 

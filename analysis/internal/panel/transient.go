@@ -9,7 +9,9 @@ import (
 
 // transients finds a moment at which a take leaves the range of all the other side's takes. It is a
 // detector, and no test of a mean: its score already allows for the scatter, so it has no error.
-func transients(s *takeSet) []question { return s.findTransients(span{0, s.references}, span{s.references, len(s.takes)}) }
+func transients(s *takeSet) []question {
+	return s.findTransients(span{0, s.references}, span{s.references, len(s.takes)})
+}
 
 // findTransients is given the takes of each side that show how far the sides usually lie apart.
 func (s *takeSet) findTransients(reference, test span) []question {
