@@ -37,6 +37,8 @@ type BaselineOptions struct {
 	// SkipDoubtful leaves out a preset that is silent, clips or may not have loaded, where
 	// otherwise nothing is stored.
 	SkipDoubtful bool
+	// Resume goes on with the name's unfinished recording, whose options stand for those that are not set.
+	Resume bool
 	// OnEvent, if set, is told of progress.
 	OnEvent func(Event)
 }
@@ -51,7 +53,15 @@ func RecordBaseline(ctx context.Context, config *configs.Config, name string, op
 		return Baseline{}, err
 	}
 	defer data.Close()
-	job, err := goldenJob(config, baseline.In(data.Dir()), name, options)
+	shelf := baseline.In(data.Dir())
+	unfinished, err := shelf.Unfinished(name)
+	if options.Resume {
+		if err != nil {
+			return Baseline{}, err
+		}
+		options = options.completedBy(unfinished.Order)
+	}
+	job, err := goldenJob(config, shelf, name, options)
 	if err != nil {
 		return Baseline{}, err
 	}
@@ -59,11 +69,17 @@ func RecordBaseline(ctx context.Context, config *configs.Config, name string, op
 	if err != nil {
 		return Baseline{}, config.Blame(err)
 	}
-	order := sweep.GoldenOrder{Name: name, SerialNumber: options.SerialNumber, SkipDoubtful: options.SkipDoubtful, OnEvent: options.OnEvent}
+	order := sweep.GoldenOrder{Name: name, SkipDoubtful: options.SkipDoubtful, OnEvent: options.OnEvent}
+	if order.Order, err = goldenOrderOf(*config, job, options); err != nil {
+		return Baseline{}, err
+	}
 	if options.Add || options.Replace {
 		order.IfTaken = baseline.Replace
 	}
 	if options.Add {
+		if err := plan.Baseline.CheckNewGolden(cmp.Or(options.SerialNumber, config.Units[order.Unit].SerialNumber)); err != nil {
+			return Baseline{}, err
+		}
 		if order.CheckTake, err = line.GoldenCheck(plan); err != nil {
 			return Baseline{}, config.Blame(err)
 		}
@@ -71,10 +87,22 @@ func RecordBaseline(ctx context.Context, config *configs.Config, name string, op
 	if order.OnEvent == nil {
 		order.OnEvent = func(Event) {}
 	}
+	if options.Resume {
+		if err := checkSameOrder(unfinished.Order, order.Order); err != nil {
+			return Baseline{}, config.Blame(fmt.Errorf("the recording of baseline %s cannot be resumed, %w", name, err))
+		}
+		order.Resumed = &unfinished
+	} else if unfinished.Presets > 0 {
+		order.OnEvent(Event{Kind: EventResult, Message: fmt.Sprintf("an unfinished recording of %d presets is deleted once this one has its first: "+
+			"to go on with it instead, stop now and add --resume", unfinished.Presets)})
+	}
 	recorded, err := sweep.RecordGolden(ctx, *plan, data, order)
 	if errors.As(err, new(hardware.ConfigError)) {
 		return Baseline{}, err
 	} else if err != nil {
+		if left, _ := shelf.Unfinished(name); left.Presets > 0 {
+			order.OnEvent(Event{Kind: EventResult, Message: fmt.Sprintf("the presets that are complete (%d) are kept: --resume goes on after them", left.Presets)})
+		}
 		return Baseline{}, FaultError{fmt.Errorf("baseline %s was not stored: %w", name, err)}
 	}
 	return recorded.Summary(), nil

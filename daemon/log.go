@@ -10,7 +10,11 @@ func addLog(s *service) error {
 		case EventResult:
 			log.Info("result", "preset", event.Result.Preset, "unit", event.Result.Unit, "verdict", event.Result.Verdict, "finding", event.Result.LeadingMessage())
 		case EventFault:
-			log.Warn("fault, trying again", "preset", event.Preset, "error", event.Message)
+			if event.Paused {
+				log.Error("still paused: the rig needs a person", "preset", event.Preset, "error", event.Message)
+			} else {
+				log.Warn("fault, trying again", "preset", event.Preset, "error", event.Message)
+			}
 		case EventPaused:
 			log.Error("paused: the rig needs a person", "preset", event.Preset, "error", event.Message)
 		case EventResumed:

@@ -135,7 +135,6 @@ func TestFaultsAreRetriedAndStayOnRecord(t *testing.T) {
 		`kind = "xrun", at_take = 7, reopenings = 1`,
 		`kind = "dead_link", unit = "new", at_recall = 3`,
 		`kind = "no_answer", unit = "old", at_recall = 3`,
-		`kind = "no_answer", unit = "new", at_recall = 3`,
 	} {
 		t.Run(fault, func(t *testing.T) {
 			t.Parallel()
@@ -253,13 +252,7 @@ func TestCheckFindsWhatWouldWasteANight(t *testing.T) {
 	} {
 		extra["sweep"] = "presets = [1, 12]"
 		report := must(Check(t.Context(), rackConfig(t, extra), CheckOptions{DataDir: t.TempDir()}))
-		var failed []string
-		for _, step := range report.Steps {
-			if step.Grade == "failed" {
-				failed = append(failed, step.Name+" "+step.Unit)
-			}
-		}
-		if got := strings.Join(failed, ", "); got != want || report.Passed != (want == "") {
+		if got := failedSteps(report); got != want || report.Passed != (want == "") {
 			t.Errorf("%v: failed %q, want %q\n%+v", extra, got, want, report)
 		}
 	}

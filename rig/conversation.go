@@ -47,7 +47,7 @@ func (c *conversation) ask(ctx context.Context, r request) error {
 		err = c.askOnce(ctx, r)
 	}
 	if c.answered && errors.Is(err, errSilent) {
-		return fmt.Errorf("the unit has stopped answering: check its power and cable: %w", err)
+		return fmt.Errorf("%w: check its power and cable: %w", ErrStoppedAnswering, err)
 	}
 	return err
 }

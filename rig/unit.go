@@ -53,6 +53,9 @@ const programsPerBank = 100
 // ErrNoSuchPreset is wrapped by the error for a slot that a unit's menu lacks. It is not a fault.
 var ErrNoSuchPreset = errors.New("the unit has no such preset")
 
+// ErrStoppedAnswering is wrapped by the error for a unit that has answered, and now does not though its link takes the request.
+var ErrStoppedAnswering = errors.New("the unit has stopped answering")
+
 // New returns the unit that options describe, and sends nothing. The link is nil for ModelFixed.
 // Closing it is the caller's job, and frees the unit's MIDI channels on that port.
 func New(link Link, options Options) (Unit, error) {

@@ -36,6 +36,7 @@ func baselineRecordCommand() *cobra.Command {
 	flags.BoolVar(&options.Add, "add", false, "add this unit to the baseline's golden units")
 	flags.BoolVar(&options.Replace, "replace", false, "start the baseline anew; the old version is kept")
 	flags.BoolVar(&options.SkipDoubtful, "skip-doubtful", false, "leave out a preset that is silent, clips or may not have loaded")
+	flags.BoolVar(&options.Resume, "resume", false, "go on with the recording that was stopped, at its first unfinished preset")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		config, err := configs.Load(args[1])
 		if err != nil {

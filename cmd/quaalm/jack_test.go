@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/quaalm/quaalm/internal/jacktest"
 )
 
 func wantPrinted(t *testing.T, output string, patterns ...string) {
@@ -32,8 +34,9 @@ func TestJackSweep(t *testing.T) {
 			t.Errorf("%+v", result)
 		}
 	}
-	// 221 comes first too, as the contrast that shows 3524 to have loaded.
-	if got, want := fmt.Sprintf("% X", rig.old.Received()), "B0 00 02 C0 15 B0 00 23 C0 18 B0 00 02 C0 15"; got != want {
+	// The old unit is first sent each program in bank 0, which proves its bank select. The new one has
+	// no banks, and is first sent 221, as the contrast that shows 3524 to have loaded.
+	if got, want := fmt.Sprintf("% X", rig.old.Received()), "B0 00 00 C0 18 B0 00 23 C0 18 B0 00 00 C0 15 B0 00 02 C0 15"; got != want {
 		t.Errorf("the serial port received %s, want %s", got, want)
 	}
 	if got, want := fmt.Sprintf("% X", rig.new.Received()), "C2 02 C2 03 C2 02"; got != want {
@@ -69,6 +72,23 @@ func TestJackOneUnitOnBothInputsIsRefused(t *testing.T) {
 	run := rig.start("sweep", "rig.toml", "--json")
 	run.finishSweep(exitNoVerdict, "")
 	wantPrinted(t, run.stderr(), `unit "old", driven alone, is heard on inputs 3, 4 of unit "new" as well as on its own inputs 1, 2`)
+}
+
+func TestJackACableMovedBetweenTwoInterfacesIsNoticed(t *testing.T) {
+	t.Parallel()
+	rig := &jackRig{Server: jacktest.Start(t), t: t, folder: t.TempDir(), config: `
+		audio = {device = "first", retakes = 100}
+		units.old = {model = "fixed", send = [1], receive = [1]}
+		units.new = {model = "fixed", send = [1], receive = [1], audio_device = "second"}
+		sweep = {reference = "old", test = ["new"], presets = "1-500", takes = 3, settle = "0s", gap = "0s", keep = "none"}
+		stimulus = {noise = "500ms", silence = "200ms", chirp = "0s"}`}
+	rig.Thru("first")
+	rig.Thru("second")
+	run := rig.start("sweep", "rig.toml")
+	run.await("a result", func() bool { return strings.Contains(run.stderr(), "preset 1, new:") })
+	rig.Repatch("first:output_1", "second:input_1")
+	rig.Freewheel()
+	run.await("the cable was noticed", func() bool { return strings.Contains(run.stderr(), `driven alone, is heard on input 1 of unit "new"`) })
 }
 
 func TestJackCtrlCReleasesTheRigAndLosesNothing(t *testing.T) {

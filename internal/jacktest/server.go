@@ -113,6 +113,17 @@ func (s *Server) addClient(start func() *process) {
 // Connect patches one port to another, as in ("a:output_1", "b:input_1").
 func (s *Server) Connect(from, to string) { s.must("jack_connect", from, to) }
 
+// Repatch is Connect, after pulling out whatever fed that port.
+func (s *Server) Repatch(from, to string) {
+	listing, _ := s.run("jack_lsp", "--connections", to)
+	for _, port := range strings.Fields(listing) {
+		if port != to {
+			s.must("jack_disconnect", port, to)
+		}
+	}
+	s.Connect(from, to)
+}
+
 // Freewheel makes the server run as fast as its clients can, which keeps a core busy. There is no
 // way back: jackd 1.9.21 was seen to stall on leaving it.
 func (s *Server) Freewheel() {

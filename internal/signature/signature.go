@@ -117,6 +117,11 @@ func (s Signature) Silent() bool {
 	return true
 }
 
+// ChannelSilent is Silent for one channel, counted from 0.
+func (s Signature) ChannelSilent(channel int) bool {
+	return !answers(s.pairs[channel/2].slicePowers(channel % 2))
+}
+
 func answers(powers []float64) bool {
 	if len(powers) == 0 {
 		return false

@@ -11,9 +11,11 @@ const (
 	crossPatch = "cross_patch"
 	deadLink   = "dead_link"
 	noAnswer   = "no_answer"
+	mute       = "mute"
+	looseLoom  = "loose_loom"
 )
 
-var faultKinds = []string{xrun, glitch, stall, vanish, crossPatch, deadLink, noAnswer}
+var faultKinds = []string{xrun, glitch, stall, vanish, crossPatch, deadLink, noAnswer, mute, looseLoom}
 
 // onLink tells a fault that reopening a unit's link mends from one that reopening the interface does.
 func (f Fault) onLink() bool { return f.Kind == deadLink || f.Kind == noAnswer }

@@ -123,4 +123,6 @@ func (m machine) Recall(number int) {
 	}
 }
 
+func (m machine) SelectsBanks() bool { return !m.IgnoreBankSelect }
+
 func (m machine) Running() string { return m.running.Name }

@@ -133,6 +133,10 @@ func checkRoute(unit string, send, receive []int) error {
 
 // design is the running preset as this unit's edition has it.
 func (u *unit) design() effect.Design {
+	if u.Bypass {
+		thru, _ := library.Find(library.Thru)
+		return thru.Design
+	}
 	if u.edition().buggy && u.running.Buggy != nil {
 		return u.running.Buggy
 	}

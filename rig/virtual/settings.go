@@ -28,6 +28,8 @@ type Fault struct {
 	//	cross_patch  Unit's outputs feed every unit's inputs
 	//	dead_link    Unit's link fails, and does not open
 	//	no_answer    Unit's link works, but the unit neither obeys nor answers
+	//	mute         Unit obeys and answers, but puts out silence
+	//	loose_loom   every unit's last output is cut off
 	Kind string `toml:"kind"`
 	Unit string `toml:"unit"`
 	// AtTake starts the fault with that take, counted from 1 over the rack's life, with retakes
@@ -56,7 +58,7 @@ func (f Fault) check() error {
 	switch {
 	case !slices.Contains(faultKinds, f.Kind):
 		return fmt.Errorf("kind: there is no %q: use one of %s", f.Kind, strings.Join(faultKinds, ", "))
-	case f.Unit == "" && (f.onLink() || f.Kind == crossPatch):
+	case f.Unit == "" && (f.onLink() || f.Kind == crossPatch || f.Kind == mute):
 		return fmt.Errorf("unit: name the unit that the %s fault is on", f.Kind)
 	case f.AtTake < 0:
 		return errors.New("at_take: it is negative: takes count from 1")

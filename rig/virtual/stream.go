@@ -176,6 +176,9 @@ func (r *Rack) play(played map[int][]float32, lead, frames int) map[int][]float3
 		answer := unit.processor.Run(inputs, frames)
 		for i, input := range unit.Receive {
 			heard[input] = answer[i]
+			if r.faults.afflicts(mute, unit.Name) || r.faults.has(looseLoom) && i == len(unit.Receive)-1 {
+				clear(heard[input])
+			}
 		}
 		if r.faults.afflicts(crossPatch, unit.Name) {
 			everywhere = answer

@@ -49,6 +49,10 @@ type UnitSettings struct {
 	Edition string `toml:"edition"`
 	// IgnoreRecalls makes the unit stay on its first preset.
 	IgnoreRecalls bool `toml:"ignore_recalls"`
+	// IgnoreBankSelect makes it load every Program Change from bank 0.
+	IgnoreBankSelect bool `toml:"ignore_bank_select"`
+	// Bypass makes it load and name each preset, but pass its input through.
+	Bypass bool `toml:"bypass"`
 	// Preset is what the unit runs when it is switched on, and so all that a fixed unit runs. 0 is the pass-through.
 	Preset int `toml:"preset"`
 	// Spread draws gain, balance, noise and latency from the seed, within a good unit's tolerance.

@@ -728,6 +728,7 @@ components:
         takes: {type: integer}
         signal: {$ref: "#/components/schemas/Signal"}
         seconds_left: {type: integer}
+        paused: {type: boolean, description: Marks a fault that a paused sweep now waits for. The next take ends the pause.}
         message: {type: string}
         result: {$ref: "#/components/schemas/Result"}
     Status:

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/quaalm/quaalm/analysis"
@@ -189,4 +190,16 @@ func copyAndSum(out io.Writer, in io.Reader) (file, error) {
 	sum := sha256.New()
 	bytes, err := io.Copy(io.MultiWriter(out, sum), in)
 	return file{bytes, fmt.Sprintf("%x", sum.Sum(nil))}, err
+}
+
+// CheckNewGolden refuses a serial number that one of the golden units has. One unit that counted
+// as two would make good units seem to differ less than they do. "" is no serial number.
+func (b *Baseline) CheckNewGolden(serialNumber string) error {
+	for i, golden := range b.manifest.Goldens {
+		if serialNumber != "" && strings.EqualFold(strings.TrimSpace(golden.SerialNumber), strings.TrimSpace(serialNumber)) {
+			return fmt.Errorf("serial number %s is already golden unit %d of baseline %s: put another unit in the fixture, and give its --serial-number",
+				serialNumber, i+1, b.manifest.Name)
+		}
+	}
+	return nil
 }

@@ -26,6 +26,16 @@ type Draft struct {
 	// takes are the new unit's of the preset at hand, by signal, and sustainFrames the length of its sustain.
 	takes         map[stimulus.Kind][]file
 	sustainFrames int
+	complete      map[int]bool
+	// isResumable says that the folder is the name's unfinished recording.
+	isResumable bool
+}
+
+func newDraft(staged *staging, setup Setup, parent *Baseline) *Draft {
+	return &Draft{
+		staged: staged, parent: parent, probe: takes.ProbeSettingsOf(setup.Probe),
+		takes: map[stimulus.Kind][]file{}, complete: map[int]bool{},
+	}
 }
 
 // Begin starts a version. With a parent, which must match the setup, it has that one's golden
@@ -38,10 +48,11 @@ func (s Shelf) Begin(name string, setup Setup, parent *Baseline) (*Draft, error)
 	if err != nil {
 		return nil, err
 	}
-	d := &Draft{staged: staged, parent: parent, probe: takes.ProbeSettingsOf(setup.Probe), takes: map[stimulus.Kind][]file{}, manifest: manifest{
+	d := newDraft(staged, setup, parent)
+	d.manifest = manifest{
 		Format: stimulusOnlyFormat, Name: name, Virtual: setup.Virtual, SampleRate: setup.Stimulus.SampleRate,
 		Sends: len(setup.Stimulus.Channels), Receives: setup.Receives, Settings: setup.settings(),
-	}}
+	}
 	if parent != nil {
 		d.manifest.Parent, d.manifest.Goldens = parent.checksum, slices.Clone(parent.manifest.Goldens)
 		d.manifest.Format, d.manifest.Probe, d.manifest.SustainVersion = parent.manifest.Format, parent.manifest.Probe, parent.manifest.SustainVersion
@@ -62,8 +73,22 @@ func (b *Baseline) Room() int {
 	return room
 }
 
-// Discard deletes whatever has not been committed.
-func (d *Draft) Discard() { d.staged.discard() }
+// Discard deletes a draft that has not been committed, unless it has had a [Draft.Checkpoint].
+func (d *Draft) Discard() {
+	if d.isResumable {
+		_ = d.staged.held.Close() // the lock ends with the process in any case
+	} else {
+		d.staged.discard()
+	}
+}
+
+// TakeFiles lists the new unit's takes of the stimulus, of the preset at hand.
+func (d *Draft) TakeFiles(preset int) (paths []string) {
+	for number := range d.takes[stimulus.KindStimulus] {
+		paths = append(paths, filepath.Join(d.staged.dir, takePath(preset, stimulus.KindStimulus, len(d.manifest.Goldens), number)))
+	}
+	return paths
+}
 
 // AddTake adds the next take of the preset at hand.
 func (d *Draft) AddTake(preset int, sound audio.Buffer) error {
@@ -111,15 +136,24 @@ func (d *Draft) KeepTakes(number int, name string) error {
 		copy(byGolden, *kept.files(signal))
 		*kept.files(signal) = append(byGolden, files)
 	}
-	if len(d.takes[stimulus.KindProbe]) > 0 {
-		d.manifest.Format, d.manifest.Probe = format, &d.probe
-	}
 	if len(d.takes[stimulus.KindSustain]) > 0 {
-		d.manifest.Format, d.manifest.SustainVersion, kept.SustainFrames = format, stimulus.SustainVersion, d.sustainFrames
+		kept.SustainFrames = d.sustainFrames
 	}
 	clear(d.takes)
-	d.manifest.Presets = append(d.manifest.Presets, kept)
+	d.list(kept)
 	return nil
+}
+
+// list puts a complete preset in the manifest.
+func (d *Draft) list(kept preset) {
+	earlierGoldens := len(d.manifest.Goldens)
+	if len(kept.Probes) > earlierGoldens {
+		d.manifest.Format, d.manifest.Probe = format, &d.probe
+	}
+	if len(kept.Sustains) > earlierGoldens {
+		d.manifest.Format, d.manifest.SustainVersion = format, stimulus.SustainVersion
+	}
+	d.manifest.Presets, d.complete[kept.Number] = append(d.manifest.Presets, kept), true
 }
 
 // Commit puts the version on the shelf.
@@ -139,7 +173,11 @@ func (d *Draft) Commit(golden Golden, ifTaken IfTaken) (*Baseline, error) {
 	if _, err := d.staged.write(manifestName, bytes.NewReader(data)); err != nil {
 		return nil, err
 	}
-	return d.staged.publish(&m, checksumOf(data), ifTaken)
+	version, err := d.staged.publish(&m, checksumOf(data), ifTaken)
+	if err == nil {
+		_ = os.Remove(filepath.Join(version.dir, journalName)) // nothing reads it there
+	}
+	return version, err
 }
 
 func (d *Draft) writeSound(path string, sound audio.Buffer) (file, error) {

@@ -38,15 +38,20 @@ func (w *worker) fail(ctx context.Context, preset *int, cause error) (rest time.
 			w.log.Warn("a fault could not be told to the fleet", "sweep", w.task.id, "fault", cause, "error", err)
 		}
 	}
+	event := w.task.event(sweep.EventFault, 0, fault.Message)
+	if preset != nil {
+		event.Preset = *preset
+	}
 	switch {
 	case w.firstFault.IsZero():
 		w.firstFault = fault.Time
-	case !w.isPaused && fault.Time.Sub(w.firstFault) >= w.task.session.Sweep.Patience:
-		w.isPaused = true
-		event := w.task.event(sweep.EventPaused, 0, fault.Message)
-		if preset != nil {
-			event.Preset = *preset
+	case w.isPaused:
+		if _, shown := w.queue.Events.Latest(); shown != fault.Message {
+			event.Paused = true
+			w.queue.Events.Publish(event)
 		}
+	case fault.Time.Sub(w.firstFault) >= w.task.session.Sweep.Patience:
+		w.isPaused, event.Kind = true, sweep.EventPaused
 		w.queue.Events.Publish(event)
 	}
 	w.rest = min(max(2*w.rest, firstRest), longestRest)

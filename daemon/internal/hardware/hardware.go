@@ -23,6 +23,15 @@ func NewConfigError(err error) error { return ConfigError{err} }
 
 func (e ConfigError) Unwrap() error { return e.error }
 
+// UnitError is trouble with one unit or its link.
+type UnitError struct {
+	Unit string
+	Err  error
+}
+
+func (e UnitError) Error() string { return "unit " + e.Unit + ": " + e.Err.Error() }
+func (e UnitError) Unwrap() error { return e.Err }
+
 // Rig is some of a config's units, with their links and audio. One goroutine uses it at a time.
 type Rig struct {
 	// Recorder is nil while the rig is closed.
@@ -149,7 +158,7 @@ func (r *Rig) identify(ctx context.Context, name string) error {
 	}
 	answers := told != rig.Identity{}
 	if r.answered[name] && !answers {
-		return errors.New("it has stopped answering: check its power and its control cable")
+		return fmt.Errorf("%w: check its power and its control cable", rig.ErrStoppedAnswering)
 	}
 	r.answered[name] = answers
 	unit := r.config.Units[name]
@@ -188,8 +197,8 @@ func (r *Rig) IsControlled(name string) bool { return r.config.Units[name].Model
 // Recall sends a preset to every unit. The caller then lets them settle.
 func (r *Rig) Recall(ctx context.Context, preset int) error {
 	for _, name := range r.names {
-		if err := r.units[name].Recall(ctx, preset); err != nil {
-			return blameUnit(name, err)
+		if err := r.RecallOn(ctx, name, preset); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -216,5 +225,5 @@ func blameUnit(name string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("unit %s: %w", name, err)
+	return UnitError{name, err}
 }

@@ -81,9 +81,9 @@ func (h *Hub) tell(event sweep.Event) {
 
 func (h *Hub) remember(event sweep.Event) {
 	switch {
-	case event.Kind == sweep.EventPaused:
+	case event.Kind == sweep.EventPaused, event.Paused:
 		h.latest, h.pause = &event, event.Message
-	case event.Kind == sweep.EventResumed:
+	case event.Kind == sweep.EventResumed, event.Kind == sweep.EventTake:
 		h.latest, h.pause = &event, ""
 	case event.Kind != sweep.EventState:
 		if h.latest != nil && h.latest.Sweep != event.Sweep {

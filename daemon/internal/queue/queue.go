@@ -175,7 +175,10 @@ func (q *Queue) runNext(ctx context.Context) (worked bool, err error) {
 	started, err := q.setState(ctx, id, store.Running, "")
 	q.mu.Unlock()
 	if started {
-		err = sweep.Runner{Config: q.config, Store: q.store, Unattended: true, OnEvent: q.Events.Publish, Busy: q.Rig.Busy}.Run(runCtx, id)
+		err = sweep.Runner{
+			Config: q.config, Store: q.store, Unattended: true, WasRunning: pending[0].State == store.Running,
+			OnEvent: q.Events.Publish, Busy: q.Rig.Busy,
+		}.Run(runCtx, id)
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()

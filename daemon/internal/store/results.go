@@ -68,6 +68,11 @@ func (s *Store) DonePresets(ctx context.Context, id string) (map[int]bool, error
 	return done, err
 }
 
+// FirstResults returns the results of the first preset that a sweep saved, or none.
+func (s *Store) FirstResults(ctx context.Context, id string) ([]Result, error) {
+	return s.results(ctx, "sweep = ?1 AND preset = (SELECT preset FROM results WHERE sweep = ?1 ORDER BY seq LIMIT 1)", id)
+}
+
 // Sweep returns a sweep with its results and faults.
 func (s *Store) Sweep(ctx context.Context, id string) (Sweep, error) {
 	summary, err := s.Summary(ctx, id)

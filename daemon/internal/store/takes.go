@@ -18,6 +18,15 @@ import (
 	"github.com/quaalm/quaalm/audio/audiofile"
 )
 
+// Append adds a take after the unit's last, and returns its number.
+func (p *Spool) Append(unit string, take audio.Buffer) (number int, err error) {
+	for number = 1; ; number++ {
+		if _, err := os.Stat(filepath.Join(p.dir, unit, takeName(number))); err != nil {
+			return number, p.Write(unit, number, take)
+		}
+	}
+}
+
 // UnitDir is the folder of one unit's takes of a preset, which "quaalm compare" reads.
 func (s *Store) UnitDir(id string, preset int, unit string) string {
 	return filepath.Join(s.presetDir(id, preset), unit)

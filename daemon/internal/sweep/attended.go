@@ -24,10 +24,8 @@ func (s *Session) Retry(ctx context.Context, step func() error, retrying func(fa
 			return err
 		}
 		retrying(err)
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(time.Duration(attempt) * firstRetryDelay):
+		if err := s.rest(ctx, time.Duration(attempt)*firstRetryDelay); err != nil {
+			return err
 		}
 	}
 }

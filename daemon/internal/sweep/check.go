@@ -60,8 +60,9 @@ func (r *Report) Add(name, unit string, grade Grade, format string, args ...any)
 	r.Passed = r.Passed && grade != GradeFailed
 }
 
-// Check proves the rig on the plan's first preset, with the guards of a sweep and short takes. What
-// is wrong with the rig is in the report; an error is a wrong config or an interruption.
+// Check proves the rig on the plan's first preset, with the guards of a sweep and short takes, and
+// bank select on one of the config's that needs it. What is wrong with the rig is in the report; an
+// error is a wrong config or an interruption.
 func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
 	plan.Sweep.Test, plan.Sweep.Reference, plan.Baseline = plan.Sweep.UnitNames(), "", nil
 	plan.Sweep.Takes, plan.Signal.Buffer = analysis.MinTakes, glimpseOf(plan.Signal.Buffer)
@@ -75,7 +76,10 @@ func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
 	for _, stage := range []struct {
 		name string
 		run  func(context.Context, *Report) error
-	}{{"ports", session.checkPorts}, {"recall", session.checkRecall}, {"wiring", session.checkWiring}, {"probe", session.checkProbe}} {
+	}{
+		{"ports", session.checkPorts}, {"recall", session.checkRecall}, {"wiring", session.checkWiring},
+		{"probe", session.checkProbe}, {checkBank, session.checkBanks},
+	} {
 		err := stage.run(ctx, &report)
 		switch {
 		case ctx.Err() != nil:
@@ -112,21 +116,31 @@ func (s *Session) checkRecall(ctx context.Context, report *Report) error {
 	if err != nil {
 		return err
 	}
+	s.noteRecall(recording, report)
+	if !s.hasLeft(report.Preset) {
+		return nil
+	}
+	// A proof ended on another preset, and the wiring is checked on this one.
+	_, err = s.load(ctx, report.Preset)
+	s.recalls.previous = nil
+	return err
+}
+
+func (s *Session) noteRecall(recording *Recording, report *Report) {
 	for _, name := range s.Sweep.Test {
 		switch doubt, loaded := recording.Doubts[name], recording.loaded[name]; {
 		case !s.rig.IsControlled(name):
 			report.Add("recall", name, GradeOK, "it is fixed, and is sent nothing")
 		case doubt.Check == "recall":
 			report.Add("recall", name, GradeFailed, "%s", doubt.Message)
-		case loaded.Confirmed:
-			report.Add("recall", name, GradeOK, "it answers, and loaded %q for preset %d", loaded.Name, report.Preset)
 		case recording.isSilent(name):
 			report.Add("recall", name, GradeFailed, "it is silent on preset %d, so the recall cannot be heard", report.Preset)
+		case loaded.Confirmed:
+			report.Add("recall", name, GradeOK, "it answers, and loaded %q for preset %d, and its sound changed", loaded.Name, report.Preset)
 		default:
 			report.Add("recall", name, GradeOK, "its sound changed when preset %d was recalled", report.Preset)
 		}
 	}
-	return nil
 }
 
 func (s *Session) checkWiring(ctx context.Context, report *Report) error {

@@ -40,9 +40,11 @@ type Event struct {
 	// Signal is set for a take of the probe or the sustain. Take and Takes are then those of the stimulus's last.
 	Signal stimulus.Kind `json:"signal,omitempty"`
 	// SecondsLeft is estimated from the presets so far, or before the first from the job.
-	SecondsLeft int           `json:"seconds_left"`
-	Message     string        `json:"message,omitempty"`
-	Result      *store.Result `json:"result,omitempty"`
+	SecondsLeft int `json:"seconds_left"`
+	// Paused marks a fault that a sweep which was paused already now waits for.
+	Paused  bool          `json:"paused,omitempty"`
+	Message string        `json:"message,omitempty"`
+	Result  *store.Result `json:"result,omitempty"`
 }
 
 // TakeText says what an [EventTake] starts, such as "take 3 of 10" or "the probe".

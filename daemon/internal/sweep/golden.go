@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
@@ -22,8 +23,10 @@ import (
 type GoldenOrder struct {
 	Name    string
 	IfTaken baseline.IfTaken
-	// SerialNumber, if set, goes on record in place of the unit's own.
-	SerialNumber string
+	// Order is kept with an unfinished recording. Its SerialNumber, if set, goes on record in place of the unit's own.
+	baseline.Order
+	// Resumed, if set, is the unfinished recording to go on with.
+	Resumed *baseline.Unfinished
 	// SkipDoubtful leaves out a preset that would otherwise end the recording.
 	SkipDoubtful bool
 	// CheckTake, if set, says why a take is not fit to be golden.
@@ -43,11 +46,16 @@ type goldenRun struct {
 	progress Event
 	// refusal is CheckTake's first, among the takes of the preset at hand.
 	refusal error
+	// observed is as of the latest complete preset, and nil before the first.
+	observed *baseline.Observed
+	// hasWorked says that the rig has come as far as a take.
+	hasWorked bool
 }
 
 // RecordGolden records the plan's one test unit as a new version of a baseline. Where the plan has
 // a baseline, the unit is added to that one's golden units, and must not be far from them. Every
-// later unit is judged by these takes, so nothing is stored if there is any doubt of them.
+// later unit is judged by these takes, so nothing is stored if there is any doubt of them. After
+// an error the complete presets remain as an unfinished recording.
 func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order GoldenOrder) (*baseline.Baseline, error) {
 	// Good units may differ by this many tolerances in level and spectrum: as much as the panel will learn.
 	const widestSpread, widestDB = 3, 40
@@ -59,6 +67,7 @@ func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order Golde
 	var err error
 	run.session, err = NewSession(&plan, data, Watcher{Recorded: run.addTake, RecordedOther: run.addOtherTake, Recording: func(preset, take, takes int) {
 		run.progress.Preset, run.progress.Take, run.progress.Takes = preset, take, takes
+		run.hasWorked = true
 		run.tell(EventTake, "")
 	}})
 	if err != nil {
@@ -66,18 +75,25 @@ func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order Golde
 	}
 	defer run.session.Close()
 	run.session.isGolden = true
-	if run.draft, err = baseline.In(data.Dir()).Begin(order.Name, plan.setup(), plan.Baseline); err != nil {
+	unit, begin := plan.Sweep.Test[0], baseline.In(data.Dir()).Begin
+	if order.Resumed != nil {
+		begin, run.observed = baseline.In(data.Dir()).Resume, &order.Resumed.Observed
+		run.session.wiring.sounded[unit] = order.Resumed.Sounded
+	}
+	if run.draft, err = begin(order.Name, plan.setup(), plan.Baseline); err != nil {
 		return nil, err
 	}
 	defer run.draft.Discard()
 	if err := run.recordPresets(ctx); err != nil {
 		return nil, err
 	}
-	unit := plan.Sweep.Test[0]
 	if err := run.session.deadInput(unit); err != nil {
 		return nil, err
 	}
-	golden := baseline.Golden{Identity: run.session.rig.Identity(unit), Unit: unit, Version: version.String(), Recorded: store.Now()}
+	golden := baseline.Golden{Unit: unit, Version: version.String(), Recorded: store.Now()}
+	if run.observed != nil {
+		golden.Identity = run.observed.Identity
+	}
 	golden.SerialNumber = cmp.Or(order.SerialNumber, golden.SerialNumber)
 	return run.draft.Commit(golden, order.IfTaken)
 }
@@ -91,6 +107,9 @@ func (r *goldenRun) recordPresets(ctx context.Context) error {
 	presets := r.session.Sweep.Presets.Numbers
 	r.progress.Presets = len(presets)
 	for done, preset := range presets {
+		if r.draft.Has(preset) {
+			continue
+		}
 		r.progress.Done = done
 		err := r.recordPreset(ctx, preset)
 		if errors.As(err, new(unfitError)) && r.SkipDoubtful {
@@ -109,20 +128,52 @@ func (r *goldenRun) recordPreset(ctx context.Context, preset int) error {
 		return err
 	}
 	var recording *Recording
-	err := r.session.Retry(ctx, func() (err error) {
+	err := r.persist(ctx, func() (err error) {
 		recording, err = r.session.Record(ctx, preset, nil)
 		return err
-	}, func(fault error) { r.tell(EventFault, fault.Error()) })
+	})
 	if errors.Is(err, rig.ErrNoSuchPreset) {
 		return unfitError{err}
 	} else if err != nil {
 		return err
 	}
 	unit := r.session.Sweep.Test[0]
-	if err := cmp.Or(recording.checkGolden(unit), r.refusal); err != nil {
+	now := baseline.Observed{Identity: r.session.rig.Identity(unit), Sounded: r.session.wiring.sounded[unit]}
+	if r.observed != nil {
+		if changes := identityChanges(r.observed.Identity, now.Identity); changes != "" {
+			return fmt.Errorf("unit %s is not the one that the recording began with: %s", unit, changes)
+		}
+	}
+	err = cmp.Or(recording.checkGolden(unit), r.refusal)
+	if err == nil && r.session.Baseline == nil {
+		err = r.session.checkTakesAgree(r.draft.TakeFiles(preset))
+	}
+	if err != nil {
 		return unfitError{err}
 	}
-	return r.draft.KeepTakes(preset, cmp.Or(r.session.Sweep.Names[strconv.Itoa(preset)], recording.loaded[unit].Name))
+	if err := r.draft.KeepTakes(preset, cmp.Or(r.session.Sweep.Names[strconv.Itoa(preset)], recording.loaded[unit].Name)); err != nil {
+		return err
+	}
+	r.observed = &now
+	return r.draft.Checkpoint(r.Order, now)
+}
+
+// persist repeats a step until the job's patience is spent. Before the first take someone is still
+// at the rig, and gets only a few quick attempts.
+func (r *goldenRun) persist(ctx context.Context, step func() error) error {
+	tellFault := func(fault error) { r.tell(EventFault, fault.Error()) }
+	err := r.session.Retry(ctx, step, tellFault)
+	delays, began := retryDelays(), time.Now()
+	for err != nil && r.hasWorked && !errors.Is(err, rig.ErrNoSuchPreset) && time.Since(began) < r.session.Sweep.Patience {
+		if ctx.Err() == nil {
+			tellFault(err)
+		}
+		if err := r.session.rest(ctx, delays.NextBackOff()); err != nil {
+			return err
+		}
+		err = step()
+	}
+	return err
 }
 
 func (r *goldenRun) addTake(preset int, _ string, take int, sound audio.Buffer) error {

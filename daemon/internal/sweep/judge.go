@@ -54,14 +54,19 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 		}
 		outcome.Results = append(outcome.Results, result)
 	}
-	for unit := range keep {
+	var err error
+	outcome.TakeBytes, err = s.keepTakes(spool, keep)
+	return outcome, err
+}
+
+// keepTakes puts some units' takes in their place, and returns their size.
+func (s *Session) keepTakes(spool *store.Spool, units map[string]bool) (bytes int64, err error) {
+	for unit := range units {
 		if err := takes.ProbeSettingsOf(s.Probe).Save(spool.UnitDir(unit)); err != nil {
-			return store.Outcome{}, err
+			return 0, err
 		}
 	}
-	var err error
-	outcome.TakeBytes, err = spool.Keep(keep)
-	return outcome, err
+	return spool.Keep(units)
 }
 
 func refusedResult(method analysis.Method, why error) analysis.Result {
@@ -69,13 +74,15 @@ func refusedResult(method analysis.Method, why error) analysis.Result {
 }
 
 // castDoubt holds a guard's doubt against a result. A difference that was heard stands on unproved
-// wiring, but not on the wrong preset. The gravest doubt stays on record either way.
+// wiring or bank select, but not on the wrong preset. The gravest doubt stays on record either way.
 func castDoubt(result *store.Result, doubt analysis.Finding) {
-	gravity := map[string]int{"silence": 0, "wiring": 1, "recall": 2}
+	gravity := map[string]int{"silence": 0, "wiring": 1, checkBank: 2, "recall": 3}
 	if result.Doubt == nil || gravity[doubt.Check] > gravity[result.Doubt.Check] {
 		result.Doubt = &doubt
 	}
-	if doubt.Check == "recall" || result.Verdict == analysis.Equivalent {
+	if doubt.Check == checkBank && result.Verdict == analysis.Different {
+		result.Warnings = append(result.Warnings, doubt.Message)
+	} else if doubt.Check == "recall" || doubt.Check == checkBank || result.Verdict == analysis.Equivalent {
 		result.Verdict, result.Closest, result.NearTolerance = analysis.Inconclusive, nil, false
 		result.Findings = append([]analysis.Finding{doubt}, result.Findings...)
 	}

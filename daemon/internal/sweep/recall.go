@@ -16,10 +16,15 @@ import (
 )
 
 // If the units ignore a recall, every preset is equivalent to itself. So a preset counts as
-// loaded only where a read-back confirms it or the unit's sound has changed.
+// loaded only where the unit's sound has changed. A read-back is not enough: a unit in bypass, or
+// cabled through its other machine, names each preset and sounds the same on all.
 
 const (
 	glimpseLength = 1500 * time.Millisecond
+	// The second take of a glimpse shows how far the preset differs from itself.
+	glimpseTakes = 2
+	// noPreset is heard.preset after a decoy.
+	noPreset = -1
 	// maxContrasts is how many other presets are tried before a unit is called deaf.
 	maxContrasts = 5
 	// returnTakes is how many short takes are made of a preset that is recalled again after its takes.
@@ -46,21 +51,35 @@ type recallGuard struct {
 	contrast *int
 }
 
-// leavePreset makes sure that the units have been heard on another preset, so that the recall of this one will show.
-func (s *Session) leavePreset(ctx context.Context, preset int) error {
-	if previous := s.recalls.previous; previous != nil && previous.preset != preset {
-		return nil
+// hasLeft says whether the units were last heard on another preset than this one.
+func (s *Session) hasLeft(preset int) bool {
+	return s.recalls.previous != nil && s.recalls.previous.preset != preset
+}
+
+// leavePreset makes sure that the units have been heard on another preset, so that the recall of
+// this one will show. Where its bank is unproved, that is the decoy, which it returns.
+func (s *Session) leavePreset(ctx context.Context, preset int) (sent *decoy, err error) {
+	hadLeft := s.hasLeft(preset)
+	if units := s.needBankProof(preset); len(units) > 0 {
+		sent, err = s.hearDecoy(ctx, preset, units, 0)
+	} else if !hadLeft {
+		err = s.hearContrast(ctx, preset)
 	}
+	if err != nil || hadLeft {
+		return sent, err
+	}
+	return sent, s.proveWiring(ctx)
+}
+
+// hearContrast listens to the first of a preset's contrasts that the units have.
+func (s *Session) hearContrast(ctx context.Context, preset int) error {
 	s.recalls.previous = nil
 	for _, other := range s.contrasts(preset, s.wiring.soundingPreset) {
 		if _, err := s.glimpse(ctx, other); !errors.Is(err, rig.ErrNoSuchPreset) {
-			if err != nil {
-				return err
-			}
-			break
+			return err
 		}
 	}
-	return s.proveWiring(ctx)
+	return nil
 }
 
 // detourIfUnchanged follows a preset's first take. If a unit still sounds as it did, the two presets
@@ -74,7 +93,7 @@ func (s *Session) detourIfUnchanged(ctx context.Context, recording *Recording, f
 	for name, sound := range first.Audio {
 		now[name] = []signature.Signature{signature.Of(sound)}
 	}
-	if len(s.unprovedUnits(recording, now)) == 0 {
+	if len(s.unprovedUnits(now)) == 0 {
 		return nil
 	}
 	for _, other := range s.contrasts(recording.preset, s.recalls.contrast) {
@@ -112,7 +131,7 @@ func (s *Session) proveRecall(ctx context.Context, recording *Recording) error {
 			}
 		}
 	}
-	unproved := s.unprovedUnits(recording, latest.signatures)
+	unproved := s.unprovedUnits(latest.signatures)
 	switch hasMoved := func(name string) bool { return slices.Contains(moved, name) }; {
 	case slices.ContainsFunc(unproved, hasMoved):
 		// The unit followed the detour, and never came back.
@@ -128,17 +147,28 @@ func (s *Session) proveRecall(ctx context.Context, recording *Recording) error {
 		if unproved, err = s.returnTo(ctx, latest, unproved); err != nil {
 			return err
 		}
+		// The sound has followed a recall by now, so a read-back can vouch for a preset that never repeats itself.
+		unproved = recording.unconfirmed(unproved)
 	case len(moved) > 0:
 		return fmt.Errorf("unit %s loaded preset %d only when it was recalled again: check its control cable, or lengthen sweep.settle", moved[0], recording.preset)
 	case recording.detoured && s.recalls.previous != nil:
 		s.recalls.contrast = &s.recalls.previous.preset
 	}
-	for _, name := range unproved {
-		recording.Doubts[name] = analysis.Finding{Check: "recall", Message: fmt.Sprintf(
-			"unit %s does not change to one sound when preset %d is recalled: the slot may be empty, or the program map wrong", name, recording.preset)}
-	}
+	recording.doubtRecall(unproved)
 	s.recalls.previous, s.recalls.deafPresets = latest, 0
 	return nil
+}
+
+// unconfirmed leaves out the units whose read-back confirmed the load.
+func (r *Recording) unconfirmed(units []string) []string {
+	return slices.DeleteFunc(units, func(name string) bool { return r.loaded[name].Confirmed })
+}
+
+func (r *Recording) doubtRecall(units []string) {
+	for _, name := range units {
+		r.Doubts[name] = analysis.Finding{Check: "recall", Message: fmt.Sprintf(
+			"unit %s does not change to one sound when preset %d is recalled: the slot may be empty, or the program map wrong", name, r.preset)}
+	}
 }
 
 // returnTo recalls a recorded preset after a contrast. It returns the units that did not both leave
@@ -158,14 +188,14 @@ func (s *Session) returnTo(ctx context.Context, recorded *heard, units []string)
 	return unproved, nil
 }
 
-// unprovedUnits lists the units that may not have loaded the recording's preset, going by some of
-// its takes. A silent unit is not among them, since silence passes nothing.
-func (s *Session) unprovedUnits(recording *Recording, takes map[string][]signature.Signature) (names []string) {
+// unprovedUnits lists the units that may not have loaded the latest preset, going by some of its
+// takes. A silent unit is not among them, since silence passes nothing.
+func (s *Session) unprovedUnits(takes map[string][]signature.Signature) (names []string) {
 	previous := s.recalls.previous
 	for _, name := range s.Sweep.UnitNames() {
 		switch {
 		case !s.rig.IsControlled(name):
-		case recording.loaded[name].Confirmed, previous != nil && signature.Changed(previous.signatures[name], takes[name]):
+		case previous != nil && signature.Changed(previous.signatures[name], takes[name]):
 			s.recalls.obeyed[name] = true
 		case slices.ContainsFunc(takes[name], func(take signature.Signature) bool { return !take.Silent() }):
 			names = append(names, name)
@@ -207,8 +237,15 @@ func (s *Session) doubtDeafUnits(recording *Recording, deaf []string) error {
 	s.recalls.previous = &heard{preset: recording.preset, signatures: recording.signatures}
 	for _, name := range deaf {
 		message := fmt.Sprintf("unit %s sounds the same whatever is recalled, and no read-back confirms the load: check its cable, port and MIDI channel", name)
-		if s.recalls.obeyed[name] || s.recalls.deafPresets >= maxDeafPresets {
+		if recording.loaded[name].Name != "" {
+			message = fmt.Sprintf("unit %s answers, but sounds the same whatever is recalled: check its MIDI channel, that it is not in bypass "+
+				"and that the audio passes through the machine that is loaded, or name a sweep.contrast_preset", name)
+		}
+		if hadObeyed := s.recalls.obeyed[name]; hadObeyed || s.recalls.deafPresets >= maxDeafPresets {
 			clear(s.recalls.obeyed)
+			if hadObeyed && len(deaf) == 1 {
+				return stoppedError{errors.New(message), name, "stopped changing its sound when presets were recalled"}
+			}
 			return errors.New(message)
 		}
 		recording.Doubts[name] = analysis.Finding{Check: "recall", Message: message}
@@ -219,8 +256,7 @@ func (s *Session) doubtDeafUnits(recording *Recording, deaf []string) error {
 
 // glimpse recalls a preset and records two short takes of it, which become the previous sound.
 func (s *Session) glimpse(ctx context.Context, preset int) (*heard, error) {
-	// The second take shows how far the preset differs from itself.
-	return s.hear(ctx, preset, 2)
+	return s.hear(ctx, preset, glimpseTakes)
 }
 
 // hear is glimpse with any number of takes.
@@ -228,6 +264,11 @@ func (s *Session) hear(ctx context.Context, preset, takes int) (*heard, error) {
 	if _, err := s.load(ctx, preset); err != nil {
 		return nil, err
 	}
+	return s.hearLoaded(ctx, preset, takes)
+}
+
+// hearLoaded is hear for a preset that has been loaded.
+func (s *Session) hearLoaded(ctx context.Context, preset, takes int) (*heard, error) {
 	now := &heard{preset: preset, signatures: map[string][]signature.Signature{}, isGlimpse: true}
 	for number := range takes {
 		pause := time.Duration(0)
@@ -272,6 +313,10 @@ func (s *Session) contrasts(preset int, favourite *int) (contrasts []int) {
 	}
 	for _, name := range names {
 		candidates = append(candidates, slices.Sorted(maps.Keys(s.Config.Units[name].ProgramMap))...)
+	}
+	// With --presets the list may be of one, while the config names others that exist.
+	if listed := s.Config.Sweep.Presets; listed != nil {
+		candidates = append(candidates, listed.Numbers[:min(len(listed.Numbers), 2)]...)
 	}
 	for _, candidate := range append(candidates, preset+1, preset-1, preset+2) {
 		if len(contrasts) == maxContrasts {

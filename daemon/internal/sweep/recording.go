@@ -45,9 +45,13 @@ type Recording struct {
 	signatures map[string][]signature.Signature
 	// opensWithSound says that every unit answered within a glimpse's length.
 	opensWithSound bool
-	// mirrored says that in some take a test unit's inputs carried the very waveform of the reference's.
-	mirrored    bool
-	comparisons map[string]*comparison // by test unit
+	// opensOn says, for each channel of the first unit, whether it did.
+	opensOn []bool
+	// latest is each unit's last take of any signal.
+	latest map[string]signature.Signature
+	// mayBeCrossed says that in some take two units' inputs may have carried one unit.
+	mayBeCrossed bool
+	comparisons  map[string]*comparison // by test unit
 	// withItself has the takes of a baseline's first golden unit on both sides, and so tells whether its twin would need a sustain.
 	withItself *comparison
 	opinions   *opinions
@@ -69,7 +73,8 @@ func (s *Session) newRecording(preset int, spool *store.Spool) (*Recording, erro
 	r := &Recording{
 		Doubts: map[string]analysis.Finding{}, session: s, preset: preset,
 		clipped: map[string][]int{}, probeClipped: map[string][]int{}, loaded: map[string]rig.Loaded{},
-		signatures: map[string][]signature.Signature{}, comparisons: map[string]*comparison{}, opinions: s.newOpinions(),
+		signatures: map[string][]signature.Signature{}, latest: map[string]signature.Signature{},
+		comparisons: map[string]*comparison{}, opinions: s.newOpinions(),
 	}
 	if spool != nil && s.Sweep.Keep != configs.KeepNone {
 		r.spool = spool
@@ -158,18 +163,24 @@ func noteClipping(clipped map[string][]int, take capture.Take) {
 // keep does all with a take but compare it.
 func (r *Recording) keep(take capture.Take, number int) error {
 	s := r.session
+	names := s.Sweep.UnitNames()
 	if number == 1 {
 		r.opensWithSound = true
 		for _, sound := range take.Audio {
 			r.opensWithSound = r.opensWithSound && !signature.Of(glimpseOf(sound)).Silent()
 		}
+		opening := signature.Of(glimpseOf(take.Audio[names[0]]))
+		for channel := range take.Audio[names[0]].Channels {
+			r.opensOn = append(r.opensOn, !opening.ChannelSilent(channel))
+		}
 	}
-	for name := range r.comparisons {
-		r.mirrored = r.mirrored || s.Baseline == nil && capture.ShareWaveform(glimpseOf(take.Audio[s.Sweep.Reference]), glimpseOf(take.Audio[name]))
-	}
-	for _, name := range s.Sweep.UnitNames() {
+	for i, name := range names {
+		for _, other := range names[:i] {
+			r.mayBeCrossed = r.mayBeCrossed || len(r.comparisons) > 0 && s.mayBeCrossed(take, name, other)
+		}
 		sound := take.Audio[name]
-		r.signatures[name] = append(r.signatures[name], signature.Of(sound))
+		r.latest[name] = signature.Of(sound)
+		r.signatures[name] = append(r.signatures[name], r.latest[name])
 		if r.spool != nil {
 			if err := r.spool.Write(name, number, sound); err != nil {
 				return err

@@ -18,6 +18,8 @@ type Runner struct {
 	// Unattended makes a rig that stays broken pause the sweep until it works again. Otherwise
 	// the sweep ends with the fault, and can be resumed.
 	Unattended bool
+	// WasRunning says that the sweep was begun before, perhaps before a reboot.
+	WasRunning bool
 	// OnEvent must not block. Busy is as in [Watcher], and may be nil.
 	OnEvent func(Event)
 	Busy    func(time.Duration)
@@ -41,6 +43,7 @@ type run struct {
 	// progress is the event that others are made from.
 	progress Event
 	pace     Pace
+	units    unitWatch
 }
 
 // Run tests the presets of a sweep that have no results yet. It returns nil once all have, and
@@ -61,6 +64,9 @@ func (r Runner) Run(ctx context.Context, id string) error {
 		return err
 	}
 	presets := work.session.Sweep.Presets.Numbers
+	if work.units.first, err = r.Store.FirstResults(ctx, id); err != nil {
+		return err
+	}
 	work.progress.Done, work.progress.Presets = len(done), len(presets)
 	for _, preset := range presets {
 		if !done[preset] {
@@ -85,6 +91,7 @@ func (r *run) testAndSave(ctx context.Context, preset int) error {
 	if err != nil {
 		return err
 	}
+	r.units.warnOfChanges(outcome.Results, r.session.Sweep.Reference)
 	// A finished preset is saved even if the sweep is being stopped, and waits in memory while the disk is full.
 	err = r.persist(ctx, &preset, func(ctx context.Context) error {
 		_, err := r.Store.Save(context.WithoutCancel(ctx), r.id, outcome)
@@ -112,6 +119,13 @@ func (r *run) prepare(ctx context.Context) error {
 	if err != nil {
 		return hardware.NewConfigError(err)
 	}
+	summary, err := r.Store.Summary(ctx, r.id)
+	if err != nil {
+		return err
+	}
+	if err := checkSameKindOfRig(summary, r.Config); err != nil {
+		return hardware.NewConfigError(r.Config.Blame(err))
+	}
 	plan, err := NewPlan(r.Config, r.Store, job)
 	if err != nil {
 		return hardware.NewConfigError(r.Config.Blame(err))
@@ -119,6 +133,7 @@ func (r *run) prepare(ctx context.Context) error {
 	r.session, err = NewSession(plan, r.Store, Watcher{Busy: r.Busy, Recording: func(_, take, takes int) {
 		r.progress.Take, r.progress.Takes = take, takes
 		r.hasWorked = true
+		r.showWorking(ctx)
 		r.OnEvent(r.event(EventTake, ""))
 	}, Playing: func(signal stimulus.Kind) {
 		event := r.event(EventTake, "")

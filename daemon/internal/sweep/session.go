@@ -1,8 +1,9 @@
 // Package sweep is the work itself: recall a preset, settle, record the takes, judge, save.
 //
 // A [Session] makes one attempt at one preset: takes of the stimulus (takes.go), then of the probe
-// and the sustain (signals.go). It guards against the two ways in which a broken rig passes
-// everything, ignored recalls (recall.go) and crossed cables (wiring.go), and against the tail of
+// and the sustain (signals.go). It guards against the ways in which a broken rig passes: ignored
+// recalls (recall.go) and bank selects (banks.go), crossed cables (wiring.go), dead channels
+// (inputs.go) and a test unit that crashes and recovers (failure.go). It also waits out the tail of
 // the preset before (tail.go).
 // A [Runner] takes a stored sweep through its list, and through faults.
 package sweep
@@ -53,6 +54,7 @@ type Session struct {
 	random *rand.Rand
 
 	recalls recallGuard
+	banks   bankGuard
 	wiring  wiringGuard
 	tails   tailGuard
 
@@ -77,7 +79,7 @@ func NewSession(plan *Plan, data *store.Store, watch Watcher) (*Session, error) 
 	}
 	return &Session{
 		Plan: plan, rig: opened, store: data, watch: watch, random: rand.New(rand.NewPCG(seed, 0)),
-		recalls: recallGuard{obeyed: map[string]bool{}}, wiring: wiringGuard{sounded: map[string][]bool{}},
+		recalls: recallGuard{obeyed: map[string]bool{}}, banks: bankGuard{proved: map[string][]int{}}, wiring: newWiringGuard(),
 		tails: tailGuard{floorsDBFS: map[string]float64{}}, sustains: map[time.Duration]audio.Buffer{},
 	}, nil
 }
@@ -86,6 +88,7 @@ func NewSession(plan *Plan, data *store.Store, watch Watcher) (*Session, error) 
 func (s *Session) Close() {
 	s.rig.Close()
 	s.recalls.previous, s.wiring.proved, s.presetBegan = nil, false, 0
+	clear(s.wiring.soundedSinceOpen)
 }
 
 // RigTime is the audio time that the latest preset has taken so far, and 0 while the rig is closed.
@@ -108,11 +111,15 @@ func (s *Session) Test(ctx context.Context, id string, preset int) (store.Outcom
 	if err := s.checkRoom(); err != nil {
 		return store.Outcome{}, err
 	}
-	recording, err := s.Record(ctx, preset, spool)
+	recording, err := s.record(ctx, preset, spool)
 	if errors.Is(err, rig.ErrNoSuchPreset) {
 		return s.untested(preset, err), nil
 	}
+	if stopped, isUnits := s.stoppedTestUnit(err); isUnits {
+		return s.blame(ctx, preset, stopped, spool)
+	}
 	if err != nil {
+		s.Close()
 		return store.Outcome{}, err
 	}
 	return s.judge(recording, spool)
@@ -120,12 +127,16 @@ func (s *Session) Test(ctx context.Context, id string, preset int) (store.Outcom
 
 // Record recalls a preset and records it, proving as far as it can that each unit loaded it and
 // is on its own inputs. What could not be proved is in [Recording.Doubts]. spool may be nil.
-func (s *Session) Record(ctx context.Context, preset int, spool *store.Spool) (recording *Recording, err error) {
-	defer func() {
-		if err != nil && !errors.Is(err, rig.ErrNoSuchPreset) {
-			s.Close()
-		}
-	}()
+func (s *Session) Record(ctx context.Context, preset int, spool *store.Spool) (*Recording, error) {
+	recording, err := s.record(ctx, preset, spool)
+	if err != nil && !errors.Is(err, rig.ErrNoSuchPreset) {
+		s.Close()
+	}
+	return recording, err
+}
+
+// record is Record, but leaves the rig open after an error.
+func (s *Session) record(ctx context.Context, preset int, spool *store.Spool) (*Recording, error) {
 	s.presetBegan += s.RigTime()
 	// Only a list that came from a unit can hold a preset that another cannot be sent.
 	if err := s.Config.CheckPreset(s.Sweep.UnitNames(), preset); err != nil {
@@ -134,13 +145,18 @@ func (s *Session) Record(ctx context.Context, preset int, spool *store.Spool) (r
 	if err := s.open(ctx); err != nil {
 		return nil, err
 	}
-	if err := s.leavePreset(ctx, preset); err != nil {
+	decoy, err := s.leavePreset(ctx, preset)
+	if err != nil {
 		return nil, err
 	}
-	if recording, err = s.recordTakes(ctx, preset, spool); err != nil {
+	recording, err := s.recordTakes(ctx, preset, spool)
+	if err != nil {
 		return nil, err
 	}
 	if err := s.proveRecall(ctx, recording); err != nil {
+		return nil, err
+	}
+	if err := s.proveBanks(ctx, recording, decoy); err != nil {
 		return nil, err
 	}
 	if len(recording.Doubts) == 0 {
@@ -148,7 +164,13 @@ func (s *Session) Record(ctx context.Context, preset int, spool *store.Spool) (r
 			return nil, err
 		}
 	}
-	return recording, s.proveAudioPath(ctx, recording)
+	if err := s.proveAudioPath(ctx, recording); err != nil {
+		return nil, err
+	}
+	if err := s.proveChannels(ctx, recording); err != nil {
+		return nil, err
+	}
+	return recording, s.checkAnswering(ctx)
 }
 
 // expandAll replaces the plan's presets, and their names, with those that a unit lists.

@@ -9,6 +9,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/capture"
+	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/internal/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -102,6 +103,7 @@ func (r *Recording) addOther(kind stimulus.Kind, number int, take capture.Take) 
 	s := r.session
 	r.background.Go(func() error {
 		for name, sound := range take.Audio {
+			r.latest[name] = signature.Of(sound)
 			if r.spool != nil {
 				if err := r.spool.Write(takes.Folder(name, kind), number, sound); err != nil {
 					return err

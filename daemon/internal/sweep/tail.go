@@ -85,12 +85,17 @@ func (s *Session) noteTail(take capture.Take) {
 	}
 }
 
-// load recalls a preset, lets it settle, and waits out the tail of the one before. It returns the
-// units that were still sounding when it gave up.
+// load recalls a preset and lets it settle.
 func (s *Session) load(ctx context.Context, preset int) (stillSounding []string, err error) {
 	if err := s.recall(ctx, preset); err != nil {
 		return nil, err
 	}
+	return s.settle(ctx)
+}
+
+// settle follows a recall, and waits out the tail of the preset before. It returns the units that
+// were still sounding when it gave up.
+func (s *Session) settle(ctx context.Context) (stillSounding []string, err error) {
 	length, rang := s.Sweep.Settle, s.tails.ringing
 	if s.tails.ringing = false; rang {
 		length = max(length, shortestListening)

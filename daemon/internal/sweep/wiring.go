@@ -29,6 +29,16 @@ type wiringGuard struct {
 	silentPresets  int
 	// sounded marks, by unit, the channels that have carried sound on some preset.
 	sounded map[string][]bool
+	// soundedSinceOpen marks the units that have sounded since the rig was last opened.
+	soundedSinceOpen map[string]bool
+	// soundsOn gives, for a channel of the first unit, the latest preset that sounded on it at once.
+	// searched marks the channels for which one has been looked for.
+	soundsOn map[int]int
+	searched map[int]bool
+}
+
+func newWiringGuard() wiringGuard {
+	return wiringGuard{sounded: map[string][]bool{}, soundedSinceOpen: map[string]bool{}, soundsOn: map[int]int{}, searched: map[int]bool{}}
 }
 
 func (w *wiringGuard) noteSound(take capture.Take) {
@@ -36,8 +46,13 @@ func (w *wiringGuard) noteSound(take capture.Take) {
 		if w.sounded[name] == nil {
 			w.sounded[name] = make([]bool, len(sound.Channels))
 		}
+		if w.soundedSinceOpen[name] && !slices.Contains(w.sounded[name], false) {
+			continue
+		}
+		summary := signature.Of(sound)
+		w.soundedSinceOpen[name] = w.soundedSinceOpen[name] || !summary.Silent()
 		for i, sounded := range w.sounded[name] {
-			w.sounded[name][i] = sounded || !signature.Of(audio.Buffer{SampleRate: sound.SampleRate, Channels: sound.Channels[i : i+1]}).Silent()
+			w.sounded[name][i] = sounded || !summary.ChannelSilent(i)
 		}
 	}
 }
@@ -71,38 +86,51 @@ func (s *Session) proveWiring(ctx context.Context) error {
 	return nil
 }
 
-// recheckWiring follows takes in which two units answered with one waveform. Exact twins do, but so
-// does a cable that has been moved. A moment of the reference alone tells them apart, and where it
+// mayBeCrossed says whether a take leaves room for two units' inputs to carry one unit. On one
+// interface they would then have one waveform. On two nothing shows it, since each has its own clock.
+func (s *Session) mayBeCrossed(take capture.Take, unit, other string) bool {
+	return !s.rig.SameStream(unit, other) || capture.ShareWaveform(glimpseOf(take.Audio[unit]), glimpseOf(take.Audio[other]))
+}
+
+// recheckWiring follows takes in which two units may have been one. Exact twins look so, but so
+// does a cable that has been moved. A moment of one unit alone tells them apart, and where it
 // does not, the whole proof is made again.
 func (s *Session) recheckWiring(ctx context.Context) error {
-	const moment = 300 * time.Millisecond
-	s.busy(0)
-	opening := s.Signal.Slice(0, min(s.Signal.Frames(), audio.FramesIn(moment, s.Signal.SampleRate)))
-	take, err := s.rig.Record(ctx, capture.Request{Stimulus: opening, Only: s.Sweep.Reference})
-	if err != nil {
-		return err
+	names := s.Sweep.UnitNames()
+	for i, unit := range names[:len(names)-1] {
+		others, moment := names[i+1:], 300*time.Millisecond
+		if slices.ContainsFunc(others, func(other string) bool { return !s.rig.SameStream(unit, other) }) {
+			moment = time.Second // the other interface may be much later
+		}
+		s.busy(0)
+		opening := s.Signal.Slice(0, min(s.Signal.Frames(), audio.FramesIn(moment, s.Signal.SampleRate)))
+		take, err := s.rig.Record(ctx, capture.Request{Stimulus: opening, Only: unit})
+		if err != nil {
+			return err
+		}
+		driven := take.Audio[unit]
+		answersToo := func(other string) bool {
+			const halfAsLoud = 0.5
+			return take.Audio[other].RMS() >= halfAsLoud*driven.RMS() || capture.ShareWaveform(driven, take.Audio[other])
+		}
+		if slices.ContainsFunc(others, answersToo) {
+			_, err = s.rig.ProveWiring(ctx, s.Stimulus.LevelDBFS)
+			return err
+		}
 	}
-	driven := take.Audio[s.Sweep.Reference]
-	mayBeCrossed := func(name string) bool {
-		const halfAsLoud = 0.5
-		return take.Audio[name].RMS() >= halfAsLoud*driven.RMS() || capture.ShareWaveform(driven, take.Audio[name])
-	}
-	if slices.ContainsFunc(s.Sweep.Test, mayBeCrossed) {
-		_, err = s.rig.ProveWiring(ctx, s.Stimulus.LevelDBFS)
-	}
-	return err
+	return nil
 }
 
 // proveAudioPath, after a recording, completes the wiring's proof and makes sure that a silent
 // unit is silent by its preset's doing.
 func (s *Session) proveAudioPath(ctx context.Context, recording *Recording) error {
-	if (recording.mirrored || !s.wiring.proved) && (recording.probeTakes > 0 || recording.sustain > 0) {
+	if (recording.mayBeCrossed || !s.wiring.proved) && (recording.probeTakes > 0 || recording.sustain > 0) {
 		// Those signals do not end in the stimulus's silence, and their tail would pass for a crossed cable.
 		if _, _, err := s.listen(ctx, 0, min(s.Stimulus.Silence, shortestListening), true); err != nil {
 			return err
 		}
 	}
-	if s.wiring.proved && recording.mirrored {
+	if s.wiring.proved && recording.mayBeCrossed {
 		if err := s.recheckWiring(ctx); err != nil {
 			return err
 		}
@@ -147,7 +175,11 @@ func (s *Session) checkStillSounding(now *heard) error {
 	}
 	for _, name := range s.Sweep.UnitNames() {
 		if now.signatures[name][0].Silent() {
-			return fmt.Errorf("unit %s has gone silent, even on preset %d, where it sounded before: check its power and audio cables", name, now.preset)
+			err := fmt.Errorf("unit %s has gone silent, even on preset %d, where it sounded before: check its power and audio cables", name, now.preset)
+			if s.wiring.soundedSinceOpen[name] {
+				return stoppedError{err, name, "went silent"}
+			}
+			return err
 		}
 	}
 	return nil

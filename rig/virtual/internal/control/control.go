@@ -15,6 +15,8 @@ const ProgramsPerBank = 100
 type Machine interface {
 	// Recall asks for a slot, which may be empty.
 	Recall(preset int)
+	// SelectsBanks says whether a bank select is obeyed.
+	SelectsBanks() bool
 	// Running is the name of the loaded preset.
 	Running() string
 }

@@ -43,7 +43,7 @@ func isMachineB(options rig.Options) bool { return strings.EqualFold(options.Mac
 func (p *programChanges) hear(message []byte) []byte {
 	status, channel := message[0]&0xF0, int(message[0]&0x0F)+1
 	switch {
-	case status == midistream.ControlChange && int(message[1]) == p.options.BankController:
+	case status == midistream.ControlChange && int(message[1]) == p.options.BankController && p.machine.SelectsBanks():
 		p.banks[channel] = int(message[2])
 	case status == midistream.ProgramChange:
 		if preset, found := p.preset(rig.Program{Number: int(message[1]), Bank: p.banks[channel], Channel: channel}); found {
