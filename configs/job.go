@@ -23,62 +23,62 @@ const (
 
 func (c *Config) prepareJob() error {
 	c.resolve(&c.Sweep.PresetsFile, &c.Stimulus.File)
-	if sweep := &c.Sweep; sweep.PresetsFile != "" {
-		if sweep.Presets != nil {
-			return keyError("sweep.presets_file", "presets is given too: keep one of the two")
-		}
-		presets, names, err := readPresetsFile(sweep.PresetsFile)
-		if err != nil {
-			return keyError("sweep.presets_file", "%w", err)
-		}
-		maps.Copy(names, sweep.Names)
-		sweep.Presets, sweep.Names, sweep.PresetsFile = presets, names, ""
-	}
-	return errors.Join(c.prepareAccepted(), c.check())
+	return errors.Join(prefixed("sweep.presets_file: ", c.Sweep.expandPresetsFile()), c.prepareAccepted(), c.check())
 }
 
-// check finds what is wrong with a job on any rig.
-func (j Job) check() error {
-	if err := j.Analysis.Check(); err != nil {
-		return fmt.Errorf("analysis.%w", err)
+func (s *Sweep) expandPresetsFile() error {
+	if s.PresetsFile == "" {
+		return nil
 	}
-	if err := j.Stimulus.options().Check(audio.MaxSampleRate); err != nil {
-		return keyError("stimulus", "%w", err)
+	if s.Presets != nil {
+		return errors.New("presets is given too: keep one of the two")
 	}
-	if err := j.Probe.options().Check(); err != nil {
-		return keyError("probe.peak_dbfs", "%w", err)
-	}
-	if err := errors.Join(j.checkOverrides(), checkAccepted("sweep.accepted", j.Sweep.Accepted)); err != nil {
+	presets, names, err := readPresetsFile(s.PresetsFile)
+	if err != nil {
 		return err
 	}
-	sweep := j.Sweep
-	switch {
-	case len(sweep.Build) > maxNameLength || !utf8.ValidString(sweep.Build):
-		return keyError("sweep.build", "it must be UTF-8 text of at most %d bytes: shorten it", maxNameLength)
-	case len(sweep.Name) > maxNameLength:
-		return keyError("sweep.name", "it is over %d bytes long: shorten it", maxNameLength)
-	case sweep.Reference != "" && sweep.Baseline != "":
-		return keyError("sweep.baseline", "reference is given too: keep one of the two")
-	case sweep.Takes < j.Analysis.Method.MinTakes() || sweep.Takes > analysis.MaxTakes:
-		return keyError("sweep.takes", "%d is outside the limit: use %d to %d", sweep.Takes, j.Analysis.Method.MinTakes(), analysis.MaxTakes)
-	case !slices.Contains([]Keep{KeepAll, KeepDifferent, KeepNone}, sweep.Keep):
-		return keyError("sweep.keep", `%.40q is unknown: use "all", "different" or "none"`, sweep.Keep)
-	case sweep.Sustain > 0 && sweep.Sustain < ShortestSustain:
-		return keyError("sweep.sustain", `%v is too short to judge: use at least %v, or "0s" for none`, sweep.Sustain, ShortestSustain)
-	case sweep.ContrastPreset != nil && (*sweep.ContrastPreset < 0 || *sweep.ContrastPreset > maxPresetNumber):
-		return keyError("sweep.contrast_preset", "%d is not a preset: use 0 to %d", *sweep.ContrastPreset, maxPresetNumber)
+	maps.Copy(names, s.Names)
+	s.Presets, s.Names, s.PresetsFile = presets, names, ""
+	return nil
+}
+
+// check finds all that is wrong with a job on any rig.
+func (j Job) check() error {
+	sweep, contrast := j.Sweep, j.Sweep.ContrastPreset
+	found := []error{
+		prefixed("analysis.", j.Analysis.Check()),
+		prefixed("stimulus: ", j.Stimulus.options().Check(audio.MaxSampleRate)),
+		prefixed("probe.peak_dbfs: ", j.Probe.options().Check()),
+		checkAccepted("sweep.accepted", sweep.Accepted),
+		mistakeIf(len(sweep.Build) > maxNameLength || !utf8.ValidString(sweep.Build),
+			"sweep.build", "it must be UTF-8 text of at most %d bytes: shorten it", maxNameLength),
+		mistakeIf(len(sweep.Name) > maxNameLength, "sweep.name", "it is over %d bytes long: shorten it", maxNameLength),
+		mistakeIf(sweep.Reference != "" && sweep.Baseline != "", "sweep.baseline", "reference is given too: keep one of the two"),
+		mistakeIf(sweep.Takes < j.Analysis.Method.MinTakes() || sweep.Takes > analysis.MaxTakes,
+			"sweep.takes", "%d is outside the limit: use %d to %d", sweep.Takes, j.Analysis.Method.MinTakes(), analysis.MaxTakes),
+		mistakeIf(!slices.Contains([]Keep{KeepAll, KeepDifferent, KeepNone}, sweep.Keep),
+			"sweep.keep", `%.40q is unknown: use "all", "different" or "none"`, sweep.Keep),
+		mistakeIf(sweep.Sustain > 0 && sweep.Sustain < ShortestSustain,
+			"sweep.sustain", `%v is too short to judge: use at least %v, or "0s" for none`, sweep.Sustain, ShortestSustain),
 	}
-	for key, pause := range map[string]time.Duration{"settle": sweep.Settle, "gap": sweep.Gap, "slow_gap": sweep.SlowGap, "sustain": sweep.Sustain} {
-		if pause > maxPause {
-			return keyError("sweep."+key, "%v is too long: use at most %v", pause, maxPause)
-		}
+	// Each override would repeat a mistake in the settings that it overrides.
+	if j.Analysis.Check() == nil {
+		found = append(found, j.checkOverrides())
+	}
+	if contrast != nil && (*contrast < 0 || *contrast > maxPresetNumber) {
+		found = append(found, keyError("sweep.contrast_preset", "%d is not a preset: use 0 to %d", *contrast, maxPresetNumber))
+	}
+	pauses := map[string]time.Duration{"settle": sweep.Settle, "gap": sweep.Gap, "slow_gap": sweep.SlowGap, "sustain": sweep.Sustain}
+	for _, key := range slices.Sorted(maps.Keys(pauses)) {
+		found = append(found, mistakeIf(pauses[key] > maxPause, "sweep."+key, "%v is too long: use at most %v", pauses[key], maxPause))
 	}
 	for preset := range sweep.Names {
 		if number, err := strconv.Atoi(preset); err != nil || strconv.Itoa(number) != preset {
-			return keyError("sweep.names", `%.40q is not a preset's number: write, for one, 615 = "Big hall"`, preset)
+			found = append(found, keyError("sweep.names", `%.40q is not a preset's number: write, for one, 615 = "Big hall"`, preset))
+			break
 		}
 	}
-	return nil
+	return errors.Join(found...)
 }
 
 // CheckJob says why a job cannot run on this rig, if it cannot. It touches no hardware.
@@ -97,16 +97,16 @@ func (c *Config) CheckJob(job Job) error {
 func (c *Config) CheckRecording(job Job) error {
 	sweep := job.Sweep
 	names := sweep.UnitNames()
+	if err := c.checkUnitNames(sweep); err != nil {
+		return err
+	}
 	for i, name := range names {
 		key := "sweep.test"
 		if i == 0 && sweep.Reference != "" {
 			key = "sweep.reference"
 		}
-		unit, known := c.Units[name]
-		first := c.Units[names[0]]
+		unit, first := c.Units[name], c.Units[names[0]]
 		switch {
-		case !known:
-			return keyError(key, "there is no [units.%.40s]; %s", name, suggest(name, slices.Sorted(maps.Keys(c.Units))))
 		case slices.Index(names, name) < i:
 			return keyError(key, "%q is named twice, and would be judged against itself: name each unit once", name)
 		case len(unit.Send) != len(first.Send):

@@ -36,6 +36,10 @@ func TestEveryMistakeIsReportedOnceAndNothingThatFollowsFromIt(t *testing.T) {
 			[]string{"sweep.takes: 1", "units.new.midi_channel: 17", "units.new.baud: 1"},
 		},
 		{
+			edited("takes = 10", "takes = 1\nkeep = \"some\"\ngap = \"1h\""),
+			[]string{"sweep.takes: 1", "sweep.keep", "sweep.gap: 1h0m0s is too long"},
+		},
+		{
 			edited("takes = 10", "sample_rate = 96000\n[line.limits]\npreset = 12\nthd_percent = 0.05"),
 			[]string{"write thd_percent = { max = 0.05 }", "sweep.sample_rate: it is in the wrong table: move it under [audio]"},
 		},

@@ -90,7 +90,9 @@ func (s *Session) failureResult(preset int, unit string, stopped stoppedError) s
 	}
 	judged := analysis.NoVerdict(s.Analysis.Method, finding)
 	judged.Verdict, judged.SampleRate = verdict, s.Signal.SampleRate
-	return s.newResult(preset, unit, judged)
+	result := s.newResult(preset, unit, judged)
+	result.Doubt = &finding
+	return result
 }
 
 // checkAnswering ends a preset, so that a unit that froze during the takes and played on is noticed on that preset.

@@ -117,7 +117,8 @@ func (r *Rejudging) planOf(ctx context.Context, preset int) (plan *Plan, rigConf
 // sources lists a result's takes of every signal that the plan judges. There are none unless all
 // that were judged are on disk, since the missing take may be the one with the fault.
 func (r *Rejudging) sources(plan *Plan, then store.Result) (reference, test []analysis.Source) {
-	if !then.TakesKept {
+	// No setting excuses a unit that stopped working, however good its takes until then.
+	if !then.TakesKept || then.Doubt != nil && then.Doubt.Check == checkFailure {
 		return nil, nil
 	}
 	for _, signal := range takes.Signals {
