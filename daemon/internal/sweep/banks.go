@@ -115,7 +115,7 @@ func (s *Session) proveBanks(ctx context.Context, recording *Recording, sent *de
 	// The decoy may have been an empty slot after a preset like this one, or be like it itself.
 	recorded := s.recalls.previous
 	for turn := 0; turn < len(decoyBanks(1)) && len(unproved) > 0; turn++ {
-		if _, err := s.findContrast(ctx, recorded, unproved); err != nil {
+		if _, _, err := s.findContrast(ctx, recorded, unproved); err != nil {
 			return err
 		}
 		next, err := s.hearDecoy(ctx, recording.preset, unproved, turn)

@@ -137,17 +137,19 @@ func (s *Session) proveRecall(ctx context.Context, recording *Recording) error {
 		// The unit followed the detour, and never came back.
 	case len(unproved) > 0:
 		// The contrast may have been a poor one, or the unit deaf.
-		deaf, err := s.findContrast(ctx, latest, unproved)
+		alike, tried, err := s.findContrast(ctx, latest, unproved)
 		if err != nil {
 			return err
 		}
-		if len(deaf) > 0 {
+		if deaf := deafUnits(alike, tried); len(deaf) > 0 {
 			return s.doubtDeafUnits(recording, deaf)
 		}
-		if unproved, err = s.returnTo(ctx, latest, unproved); err != nil {
+		if len(alike) > 0 {
+			unproved = alike
+		} else if unproved, err = s.returnTo(ctx, latest, unproved); err != nil {
 			return err
 		}
-		// The sound has followed a recall by now, so a read-back can vouch for a preset that never repeats itself.
+		// The sound has just followed a recall, so a read-back can vouch for a preset that varies too much to be told from others.
 		unproved = recording.unconfirmed(unproved)
 	case len(moved) > 0:
 		return fmt.Errorf("unit %s loaded preset %d only when it was recalled again: check its control cable, or lengthen sweep.settle", moved[0], recording.preset)
@@ -205,30 +207,43 @@ func (s *Session) unprovedUnits(takes map[string][]signature.Signature) (names [
 }
 
 // findContrast recalls other presets until the units sound unlike a recorded one. It returns those
-// that never did, and then leaves the recorded preset loaded.
-func (s *Session) findContrast(ctx context.Context, recorded *heard, units []string) (deaf []string, err error) {
-	deaf = units
+// that never did, and then leaves the recorded preset loaded. tried is all that it heard.
+func (s *Session) findContrast(ctx context.Context, recorded *heard, units []string) (alike []string, tried []*heard, err error) {
+	alike = units
 	for _, preset := range append(s.contrasts(recorded.preset, s.recalls.contrast), recorded.preset) {
 		now, err := s.glimpse(ctx, preset)
 		if errors.Is(err, rig.ErrNoSuchPreset) {
 			continue
 		}
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		deaf = slices.DeleteFunc(slices.Clone(units), func(name string) bool {
+		tried = append(tried, now)
+		alike = slices.DeleteFunc(slices.Clone(units), func(name string) bool {
 			return signature.Changed(now.signatures[name], recorded.signatures[name])
 		})
-		if len(deaf) > 0 {
+		if len(alike) > 0 {
 			continue
 		}
 		if preset == recorded.preset {
-			return nil, fmt.Errorf("unit %s loaded preset %d only after its takes: check its control cable, or lengthen sweep.settle", units[0], preset)
+			return nil, nil, fmt.Errorf("unit %s loaded preset %d only after its takes: check its control cable, or lengthen sweep.settle", units[0], preset)
 		}
 		s.recalls.contrast = &preset
-		return nil, nil
+		return nil, tried, nil
 	}
-	return deaf, nil
+	return alike, tried, nil
+}
+
+// deafUnits lists those of some units that sounded the same on all the presets that were tried.
+func deafUnits(units []string, tried []*heard) []string {
+	return slices.DeleteFunc(slices.Clone(units), func(name string) bool {
+		for i, later := range tried {
+			if slices.ContainsFunc(tried[:i], func(earlier *heard) bool { return signature.Changed(earlier.signatures[name], later.signatures[name]) }) {
+				return true
+			}
+		}
+		return false
+	})
 }
 
 // doubtDeafUnits gives units that obey no recall a doubt, or reports a fault where reopening may
