@@ -146,7 +146,7 @@ func (r *goldenRun) recordPreset(ctx context.Context, preset int) error {
 	}
 	err = cmp.Or(recording.checkGolden(unit), r.refusal)
 	if err == nil && r.session.Baseline == nil {
-		err = r.session.checkTakesAgree(r.draft.TakeFiles(preset))
+		err = r.session.checkTakesAgree(preset, r.draft.TakeFiles(preset))
 	}
 	if err != nil {
 		return unfitError{err}

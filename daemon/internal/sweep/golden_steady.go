@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
@@ -9,59 +10,78 @@ import (
 )
 
 // checkTakesAgree holds a first golden unit's takes against each other. One with a dropout or a click
-// would otherwise be what every good unit is judged by. The takes are dealt into groups, and each
-// group is judged against the rest: two halves where there are enough, and otherwise single takes.
-func (s *Session) checkTakesAgree(files []string) error {
-	groups := len(files)
-	if groups >= 2*analysis.MinTakes {
-		groups = 2
+// would otherwise be what every good unit is judged by.
+func (s *Session) checkTakesAgree(preset int, files []string) error {
+	suspects, err := s.suspectTakes(preset, files)
+	if err != nil {
+		return err
 	}
-	options := s.Analysis
-	options.Method, options.Stimulus, options.Latency = analysis.MethodPanel, &s.Signal, analysis.LatencyNotJudged
-	for group := range groups {
-		var judged, others []int
-		for i := range files {
-			if i%groups == group {
-				judged = append(judged, i)
-			} else {
-				others = append(others, i)
-			}
-		}
-		// A side with too few takes is filled up from the rest.
-		for i := 0; len(judged) < analysis.MinTakes || len(others) < analysis.MinTakes; i++ {
-			if len(judged) < analysis.MinTakes {
-				judged = append(judged, others[i])
-			}
-			if len(others) < analysis.MinTakes {
-				others = append(others, others[i])
-			}
-		}
-		comparison, err := analysis.NewComparison(options)
+	for _, suspect := range suspects {
+		finding, err := s.findTransient(preset, files, []int{suspect})
 		if err != nil {
 			return err
 		}
-		if err := comparison.AddAll(fileSources(files, others), fileSources(files, judged)); err != nil {
-			return err
-		}
-		result, err := comparison.Result()
-		if err != nil {
-			return err
-		}
-		for _, finding := range result.Findings {
-			if result.Verdict == analysis.Different && finding.Check == "transient" && finding.Take > 0 {
-				return fmt.Errorf("take %d has a click or dropout at %.2f s that the unit's other takes lack: check the unit and its cables",
-					judged[finding.Take-1]+1, finding.StartSeconds)
-			}
+		if finding.Take == 1 {
+			return fmt.Errorf("take %d has a click or dropout at %.2f s that the unit's other takes lack: check the unit and its cables",
+				suspect+1, finding.StartSeconds)
 		}
 	}
 	return nil
 }
 
-func fileSources(files []string, picked []int) (sources []analysis.Source) {
-	for _, i := range picked {
-		sources = append(sources, analysis.Source{
-			Name: fmt.Sprintf("take %d", i+1), Read: func() (audio.Buffer, error) { return audiofile.Read(files[i]) },
-		})
+// suspectTakes lists the takes, counted from 0, that are worth judging against all the others.
+// Where there are enough, judging each half against the other half finds them.
+func (s *Session) suspectTakes(preset int, files []string) (suspects []int, err error) {
+	var halves [2][]int
+	for i := range files {
+		halves[i%2] = append(halves[i%2], i)
 	}
-	return sources
+	if len(files) < 2*analysis.MinTakes {
+		return slices.Concat(halves[:]...), nil
+	}
+	for _, half := range halves {
+		finding, err := s.findTransient(preset, files, half)
+		if err != nil {
+			return nil, err
+		}
+		if finding.Take > 0 {
+			suspects = append(suspects, half[finding.Take-1])
+		}
+	}
+	return suspects, nil
+}
+
+// findTransient judges some takes against the rest. The finding's Take counts within judged, and is 0 if there is none.
+func (s *Session) findTransient(preset int, files []string, judged []int) (analysis.Finding, error) {
+	var reference, test []analysis.Source
+	for i, file := range files {
+		source := analysis.Source{Name: fmt.Sprintf("take %d", i+1), Read: func() (audio.Buffer, error) { return audiofile.Read(file) }}
+		if slices.Contains(judged, i) {
+			test = append(test, source)
+		} else {
+			reference = append(reference, source)
+		}
+	}
+	// A side with too few takes is filled up from the reference.
+	for i := 0; len(test) < analysis.MinTakes; i++ {
+		test = append(test, reference[i])
+	}
+	if len(reference) < analysis.MinTakes {
+		reference = append(reference, reference[0])
+	}
+	options := s.optionsFor(preset)
+	options.Method, options.Probe, options.LongestSustain = analysis.MethodPanel, nil, 0
+	comparison, err := analysis.NewComparison(options)
+	if err != nil {
+		return analysis.Finding{}, err
+	}
+	if err := comparison.AddAll(reference, test); err != nil {
+		return analysis.Finding{}, err
+	}
+	result, err := comparison.Result()
+	at := slices.IndexFunc(result.Findings, func(finding analysis.Finding) bool { return finding.Check == "transient" })
+	if err != nil || result.Verdict != analysis.Different || at < 0 {
+		return analysis.Finding{}, err
+	}
+	return result.Findings[at], nil
 }
