@@ -118,6 +118,9 @@ func (h hearing) askPanel(j *judgement) {
 		for _, objection := range report.Objections {
 			j.result.Findings = append(j.result.Findings, exported(objection))
 		}
+		for _, objection := range report.Further {
+			j.result.FurtherFindings = append(j.result.FurtherFindings, exported(objection))
+		}
 		h.nameDefects(j.result.Findings)
 	case report.Doubt != nil:
 		j.result.Verdict, j.result.Findings = Inconclusive, []Finding{exported(*report.Doubt)}

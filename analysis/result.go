@@ -3,6 +3,7 @@ package analysis
 import (
 	"encoding/json"
 	"math"
+	"strconv"
 	"time"
 
 	"github.com/quaalm/quaalm/stimulus"
@@ -24,8 +25,13 @@ func (n Number) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads a number, or null.
 func (n *Number) UnmarshalJSON(data []byte) error {
-	*n = Number(math.NaN())
-	return json.Unmarshal(data, (*float64)(n))
+	// A stored sweep has many thousands of these, and a decoder for each would take most of the time to read it.
+	value, err := strconv.ParseFloat(string(data), 64)
+	if string(data) == "null" {
+		value, err = math.NaN(), nil
+	}
+	*n = Number(value)
+	return err
 }
 
 // Finding is one reason for a verdict. Fields that do not apply are zero, and left out of JSON.
@@ -84,6 +90,8 @@ type Result struct {
 	Closest *Closest `json:"closest,omitempty"`
 	// Findings has the leading one first. An inconclusive result says why in its first.
 	Findings []Finding `json:"findings"`
+	// FurtherFindings has the differences that Findings leaves out to stay short. Most are side effects of those.
+	FurtherFindings []Finding `json:"further_findings"`
 	// Bounds has the confidence interval of each difference that the panel measured.
 	Bounds []Bound `json:"bounds"`
 	// Unmeasured names, as a bound would, the quantities that the takes could not bound.
@@ -110,7 +118,7 @@ func emptyResult(method Method) Result {
 	unknown := Number(math.NaN())
 	return Result{
 		Method: method, VotePercent: unknown, LogKL: unknown, LatencyMS: unknown,
-		Findings: []Finding{}, Bounds: []Bound{}, Unmeasured: []string{}, ReferenceOffsets: []int{}, TestOffsets: []int{},
+		Findings: []Finding{}, FurtherFindings: []Finding{}, Bounds: []Bound{}, Unmeasured: []string{}, ReferenceOffsets: []int{}, TestOffsets: []int{},
 	}
 }
 

@@ -34,7 +34,8 @@ type Accepted struct {
 	LowHz   float64 `toml:"low_hz,omitzero"`
 	HighHz  float64 `toml:"high_hz,omitzero"`
 	Defect  string  `toml:"defect,omitempty"`
-	Signal  string  `toml:"signal,omitempty"`
+	// ToleranceKey tells apart the quantities of one check, such as a modulation's rate and its depth.
+	ToleranceKey string `toml:"tolerance_key,omitempty"`
 
 	By  string `toml:"by,omitempty"`
 	Why string `toml:"why"`

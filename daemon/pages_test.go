@@ -82,7 +82,8 @@ func TestAMorningAtTheDesk(t *testing.T) {
 
 	browser.Click(`#results tbody a[href*="/13/"]`)
 	browser.WaitText("h1", "13 "+awkward[0])
-	browser.Wait(`[...document.images].filter(image => image.src.startsWith("blob:") && image.naturalWidth > 0).length === 6`)
+	browser.WaitText("#pictures figure:first-child", "Frequency response")
+	browser.Wait(`[...document.querySelectorAll("#pictures img")].every(image => image.naturalWidth > 0)`)
 	browser.WaitText("#clock", " s")
 	browser.Press("l") // or a slow machine could miss the whole of a short take
 	start := browsertest.Eval[float64](browser, seconds)

@@ -48,7 +48,7 @@ func Rejudge(ctx context.Context, options RejudgeOptions) (Sweep, error) {
 	defer release()
 	summary := work.Source.Summary
 	summary.ID, summary.Origin, summary.Rejudges = id, store.FromRejudge, cmp.Or(summary.Rejudges, summary.ID)
-	if _, err = data.Create(ctx, summary, store.Order{Job: work.Now.TOML()}); err == nil {
+	if _, err = data.Create(ctx, summary, store.Order{Job: work.Job.TOML()}); err == nil {
 		_, err = data.SetState(ctx, id, Running, "")
 	}
 	if err != nil {
@@ -90,7 +90,7 @@ func prepareRejudging(ctx context.Context, data *store.Store, options RejudgeOpt
 	if _, err := configs.ParseJob(now.TOML(), configs.Default().Job); err != nil {
 		return nil, fmt.Errorf("these settings do not fit sweep %s: %w", source.ID, err)
 	}
-	work := &sweep.Rejudging{Store: data, Source: source, Then: then, Now: now, OnEvent: options.OnEvent}
+	work := &sweep.Rejudging{StoredTakes: &sweep.StoredTakes{Store: data, Sweep: source.Summary, Job: now}, Source: source, Then: then, OnEvent: options.OnEvent}
 	if work.OnEvent == nil {
 		work.OnEvent = func(Event) {}
 	}

@@ -83,8 +83,9 @@ func WriteReport(ctx context.Context, out io.Writer, options ReportOptions) (Sum
 type ComparisonReport struct {
 	path   string
 	format report.Format
-	// settings is nil where the caller has not told them.
-	settings *report.Settings
+	// Both are nil unless the caller has given them.
+	settings   *report.Settings
+	comparison *analysis.Comparison
 }
 
 // NewComparisonReport checks a path before time is spent on the comparison. Its extension gives
@@ -94,9 +95,9 @@ func NewComparisonReport(path string) (ComparisonReport, error) {
 	return ComparisonReport{path: path, format: format}, cmp.Or(err, checkReportFolder(path))
 }
 
-// JudgedBy returns a report that also states the tolerances.
-func (c ComparisonReport) JudgedBy(options analysis.Options) ComparisonReport {
-	c.settings = report.SettingsOf(configs.Job{Analysis: options})
+// JudgedBy returns a report that also states the tolerances, and draws the finding from the comparison that gave the result.
+func (c ComparisonReport) JudgedBy(options analysis.Options, comparison *analysis.Comparison) ComparisonReport {
+	c.settings, c.comparison = report.SettingsOf(configs.Job{Analysis: options}), comparison
 	return c
 }
 
@@ -109,6 +110,9 @@ func (c ComparisonReport) Write(ctx context.Context, referenceFolder, testFolder
 	}
 	written := report.OfFolders(referenceFolder, testFolder, result)
 	written.Settings = c.settings
+	if c.comparison != nil {
+		written.Compare = func(context.Context, store.Result) (*analysis.Comparison, error) { return c.comparison, nil }
+	}
 	return saveReport(ctx, c.path, c.format, written)
 }
 

@@ -64,6 +64,12 @@ func TestTheLoopOfAcceptingAndRerunning(t *testing.T) {
 
 	browser.Click("#causes tbody a")
 	browser.WaitText("#deck", "Switch")
+	browser.WaitText("#pictures .leading:first-child", "Impulse response, channel 2")
+	browser.Wait(`[...document.images].every(image => image.complete)`)
+	fitsWindow(t, browser, "inverted")
+	if browsertest.Eval[bool](browser, `(list => list.scrollHeight > list.clientHeight)(document.querySelector(".findings"))`) {
+		t.Error("the findings scroll")
+	}
 	browser.Type("#note", "only in mono\rd")
 	browser.WaitText(".rail", "different")
 	browser.Click(".rail a")

@@ -42,7 +42,11 @@ func compareCommand() *cobra.Command {
 		for _, warning := range pair.Unpaired {
 			fmt.Fprintln(cmd.ErrOrStderr(), "Warning:", warning)
 		}
-		result, err := pair.Compare(cmd.Context(), settings)
+		comparison, err := pair.Gather(cmd.Context(), settings)
+		if err != nil {
+			return err
+		}
+		result, err := comparison.Result()
 		if err != nil {
 			return err
 		}
@@ -55,7 +59,7 @@ func compareCommand() *cobra.Command {
 			_, err = io.WriteString(cmd.OutOrStdout(), describeComparison(result, settings.Features))
 		}
 		if err == nil && *reportPath != "" {
-			err = report.JudgedBy(settings.Options).Write(cmd.Context(), args[0], args[1], result)
+			err = report.JudgedBy(settings.Options, comparison).Write(cmd.Context(), args[0], args[1], result)
 		}
 		if err != nil {
 			return err

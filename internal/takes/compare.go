@@ -16,40 +16,49 @@ import (
 
 // Compare judges the pair. Takes are decoded on several cores, with only a few in memory at a time.
 func (p Pair) Compare(ctx context.Context, settings Settings) (analysis.Result, error) {
+	comparison, err := p.Gather(ctx, settings)
+	if err != nil {
+		return analysis.Result{}, err
+	}
+	return comparison.Result()
+}
+
+// Gather reads the takes into a comparison.
+func (p Pair) Gather(ctx context.Context, settings Settings) (*analysis.Comparison, error) {
 	options := settings.Options
 	if options.Method != analysis.MethodPanel {
 		p.others = nil
 	}
 	err := p.checkMemory(options)
 	if err != nil {
-		return analysis.Result{}, err
+		return nil, err
 	}
 	if options.Stimulus, err = settings.signal(p); err != nil {
-		return analysis.Result{}, err
+		return nil, err
 	}
 	if options.Probe, err = settings.probeSignal(p); err != nil {
-		return analysis.Result{}, err
+		return nil, err
 	}
 	comparison, err := analysis.NewComparison(options)
 	if err != nil {
-		return analysis.Result{}, err
+		return nil, err
 	}
 	reference, test := Sources(ctx, p.Reference), Sources(ctx, p.Test)
 	seed := maphash.MakeSeed()
 	referenceHashes, testHashes := hashWhenRead(reference, seed), hashWhenRead(test, seed)
 	if err := comparison.AddAll(reference, test); err != nil {
-		return analysis.Result{}, err
+		return nil, err
 	}
 	if isCopyOf(testHashes, referenceHashes) {
-		return analysis.Result{}, fmt.Errorf("every take in %s is a copy of one in %s, which would always pass: give each unit's own takes",
+		return nil, fmt.Errorf("every take in %s is a copy of one in %s, which would always pass: give each unit's own takes",
 			filepath.Dir(p.Test[0]), filepath.Dir(p.Reference[0]))
 	}
 	for _, others := range p.others {
 		if err := others.addTo(ctx, comparison); err != nil {
-			return analysis.Result{}, err
+			return nil, err
 		}
 	}
-	return comparison.Result()
+	return comparison, nil
 }
 
 // spares holds takes that have been analysed. Fresh memory for each would be a fifth of a vote's time.

@@ -104,6 +104,8 @@ type Advice struct {
 type Report struct {
 	// Objections has the leading one first. Any objection means different.
 	Objections []Finding
+	// Further is the objections that Objections leaves out.
+	Further []Finding
 	// Doubt, if there is no objection, says why there is no proof either.
 	Doubt      *Finding
 	Bounds     []Bound

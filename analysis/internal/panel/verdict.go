@@ -83,6 +83,7 @@ func (h *Hearing) Judge(probe Probe, sustains Sustains) (report Report) {
 			}
 		}
 		report.Objections = h.findings(objections)
+		report.Further = h.further(objections, report.Objections)
 	} else {
 		report.Doubt = cmp.Or(cmp.Or(t.doubts...), h.widest(answers, t.unproven, width))
 		if closest := slices.MaxFunc(append(answers, ruled{}), func(a, b ruled) int { return cmp.Compare(a.Closeness, b.Closeness) }); closest.Closeness > 0 {

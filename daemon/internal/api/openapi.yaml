@@ -446,7 +446,7 @@ paths:
                 items:
                   type: object
                   required: [name, title, caption, svg]
-                  properties: {name: {type: string}, title: {type: string}, caption: {type: string}, svg: {type: string}}
+                  properties: {name: {type: string}, title: {type: string}, caption: {type: string}, svg: {type: string}, leading: {type: boolean, description: "The picture of the finding itself, which is the first and the widest."}}
         default: {$ref: "#/components/responses/Error"}
   /api/v1/line:
     get:
@@ -656,6 +656,7 @@ components:
         probe_peak_dbfs: {type: number, description: Left out where the probe could not be played to this preset.}
         sustain_seconds: {type: number, description: The length of the sustain that was judged.}
         rig_seconds: {type: number, description: "All the audio time that the preset took, with its pauses and guards. 0 if it was not measured."}
+        further_findings: {type: array, description: The differences that findings leaves out to stay short., items: {$ref: "#/components/schemas/Finding"}}
         reference_offsets: {type: array, description: Frames that align each take., items: {type: integer}}
         test_offsets: {type: array, items: {type: integer}}
         grades:

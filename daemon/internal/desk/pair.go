@@ -2,21 +2,26 @@ package desk
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
 	"strconv"
 
+	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
 	"github.com/quaalm/quaalm/daemon/internal/report"
+	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	sweeps "github.com/quaalm/quaalm/daemon/internal/sweep"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
 // pair is a result with its takes, whether the reference is a unit or a baseline.
 type pair struct {
+	sweep  store.Summary
 	result store.Result
 	takes  report.TakeLister
 	// location is the pair's own URL.
@@ -35,7 +40,7 @@ func (d desk) findPair(r *http.Request) (pair, error) {
 	}
 	result, err := d.store.Result(r.Context(), sweep.ID, preset, r.PathValue("unit"))
 	location := fmt.Sprintf("%s/sweeps/%s/presets/%d/pairs/%s", api.Prefix, sweep.ID, preset, url.PathEscape(result.Unit))
-	return pair{result, report.TakeFinder(d.store, sweep), location}, err
+	return pair{sweep, result, report.TakeFinder(d.store, sweep), location}, err
 }
 
 func (p pair) sides(signal stimulus.Kind) map[string][]string {
@@ -94,9 +99,17 @@ func (d desk) pictures(w http.ResponseWriter, r *http.Request) error {
 	if err != nil || number < 1 || number > most {
 		return api.Errorf(http.StatusBadRequest, "finding must be a whole number from 1 to %d", most)
 	}
+	subject := found.takes.Subject(found.result, number-1)
+	subject.Compare = func(ctx context.Context) (*analysis.Comparison, error) {
+		job, err := review.JobOf(ctx, d.store, found.sweep.ID)
+		if err != nil {
+			return nil, err
+		}
+		return (&sweeps.StoredTakes{Store: d.store, Sweep: found.sweep, Job: job}).Compare(ctx, found.result)
+	}
 	var drawn []pictures.Picture
 	err = d.inTurn(r, func() (err error) {
-		drawn, err = pictures.Draw(r.Context(), found.takes.Subject(found.result, number-1))
+		drawn, err = pictures.Draw(r.Context(), subject)
 		return err
 	})
 	if errors.Is(err, pictures.ErrNoTakes) {

@@ -76,7 +76,7 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 		for _, now := range results {
 			if found, has := then[now.Preset]; has {
 				used[found.sweep.ID] = true
-				changes.compare(now, found, gists[now.Preset].Findings)
+				changes.compare(now, found, gists[now.Preset])
 			} else if now.Verdict != analysis.Equivalent {
 				changes.FirstFailures = append(changes.FirstFailures, changeOf(now))
 			}
@@ -117,8 +117,9 @@ func changeOf(now store.Result) Change {
 	}
 }
 
-func (c *Changes) compare(now store.Result, then outcome, findingsThen []analysis.Finding) {
+func (c *Changes) compare(now store.Result, then outcome, gist store.Gist) {
 	c.Compared++
+	findingsThen := slices.Concat(gist.Findings, gist.FurtherFindings)
 	change := changeOf(now)
 	change.Before, change.Since = &then.verdict, new(sourceOf(*then.sweep))
 	if now.Verdict == analysis.Equivalent {
@@ -142,7 +143,6 @@ func (c *Changes) compare(now store.Result, then outcome, findingsThen []analysi
 
 // isNews leaves out a side effect that hovers about its tolerance, and so comes and goes from night to night.
 func isNews(finding analysis.Finding, result store.Result, earlier []analysis.Finding) bool {
-	const plainTolerances = 2
-	isPlain := finding.Check == result.Findings[0].Check || finding.Tolerances >= plainTolerances
+	isPlain := finding.Check == result.Findings[0].Check || finding.Tolerances >= review.PlainTolerances
 	return isPlain && review.IsNew(finding, earlier)
 }

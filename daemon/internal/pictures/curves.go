@@ -65,7 +65,7 @@ func drawLevel(s *scene, canvas draw.Canvas) string {
 
 // drawCurves draws both units' levels, and under them their difference, which is often too small to see above.
 func drawCurves(canvas draw.Canvas, reference, test curve, place span, setX func(*plot.Axis)) {
-	const lowerHeight, mostRangeDB = 76, 120
+	const mostRangeDB = 120
 	upper, lower := newPlot("", "level (dBFS)"), newPlot("", "diff. (dB)")
 	upper.Add(mark{x: place}, newGridLines(), reference.spread(referenceLine), test.spread(testLine),
 		&plotter.Line{XYs: reference.mean, LineStyle: referenceLine}, &plotter.Line{XYs: test.mean, LineStyle: testLine})
@@ -73,13 +73,19 @@ func drawCurves(canvas draw.Canvas, reference, test curve, place span, setX func
 	margin := (upper.Y.Max - upper.Y.Min) / 20
 	upper.Y.Min, upper.Y.Max = upper.Y.Min-margin, upper.Y.Max+margin
 
-	difference, reachDB := slices.Clone(test.mean), 1.0
+	difference := slices.Clone(test.mean)
 	for i := range difference {
 		difference[i].Y -= reference.mean[i].Y
-		reachDB = max(reachDB, math.Abs(difference[i].Y))
 	}
 	lower.Add(mark{x: place}, newGridLines(), &plotter.Line{XYs: difference, LineStyle: differenceLine})
-	lower.Y.Min, lower.Y.Max, lower.Y.Tick.Marker = -1.1*reachDB, 1.1*reachDB, roundTicks(4)
+	drawStacked(drawKey(canvas, key{difference: true, finding: place.to > 0}), upper, lower, setX)
+}
+
+// drawStacked draws a difference under the curves that it is of. Its axis has a round figure at each end.
+func drawStacked(canvas draw.Canvas, upper, lower *plot.Plot, setX func(*plot.Axis)) {
+	lowerHeight, reach := 0.42*canvas.Size().Y, roundedUp(max(-lower.Y.Min, lower.Y.Max, 0.5))
+	lower.Y.Min, lower.Y.Max = -1.1*reach, 1.1*reach
+	lower.Y.Tick.Marker = plot.ConstantTicks{{Value: -reach, Label: numeral(-reach)}, {Label: "0"}, {Value: reach, Label: "+" + numeral(reach)}}
 	setX(&lower.X)
 	setX(&upper.X)
 	unlabelled := slices.Clone(upper.X.Tick.Marker.Ticks(upper.X.Min, upper.X.Max))
@@ -88,13 +94,23 @@ func drawCurves(canvas draw.Canvas, reference, test curve, place span, setX func
 	}
 	upper.X.Label.Text, upper.X.Tick.Marker, upper.X.Tick.Label.Font.Size = "", plot.ConstantTicks(unlabelled), 1
 
-	canvas = drawKey(canvas, true, place.to > 0)
 	above, below := draw.Crop(canvas, 0, 0, lowerHeight, 0), draw.Crop(canvas, 0, 0, 0, lowerHeight-canvas.Size().Y)
 	// The two share their horizontal axis, whatever the width of their labels.
 	aboveData, belowData := upper.DataCanvas(above), lower.DataCanvas(below)
 	left, right := max(aboveData.Min.X, belowData.Min.X), min(aboveData.Max.X, belowData.Max.X)
 	upper.Draw(draw.Crop(above, left-aboveData.Min.X, right-aboveData.Max.X, 0, 0))
 	lower.Draw(draw.Crop(below, left-belowData.Min.X, right-belowData.Max.X, 0, 0))
+}
+
+// roundedUp is the next of 1, 1.5, 2, 3, 4, 6 and 8 times a power of ten.
+func roundedUp(value float64) float64 {
+	decade := math.Pow(10, math.Floor(math.Log10(value)))
+	for _, factor := range []float64{1, 1.5, 2, 3, 4, 6, 8} {
+		if factor*decade >= 0.98*value {
+			return factor * decade
+		}
+	}
+	return 10 * decade
 }
 
 // bottomDB leaves out the few lowest points, so that a converter's cut-off does not flatten the rest.
@@ -105,9 +121,7 @@ func (c curve) bottomDB() float64 {
 
 // spread shades from the least to the most, in a line's colour.
 func (c curve) spread(line draw.LineStyle) *plotter.Polygon {
-	back := slices.Clone(c.least)
-	slices.Reverse(back)
 	tint := color.NRGBAModel.Convert(line.Color).(color.NRGBA)
 	tint.A = 0x3c
-	return &plotter.Polygon{XYs: []plotter.XYs{slices.Concat(c.most, back)}, Color: tint}
+	return shading(c.least, c.most, tint)
 }

@@ -33,10 +33,10 @@ func drawModulation(s *scene, canvas draw.Canvas) string {
 	inOctaves(&p.X, slowestHz, fastestHz)
 	deepest := p.Y.Max
 	p.Y.Min, p.Y.Max = 0, max(1.08*deepest, 5)
-	p.Draw(drawKey(canvas, false, marked))
 	if deepest < 0.5 {
-		return "Neither unit's level moves from take to take."
+		return ""
 	}
+	p.Draw(drawKey(canvas, key{finding: marked}))
 	return fmt.Sprintf("What moves from take to take, from %.1f to %.1f s. A peak is an LFO's rate or a multiple of it.",
 		float64(from)/s.frameRateHz(), float64(to)/s.frameRateHz())
 }

@@ -1,5 +1,5 @@
-// Package pictures draws two units' takes side by side, as SVG. The pictures are for the eye: they
-// are measured here, and have no part in a verdict.
+// Package pictures draws two units' takes side by side, as SVG. The first picture is of the finding
+// itself, from what the panel measured. The others give an overview, and are measured here.
 //
 // The reference is blue and solid and the test unit orange and dashed, from Okabe and Ito's palette
 // for colour-blind readers. No text of a user's is drawn.
@@ -31,6 +31,8 @@ type Subject struct {
 	Finding int
 	// Signal is the one that the takes are of. Empty means the stimulus.
 	Signal stimulus.Kind
+	// Compare, if set, gives a comparison of the takes, whose curves show the finding itself.
+	Compare func(context.Context) (*analysis.Comparison, error)
 }
 
 // isOfStimulus says that the result's offsets are those of these takes.
@@ -43,6 +45,8 @@ type Picture struct {
 	Title   string `json:"title"`
 	Caption string `json:"caption"`
 	SVG     string `json:"svg"`
+	// Leading marks the picture of the finding itself, which is the first, and wider than the others.
+	Leading bool `json:"leading"`
 }
 
 // scene is a subject once it is measured.
@@ -52,7 +56,7 @@ type scene struct {
 	reference, test unit
 }
 
-// kinds lists the pictures. Each draws itself, and returns its caption.
+// kinds lists the pictures of the overview. Each draws itself and returns its caption, or "" if it has nothing to show.
 var kinds = []struct {
 	name, title string
 	draw        func(*scene, draw.Canvas) string
@@ -65,23 +69,46 @@ var kinds = []struct {
 	{"difference", "Test less reference", drawDifferenceSpectrogram},
 }
 
-// Draw reads the takes, one at a time, and returns every picture.
+// Draw reads the takes, a few at a time, and returns the pictures that have something to show.
 func Draw(ctx context.Context, subject Subject) ([]Picture, error) {
 	s, err := measure(ctx, subject)
 	if err != nil {
 		return nil, err
 	}
-	pictures := make([]Picture, len(kinds))
-	for i, kind := range kinds {
+	onChannel := ""
+	if s.channel > 0 {
+		onChannel = fmt.Sprintf(", channel %d", s.channel)
+	}
+	var pictures []Picture
+	for i, curve := range subject.curves(ctx) {
+		picture, size := Picture{Name: curve.Name, Title: curve.Title + onChannel, Caption: curve.Caption, Leading: i == 0}, usualSize
+		if picture.Leading {
+			size = leadingSize
+		}
+		picture.SVG = render(size, func(canvas draw.Canvas) { drawMeasured(canvas, curve) })
+		pictures = append(pictures, picture)
+	}
+	for _, kind := range kinds {
 		picture := Picture{Name: kind.name, Title: kind.title}
-		picture.SVG = render(func(canvas draw.Canvas) { picture.Caption = kind.draw(s, canvas) })
+		picture.SVG = render(usualSize, func(canvas draw.Canvas) { picture.Caption = kind.draw(s, canvas) })
 		if !subject.isOfStimulus() {
 			picture.Title += ", in the " + string(subject.Signal)
 		}
-		if s.channel > 0 {
-			picture.Title += fmt.Sprintf(", channel %d", s.channel)
+		if picture.Title += onChannel; picture.Caption != "" {
+			pictures = append(pictures, picture)
 		}
-		pictures[i] = picture
 	}
-	return pictures, nil
+	return pictures, ctx.Err()
+}
+
+// curves is empty where the takes cannot be compared again, as when the stimulus file has gone. The overview is still drawn.
+func (s Subject) curves(ctx context.Context) []analysis.Curve {
+	if s.Compare == nil || s.Result.Verdict != analysis.Different || s.Finding < 0 || s.Finding >= len(s.Result.Findings) {
+		return nil
+	}
+	comparison, err := s.Compare(ctx)
+	if err != nil {
+		return nil
+	}
+	return comparison.Curves(s.Result.Findings[s.Finding])
 }

@@ -103,7 +103,8 @@ func TestAnyTakesCanBeDrawn(t *testing.T) {
 		for _, gain := range []float64{0, 1} {
 			takes := record(t, 1, shape, func(int, float64) float64 { return gain * (random.Float64() - 0.5) })
 			drawn, err := Draw(t.Context(), Subject{Reference: takes, Test: takes, Result: analysis.Result{Findings: []analysis.Finding{outOfRange}}})
-			if err != nil || len(drawn) != len(kinds) {
+			// One take of one sound has no modulation and no difference to show.
+			if err != nil || len(drawn) != len(kinds)-2 {
 				t.Fatalf("%s: %d pictures, %v", name, len(drawn), err)
 			}
 			for _, picture := range drawn {

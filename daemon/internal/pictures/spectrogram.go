@@ -88,10 +88,15 @@ func drawDifferenceSpectrogram(s *scene, canvas draw.Canvas) string {
 	reference, difference := s.reference.spectrogram(), shown.spectrogram()
 	// A floor under both keeps the chance differences between two noise floors pale.
 	floor := dsp.DBToPower(s.topDB() - rangeDB + 20)
+	var largestDB float64
 	for column := range difference {
 		for row, level := range difference[column] {
 			difference[column][row] = dsp.PowerToDB((dsp.DBToPower(level) + floor) / (dsp.DBToPower(reference[column][row]) + floor))
+			largestDB = max(largestDB, math.Abs(difference[column][row]))
 		}
+	}
+	if largestDB < 1 {
+		return ""
 	}
 	s.drawCells(canvas, difference, divergingShades(), span{-reachDB, reachDB}, "test − reference (dB)")
 	return "Orange where the test unit is louder, blue where it is quieter."

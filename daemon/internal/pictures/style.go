@@ -15,22 +15,26 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
-const width, height vg.Length = 330, 216
+// The picture of the finding itself is as wide as three of the others.
+var usualSize, leadingSize = vg.Point{X: 330, Y: 216}, vg.Point{X: 860, Y: 270}
 
 var (
 	ink      = color.NRGBA{0x45, 0x4f, 0x5c, 0xff}
 	rule     = color.NRGBA{0xe3, 0xe7, 0xec, 0xff}
 	markTint = color.NRGBA{0xf0, 0xe4, 0x42, 0x48}
+	// toleranceTint is the green of the same palette.
+	toleranceTint = color.NRGBA{0x00, 0x9e, 0x73, 0x38}
 
 	referenceLine  = draw.LineStyle{Color: color.NRGBA{0x00, 0x72, 0xb2, 0xff}, Width: 1.3}
 	testLine       = draw.LineStyle{Color: color.NRGBA{0xd5, 0x5e, 0x00, 0xff}, Width: 1.3, Dashes: []vg.Length{4, 1.5}}
+	testDot        = draw.GlyphStyle{Color: testLine.Color, Radius: 3.5, Shape: draw.CircleGlyph{}}
 	differenceLine = draw.LineStyle{Color: ink, Width: 1}
 	thinLine       = draw.LineStyle{Color: ink, Width: 0.5}
 )
 
 // render returns what paint draws. The font's fallbacks have its widths, and a raster fills its frame.
-func render(paint func(draw.Canvas)) string {
-	canvas := vgsvg.New(width, height)
+func render(size vg.Point, paint func(draw.Canvas)) string {
+	canvas := vgsvg.New(size.X, size.Y)
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
 	whole.Fill(whole.Path())
@@ -126,8 +130,8 @@ func (s span) on(axis plot.Axis, low, high vg.Length) (from, to vg.Length) {
 
 // mark shows the finding's place: as a tint under curves, or as an outline over a spectrogram.
 type mark struct {
-	x, y    span
-	outline bool
+	x, y                 span
+	outline, isTolerance bool
 }
 
 func (m mark) Plot(canvas draw.Canvas, p *plot.Plot) {
@@ -139,6 +143,9 @@ func (m mark) Plot(canvas draw.Canvas, p *plot.Plot) {
 	box.Min.Y, box.Max.Y = m.y.on(p.Y, canvas.Min.Y, canvas.Max.Y)
 	if !m.outline {
 		canvas.SetColor(markTint)
+		if m.isTolerance {
+			canvas.SetColor(toleranceTint)
+		}
 		canvas.Fill(box.Path())
 		return
 	}
@@ -148,22 +155,33 @@ func (m mark) Plot(canvas draw.Canvas, p *plot.Plot) {
 	}
 }
 
-// drawKey names the lines, and the mark if there is one, in a row at the top. It returns the room below.
-func drawKey(canvas draw.Canvas, hasDifference, marked bool) draw.Canvas {
+// key says what a picture has beside the two units' lines, and whether the test unit has dots in place of its line.
+type key struct{ dots, tolerance, difference, finding bool }
+
+// drawKey names what is drawn, in a row at the top. It returns the room below.
+func drawKey(canvas draw.Canvas, has key) draw.Canvas {
 	const sampleWidth, rowHeight = 14, 15
-	at, style := vg.Point{X: canvas.Min.X + 38, Y: canvas.Max.Y - 5}, lettering()
+	at, style := vg.Point{X: canvas.Min.X + 8, Y: canvas.Max.Y - 5}, lettering()
 	style.YAlign = text.YCenter
 	entry := func(line draw.LineStyle, name string) {
 		canvas.StrokeLine2(line, at.X, at.Y, at.X+sampleWidth, at.Y)
 		canvas.FillText(style, at.Add(vg.Point{X: sampleWidth + 4}), name)
-		at.X += sampleWidth + style.Width(name) + 15
+		at.X += sampleWidth + style.Width(name) + 12
 	}
 	entry(referenceLine, "reference")
-	entry(testLine, "test")
-	if hasDifference {
+	if has.dots {
+		canvas.DrawGlyph(testDot, at.Add(vg.Point{X: sampleWidth / 2}))
+		entry(draw.LineStyle{}, "test")
+	} else {
+		entry(testLine, "test")
+	}
+	if has.tolerance {
+		entry(draw.LineStyle{Color: toleranceTint, Width: 9}, "tolerance")
+	}
+	if has.difference {
 		entry(differenceLine, "test − ref.")
 	}
-	if marked {
+	if has.finding {
 		entry(draw.LineStyle{Color: markTint, Width: 9}, "finding")
 	}
 	return draw.Crop(canvas, 0, 0, 0, -rowHeight)

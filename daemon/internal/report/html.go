@@ -155,6 +155,9 @@ func (r *Report) draw(ctx context.Context, rows []*row) (drawn []*row, err error
 		if len(subject.Test) == 0 {
 			continue
 		}
+		if r.Compare != nil {
+			subject.Compare = func(ctx context.Context) (*analysis.Comparison, error) { return r.Compare(ctx, row.Result) }
+		}
 		drawn = append(drawn, row)
 		drawing.Go(func() (err error) {
 			if row.Pictures, err = pictures.Draw(ctx, subject); err != nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	sweeps "github.com/quaalm/quaalm/daemon/internal/sweep"
 	"github.com/quaalm/quaalm/internal/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -42,6 +43,8 @@ type Report struct {
 	EachCause bool `json:"-"`
 	// Takes finds a result's takes of a signal. Both lists are empty if they are not on disk.
 	Takes TakeLister `json:"-"`
+	// Compare, if set, compares a result's takes again, for the picture of a finding.
+	Compare func(context.Context, store.Result) (*analysis.Comparison, error) `json:"-"`
 	// Warn, if set, is told of what had to be left out.
 	Warn func(message string) `json:"-"`
 
@@ -102,7 +105,7 @@ func Load(ctx context.Context, data *store.Store, id string) (*Report, error) {
 		Sweep: sweep, Causes: review.Causes(sweep.Results), Unused: review.UnusedEntries(sweep.Results, job.Sweep.Accepted),
 		Settings: SettingsOf(job), Pictures: DefaultPictures, Takes: TakeFinder(data, sweep.Summary), recorded: sweep.Results,
 	}
-	r.Results = sweep.WorstFirst()
+	r.Results, r.Compare = sweep.WorstFirst(), (&sweeps.StoredTakes{Store: data, Sweep: sweep.Summary, Job: job}).Compare
 	if r.Judgments, err = data.Judgments(ctx, id); err != nil {
 		return nil, err
 	}

@@ -134,7 +134,7 @@ func TestTextStaysTextInEveryFormat(t *testing.T) {
 	}
 	browser.WaitText("h1", awkward[0])
 	browser.WaitText("header", "in 1 of 2 judgments")
-	browser.Wait(`document.scripts.length === 0 && [...document.images].filter(image => image.naturalWidth > 0).length === 6`)
+	browser.Wait(`document.scripts.length === 0 && [...document.images].filter(image => image.naturalWidth > 0).length === 4`)
 }
 
 func TestJUnitIsGreenOnlyForAFinishedEquivalentSweep(t *testing.T) {
@@ -205,7 +205,7 @@ func TestADamagedTakeCostsOnlyItsOwnPictures(t *testing.T) {
 	check(t, audiofile.Write(data.TakeFiles(id, 1, "old")[1], audio.New(8000, 1, 100)))
 	r := must(Load(t.Context(), data, id))
 	r.Pictures = 3
-	if html := string(written(t, r, "html")); strings.Count(html, "<img") != 6 || strings.Count(html, "No pictures:") != 2 || !strings.Contains(html, "1 of the failures") {
+	if html := string(written(t, r, "html")); strings.Count(html, "<img") != 4 || strings.Count(html, "No pictures:") != 2 || !strings.Contains(html, "1 of the failures") {
 		t.Errorf("got %d pictures, and %d excuses", strings.Count(html, "<img"), strings.Count(html, "No pictures:"))
 	}
 }

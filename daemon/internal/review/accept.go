@@ -142,13 +142,29 @@ func (s SignOff) choose(sweep store.Sweep) (chosen []member, refused []Refusal, 
 	}
 	switch {
 	case len(chosen) > 0:
-		return chosen, refused, nil
+		return withFurtherFindings(chosen), refused, nil
 	case len(refused) > 0:
 		return nil, nil, refusef("nothing was accepted: preset %d cannot be, since %s; mend that and run it again", refused[0].Preset, refused[0].Reason)
 	case s.Presets != nil && !s.Presets.All:
 		return nil, nil, refusef("nothing was accepted: sweep %s has no failure among presets %.100s", sweep.ID, s.Presets)
 	}
 	return nil, nil, refusef("nothing was accepted: sweep %s has no failures", sweep.ID)
+}
+
+// withFurtherFindings adds those that go with the chosen findings. A further finding goes with the
+// listed one of its check, or where there is none, with the last that is listed.
+func withFurtherFindings(chosen []member) []member {
+	all := slices.Clone(chosen)
+	for _, m := range chosen {
+		listed := m.result.Findings
+		for i, further := range m.result.FurtherFindings {
+			with := slices.IndexFunc(listed, func(finding analysis.Finding) bool { return finding.Check == further.Check })
+			if with == m.index || with < 0 && m.index == len(listed)-1 {
+				all = append(all, memberOf(m.result, len(listed)+i))
+			}
+		}
+	}
+	return all
 }
 
 func (s SignOff) candidates(sweep store.Sweep) (members []member, err error) {
@@ -181,7 +197,7 @@ func entryOf(finding analysis.Finding) configs.Accepted {
 	where := bandOf(finding)
 	entry := configs.Accepted{
 		Check: finding.Check, Channel: channelOf(finding), LowHz: math.Floor(where.lowHz), HighHz: math.Ceil(where.highHz),
-		Defect: finding.Defect, Signal: string(finding.Signal),
+		Defect: defectOf(finding), ToleranceKey: finding.ToleranceKey,
 	}
 	if measured := sizeOf(finding); measured.unit != "" {
 		threeDigits, _ := strconv.ParseFloat(strconv.FormatFloat(measured.amount, 'g', 3, 64), 64) // it was just formatted

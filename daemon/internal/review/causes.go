@@ -48,33 +48,34 @@ type Cause struct {
 // IsAccepted says that the cause is accepted in every one of its presets.
 func (c Cause) IsAccepted() bool { return c.Accepted == len(c.Presets) }
 
-// member is one finding of one result.
+// member is one finding of one result. Its index counts on from the findings into the further findings.
 type member struct {
 	result *store.Result
 	index  int
 	size   size
 }
 
-func (m member) finding() analysis.Finding { return m.result.Findings[m.index] }
+func (m member) finding() analysis.Finding {
+	if listed := len(m.result.Findings); m.index >= listed {
+		return m.result.FurtherFindings[m.index-listed]
+	}
+	return m.result.Findings[m.index]
+}
 
 // kind is what the findings of one cause have in common, whatever their size.
 type kind struct {
-	testUnit, check, defect, sizeUnit string
-	verdict                           analysis.Verdict
-	channel                           int
-	positive, reversed                bool
+	testUnit, check, defect, sizeUnit, toleranceKey string
+	verdict                                         analysis.Verdict
+	channel                                         int
+	positive, reversed                              bool
 }
 
 func (m member) kind() kind {
 	finding := m.finding()
-	k := kind{testUnit: m.result.Unit, check: finding.Check, verdict: m.result.Verdict}
+	k := kind{testUnit: m.result.Unit, check: finding.Check, defect: defectOf(finding), verdict: m.result.Verdict}
 	if k.verdict == analysis.Different {
 		k.sizeUnit, k.channel, k.positive = m.size.unit, channelOf(finding), m.size.amount > 0
-		k.reversed = isReversal(finding)
-	}
-	// Hum and hiss have different causes. Elsewhere a defect is named on some presets and not on others.
-	if finding.Check == "noise" {
-		k.defect = finding.Defect
+		k.reversed, k.toleranceKey = isReversal(finding), finding.ToleranceKey
 	}
 	return k
 }
@@ -151,7 +152,9 @@ func Causes(results []store.Result) []Cause {
 }
 
 func memberOf(result *store.Result, index int) member {
-	return member{result, index, sizeOf(result.Findings[index])}
+	m := member{result: result, index: index}
+	m.size = sizeOf(m.finding())
+	return m
 }
 
 // found makes groups for findings, each around the size that most of the remaining ones share.
@@ -219,7 +222,8 @@ func (g *grouping) unplaced(result *store.Result) (members []member) {
 	return members
 }
 
-// secondFaults finds, for each result that a group leads, the first other finding that most of the group lack.
+// secondFaults finds, for each result that a group leads, the first other finding that most of the
+// group lack, or that is still open although the leading one is accepted.
 func (g *grouping) secondFaults(shared *group) (faults []member) {
 	having := map[string]int{}
 	for _, m := range shared.members {
@@ -229,7 +233,10 @@ func (g *grouping) secondFaults(shared *group) (faults []member) {
 	}
 	for _, m := range shared.members {
 		others := g.unplaced(m.result)
-		at := slices.IndexFunc(others, func(other member) bool { return 2*having[other.finding().Check] <= len(shared.members) })
+		at := slices.IndexFunc(others, func(other member) bool {
+			isRare := 2*having[other.finding().Check] <= len(shared.members)
+			return isRare || m.result.HasAccepted(0) && !m.result.HasAccepted(other.index)
+		})
 		if at >= 0 && m.index == 0 {
 			faults = append(faults, others[at])
 		}

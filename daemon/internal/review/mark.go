@@ -43,7 +43,7 @@ func isOfKind(entry configs.Accepted, finding analysis.Finding) bool {
 	sameOrUnstated := func(stated, found string) bool { return stated == "" || found == "" || stated == found }
 	return entry.Check == finding.Check &&
 		(entry.Size != nil) == (now.unit != "") && sameOrUnstated(entry.Unit, now.unit) &&
-		sameOrUnstated(entry.Defect, finding.Defect) && sameOrUnstated(entry.Signal, string(finding.Signal)) &&
+		sameOrUnstated(entry.Defect, finding.Defect) && sameOrUnstated(entry.ToleranceKey, finding.ToleranceKey) &&
 		(entry.Channel == 0 || entry.Channel == finding.Channel) &&
 		(entry.HighHz == 0 || band{entry.LowHz, entry.HighHz}.holds(band{finding.LowHz, finding.HighHz}))
 }
@@ -52,20 +52,36 @@ func covers(entry configs.Accepted, finding analysis.Finding) bool {
 	return isOfKind(entry, finding) && (entry.Size == nil || !sizeOf(finding).hasOutgrown(*entry.Size))
 }
 
-// Mark notes on a result which of its findings the entries accept. The verdict stays as it is.
+// PlainTolerances is the size from which a side effect is there every night, and does not come and go about its tolerance.
+const PlainTolerances = 2
+
+// Mark notes on a result which of its findings the entries accept. The verdict stays as it is. If they
+// accept all, but not one of the further findings that is plain, that joins the findings and keeps the result open.
 func Mark(result *store.Result, entries []configs.Accepted) {
 	result.Accepted, result.PartlyAccepted = nil, nil
 	if whyUnacceptable(*result) != "" {
 		return
 	}
-	findings := toAccept(*result)
 	// Where several entries cover a finding, the last one speaks for it.
-	covering := make([]*configs.Accepted, len(findings))
-	for i, entry := range entries {
-		for index, finding := range findings {
+	entryFor := func(finding analysis.Finding) *configs.Accepted {
+		for i, entry := range slices.Backward(entries) {
 			if entry.Check == finding.Check && concerns(entry, *result) && covers(entry, finding) {
-				covering[index] = &entries[i]
+				return &entries[i]
 			}
+		}
+		return nil
+	}
+	var covering []*configs.Accepted
+	for _, finding := range toAccept(*result) {
+		covering = append(covering, entryFor(finding))
+	}
+	if result.Verdict == analysis.Different && !slices.Contains(covering, nil) {
+		isNew := func(finding analysis.Finding) bool {
+			return finding.Tolerances >= PlainTolerances && entryFor(finding) == nil
+		}
+		if at := slices.IndexFunc(result.FurtherFindings, isNew); at >= 0 {
+			result.Findings, covering = append(slices.Clip(result.Findings), result.FurtherFindings[at]), append(covering, nil)
+			result.FurtherFindings = slices.Delete(slices.Clone(result.FurtherFindings), at, at+1)
 		}
 	}
 	var mark *store.Acceptance

@@ -242,3 +242,25 @@ func TestEntriesThatNoLongerApplyAreListed(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestAnAcceptedFindingHidesNoFurtherOne(t *testing.T) {
+	with := func(further ...analysis.Finding) store.Result {
+		result := different(1, dip(9, 100, 400))
+		result.FurtherFindings = further
+		return result
+	}
+	d := newDesk(t, with(dip(3, 1000, 1500)))
+	must(d.accept(SignOff{Cause: Causes(d.sweep().Results)[0].ID}))
+	entries := must(configs.ReadAccepted(d.file))
+	for name, result := range map[string]store.Result{"as it was": with(dip(3, 1000, 1500)), "a side effect at its tolerance": with(dip(1.1, 8000, 12000))} {
+		if Mark(&result, entries); result.Accepted == nil {
+			t.Errorf("%s: got %+v", name, result)
+		}
+	}
+	for name, further := range map[string]analysis.Finding{"grown": dip(6, 1000, 1500), "new": dip(3, 8000, 12000)} {
+		result := with(further)
+		if Mark(&result, entries); result.Accepted != nil || len(result.Findings) != 2 || Causes([]store.Result{result})[0].Message != further.Message {
+			t.Errorf("%s: got %+v", name, result)
+		}
+	}
+}

@@ -17,19 +17,27 @@ type size struct {
 	// uncertainty is half the width of the 95% confidence interval, and tolerance what the panel
 	// allowed. Each is in unit, and 0 where it is unknown.
 	uncertainty, tolerance float64
+	// momentary marks the worst of many short stretches, which scatters far more than any one of them does.
+	momentary bool
 }
 
 func sizeOf(finding analysis.Finding) size {
 	if finding.Value == nil || !finding.Value.Finite() {
+		// A finding without a figure of its own still has a size, if a tolerance governs it.
+		if finding.ToleranceKey != "" && finding.Tolerances > 0 {
+			return size{amount: finding.Tolerances, unit: "tolerances", tolerance: 1}
+		}
 		return size{}
 	}
 	value, reference := float64(*finding.Value), numberOr0(finding.Reference)
 	s := size{amount: value - reference, unit: finding.Unit, uncertainty: numberOr0(finding.Uncertainty)}
+	s.momentary = finding.ToleranceKey == "spectrum_db" && finding.EndSeconds > 0 && finding.EndSeconds-finding.StartSeconds < 1
 	switch finding.Unit {
 	case "dBFS":
 		// A level that has no reference, such as a null test's residue, grows upward from silence.
 		if s.unit = "dB"; finding.Reference == nil {
 			s.amount, s.unit = 100*math.Pow(10, value/20), "% of full scale"
+			s.uncertainty = s.amount * (math.Pow(10, s.uncertainty/20) - 1)
 		}
 	case "Hz", "s", "ms":
 		if reference > 0 {
@@ -57,12 +65,15 @@ func numberOr0(number *analysis.Number) float64 {
 
 // hasOutgrown says whether a difference is larger than it was, or now runs the other way. Two
 // recordings never give quite the same figure, so it may first grow by half a tolerance, or by
-// what the uncertainty of two measurements allows, up to two tolerances.
+// what the uncertainty of two measurements allows, up to two tolerances. A momentary one may grow by half.
 func (s size) hasOutgrown(then float64) bool {
 	const shareWithoutTolerance = 0.15
 	allowance := shareWithoutTolerance * math.Abs(then)
 	if s.tolerance > 0 {
 		allowance = min(max(s.tolerance/2, math.Sqrt2*s.uncertainty), 2*s.tolerance)
+	}
+	if s.momentary {
+		allowance = max(allowance, math.Abs(then)/2)
 	}
 	return s.amount*then < 0 || math.Abs(s.amount) > math.Abs(then)+allowance
 }
@@ -98,6 +109,14 @@ func (b band) resembles(other band) bool {
 	low, high := b.octaves()
 	otherLow, otherHigh := other.octaves()
 	return min(high, otherHigh)-max(low, otherLow) >= (max(high, otherHigh)-min(low, otherLow))/2
+}
+
+// defectOf tells hum from hiss. Under other checks a defect is named on some presets and nights, and not on others.
+func defectOf(finding analysis.Finding) string {
+	if finding.Check == "noise" {
+		return finding.Defect
+	}
+	return ""
 }
 
 // channelOf is the channel that a finding is about, and 0 for one that only names where it is plainest.

@@ -57,7 +57,7 @@ func whyUnused(entry configs.Accepted, results []*store.Result) (reason string, 
 		if entry.Test != "" && entry.Test != result.Unit {
 			continue
 		}
-		isNeeded := slices.ContainsFunc(result.Findings, func(finding analysis.Finding) bool { return covers(entry, finding) })
+		isNeeded := slices.ContainsFunc(slices.Concat(result.Findings, result.FurtherFindings), func(finding analysis.Finding) bool { return covers(entry, finding) })
 		if isNeeded || result.Verdict == analysis.Inconclusive {
 			return "", size{}
 		}

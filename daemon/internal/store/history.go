@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -68,9 +69,9 @@ func (s *Store) Tallies(ctx context.Context, id, unit string) ([]Tally, error) {
 
 // Gist is the little of a result that a list of presets shows.
 type Gist struct {
-	Preset     int
-	PresetName string
-	Findings   []analysis.Finding
+	Preset                    int
+	PresetName                string
+	Findings, FurtherFindings []analysis.Finding
 }
 
 // Gists reads some presets' names and findings from a sweep, by preset.
@@ -80,13 +81,13 @@ func (s *Store) Gists(ctx context.Context, id, unit string, presets []int) (map[
 		return nil, err
 	}
 	gists, err := collect(ctx, s, func(rows *sql.Rows) (gist Gist, err error) {
-		var findings sql.RawBytes
-		if err := rows.Scan(&gist.Preset, &gist.PresetName, &findings); err != nil {
+		var findings, further sql.RawBytes
+		if err := rows.Scan(&gist.Preset, &gist.PresetName, &findings, &further); err != nil {
 			return gist, err
 		}
-		return gist, json.Unmarshal(findings, &gist.Findings)
+		return gist, errors.Join(json.Unmarshal(findings, &gist.Findings), json.Unmarshal(further, &gist.FurtherFindings))
 	}, `
-		SELECT preset, coalesce(body ->> '$.preset_name', ''), body -> '$.findings' FROM results
+		SELECT preset, coalesce(body ->> '$.preset_name', ''), body -> '$.findings', coalesce(body -> '$.further_findings', '[]') FROM results
 		WHERE sweep = ? AND preset IN (SELECT value FROM json_each(?)) AND unit = ?`, id, string(wanted), unit)
 	byPreset := make(map[int]Gist, len(gists))
 	for _, gist := range gists {

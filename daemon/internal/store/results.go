@@ -136,6 +136,7 @@ func scanResult(rows *sql.Rows) (Result, error) {
 	result.TakesKept = result.TakesKept && notExpired
 	// An earlier release's results lack these lists.
 	result.Bounds, result.Unmeasured = append([]analysis.Bound{}, result.Bounds...), append([]string{}, result.Unmeasured...)
+	result.FurtherFindings = append([]analysis.Finding{}, result.FurtherFindings...)
 	return result, err
 }
 

@@ -3,31 +3,26 @@ package sweep
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/takes"
 	"github.com/quaalm/quaalm/internal/version"
-	"github.com/quaalm/quaalm/stimulus"
 )
 
 // Rejudging judges a stored sweep's takes again, with other settings, as a new sweep. It touches no hardware.
 type Rejudging struct {
-	Store  *store.Store
+	// StoredTakes has the job with the new settings.
+	*StoredTakes
 	Source store.Sweep
-	// Then is the job that the source was judged by, and Now the same with the new settings.
-	Then, Now configs.Job
-	OnEvent   func(Event)
-
-	// plans holds a plan for each set of hardware tables that the source was recorded with.
-	plans map[string]*Plan
+	// Then is the job that the source was judged by.
+	Then    configs.Job
+	OnEvent func(Event)
 }
 
 // Check says why the source cannot be judged again, if it cannot, before a sweep is stored for it.
@@ -73,19 +68,19 @@ func (r *Rejudging) Run(ctx context.Context, id string) error {
 
 func (r *Rejudging) judgePreset(ctx context.Context, id string, earlier []store.Result) (outcome store.Outcome, err error) {
 	preset := earlier[0].Preset
-	plan, rigConfig, err := r.planOf(ctx, preset)
+	_, rigConfig, err := r.planOf(ctx, preset)
 	if err != nil {
 		return outcome, err
 	}
 	outcome.RigConfig = rigConfig
 	for _, then := range earlier {
 		var now store.Result
-		if reference, test := r.sources(plan, then); len(reference) > 0 && len(test) > 0 {
-			now = r.judgeAgain(plan, then, reference, test)
-		} else {
+		if comparison, err := r.Compare(ctx, then); errors.Is(err, errTakesMissing) {
 			now = r.carryOver(then)
+		} else {
+			now = r.judgeAgain(then, comparison, err)
 		}
-		review.Mark(&now, r.Now.Sweep.Accepted)
+		review.Mark(&now, r.Job.Sweep.Accepted)
 		outcome.Results = append(outcome.Results, now)
 	}
 	if slices.ContainsFunc(outcome.Results, func(result store.Result) bool { return result.TakesKept }) {
@@ -94,112 +89,27 @@ func (r *Rejudging) judgePreset(ctx context.Context, id string, earlier []store.
 	return outcome, err
 }
 
-// planOf makes the signals that a preset was played, in the format of the rig as it was then.
-func (r *Rejudging) planOf(ctx context.Context, preset int) (plan *Plan, rigConfig string, err error) {
-	if rigConfig, err = r.Store.RigConfig(ctx, r.Source.ID, preset); err != nil || r.plans[rigConfig] != nil {
-		return r.plans[rigConfig], rigConfig, err
-	}
-	config := configs.Default()
-	if config.Rig, err = configs.ParseRig(rigConfig); err != nil {
-		return nil, "", fmt.Errorf("the rig of sweep %s: %w", r.Source.ID, err)
-	}
-	plan = &Plan{Job: r.Now, Config: &config}
-	if err := plan.prepare(r.Store); err != nil {
-		return nil, "", fmt.Errorf("sweep %s: %w", r.Source.ID, err)
-	}
-	if r.plans == nil {
-		r.plans = map[string]*Plan{}
-	}
-	r.plans[rigConfig] = plan
-	return plan, rigConfig, nil
-}
-
-// sources lists a result's takes of every signal that the plan judges. There are none unless all
-// that were judged are on disk, since the missing take may be the one with the fault.
-func (r *Rejudging) sources(plan *Plan, then store.Result) (reference, test []analysis.Source) {
-	// No setting excuses a unit that stopped working, however good its takes until then.
-	if !then.TakesKept || then.Doubt != nil && then.Doubt.Check == checkFailure {
-		return nil, nil
-	}
-	for _, signal := range takes.Signals {
-		tests := r.storedTakes(then.Preset, then.Unit, signal)
-		references := r.storedTakes(then.Preset, r.Source.Reference, signal)
-		if plan.Baseline != nil {
-			references = plan.Baseline.Sources(then.Preset, signal)
-		}
-		judged := map[stimulus.Kind]int{stimulus.KindStimulus: max(then.Takes, 1), stimulus.KindProbe: then.ProbeTakes}[signal]
-		if signal == stimulus.KindSustain && then.SustainSeconds > 0 {
-			judged = 1
-		}
-		if len(tests) < judged || plan.Baseline == nil && len(references) < judged {
-			return nil, nil
-		}
-		if plan.Baseline != nil && signal == stimulus.KindSustain && len(tests) > 0 {
-			references = asLongAs(tests[0], references)
-		}
-		if len(tests) > 0 && (signal == stimulus.KindStimulus || plan.Analysis.Method == analysis.MethodPanel) {
-			reference, test = append(reference, references...), append(test, tests...)
-		}
-	}
-	return reference, test
-}
-
-func (r *Rejudging) storedTakes(preset int, unit string, signal stimulus.Kind) (sources []analysis.Source) {
-	for _, path := range r.Store.TakeFiles(r.Source.ID, preset, takes.Folder(unit, signal)) {
-		sources = append(sources, analysis.Source{Signal: signal, Read: func() (audio.Buffer, error) { return audiofile.Read(path) }})
-	}
-	return sources
-}
-
-// asLongAs cuts a baseline's sustains down to the part that the test unit was played.
-func asLongAs(test analysis.Source, references []analysis.Source) []analysis.Source {
-	for i, whole := range references {
-		references[i].Read = func() (audio.Buffer, error) {
-			played, err := test.Read()
-			if err != nil {
-				return played, err
-			}
-			take, err := whole.Read()
-			return take.Slice(0, min(take.Frames(), played.Frames())), err
-		}
-	}
-	return references
-}
-
-func (r *Rejudging) judgeAgain(plan *Plan, then store.Result, reference, test []analysis.Source) store.Result {
-	options := plan.optionsFor(then.Preset)
-	// The takes no longer say whether both units were on one stream, but the result does.
-	if then.LatencyMS.Finite() {
-		options.Latency = analysis.LatencyJudged
-	}
+// judgeAgain is given what Compare returned.
+func (r *Rejudging) judgeAgain(then store.Result, comparison *analysis.Comparison, err error) store.Result {
 	now := then
-	now.Result, now.Version, now.CarriedOver = compareStored(options, reference, test), version.String(), false
+	now.Version, now.CarriedOver = version.String(), false
+	if err == nil {
+		now.Result, err = comparison.Result()
+	}
+	switch {
+	case err != nil:
+		now.Result = refusedResult(r.Job.Analysis.Method, err)
+	case now.Verdict == analysis.Equivalent && now.ProbeTakes == 0 && comparison.Advice().Probe:
+		// The sweep that recorded them was judged by another method, which plays no probe.
+		now.Verdict, now.Closest, now.NearTolerance = analysis.Inconclusive, nil, false
+		now.Findings = slices.Insert(now.Findings, 0, analysis.Finding{
+			Check: "takes", Message: "the stored takes pass, but the probe was not played to this preset: run it again",
+		})
+	}
 	if doubt := r.doubtOf(then); doubt != nil {
 		castDoubt(&now, *doubt)
 	}
 	return now
-}
-
-func compareStored(options analysis.Options, reference, test []analysis.Source) analysis.Result {
-	comparison, err := analysis.NewComparison(options)
-	if err == nil {
-		err = comparison.AddAll(reference, test)
-	}
-	var result analysis.Result
-	if err == nil {
-		result, err = comparison.Result()
-	}
-	if err != nil {
-		return refusedResult(options.Method, err)
-	}
-	// A sweep stops recording at a difference. Once that is tolerated, it would have gone on.
-	if result.Verdict == analysis.Equivalent && options.Probe != nil && result.ProbeTakes == 0 && comparison.Advice().Probe {
-		result.Verdict, result.Closest, result.NearTolerance = analysis.Inconclusive, nil, false
-		result.Findings = slices.Insert(result.Findings, 0, analysis.Finding{
-			Check: "takes", Message: "the stored takes pass, but the probe was not played to this preset: run it again",
-		})
-	}
-	return result
 }
 
 // doubtOf finds what a guard held against a result. An earlier release noted that only among the
@@ -228,8 +138,8 @@ func (r *Rejudging) doubtOf(then store.Result) *analysis.Finding {
 func (r *Rejudging) carryOver(then store.Result) store.Result {
 	now := then
 	now.CarriedOver, now.TakesKept = true, false
-	if then.Verdict == analysis.Equivalent && !isNoStricter(r.Now.AnalysisOf(then.Preset), r.Then.AnalysisOf(then.Preset)) {
-		now.Result = analysis.NoVerdict(r.Now.Analysis.Method, analysis.Finding{
+	if then.Verdict == analysis.Equivalent && !isNoStricter(r.Job.AnalysisOf(then.Preset), r.Then.AnalysisOf(then.Preset)) {
+		now.Result = analysis.NoVerdict(r.Job.Analysis.Method, analysis.Finding{
 			Check: "takes", Message: `it passed on other settings, and no takes were kept to judge it on these: run it again, or sweep with keep = "all"`,
 		})
 		now.SampleRate = then.SampleRate

@@ -66,10 +66,10 @@ export function pictureSource(id, signal) {
 
 /** A click enlarges a picture to the gallery's width. */
 export function gallery(pictures, signal) {
-  return el("div.pictures", pictures.map(({ name, title, caption, svg }) => {
+  return el("div.pictures", pictures.map(({ name, title, caption, svg, leading }) => {
     const source = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
     signal.addEventListener("abort", () => URL.revokeObjectURL(source));
     const enlarge = ({ currentTarget: figure }) => (figure.classList.toggle("large"), figure.scrollIntoView({ block: "nearest" }));
-    return el("figure", { id: `picture-${name}`, onclick: enlarge }, el("h3", title), el("img", { src: source, alt: title }), el("figcaption", caption));
+    return el("figure", { id: `picture-${name}`, ...(leading ? { class: "leading" } : { onclick: enlarge }) }, el("h3", title), el("img", { src: source, alt: title }), el("figcaption", caption));
   }));
 }
