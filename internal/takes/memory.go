@@ -18,8 +18,12 @@ const BytesPerSample = 4
 // channels of one take, and the number of takes of both units together.
 func MemoryToCompare(samples int64, count int, options analysis.Options) int64 {
 	// The first take of each unit is kept, and each core works on one more, with scratch of the same size.
-	whole := float64(3 + 2*min(runtime.GOMAXPROCS(0), 4))
+	whole := float64(2 + 2*min(runtime.GOMAXPROCS(0), 4))
+	// keptShare is what stays of each take, with the garbage collector's headroom. The panel's was measured at 0.42.
 	keptShare := 0.1
+	if options.Method == analysis.MethodPanel {
+		keptShare = 0.5
+	}
 	if options.Features != analysis.FeaturesMFCC {
 		keptShare++
 	}
