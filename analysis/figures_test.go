@@ -3,7 +3,6 @@ package analysis
 import (
 	"errors"
 	"fmt"
-	"os"
 	"runtime"
 	"slices"
 	"testing"
@@ -11,47 +10,6 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 )
-
-// TestSmallestChanges measures the table in docs/method.md: the least step at which a change is
-// caught for each of three seeds, with 10 takes of the default stimulus.
-func TestSmallestChanges(t *testing.T) {
-	if os.Getenv("QUAALM_SMALLEST_CHANGES") == "" {
-		t.Skip("run by make smallest-changes")
-	}
-	const seeds = 3
-	for _, c := range []struct {
-		name   string
-		steps  []float64
-		preset func(change float64) []stage
-	}{
-		{"gain under a tremolo, dB", []float64{0.4, 0.6, 0.8, 1.2}, func(db float64) []stage { return []stage{tremolo(4.3, 0.6), gain(db)} }},
-		{"rate of a tremolo, %", []float64{2, 4, 6, 8, 12}, func(p float64) []stage { return []stage{tremolo(4.3*(1+p/100), 0.6)} }},
-		{"rate of a chorus, %", []float64{5, 10, 20, 40, 80}, func(p float64) []stage { return []stage{chorus(0.8*(1+p/100), 18, 3, 0.7)} }},
-		{"depth of a tremolo, %", []float64{10, 15, 20, 30}, func(p float64) []stage { return []stage{tremolo(4.3, 0.6*(1-p/100))} }},
-		{"decay of a reverb, %", []float64{5, 10, 15, 20}, func(p float64) []stage { return []stage{reverb(2 * (1 - p/100))} }},
-		{"pitch of a shifter, cents", []float64{5, 10, 15, 25}, func(cents float64) []stage { return []stage{shifter(700 + cents)} }},
-	} {
-		var racks []rack
-		var references [][]audio.Buffer
-		for seed := range uint64(seeds) {
-			racks = append(racks, newRack(seed+1, 48_000, 1, 3*time.Second))
-			references = append(references, racks[seed].record(10, c.preset(0)...))
-		}
-		caught := slices.IndexFunc(c.steps, func(step float64) bool {
-			for i, rack := range racks {
-				if judged(t, references[i], rack.record(10, c.preset(step)...), DefaultOptions()).Verdict != Different {
-					return false
-				}
-			}
-			return true
-		})
-		if caught < 0 {
-			t.Errorf("%s: none of %v is caught every time", c.name, c.steps)
-			continue
-		}
-		t.Logf("%s: %v (of %v)", c.name, c.steps[caught], c.steps)
-	}
-}
 
 // BenchmarkLastTake is what a sweep waits for after its last sample: a take of each unit, and the verdict.
 func BenchmarkLastTake(b *testing.B) {

@@ -129,7 +129,7 @@ func (a *anchor) measure(source Source, isTest bool, options Options) (*take, er
 // match another of a preset's echoes. The onset misleads where the effect has fallen silent at the
 // start of a take, which then fits best where it was cut, if it has the anchor's length.
 func (a *anchor) bestOffset(t *take) int {
-	const apartHops, farHops, clearly = 2, 12, 0.9
+	const apartHops, farHops, clearly, chance = 2, 12, 0.9, 0.2
 	floors := [2]float32{1e-3*panel.LoudLevel(a.power) + 1e-20, 1e-3*panel.LoudLevel(t.power) + 1e-20}
 	misfit := func(offset int) (total float32) {
 		shift := int(math.Round(float64(offset) / float64(a.hop)))
@@ -148,7 +148,7 @@ func (a *anchor) bestOffset(t *take) int {
 	if max(best-byOnset, byOnset-best) > apartHops*a.hop && misfit(byOnset) < clearly*misfit(best) {
 		best = byOnset
 	}
-	if t.Likeness == 0 && len(t.power) == len(a.power) && max(best, -best) > farHops*a.hop && clearly*misfit(0) <= misfit(best) {
+	if t.Likeness < chance && len(t.power) == len(a.power) && max(best, -best) > farHops*a.hop && clearly*misfit(0) <= misfit(best) {
 		return 0
 	}
 	return best

@@ -13,8 +13,8 @@ import "math"
 const (
 	// FalseAlarmRate bounds the chance that twins are ever called different, where the replicates
 	// are independent and Gaussian. It covers MostFamilies families and any number of looks.
-	FalseAlarmRate = 0.005
-	MostFamilies   = 40
+	FalseAlarmRate = 0.01
+	MostFamilies   = 80
 	// Confidence is that of the intervals which prove a pass.
 	Confidence = 0.95
 	// suspicion is the p-value under which a difference over its tolerance stops a pass, though it cannot object.

@@ -32,7 +32,8 @@ func (s *takeSet) fitTails() tailFits {
 			powers := s.each(c, func(p *channelProfile) []float32 { return p.powers(bands) })
 			for i, pause := range s.pauses() {
 				frames, found := s.findTail(powers, pause)
-				if !found {
+				// One or two repeats of an echo have no slope to speak of.
+				if !found || frames.to-pause.from < s.framesIn(2.5*s.echo.strongestSeconds(c)) {
 					continue
 				}
 				fits.tails[c] = append(fits.tails[c], tail{r, frames, i == 0})
@@ -110,7 +111,7 @@ func decay(s *takeSet) []question {
 	tolerance := func(c contrast) float64 {
 		t := tailOf(c)
 		luck := s.broadLuckDB(c.channel, s.regions[t.region], float64(t.frames.length())/3/s.frameRate())
-		return logTolerance(s.DecayPercent) + someLuck*slopeShare(c, 2*luck)
+		return logTolerance(s.DecayPercent) + s.allowed.echo + someLuck*slopeShare(c, 2*luck)
 	}
 	q := s.ask(decayQuantity, equivalence.Optional, s.tails.cells, tolerance)
 	q.swing = func(c contrast, cycle *cycleRange) float64 {

@@ -57,6 +57,9 @@ func (s *probeSet) cut(slope stimulus.Slope, region int, scale *levelScale) (pie
 func (s *probeSet) levelWindows() (all []levelWindow) {
 	p := s.probe
 	for region := allRegions; region < len(s.regions); region++ {
+		if region != allRegions && s.hertz(s.bands[s.regions[region].from].from) > p.TopHz {
+			break
+		}
 		for _, scale := range []*levelScale{coarseScale, usualScale} {
 			for _, slope := range []stimulus.Slope{p.Opening, p.Hush, p.Rise, p.Hold, p.Bed, p.Burst, p.Fall} {
 				all = append(all, s.cut(slope, region, scale)...)
@@ -138,11 +141,11 @@ func dynamics(s *probeSet) []question {
 	q.describe = func(c contrast, e equivalence.Estimate) Finding {
 		return s.describeDynamics(c, e, pieces, cells[c.channel*len(pieces):][:len(pieces)])
 	}
-	// Clipping makes a loud part seem quieter than it was.
+	// Clipping makes a loud part seem quieter than it was, and moves its power between the regions.
 	questions := apartFromClipping(q, func(c contrast) bool {
 		const some = 0.005
 		reference, test := s.clipped(c.channel, pieces[c.index].ticks)
-		return either(c.difference() < 0, test, reference) > some
+		return either(pieces[c.index].region == allRegions, either(c.difference() < 0, test, reference), max(reference, test)) > some
 	})
 	// The proof rests on the windows in which the reference repeats, since a tail from the take before may lie over others.
 	proof := questions[0]
@@ -162,10 +165,10 @@ func dynamics(s *probeSet) []question {
 func (s *probeSet) dynamicsTolerance(pieces []levelWindow, cells []contrast, c contrast) float64 {
 	w, allowed := pieces[c.index], s.takes.allowed
 	gain := func(i int) float64 { return cells[i].reference - float64(decibels(pieces[i].power(s.input)+s.floor)) }
-	var step float64
+	var step, louder float64
 	for _, i := range []int{c.index - 1, c.index + 1} {
 		if i >= 0 && i < len(pieces) && pieces[i].scale == w.scale && pieces[i].region == w.region && (pieces[i].slope == w.slope || s.takes.rings) {
-			step = max(step, math.Abs(gain(i)-gain(c.index)))
+			step, louder = max(step, math.Abs(gain(i)-gain(c.index))), max(louder, max(cells[i].reference, cells[i].test)-min(c.reference, c.test))
 		}
 	}
 	dbPerSecond := math.Abs(w.slope.ToDBFS-w.slope.FromDBFS) * float64(s.sampleRate) / float64(w.slope.To-w.slope.From)
@@ -173,6 +176,8 @@ func (s *probeSet) dynamicsTolerance(pieces []levelWindow, cells []contrast, c c
 	tolerance := s.DynamicsDB*w.scale.tolerances*either(w.region == allRegions, 1, 1.5) + step*min(shiftSeconds/w.scale.seconds, 1) + allowed.levelDB
 	if s.takes.rings {
 		bands := s.regions[either(w.region == allRegions, min(1, len(s.regions)-1), w.region)]
+		// An echo that comes a little later brings a share of a louder neighbour into the window.
+		tolerance += dsp.PowerToDB(1 + min(allowed.shiftSeconds/w.scale.seconds, 1)*either(allowed.echo > 0, dsp.DBToPower(louder)-1, 0))
 		fallen := max(s.probe.Hold.FromDBFS-s.inputDBFS(w), 0)
 		tolerance += rareLuck*s.takes.broadLuckDB(c.channel, bands, w.scale.seconds)*either(w.region == allRegions, 0.7, 1) + fallen*allowed.decay
 	}
@@ -187,7 +192,9 @@ type scatterKey struct {
 }
 
 func (s *probeSet) scatterKey(channel int, w levelWindow) scatterKey {
-	return scatterKey{channel, w.region, w.scale, w.slope == s.probe.Hush || w.slope == s.probe.Bed || w.slope == s.probe.Fall ||
+	// On a slope the louder end of a long window outweighs the rest.
+	scale := either(w.scale == coarseScale && w.slope.FromDBFS != w.slope.ToDBFS, usualScale, w.scale)
+	return scatterKey{channel, w.region, scale, w.slope == s.probe.Hush || w.slope == s.probe.Bed || w.slope == s.probe.Fall ||
 		w.slope == s.probe.Rise && s.takes.rings}
 }
 

@@ -67,7 +67,12 @@ func (s *probeSet) readProcessor(takes []*ProbeTake, channel int) processor {
 			knee--
 		}
 		top := s.probe.Hold.FromDBFS
-		p.thresholdDBFS = min(s.inputDBFS(rise[knee-1]), top-1)
+		p.thresholdDBFS = s.inputDBFS(rise[knee-1])
+		if knee < len(rising) {
+			share := (rising[knee-1] - open + min(kneeDB, p.reductionDB/3)) / (rising[knee-1] - rising[knee])
+			p.thresholdDBFS += share*(s.inputDBFS(rise[knee])-p.thresholdDBFS) - kneeDB
+		}
+		p.thresholdDBFS = min(p.thresholdDBFS, top-1)
 		p.ratio = 1 / max(1-p.reductionDB/(top-p.thresholdDBFS), 0.02)
 	}
 	settling := func(slope stimulus.Slope, from float64) float64 {
@@ -106,10 +111,11 @@ func (s *probeSet) describeDynamics(c contrast, e equivalence.Estimate, pieces [
 		return f
 	}
 	// A control of gain moves all regions alike. One that does not is a filter's.
+	const heardUnderDB = 20
 	least, most := math.Inf(1), math.Inf(-1)
 	for i, other := range pieces {
 		covers := other.ticks.from <= w.ticks.from && w.ticks.from < other.ticks.to
-		if covers && other.scale == either(w.scale == stepScale, usualScale, w.scale) && other.region != allRegions {
+		if covers && other.scale == either(w.scale == stepScale, usualScale, w.scale) && other.region != allRegions && max(cells[i].reference, cells[i].test) > max(c.reference, c.test)-heardUnderDB {
 			least, most = min(least, cells[i].difference()/c.difference()), max(most, cells[i].difference()/c.difference())
 		}
 	}
@@ -143,7 +149,7 @@ func (s *probeSet) placeText(w levelWindow) string {
 
 // nameControl finds the figure in which two processors plainly differ.
 func nameControl(reference, test processor) (f Finding, found bool) {
-	const apartDB, apartTimes, plainTimes = 3, 1.5, 3
+	const apartDB, apartTimes, plainTimes = 2.5, 1.5, 3
 	differ := func(a, b float64) bool { return math.IsNaN(a) != math.IsNaN(b) || math.Abs(a-b) > apartDB }
 	level := func(verb string, test, reference float64) Finding {
 		test, reference = test+thresholdOverRMS, reference+thresholdOverRMS

@@ -105,6 +105,14 @@ func longEchoes(side []float32, faintest float32) (lags []int) {
 	return lags
 }
 
+// strongestSeconds is the time of the reference's strongest echo in a channel, and 0 if it has none.
+func (p echoProfile) strongestSeconds(channel int) float64 {
+	if lags := longEchoes(p.reference[channel], max(2*faintestEcho, 0.99*slices.Max(p.reference[channel]))); len(lags) > 0 {
+		return echoSeconds(lags[0])
+	}
+	return 0
+}
+
 // allowedShiftSeconds is the furthest that one of the reference's echoes has moved within a share of its time.
 func (p echoProfile) allowedShiftSeconds(share float64) (seconds float64) {
 	for c, reference := range p.reference {

@@ -12,10 +12,12 @@ import (
 type sideEffects struct {
 	// decay is the change in a decay time, as a share.
 	decay float64
+	// echo is the change in an echo's time, as a share.
+	echo float64
 	// shiftSeconds is how far echoes, or a shifted chirp, may have moved in time.
 	shiftSeconds float64
-	// rate and depth are the changes in a modulation, as natural logarithms.
-	rate, depth float64
+	// cents is the change in pitch.
+	cents float64
 	// levelDB is what all of them may add to a level. It counts only what tolerances allow beyond
 	// their defaults, so that at the defaults the level's own tolerance means what it says.
 	levelDB float64
@@ -32,10 +34,14 @@ func (s *takeSet) measureSideEffects() (allowed sideEffects) {
 	)
 	allowed.decay = min(s.tails.largestChange(), s.DecayPercent/100)
 	allowed.shiftSeconds = clockSeconds + repeats*s.echo.allowedShiftSeconds(s.EchoPercent/100)
+	if seconds := s.echo.strongestSeconds(0); seconds > 0 {
+		allowed.echo = min(s.echo.allowedShiftSeconds(s.EchoPercent/100)/seconds, s.EchoPercent/100)
+	}
 	var cents, toneDB, depthDB float64
 	for _, reading := range s.pitch {
 		cents = max(cents, min(math.Abs(reading.difference()), s.PitchCents))
 	}
+	allowed.cents = cents
 	allowed.shiftSeconds += cents / chirpCentsPerSecond
 	for _, g := range s.gains {
 		toneDB = max(toneDB, math.Abs(g.difference()-g.common))
@@ -44,9 +50,6 @@ func (s *takeSet) measureSideEffects() (allowed sideEffects) {
 		if reference, test := s.sideMeans(m.variance); m.kind == envelopeTrace {
 			depthDB = max(depthDB, math.Sqrt2*math.Abs(math.Sqrt(test)-math.Sqrt(reference)))
 		}
-	}
-	if rate, found := s.readRate(); found {
-		allowed.rate = min(math.Abs(rate.difference()), logTolerance(s.RatePercent))
 	}
 	usual := DefaultTolerances
 	if s.SpectrumDB > usual.SpectrumDB {

@@ -62,7 +62,8 @@ func (s *sustainSet) agreeOnPeriod() {
 	_, firstDepth := first.dip(first.period, 0)
 	for _, c := range s.cycles {
 		at, depth := c.dip(first.period, share)
-		if c == first || depth > firstDepth+alike {
+		// The dip of a smooth cycle is broad, and its flank is no dip.
+		if flank := math.Abs(at-first.period) > max(0.9*share*first.period-1, 1); c == first || flank || depth > firstDepth+alike {
 			continue
 		}
 		_, own := c.dip(c.period, 0)
@@ -191,7 +192,10 @@ func sustainedSpectrum(s *sustainSet) []question {
 	cells := s.contrasts(t)
 	q := s.ask(spectrumQuantity, equivalence.Required, cells, func(c contrast) float64 {
 		edge := either(c.index == len(s.noise)-1, 3.0, either(c.index == 0, 2.0, 1))
-		return edge*s.SpectrumDB + s.takes.allowed.levelDB + s.widenedDepthDB() + rareLuck*s.luckDB(c.channel, s.noise[c.index].noise)
+		// A shifter moves the pilots in among the noise, and another shift moves one across the edge of a band.
+		noise := s.noise[c.index].noise
+		moved := min(float64(noise.to)*(math.Exp2(s.takes.allowed.cents/1200)-1)/2, 1)
+		return 4.34*math.Log1p(moved*2*stimulus.PilotClearance/float64(noise.length())) + edge*s.SpectrumDB + s.takes.allowed.levelDB + s.widenedDepthDB() + rareLuck*s.luckDB(c.channel, s.noise[c.index].noise)
 	})
 	for i, c := range cells {
 		q.Estimates[i].Difference -= math.Copysign(excused(c.difference(), common[c.channel]), c.difference())

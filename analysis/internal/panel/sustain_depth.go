@@ -18,11 +18,16 @@ const strideShare = 0.1
 // movingPilot is one that moves audibly in either unit.
 type movingPilot struct {
 	channel, index, stride int
-	// weight grows to 1 as the movement becomes plain. Followable is not set where it is too fast for the steps.
-	weight     float64
-	followable bool
+	// weight grows to 1 as the movement becomes plain.
+	weight float64
+	// haste is the share of all its movement that it makes in one step. For noise that is about a third.
+	haste float32
 }
 
+// followable says whether the steps are fine enough to show how the pilot moves.
+func (m movingPilot) followable() bool { return m.haste < 0.27 }
+
+// movingPilots leaves out the higher ones that a fast sweep throws out of their bins, since they move the less the deeper it is.
 func (s *sustainSet) movingPilots(channel int) (pilots []movingPilot) {
 	for p := range s.reference().distances[channel] {
 		both := average([][]float32{s.reference().distances[channel][p], s.test().distances[channel][p]})
@@ -34,9 +39,15 @@ func (s *sustainSet) movingPilots(channel int) (pilots []movingPilot) {
 		if both[stride] > 3*strideShare*usual {
 			stride = max(stride-1, 1)
 		}
-		pilots = append(pilots, movingPilot{channel, p, min(stride, len(both)/8), float64(usual / (usual + 4*faintestSwell)), both[1] < usual/2 && both[1] < 0.15})
+		pilots = append(pilots, movingPilot{channel, p, min(stride, len(both)/8), float64(usual / (usual + 4*faintestSwell)), both[1] / usual})
 	}
-	return pilots
+	const unhurried, asHurried = 0.06, 1.4
+	// The calmest plain pilot shows how much of the haste is the oscillator's own rate.
+	calmest := float32(1)
+	for _, m := range pilots {
+		calmest = min(calmest, m.haste/float32(m.weight))
+	}
+	return slices.DeleteFunc(pilots, func(m movingPilot) bool { return m.haste > max(unhurried, asHurried*calmest) })
 }
 
 func (m movingPilot) of(c *cycle) (tone pilot, scale float32) {
@@ -107,8 +118,11 @@ func (s *sustainSet) pool(pilots []movingPilot, measure func(movingPilot, *cycle
 	return p
 }
 
-// askPooled counts the pilots' disagreement as an uncertainty where a reverb or an echo may have been
-// drawn afresh, since each pilot then meets it anew.
+// pilotsRedrawn says whether each pilot may meet another fine structure in each unit: that of a
+// reverb or an echo, or of a shift that is not quite the same.
+func (s *sustainSet) pilotsRedrawn() bool { return s.takes.rings || s.takes.allowed.cents > 1 }
+
+// askPooled counts the pilots' disagreement as an uncertainty.
 func (s *sustainSet) askPooled(what *quantity, role equivalence.Role, figures []pooled, tolerance float64) question {
 	cells := make([]contrast, len(figures))
 	for i, p := range figures {
@@ -116,7 +130,9 @@ func (s *sustainSet) askPooled(what *quantity, role equivalence.Role, figures []
 	}
 	q := s.ask(what, role, cells, fixed(tolerance))
 	for i, p := range figures {
-		q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, p.disagreement*either(s.takes.rings, 1, 0.5))
+		// A real difference also moves some pilots more than others, so no more counts than fine structure can make.
+		luck := either(s.pilotsRedrawn(), 0.25, 0.08) / math.Sqrt(float64(len(p.each)))
+		q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, min(p.disagreement, luck))
 	}
 	return q
 }
@@ -138,7 +154,7 @@ func sustainedDepth(s *sustainSet) []question {
 		})
 		swell.index = swellCell
 		depths, single = append(depths, swell), append(single, swell.each...)
-		if pilots = slices.DeleteFunc(pilots, func(m movingPilot) bool { return !m.followable }); len(pilots) == 0 {
+		if pilots = slices.DeleteFunc(pilots, func(m movingPilot) bool { return !m.followable() }); len(pilots) == 0 {
 			continue
 		}
 		sweep := s.pool(pilots, func(m movingPilot, c *cycle) []float32 {
@@ -164,10 +180,10 @@ func sustainedDepth(s *sustainSet) []question {
 		}
 		return depthFinding(c, e, "")
 	})
-	speed := s.askPooled(paceQuantity, equivalence.Optional, paces, s.paceTolerance()).described(func(c contrast, e equivalence.Estimate) Finding {
+	speed := s.askPooled(paceQuantity, equivalence.Required, paces, s.paceTolerance()).described(func(c contrast, e equivalence.Estimate) Finding {
 		return paceFinding("sound", c, e)
 	})
-	if s.takes.rings {
+	if s.pilotsRedrawn() {
 		return []question{whole, speed}
 	}
 	// One pilot hears a sweep that has moved to other frequencies. It also hears the fine structure of any delay, so it is allowed more.
@@ -204,7 +220,7 @@ func sustainedWaveform(s *sustainSet) []question {
 	for channel := range s.channels {
 		pilots := slices.DeleteFunc(s.movingPilots(channel), func(m movingPilot) bool {
 			least := min(mean(s.reference().distances[channel][m.index]), mean(s.test().distances[channel][m.index]))
-			return !m.followable || m.weight < plainWeight || least < 4*faintestSwell
+			return !m.followable() || m.weight < plainWeight || least < 4*faintestSwell
 		})
 		if len(pilots) == 0 {
 			continue

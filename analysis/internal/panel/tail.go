@@ -67,7 +67,10 @@ func tailCut(s *takeSet) []question {
 		for _, pause := range s.pauses() {
 			for frame := pause.from + earliest; frame+fallFrames+heldFrames < pause.to; frame++ {
 				before, after := slices.Min(p.total[frame-heldFrames:frame]), slices.Max(p.total[frame+fallFrames:][:heldFrames])
-				if db := decibels(before+s.floor) - decibels(after+s.floor); db > steepest.db {
+				// A tail that was already falling would have fallen as far again.
+				earlier := slices.Min(p.total[frame-2*heldFrames-fallFrames+1:][:heldFrames])
+				usual := max(decibels(earlier+s.floor)-decibels(before+s.floor), 0)
+				if db := decibels(before+s.floor) - decibels(after+s.floor) - usual; db > steepest.db {
 					steepest = fall{db, frame}
 				}
 			}

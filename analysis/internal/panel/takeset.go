@@ -61,7 +61,8 @@ func newTakeSet(l *Layout, c Stimulus) *takeSet {
 		func() { s.movements = s.measureMovements(0, (s.channels+1)/2) },
 		func() {
 			s.gains, s.redrawn = s.measureGains(), s.measureRedrawing()
-			s.tails, s.echo, s.pitch = s.fitTails(), s.profileEchoes(), s.readPitch()
+			s.echo, s.pitch = s.profileEchoes(), s.readPitch()
+			s.tails = s.fitTails()
 		},
 	)
 	s.movements = append(s.movements, s.measureMovements((s.channels+1)/2, s.channels)...)
@@ -128,7 +129,7 @@ func (s *takeSet) soundsInPause() bool {
 	if len(pauses) == 0 {
 		return true
 	}
-	late := span{pauses[0].from + s.framesIn(0.1), pauses[0].to - 3}
+	late := span{pauses[0].from + s.framesIn(0.1), pauses[0].to - max(pauses[0].length()/8, 3)}
 	if late.length() < 2 || s.echoOutlastsPauses() {
 		return true
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // transients finds a moment at which a take leaves the range of all the other side's takes. It is a
@@ -25,7 +26,7 @@ func (s *takeSet) findTransients(reference, test span) []question {
 			rows := s.envelopeLevels(c, kind)
 			learn := s.excursionScorer(c, kind == meanEnvelope, steadyMismatch(rows[reference.from:reference.to], rows[test.from:test.to]))
 			e := s.findExcursion(learn, rows)
-			if e.take == nil {
+			if e.take == nil || kind != meanEnvelope && s.varies && s.levelSteps(e) {
 				continue
 			}
 			f, isBrief := s.describeTransient(e, rows, learn)
@@ -38,6 +39,19 @@ func (s *takeSet) findTransients(reference, test span) []question {
 	}
 	describe := func(c contrast, _ equivalence.Estimate) Finding { return findings[c] }
 	return []question{brief.described(describe), steady.described(describe)}
+}
+
+// levelSteps says whether a take's level jumps at an excursion, and stays there. An oscillator with
+// a sawtooth or a square wave does that, and clicks as it does, at another moment in each take.
+func (s *takeSet) levelSteps(e excursion) bool {
+	const near, far, leastDB = 2, 6, 2
+	rows := s.envelopeLevels(e.channel, meanEnvelope)
+	if e.index < far || e.index+far >= len(rows[0]) {
+		return false
+	}
+	own := slices.Clone(rows[*e.take])
+	addScaled(own, average(rows), -1)
+	return dsp.Abs(mean(own[e.index-far:e.index-near])-mean(own[e.index+near+1:e.index+far+1])) > leastDB
 }
 
 // envelopeLevels gives one envelope of each take in dB, over what masks it.

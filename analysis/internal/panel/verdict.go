@@ -21,6 +21,8 @@ const (
 	plain = 3
 	// enoughTakes is the most that a preset needs whose takes are independent.
 	enoughTakes = 10
+	// A sustain grows to this many seconds in search of a period, and finds one of up to about half as long.
+	searchSeconds = 70
 	// A steady preset is heard with the fewer takes of the probe, and a close call with the more.
 	fewestProbes, mostProbes = 2, 3
 )
@@ -72,6 +74,12 @@ func (h *Hearing) Judge(probe Probe, sustains Sustains) (report Report) {
 	default:
 		t.standAlone(h.trustAlone())
 	}
+	// A shifter's grains and beats follow its shift, so a shift that a widened tolerance allows changes them too.
+	if h.allowed.cents > DefaultTolerances.PitchCents {
+		t.questions = slices.DeleteFunc(slices.Clone(t.questions), func(q question) bool {
+			return slices.Contains([]*quantity{rateQuantity, paceQuantity, depthQuantity, waveformQuantity}, q.quantity)
+		})
+	}
 	width := either[float64](sustains.Longest > 0, margin, marginOfGivenTakes)
 	answers := t.rule(width)
 	objections := slices.DeleteFunc(slices.Clone(answers), func(r ruled) bool { return r.Outcome != equivalence.Different })
@@ -100,19 +108,26 @@ func (t *trial) addSustain(set *sustainSet, canLengthen bool) {
 	trust, cycle := set.trust(), set.measureRange()
 	var kept []question
 	for _, q := range t.questions {
+		// Where the sound as a whole does not repeat, the takes may still show one oscillator's rate.
+		q.movement = q.movement && (q.quantity != rateQuantity || set.periodic())
 		kept = append(kept, q.besideSustain(trust, cycle)...)
 	}
 	t.questions = append(kept, gather(set, sustainMembers)...)
 	t.unproven = set.tooShort()
-	// A slow preset that has not repeated may have been heard for only a part of its cycle.
-	if partial := set.takes.slow && !set.periodic() && set.reference().moves; partial && canLengthen {
-		for i, q := range t.questions {
-			if !q.anyPhase && !q.objectsPlainly() {
-				t.questions[i].excuse = cmp.Or(q.excuse, &Finding{Check: "spread", Signal: stimulus.KindSustain, Message: "the sustain may hold only a part of the preset's cycle"})
-			}
+	t.doubts = append(t.doubts, t.unproven)
+	// A sound that has not repeated may have been heard for only a part of its cycle, and its rate is then unknown.
+	if set.periodic() || !set.reference().moves || !canLengthen {
+		return
+	}
+	partial := &Finding{Check: "spread", Signal: stimulus.KindSustain, Message: "the sustain may hold only a part of the preset's cycle"}
+	for i, q := range t.questions {
+		if !q.anyPhase && !q.objectsPlainly() && (set.takes.slow || set.seconds < searchSeconds) {
+			t.questions[i].excuse = cmp.Or(q.excuse, partial)
 		}
 	}
-	t.doubts = append(t.doubts, t.unproven)
+	if t.awaiting = set.seconds < searchSeconds && !set.takes.fast; t.awaiting {
+		t.doubts = append(t.doubts, partial)
+	}
 }
 
 // awaitSustain lets the takes object only to what a sustain could not take back.
@@ -209,6 +224,8 @@ func (h *Hearing) widest(answers []ruled, unproven *Finding, margin float64) *Fi
 	}
 	b, e := r.interval(), r.Estimates[r.Worst]
 	f := Finding{Check: "spread", Unit: b.Unit, Value: r.shown(e.Difference), Reference: math.NaN(), Uncertainty: (b.High - b.Low) / 2, Signal: r.signal, ToleranceKey: r.key}
+	where := h.word(r)
+	f.Channel, f.LowHz, f.HighHz, f.StartSeconds, f.EndSeconds = where.Channel, where.LowHz, where.HighHz, where.StartSeconds, where.EndSeconds
 	space := either(b.Unit == "%", "", " ")
 	need := fmt.Sprintf("a pass needs it within %.2g%s%s", r.shown(margin*e.Tolerance), space, b.Unit)
 	if r.reach() <= margin {

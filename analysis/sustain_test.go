@@ -1,0 +1,86 @@
+package analysis
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestTheSustainBoundsASlowPreset(t *testing.T) {
+	// A take and its gap last about 8.5 s, so the takes meet this cycle at nearly one phase.
+	const lockedHz = 1 / 8.5
+	slow := tremolo(lockedHz, 0.7)
+	for name, c := range map[string]struct {
+		reference, changed stage
+		finding            string
+	}{
+		"gain":          {slow, chain(slow, gain(1.5)), `^level: 1\.5 dB louder.*both channels`},
+		"rate":          {slow, tremolo(1.09*lockedHz, 0.7), `^modulation: modulation at 0\.128 Hz, reference 0\.118 Hz`},
+		"a far rate":    {slow, tremolo(lockedHz/4, 0.7), `^modulation: .*repeats every 8\.5 s`},
+		"depth":         {chorus(0.2, 15, 2, 0.7), chorus(0.2, 15, 2.9, 0.7), `^modulation: .*deeper: its depth is 1[345]\d`},
+		"tone":          {slow, chain(slow, bell(2000, -3)), `^spectrum: .*quieter throughout`},
+		"direction":     {shapedTremolo(0.3, 0.8, 0, fallingRamp), shapedTremolo(0.3, 0.8, 0, risingRamp), `^modulation: .*is a rising ramp`},
+		"waveform":      {shapedTremolo(0.3, 0.8, 0, sineWave), shapedTremolo(0.3, 0.9, 0, triangle), `^modulation: the modulation's waveform`},
+		"stereo phase":  {shapedTremolo(0.3, 0.8, 0.25, sineWave), shapedTremolo(0.3, 0.8, 0.75, sineWave), `^stereo: .*runs 27\d° behind.*reference (89|9[01])°`},
+		"second of two": {chain(tremolo(3, 0.4), tremolo(0.25, 0.6)), chain(tremolo(3, 0.4), tremolo(0.2, 0.6)), `^modulation: `},
+		"none":          {slow, gain(-3.2), `^modulation: `},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			b := sustainBench(1, 2)
+			expect(t, b.compare(t, c.reference, c.changed), Different, c.finding)
+			same := b.compare(t, c.reference, chain(c.reference, gain(0.1)))
+			if expect(t, same, Equivalent, `^$`); same.SustainSeconds == 0 || slices.Contains(same.Unmeasured, "rate") {
+				t.Errorf("after a sustain of %g s: %s", same.SustainSeconds, same.BoundsText())
+			}
+		})
+	}
+}
+
+func TestTheSustainGrowsUntilItHoldsACycle(t *testing.T) {
+	t.Parallel()
+	b, glacial := sustainBench(2, 1), tremolo(1.0/30, 0.7)
+	if result := b.compare(t, glacial, glacial); result.Verdict != Equivalent || result.SustainSeconds != 75 {
+		t.Errorf("%v after %g s: %+v", result.Verdict, result.SustainSeconds, result.Findings)
+	}
+	b.options.LongestSustain = 20 * time.Second
+	expect(t, b.compare(t, tremolo(0.01, 0.7), tremolo(0.01, 0.7)), Inconclusive, `lengthen sweep\.sustain`)
+}
+
+func TestNoSustainIsAskedOfASteadyOrAPlainlyDifferentPreset(t *testing.T) {
+	b := sustainBench(3, 1)
+	b.takes = 6
+	for name, units := range map[string][2]stage{
+		"steady": {reverb(1), reverb(1)}, "another rate": {tremolo(4, 0.5), tremolo(7, 0.5)}, "hum": {tremolo(0.2, 0.5), chain(tremolo(0.2, 0.5), hum(-50))},
+	} {
+		if result := b.compare(t, units[0], units[1]); result.SustainSeconds != 0 || result.Verdict == Inconclusive {
+			t.Errorf("%s: %v after a sustain of %g s", name, result.Verdict, result.SustainSeconds)
+		}
+	}
+}
+
+func TestAPassGivesItsBoundsAndSaysWhenItWasNear(t *testing.T) {
+	b := sustainBench(4, 1)
+	for gainDB, near := range map[float64]bool{0.1: false, 0.42: true} {
+		result := b.compare(t, tremolo(2, 0.5), chain(tremolo(2, 0.5), gain(gainDB)))
+		if result.Verdict != Equivalent || result.NearTolerance != near || !strings.HasPrefix(result.BoundsText(), "same to within 0.") {
+			t.Errorf("%g dB: %v, near %v: %s", gainDB, result.Verdict, result.NearTolerance, result.BoundsText())
+		}
+		if level := result.Bounds[0]; level.Check != "level" || float64(level.Low) > gainDB || float64(level.High) < gainDB || level.High-level.Low > 0.3 {
+			t.Errorf("%g dB: the bound is %+v", gainDB, level)
+		}
+	}
+}
+
+func TestGivenTakesDoNotPassWhereFourTolerancesCouldHide(t *testing.T) {
+	for seed := range uint64(4) {
+		rack := newRack(seed, 8000, 1, 3*time.Second)
+		result := judged(t, rack.record(10, tremolo(0.05, 0.7)), rack.record(10, tremolo(0.05, 0.7), gain(2)), DefaultOptions())
+		if result.Verdict == Equivalent {
+			t.Errorf("seed %d: 2 dB passes: %s", seed, result.BoundsText())
+		} else if result.Verdict == Inconclusive {
+			expect(t, result, Inconclusive, `^spread: the difference in \w+ lies between`)
+		}
+	}
+}
