@@ -67,6 +67,11 @@ type Unit struct {
 	AudioDevice    string `toml:"audio_device,omitempty"`
 	Send           []int  `toml:"send"`
 	Receive        []int  `toml:"receive"`
+	// Command is a software unit's program and arguments, and RecallCommand those that load a preset
+	// on a hardware unit. No shell reads them. Timeout limits either, and 0 is its default.
+	Command       []string      `toml:"command,omitempty"`
+	RecallCommand []string      `toml:"recall_command,omitempty"`
+	Timeout       time.Duration `toml:"timeout,omitzero"`
 	// These go on record where the unit does not tell them itself.
 	SerialNumber     string               `toml:"serial_number,omitempty"`
 	HardwareRevision string               `toml:"hardware_revision,omitempty"`

@@ -25,16 +25,16 @@ func (c *Config) prepareRig() error {
 	if len(c.Units) > highestChannel {
 		return keyError("units", "there are more than the limit of %d", highestChannel)
 	}
-	sound := c.Audio
+	sound, names := c.Audio, slices.Sorted(maps.Keys(c.Units))
+	needsDevice := len(names) == 0 || len(c.HardwareOf(names)) > 0
 	found := []error{
-		mistakeIf(sound.Device == "", "audio.device", `missing: name the interface as 'quaalm devices' lists it, or "virtual"`),
+		mistakeIf(sound.Device == "" && needsDevice, "audio.device", `missing: name the interface as 'quaalm devices' lists it, or "virtual"`),
 		mistakeIf(sound.SampleRate < audio.MinSampleRate || sound.SampleRate > audio.MaxSampleRate,
 			"audio.sample_rate", "%d is outside the limit: use %d to %d", sound.SampleRate, audio.MinSampleRate, audio.MaxSampleRate),
 		mistakeIf(sound.Retakes < 0 || sound.Retakes > 100, "audio.retakes", "%d is outside the limit: use 0 to 100", sound.Retakes),
 		mistakeIf(len(c.Units) == 0, "units", "missing: describe each unit in a table such as [units.old]; 'quaalm init' writes an example"),
 		prefixed("virtual.", c.Virtual.Check()),
 	}
-	names := slices.Sorted(maps.Keys(c.Units))
 	for i, name := range names {
 		unit := c.Units[name]
 		found = append(found,
@@ -62,16 +62,18 @@ func (c *Config) prepareUnit(unit *Unit) error {
 	case c.IsVirtual() && unit.Model == rig.ModelH9000:
 		unit.ProgramMap = virtual.ProgramMap()
 	}
-	return errors.Join(prefixed("program_map: ", unreadMap), unit.Check(), prefixed("virtual.", unit.Virtual.Check()), c.checkConnections(*unit))
+	return errors.Join(prefixed("program_map: ", unreadMap), unit.Check(), prefixed("virtual.", unit.Virtual.Check()),
+		c.prepareCommands(unit), c.checkConnections(*unit))
 }
 
 func (c *Config) checkConnections(unit Unit) error {
 	hasLink := unit.SerialPort != "" || unit.MIDIPort != ""
+	needsLink := unit.Model != rig.ModelFixed && !unit.IsSoftware() && unit.RecallCommand == nil && !c.IsVirtual()
 	return errors.Join(
 		mistakeIf(unit.SerialPort != "" && unit.MIDIPort != "", "midi_port", "serial_port is given too: keep one of the two"),
 		mistakeIf(unit.Model == rig.ModelFixed && hasLink, "model", "a fixed unit is sent nothing: remove its port, or name its model"),
-		mistakeIf(unit.Model != rig.ModelFixed && !hasLink && !c.IsVirtual(), "midi_port",
-			"missing: give midi_port or serial_port, as 'quaalm devices' lists them; only units of audio.device = %q need none", VirtualDevice),
+		mistakeIf(needsLink && !hasLink, "midi_port",
+			"missing: give midi_port or serial_port, as 'quaalm devices' lists them, or a recall_command; only units of audio.device = %q need none", VirtualDevice),
 		mistakeIf(unit.Baud < 300 || unit.Baud > 4_000_000, "baud", "%d is not a serial speed: use the unit's, such as 38400", unit.Baud),
 		mistakeIf(unit.AudioDevice != "" && c.IsVirtual() != (unit.AudioDevice == VirtualDevice),
 			"audio_device", "virtual and real units cannot be mixed: remove it, or change audio.device"))
@@ -126,9 +128,13 @@ func (c *Config) checkChannels(names []string) error {
 	}
 	var found []error
 	for _, name := range names {
+		device := c.DeviceOf(name)
+		if c.Units[name].IsSoftware() {
+			device = "the pipes of " + name // which it shares with no other unit
+		}
 		found = append(found,
-			use("units."+name+".receive", c.DeviceOf(name), "input", c.Units[name].Receive...),
-			use("units."+name+".send", c.DeviceOf(name), "output", c.Units[name].Send...))
+			use("units."+name+".receive", device, "input", c.Units[name].Receive...),
+			use("units."+name+".send", device, "output", c.Units[name].Send...))
 	}
 	if loopback := c.Audio.Loopback; loopback != nil {
 		found = append(found,

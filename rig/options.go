@@ -19,6 +19,8 @@ const (
 	ModelH9000   Model = "h9000"
 	ModelGeneric Model = "generic" // any MIDI device
 	ModelFixed   Model = "fixed"   // nothing to control
+	// ModelSoftware is a program. It is given its preset when it is started, so this package sends it nothing.
+	ModelSoftware Model = "software"
 )
 
 // The values of Options.Recall.
@@ -88,11 +90,11 @@ func DefaultOptions() Options {
 // Check returns an error with a line for each wrong setting, which starts with its key.
 func (o Options) Check() error {
 	switch o.Model {
-	case ModelFixed:
+	case ModelFixed, ModelSoftware:
 		o.MIDIChannel = cmp.Or(o.MIDIChannel, 1)
 	case ModelH8000, ModelH9000, ModelGeneric:
 	default:
-		return fmt.Errorf("model: %q is not a model: use h8000, h9000, generic or fixed", o.Model)
+		return fmt.Errorf("model: %q is not a model: use h8000, h9000, generic, fixed or software", o.Model)
 	}
 	if err := errors.Join(
 		checkRange("midi_channel", o.MIDIChannel, 1, midiChannels),
@@ -124,7 +126,7 @@ func (o Options) CheckPreset(preset int) error {
 	switch {
 	case preset < 0:
 		return fmt.Errorf("preset %d: a preset's number cannot be negative", preset)
-	case o.Model == ModelFixed, o.Recall == RecallMenu:
+	case o.Model == ModelFixed, o.Model == ModelSoftware, o.Recall == RecallMenu:
 		return nil
 	}
 	_, err := o.recallBytes(preset)

@@ -62,7 +62,7 @@ func New(link Link, options Options) (Unit, error) {
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
-	if options.Model == ModelFixed {
+	if options.Model == ModelFixed || options.Model == ModelSoftware {
 		return fixedUnit{}, nil
 	}
 	if link == nil {

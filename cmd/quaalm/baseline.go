@@ -45,7 +45,7 @@ func baselineRecordCommand() *cobra.Command {
 		if options.DataDir, err = dataFolder(cmd); err != nil {
 			return err
 		}
-		view := startSweepProgress()
+		view := startProgressOn(config)
 		options.OnEvent = func(event daemon.Event) {
 			if event.Kind == daemon.EventResult {
 				fmt.Fprintln(view, oneLine(event.Message))

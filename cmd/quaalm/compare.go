@@ -16,8 +16,9 @@ import (
 func compareCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compare REFERENCE TEST",
-		Short: "Judge two folders of takes",
+		Short: "Judge two folders of takes, or two files",
 		Long: "Judge whether the takes in the folder TEST sound the same as those in the folder REFERENCE.\n" +
+			"Either may be a single file, if the preset does not vary from take to take.\n" +
 			"Exit 0: equivalent. 1: different. 2: wrong usage or input. 3: inconclusive.",
 		Example: "  quaalm compare takes/old takes/new\n  quaalm compare takes/old takes/new --method vote --json\n  quaalm compare takes/old takes/new --report report.html",
 		Args:    arguments(2),
@@ -46,7 +47,7 @@ func compareCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		result, err := comparison.Result()
+		result, err := pair.Result(comparison)
 		if err != nil {
 			return err
 		}

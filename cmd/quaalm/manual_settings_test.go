@@ -29,6 +29,12 @@ var manualSettings = map[string]manualSetting{
 	"baselines.md": {prepare: func(r *reader) {
 		r.run("quaalm init --example line-demo station.toml", exitDone)
 	}},
+	"ci.md": {prepare: func(r *reader) {
+		const short = "stimulus = {noise = '1s', silence = '500ms', chirp = '500ms'}\n"
+		r.write("rig.toml", short+"sweep.presets = [1]\nunits.old = {model = 'software', command = ['cat']}")
+		r.write("ci.toml", short+blocks(r.page, "text")[0])
+		r.check(os.WriteFile(r.path("build/effect"), []byte("#!/bin/sh\nexec cat\n"), 0o755))
+	}},
 	"compare.md": {prepare: func(r *reader) {
 		r.record("REFERENCE", "TEST", "12/old", "12/new", "221/old", "221/new")
 		r.write("labels.csv", blocks(r.page, "csv")[0])
@@ -94,7 +100,8 @@ var manualSettings = map[string]manualSetting{
 		exits: different("quaalm sweep rig.toml --build 2.1.0-b17", "quaalm sweep rig.toml --rerun 20261221-101500-a1b2 --build 2.1.0-b18",
 			"quaalm rejudge 20261221-101500-a1b2 --config rig.toml"),
 	},
-	"sweeps.md": {exits: different("quaalm sweep rig.toml", "quaalm sweep rig.toml --presets 12,3524", "quaalm sweep rig.toml --resume")},
+	"software.md": {exits: different("quaalm sweep sox.toml")},
+	"sweeps.md":   {exits: different("quaalm sweep rig.toml", "quaalm sweep rig.toml --presets 12,3524", "quaalm sweep rig.toml --resume")},
 	"words.md": {prepare: func(r *reader) {
 		server := jacktest.Start(r)
 		server.Thru("desk")

@@ -37,7 +37,7 @@ func sweepCommand() *cobra.Command {
 			return concludeSweep(cmd, sweepView{Sweep: *settled}, *asJSON)
 		}
 		options.Presets = flags.presets.Presets
-		view := startSweepProgress()
+		view := startProgressOn(config)
 		options.OnEvent = view.show
 		sweep, err := daemon.RunSweep(cmd.Context(), config, options)
 		view.finish()

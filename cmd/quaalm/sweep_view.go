@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -29,6 +30,16 @@ type sweepProgress struct {
 }
 
 func startSweepProgress() *sweepProgress { return &sweepProgress{startProgress("starting"), -1} }
+
+// startProgressOn draws no bar on a rig with a recall command, since the bar would erase that command's prompt.
+func startProgressOn(config *configs.Config) *sweepProgress {
+	for _, unit := range config.Units {
+		if len(unit.RecallCommand) > 0 {
+			return &sweepProgress{&progress{Writer: os.Stderr}, -1}
+		}
+	}
+	return startSweepProgress()
+}
 
 func (p *sweepProgress) show(event daemon.Event) {
 	const stepsPerPreset = 100
@@ -92,6 +103,9 @@ func printSweep(cmd *cobra.Command, sweep sweepView, asJSON bool) error {
 	printWarnings(out, sweep.Sweep)
 	if notice := sweep.ProbeNotice(); notice != "" {
 		fmt.Fprintln(out, notice)
+	}
+	if notice := sweep.SoftwareNotice(); notice != "" {
+		fmt.Fprintln(out, oneLine(notice))
 	}
 	if len(sweep.Faults) > 0 {
 		fmt.Fprintf(out, "Faults on record: %d. The last: %s\n", len(sweep.Faults), oneLine(sweep.Faults[len(sweep.Faults)-1].Message))

@@ -20,6 +20,14 @@ func (p Pair) Compare(ctx context.Context, settings Settings) (analysis.Result, 
 	if err != nil {
 		return analysis.Result{}, err
 	}
+	return p.Result(comparison)
+}
+
+// Result judges what [Pair.Gather] returned.
+func (p Pair) Result(comparison *analysis.Comparison) (analysis.Result, error) {
+	if p.hasSingleTake() {
+		return comparison.ResultOfSingleTake()
+	}
 	return comparison.Result()
 }
 
@@ -49,7 +57,8 @@ func (p Pair) Gather(ctx context.Context, settings Settings) (*analysis.Comparis
 	if err := comparison.AddAll(reference, test); err != nil {
 		return nil, err
 	}
-	if isCopyOf(testHashes, referenceHashes) {
+	// Two exact renders of a preset that does not vary have the same samples, without being copies.
+	if !p.hasSingleTake() && isCopyOf(testHashes, referenceHashes) {
 		return nil, fmt.Errorf("every take in %s is a copy of one in %s, which would always pass: give each unit's own takes",
 			filepath.Dir(p.Test[0]), filepath.Dir(p.Reference[0]))
 	}
@@ -60,6 +69,8 @@ func (p Pair) Gather(ctx context.Context, settings Settings) (*analysis.Comparis
 	}
 	return comparison, nil
 }
+
+func (p Pair) hasSingleTake() bool { return len(p.Reference) == 1 || len(p.Test) == 1 }
 
 // spares holds takes that have been analysed. Fresh memory for each would be a fifth of a vote's time.
 var spares = sync.Pool{New: func() any { return &audio.Buffer{} }}

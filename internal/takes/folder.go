@@ -16,15 +16,16 @@ import (
 )
 
 // List returns the paths of a folder's takes, with "take 2" before "take 10". Hidden files, other
-// kinds of file and folders within it are left out. A folder with no take is an error.
+// kinds of file and folders within it are left out. A folder with no take is an error. A file
+// in the folder's place is its one take.
 func List(folder string) ([]string, error) {
+	if isFile(folder) {
+		return []string{folder}, nil
+	}
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		if stat, statErr := os.Stat(folder); statErr == nil && !stat.IsDir() {
-			return nil, fmt.Errorf("%s is a file: give the folder that holds a unit's takes", folder)
-		}
 		if errors.Is(err, fs.ErrNotExist) {
-			return nil, fmt.Errorf("there is no folder %s", folder)
+			return nil, fmt.Errorf("there is no folder %s, nor a file of that name", folder)
 		}
 		return nil, err
 	}
@@ -44,6 +45,11 @@ func List(folder string) ([]string, error) {
 	}
 	slices.SortFunc(paths, func(a, b string) int { return cmp.Or(cmp.Compare(naturalKey(a), naturalKey(b)), cmp.Compare(a, b)) })
 	return paths, nil
+}
+
+func isFile(path string) bool {
+	stat, err := os.Stat(path)
+	return err == nil && !stat.IsDir()
 }
 
 var digits = regexp.MustCompile(`\d+`)

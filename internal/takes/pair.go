@@ -25,8 +25,8 @@ type Pair struct {
 	longest time.Duration
 }
 
-// Find lists two folders and reads the header of each take, so that what is wrong with them is
-// told before any time is spent.
+// Find lists two folders, either of which may be a single file, and reads the header of each take,
+// so that what is wrong with them is told before any time is spent.
 func Find(reference, test string, method analysis.Method) (Pair, error) {
 	var pair Pair
 	var err error
@@ -36,7 +36,7 @@ func Find(reference, test string, method analysis.Method) (Pair, error) {
 	if pair.Test, err = listWithinLimits(test, method); err != nil {
 		return Pair{}, err
 	}
-	if first, _, _ := findSame([]string{reference, test}); first != "" {
+	if first, _, _ := findSame([]string{reference, test}); first != "" && !isFile(first) {
 		return Pair{}, fmt.Errorf("%s and %s are the same folder, which would always pass: give each unit's own takes", reference, test)
 	}
 	paths := slices.Concat(pair.Reference, pair.Test)
@@ -59,6 +59,11 @@ func listWithinLimits(folder string, method analysis.Method) ([]string, error) {
 	switch {
 	case err != nil:
 		return nil, err
+	case isFile(folder) && (method == analysis.MethodPanel || method == analysis.MethodNull):
+	case isFile(folder):
+		return nil, fmt.Errorf("%s is a single take, and the %s method needs at least %d: give a folder, or use the panel", folder, method, method.MinTakes())
+	case len(paths) == 1:
+		return nil, fmt.Errorf("%s has too few takes (1): record at least %d, or name the file itself if the preset does not vary", folder, method.MinTakes())
 	case len(paths) < method.MinTakes():
 		return nil, fmt.Errorf("%s has too few takes (%d): the %s method needs at least %d, and 10 are usual", folder, len(paths), method, method.MinTakes())
 	case len(paths) > analysis.MaxTakes:

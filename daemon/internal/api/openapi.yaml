@@ -713,7 +713,7 @@ components:
         signal: {$ref: "#/components/schemas/Signal"}
     Identity:
       type: object
-      properties: {model: {type: string}, serial_number: {type: string}, hardware_revision: {type: string}, firmware: {type: string}}
+      properties: {model: {type: string, description: "It is software for a unit that was a program."}, serial_number: {type: string}, hardware_revision: {type: string}, firmware: {type: string}}
     Event:
       type: object
       nullable: true

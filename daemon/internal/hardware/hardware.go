@@ -34,13 +34,14 @@ func (e UnitError) Unwrap() error { return e.Err }
 
 // Rig is some of a config's units, with their links and audio. One goroutine uses it at a time.
 type Rig struct {
-	// Recorder is nil while the rig is closed.
-	*capture.Recorder
+	// recorder is nil while the rig is closed.
+	recorder
 
 	config *configs.Config
 	store  *store.Store
-	names  []string
-	rack   *virtual.Rack // nil on real hardware
+	// names lists the hardware units. Of the software units the rig only finds the programs.
+	names, software []string
+	rack            *virtual.Rack // nil on real hardware
 
 	units      map[string]rig.Unit
 	links      []rig.Link
@@ -53,10 +54,15 @@ type Rig struct {
 // New prepares the units that a sweep records. It touches no hardware.
 func New(config *configs.Config, data *store.Store, sweep configs.Sweep) (*Rig, error) {
 	r := &Rig{
-		config: config, store: data, names: sweep.UnitNames(),
+		config: config, store: data, names: config.HardwareOf(sweep.UnitNames()),
 		units: map[string]rig.Unit{}, identities: map[string]store.Identity{}, answered: map[string]bool{},
 	}
-	if config.IsVirtual() {
+	for _, name := range sweep.UnitNames() {
+		if config.Units[name].IsSoftware() {
+			r.software, r.identities[name] = append(r.software, name), r.completed(name, rig.Identity{})
+		}
+	}
+	if config.IsVirtual() && len(r.names) > 0 {
 		var err error
 		if r.rack, err = newRack(config, sweep); err != nil {
 			return nil, ConfigError{config.Blame(err)}
@@ -65,8 +71,11 @@ func New(config *configs.Config, data *store.Store, sweep configs.Sweep) (*Rig, 
 	return r, nil
 }
 
+// Units lists the hardware units, the reference first. The caller must not change the list.
+func (r *Rig) Units() []string { return r.names }
+
 // IsOpen says whether Open has succeeded since the last Close.
-func (r *Rig) IsOpen() bool { return r.Recorder != nil }
+func (r *Rig) IsOpen() bool { return r.recorder != nil }
 
 // Open opens the audio and the links, and asks each unit who it is. An error names every device
 // that failed to open, and leaves all closed.
@@ -77,6 +86,9 @@ func (r *Rig) Open(ctx context.Context) error {
 		for _, name := range r.names {
 			err = errors.Join(err, blameUnit(name, r.openUnit(ctx, name)))
 		}
+	}
+	for _, name := range r.software {
+		err = errors.Join(err, findCommand(r.config, name, "command"))
 	}
 	// Every driver exists before any speaks, since those that share a port must know of each other.
 	for _, name := range r.names {
@@ -91,6 +103,10 @@ func (r *Rig) Open(ctx context.Context) error {
 }
 
 func (r *Rig) openAudio(ctx context.Context) (err error) {
+	if len(r.names) == 0 {
+		r.recorder = &noAudio{}
+		return nil
+	}
 	options := capture.Options{SampleRate: r.config.Audio.SampleRate, Retakes: r.config.Audio.Retakes, Loopback: loopbackRoute(r.config)}
 	for _, name := range r.names {
 		unit := r.config.Units[name]
@@ -102,7 +118,10 @@ func (r *Rig) openAudio(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	r.Recorder, err = capture.Open(ctx, options)
+	opened, err := capture.Open(ctx, options)
+	if err == nil {
+		r.recorder = opened
+	}
 	if setup, ok := errors.AsType[*capture.SetupError](err); ok {
 		return ConfigError{r.config.Blame(fmt.Errorf("%s: %s", r.keyOf(setup), setup.Problem))}
 	}
@@ -133,6 +152,10 @@ func (r *Rig) keyOf(setup *capture.SetupError) string {
 
 func (r *Rig) openUnit(ctx context.Context, name string) (err error) {
 	unit := r.config.Units[name]
+	if len(unit.RecallCommand) > 0 {
+		r.units[name] = commandUnit{r.config, name}
+		return findCommand(r.config, name, "recall_command")
+	}
 	var link rig.Link
 	if r.IsControlled(name) {
 		if r.rack != nil {
@@ -161,22 +184,27 @@ func (r *Rig) identify(ctx context.Context, name string) error {
 		return fmt.Errorf("%w: check its power and its control cable", rig.ErrStoppedAnswering)
 	}
 	r.answered[name] = answers
+	r.identities[name] = r.completed(name, told)
+	return nil
+}
+
+// completed fills in from the config what a unit did not say of itself.
+func (r *Rig) completed(name string, told rig.Identity) store.Identity {
 	unit := r.config.Units[name]
-	r.identities[name] = store.Identity{
+	return store.Identity{
 		Model:            cmp.Or(told.Model, string(unit.Model)),
 		SerialNumber:     cmp.Or(told.SerialNumber, unit.SerialNumber),
 		HardwareRevision: cmp.Or(told.HardwareRevision, unit.HardwareRevision),
 		Firmware:         cmp.Or(told.Firmware, unit.Firmware),
 	}
-	return nil
 }
 
 // Close silences the outputs and releases the ports. Errors are dropped: it follows a fault or
 // ends the work, and either way nothing more can be done about the device.
 func (r *Rig) Close() {
-	if r.Recorder != nil {
-		_ = r.Recorder.Close()
-		r.Recorder = nil
+	if r.recorder != nil {
+		_ = r.recorder.Close()
+		r.recorder = nil
 	}
 	for _, link := range r.links {
 		_ = link.Close()

@@ -18,7 +18,7 @@ func newRack(config *configs.Config, sweep configs.Sweep) (*virtual.Rack, error)
 		options.Seed = rand.Uint64()
 	}
 	original := cmp.Or(config.Sweep.Reference, sweep.Reference)
-	for _, name := range slices.Sorted(maps.Keys(config.Units)) {
+	for _, name := range config.HardwareOf(slices.Sorted(maps.Keys(config.Units))) {
 		unit := config.Units[name]
 		edition := virtual.Port
 		if name == original || original == "" {

@@ -25,7 +25,7 @@ func writeCSV(_ context.Context, out io.Writer, r *Report) error {
 		"reference", "rig", "virtual", "recorded", "sweep", "sweep_name", "sweep_state",
 		"signal", "tolerance_key", "bounds", "near_tolerance", "probe_takes", "sustain_seconds", "rig_seconds", "build",
 		"value", "reference_value", "value_unit", "times_tolerance", "tolerance", "overrides",
-		"causes", "accepted_by", "accepted_why", "earlier_judgments", "carried_over")
+		"causes", "accepted_by", "accepted_why", "earlier_judgments", "carried_over", "model", "reference_model")
 	causes, earlier := r.causesByResult(), r.earlierByResult()
 	for _, result := range r.Results {
 		var leading analysis.Finding
@@ -61,7 +61,7 @@ func writeCSV(_ context.Context, out io.Writer, r *Report) error {
 			table.Float(r.Settings.toleranceOf(result, leading.ToleranceKey)),
 			joined(r.Settings.overridesOf(result), strings.TrimSpace), joined(causes[keyOf(result)], strings.TrimSpace),
 			table.Text(accepted.By), table.Text(accepted.Why), joined(earlier[keyOf(result)], describeEarlier),
-			table.Text(strconv.FormatBool(result.CarriedOver)))...)
+			table.Text(strconv.FormatBool(result.CarriedOver)), table.Text(result.Identity.Model), table.Text(result.ReferenceIdentity.Model))...)
 	}
 	return sheet.Flush()
 }

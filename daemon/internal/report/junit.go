@@ -71,6 +71,9 @@ func writeJUnit(_ context.Context, out io.Writer, r *Report) error {
 			{"reference", cmp.Or(r.Reference, r.Baseline)}, {"virtual", strconv.FormatBool(r.Virtual)}, {"build", r.Build},
 		},
 	}
+	if notice := r.SoftwareNotice(); notice != "" {
+		suite.Properties = append(suite.Properties, junitProperty{"software", notice})
+	}
 	if r.Settings != nil {
 		for _, setting := range r.Settings.Figures() {
 			suite.Properties = append(suite.Properties, junitProperty{"analysis." + setting.Name, setting.Value})

@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/quaalm/quaalm/analysis"
@@ -132,6 +133,9 @@ type Identity struct {
 	Firmware         string `json:"firmware,omitempty"`
 }
 
+// IsSoftware says that the unit was a program.
+func (i Identity) IsSoftware() bool { return i.Model == "software" }
+
 // Fault is one failed attempt.
 type Fault struct {
 	// Preset is nil for a fault before the first preset.
@@ -161,6 +165,23 @@ func (s Sweep) ProbeNotice() string {
 		return "Loud and quiet behaviour was not tested: that needs [probe] enabled, and a baseline that was recorded with it."
 	}
 	return "Loud and quiet behaviour was not tested: set enabled = true under [probe]."
+}
+
+// SoftwareNotice names the units that were programs, or is "".
+func (s Sweep) SoftwareNotice() string {
+	var units []string
+	for _, result := range s.Results[:min(len(s.Results), len(s.Test))] {
+		if result.ReferenceIdentity.IsSoftware() && len(units) == 0 {
+			units = append(units, s.Reference)
+		}
+		if result.Identity.IsSoftware() {
+			units = append(units, result.Unit)
+		}
+	}
+	if len(units) == 0 {
+		return ""
+	}
+	return "Software units, which say nothing of any hardware: " + strings.Join(units, ", ") + "."
 }
 
 // FailuresFirst lists the different results, then the inconclusive, then the equivalent, each in their order.

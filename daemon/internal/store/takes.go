@@ -58,11 +58,11 @@ type Spool struct {
 
 // Spool returns an empty spool for a preset that has no results yet, clearing what an earlier attempt left.
 func (s *Store) Spool(id string, preset int) (*Spool, error) {
-	spool := &Spool{dir: s.spoolDir(id), final: s.presetDir(id, preset)}
-	return spool, errors.Join(spool.Discard(), os.RemoveAll(spool.final))
+	// Presets may be recorded at once, so each has a spool. An earlier release had one for the sweep.
+	shared := filepath.Join(s.dir, "spool", id)
+	spool := &Spool{dir: shared + "." + strconv.Itoa(preset), final: s.presetDir(id, preset)}
+	return spool, errors.Join(spool.Discard(), os.RemoveAll(shared), os.RemoveAll(spool.final))
 }
-
-func (s *Store) spoolDir(id string) string { return filepath.Join(s.dir, "spool", id) }
 
 // Write adds a take, counted from 1.
 func (p *Spool) Write(unit string, number int, take audio.Buffer) error {

@@ -20,7 +20,7 @@ func (s *Session) Retry(ctx context.Context, step func() error, retrying func(fa
 		if ctx.Err() != nil && err != nil {
 			return ctx.Err()
 		}
-		if err == nil || attempt == attempts || errors.Is(err, rig.ErrNoSuchPreset) || errors.As(err, new(hardware.ConfigError)) {
+		if err == nil || attempt == attempts || isOfPreset(err) || errors.As(err, new(hardware.ConfigError)) {
 			return err
 		}
 		retrying(err)
@@ -28,6 +28,11 @@ func (s *Session) Retry(ctx context.Context, step func() error, retrying func(fa
 			return err
 		}
 	}
+}
+
+// isOfPreset says that an error is the preset's own and not the rig's, so that another attempt is no use.
+func isOfPreset(err error) bool {
+	return errors.Is(err, rig.ErrNoSuchPreset) || errors.As(err, new(programFailures))
 }
 
 // Audition is [Session.Test] of the first test unit, for no stored sweep. It keeps no takes.

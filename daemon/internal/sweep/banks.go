@@ -38,7 +38,7 @@ type decoy struct {
 
 // needBankProof lists the units that have not yet been shown to select a preset's bank.
 func (s *Session) needBankProof(preset int) []string {
-	return slices.DeleteFunc(slices.Clone(s.Sweep.UnitNames()), func(name string) bool {
+	return slices.DeleteFunc(slices.Clone(s.rig.Units()), func(name string) bool {
 		bank := s.rig.Bank(name, preset)
 		return s.Baseline != nil || bank <= 0 || slices.Contains(s.banks.proved[name], bank)
 	})
@@ -58,7 +58,7 @@ func (s *Session) hearDecoy(ctx context.Context, preset int, units []string, tur
 		contrasts = s.contrasts(preset, s.wiring.soundingPreset)
 	}
 	s.recalls.previous = nil
-	for _, name := range s.Sweep.UnitNames() {
+	for _, name := range s.rig.Units() {
 		s.busy(0)
 		var err error
 		if slices.Contains(units, name) {
@@ -104,7 +104,7 @@ func (s *Session) noteBanks(recording *Recording, sent *decoy) (unproved []strin
 // proveBanks follows the proof of the recall, and gives a doubt to each unit whose bank select stays
 // unproved. Unless there is one, the units have the preset loaded afterwards. sent may be nil.
 func (s *Session) proveBanks(ctx context.Context, recording *Recording, sent *decoy) error {
-	if sent == nil || len(recording.Doubts) > 0 || slices.ContainsFunc(s.Sweep.UnitNames(), recording.isSilent) {
+	if sent == nil || len(recording.Doubts) > 0 || slices.ContainsFunc(s.rig.Units(), recording.isSilent) {
 		return nil
 	}
 	unproved := s.noteBanks(recording, sent)
@@ -158,7 +158,7 @@ func (s *Session) checkBanks(ctx context.Context, report *Report) error {
 	if listed := s.Config.Sweep.Presets; listed != nil && !slices.Equal(listed.Numbers, presets) {
 		presets = slices.Concat(presets, listed.Numbers)
 	}
-	names, tries := s.Sweep.UnitNames(), 0
+	names, tries := s.rig.Units(), 0
 	doubts := map[string]string{}
 	for _, preset := range presets {
 		unproved := slices.DeleteFunc(s.needBankProof(preset), func(name string) bool { return len(s.banks.proved[name]) > 0 })

@@ -65,7 +65,9 @@ func (r *Report) Add(name, unit string, grade Grade, format string, args ...any)
 // error is a wrong config or an interruption.
 func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
 	plan.Sweep.Test, plan.Sweep.Reference, plan.Baseline = plan.Sweep.UnitNames(), "", nil
-	plan.Sweep.Takes, plan.Signal.Buffer = analysis.MinTakes, glimpseOf(plan.Signal.Buffer)
+	if plan.Sweep.Takes = analysis.MinTakes; len(plan.Config.HardwareOf(plan.Sweep.Test)) > 0 {
+		plan.Signal.Buffer = glimpseOf(plan.Signal.Buffer)
+	}
 	session, err := NewSession(&plan, data, Watcher{})
 	if err != nil {
 		return Report{}, err
@@ -88,6 +90,8 @@ func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
 			return Report{}, err
 		case errors.As(err, new(*capture.CrossPatchError)):
 			stage.name = "wiring"
+		case errors.As(err, new(programFailures)):
+			stage.name = "program"
 		}
 		if err != nil {
 			report.Add(stage.name, "", GradeFailed, "%v", err)
@@ -101,7 +105,9 @@ func (s *Session) checkPorts(ctx context.Context, report *Report) error {
 	if err := s.open(ctx); err != nil {
 		return err
 	}
-	report.Add("ports", "", GradeOK, "the audio and every link are open at %d Hz", s.Signal.SampleRate)
+	if len(s.rig.Units()) > 0 {
+		report.Add("ports", "", GradeOK, "the audio and every link are open at %d Hz", s.Signal.SampleRate)
+	}
 	return nil
 }
 
@@ -117,6 +123,7 @@ func (s *Session) checkRecall(ctx context.Context, report *Report) error {
 		return err
 	}
 	s.noteRecall(recording, report)
+	s.checkPrograms(recording, report)
 	if !s.hasLeft(report.Preset) {
 		return nil
 	}
@@ -127,7 +134,7 @@ func (s *Session) checkRecall(ctx context.Context, report *Report) error {
 }
 
 func (s *Session) noteRecall(recording *Recording, report *Report) {
-	for _, name := range s.Sweep.Test {
+	for _, name := range s.rig.Units() {
 		switch doubt, loaded := recording.Doubts[name], recording.loaded[name]; {
 		case !s.rig.IsControlled(name):
 			report.Add("recall", name, GradeOK, "it is fixed, and is sent nothing")
@@ -193,7 +200,7 @@ func (s *Session) checkProbe(ctx context.Context, report *Report) error {
 	if err != nil {
 		return err
 	}
-	for _, name := range s.Sweep.Test {
+	for _, name := range s.rig.Units() {
 		if inputs := take.Clipped[name]; len(inputs) > 0 {
 			report.Add("probe", name, GradeWarning, "the probe clips the interface's inputs %v, so its loudest part cannot be judged: lower probe.peak_dbfs or the input gain", inputs)
 		} else {

@@ -97,7 +97,7 @@ func (s *Session) failureResult(preset int, unit string, stopped stoppedError) s
 
 // checkAnswering ends a preset, so that a unit that froze during the takes and played on is noticed on that preset.
 func (s *Session) checkAnswering(ctx context.Context) error {
-	for _, name := range s.Sweep.Test {
+	for _, name := range s.Config.HardwareOf(s.Sweep.Test) {
 		s.busy(0)
 		if _, err := s.rig.Loaded(ctx, name); err != nil {
 			return err

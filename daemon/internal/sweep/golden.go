@@ -15,7 +15,6 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/internal/version"
-	"github.com/quaalm/quaalm/rig"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -132,7 +131,7 @@ func (r *goldenRun) recordPreset(ctx context.Context, preset int) error {
 		recording, err = r.session.Record(ctx, preset, nil)
 		return err
 	})
-	if errors.Is(err, rig.ErrNoSuchPreset) {
+	if isOfPreset(err) {
 		return unfitError{err}
 	} else if err != nil {
 		return err
@@ -164,7 +163,7 @@ func (r *goldenRun) persist(ctx context.Context, step func() error) error {
 	tellFault := func(fault error) { r.tell(EventFault, fault.Error()) }
 	err := r.session.Retry(ctx, step, tellFault)
 	delays, began := retryDelays(), time.Now()
-	for err != nil && r.hasWorked && !errors.Is(err, rig.ErrNoSuchPreset) && time.Since(began) < r.session.Sweep.Patience {
+	for err != nil && r.hasWorked && !isOfPreset(err) && time.Since(began) < r.session.Sweep.Patience {
 		if ctx.Err() == nil {
 			tellFault(err)
 		}
@@ -208,7 +207,8 @@ func (r *Recording) checkGolden(unit string) error {
 		return fmt.Errorf("unit %s is silent in take %d: check its audio cables", unit, silent+1)
 	}
 	if inputs := r.clipped[unit]; len(inputs) > 0 {
-		return fmt.Errorf("unit %s clipped at the interface's inputs %v: lower stimulus.level_dbfs or the input gain", unit, inputs)
+		where, gain := r.session.clippingWords(unit, inputs)
+		return fmt.Errorf("unit %s clipped at %s: lower stimulus.level_dbfs or %s", unit, where, gain)
 	}
 	earlier, isAdded := r.comparisons[unit]
 	if !isAdded {

@@ -17,10 +17,10 @@ import (
 // proveChannels follows a recording. It listens to the first unit, which is the reference if there
 // is one: a channel that is silent on a test unit alone is a difference, as it is against a baseline.
 func (s *Session) proveChannels(ctx context.Context, recording *Recording) error {
-	if s.Baseline != nil || len(recording.Doubts) > 0 {
+	unit := s.Sweep.UnitNames()[0]
+	if s.Baseline != nil || len(recording.Doubts) > 0 || s.Config.Units[unit].IsSoftware() {
 		return nil
 	}
-	unit := s.Sweep.UnitNames()[0]
 	var silent []int
 	for channel := range s.Config.Units[unit].Receive {
 		if recording.latest[unit].ChannelSilent(channel) {

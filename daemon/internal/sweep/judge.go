@@ -21,6 +21,10 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 	outcome := store.Outcome{RigConfig: s.Config.Rig.TOML()}
 	keep := map[string]bool{}
 	for _, name := range s.Sweep.Test {
+		if _, hasFailed := recording.programs.failures[name]; hasFailed {
+			outcome.Results = append(outcome.Results, s.failedResult(recording.preset, name, recording.programs.failures))
+			continue
+		}
 		judged, err := recording.comparisons[name].Result()
 		if err = cmp.Or(recording.comparisons[name].refusal, err); err != nil {
 			judged = refusedResult(s.Analysis.Method, err)
@@ -38,8 +42,12 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 		if dead := s.deadInput(name); dead != nil {
 			castDoubt(&result, analysis.Finding{Check: "wiring", Message: dead.Error()})
 		}
-		if len(s.Sweep.Presets.Numbers) > 1 && !s.rig.IsControlled(name) {
-			result.Warnings = append(result.Warnings, fmt.Sprintf("unit %s is fixed, so this preset was not recalled on it", name))
+		if len(s.Sweep.Presets.Numbers) > 1 && !s.Config.Units[name].IsRecalled() {
+			why := "is fixed"
+			if s.Config.Units[name].IsSoftware() {
+				why = "has no {preset} in its command"
+			}
+			result.Warnings = append(result.Warnings, fmt.Sprintf("unit %s %s, so this preset was not recalled on it", name, why))
 		}
 		if s.probe != nil && s.probeFor(recording.preset) == nil {
 			result.Warnings = append(result.Warnings, "the baseline has no probe takes, so the probe was not played: record it anew with --replace")
@@ -91,17 +99,27 @@ func castDoubt(result *store.Result, doubt analysis.Finding) {
 // warningsOf says what may have spoilt a unit's takes.
 func (r *Recording) warningsOf(unit string) (warnings []string) {
 	if inputs := r.clipped[unit]; len(inputs) > 0 {
+		where, gain := r.session.clippingWords(unit, inputs)
 		warnings = append(warnings, fmt.Sprintf(
-			"unit %s clipped at the interface's inputs %v, which can hide a difference: lower stimulus.level_dbfs or the input gain", unit, inputs))
+			"unit %s clipped at %s, which can hide a difference: lower stimulus.level_dbfs or %s", unit, where, gain))
 	} else if inputs := r.probeClipped[unit]; len(inputs) > 0 {
+		where, gain := r.session.clippingWords(unit, inputs)
 		warnings = append(warnings, fmt.Sprintf(
-			"unit %s clipped at the interface's inputs %v in the probe's loudest moments: lower probe.peak_dbfs or the input gain", unit, inputs))
+			"unit %s clipped at %s in the probe's loudest moments: lower probe.peak_dbfs or %s", unit, where, gain))
 	}
 	if slices.Contains(r.stillSounding, unit) {
 		warnings = append(warnings, fmt.Sprintf(
 			"unit %s never fell quiet before the takes: unless this preset sounds by itself, turn the unit's spillover off", unit))
 	}
 	return warnings
+}
+
+// clippingWords names the place where a unit clipped, and the gain that comes before it.
+func (s *Session) clippingWords(unit string, inputs []int) (where, gain string) {
+	if s.Config.Units[unit].IsSoftware() {
+		return fmt.Sprintf("full scale on channels %v", inputs), "the program's gain"
+	}
+	return fmt.Sprintf("the interface's inputs %v", inputs), "the input gain"
 }
 
 // untested is the outcome of a preset that could not be recalled.

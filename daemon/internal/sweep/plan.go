@@ -78,16 +78,19 @@ func (p *Plan) bytesPerSecond() float64 {
 	return float64(channels * p.Config.Audio.SampleRate * takes.BytesPerSample)
 }
 
-// checkMemory allows for one take that is being recorded while the one before is analysed.
-func (p *Plan) checkMemory() error {
+// memoryNeeded allows for one take that is being recorded while the one before is analysed. It is in bytes.
+func (p *Plan) memoryNeeded() int64 {
 	length := p.Stimulus.Duration()
 	if p.Probe.Enabled {
 		length = max(length, stimulus.ProbeDuration)
 	}
 	samples := int64(length.Seconds()*float64(p.Config.Audio.SampleRate)) * int64(len(p.firstUnit().Receive))
-	needed := int64(2*length.Seconds()*p.bytesPerSecond()) +
+	return int64(2*length.Seconds()*p.bytesPerSecond()) +
 		int64(len(p.Sweep.Test))*takes.MemoryToCompare(samples, 2*p.Sweep.Takes, p.Analysis)
-	if err := memory.Check(needed); err != nil {
+}
+
+func (p *Plan) checkMemory() error {
+	if err := memory.Check(p.memoryNeeded()); err != nil {
 		return fmt.Errorf("stimulus: %w: shorten the stimulus, or record fewer channels or units at a time", err)
 	}
 	return nil

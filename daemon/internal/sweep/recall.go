@@ -124,7 +124,7 @@ func (s *Session) proveRecall(ctx context.Context, recording *Recording) error {
 	// Only the takes since the latest recall can show that it was obeyed.
 	latest := &heard{preset: recording.preset, signatures: maps.Clone(recording.signatures)}
 	var moved []string
-	for _, name := range s.Sweep.UnitNames() {
+	for _, name := range s.rig.Units() {
 		if all := recording.signatures[name]; recording.detoured {
 			if latest.signatures[name] = all[1:]; signature.Changed(all[:1], all[1:]) {
 				moved = append(moved, name)
@@ -181,7 +181,7 @@ func (s *Session) returnTo(ctx context.Context, recorded *heard, units []string)
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range s.Sweep.UnitNames() {
+	for _, name := range s.rig.Units() {
 		isAsRecorded := !signature.Changed(now.signatures[name], recorded.signatures[name])
 		if !isAsRecorded || slices.Contains(units, name) && !signature.Changed(contrast.signatures[name], slices.Concat(now.signatures[name], recorded.signatures[name])) {
 			unproved = append(unproved, name)
@@ -194,7 +194,7 @@ func (s *Session) returnTo(ctx context.Context, recorded *heard, units []string)
 // takes. A silent unit is not among them, since silence passes nothing.
 func (s *Session) unprovedUnits(takes map[string][]signature.Signature) (names []string) {
 	previous := s.recalls.previous
-	for _, name := range s.Sweep.UnitNames() {
+	for _, name := range s.rig.Units() {
 		switch {
 		case !s.rig.IsControlled(name):
 		case previous != nil && signature.Changed(previous.signatures[name], takes[name]):
@@ -309,7 +309,7 @@ func glimpseOf(sound audio.Buffer) audio.Buffer {
 // contrasts lists presets that every unit can be sent and that are likely to sound unlike this
 // one, the favourite early if there is one. It is empty where no unit is controlled.
 func (s *Session) contrasts(preset int, favourite *int) (contrasts []int) {
-	names := s.Sweep.UnitNames()
+	names := s.rig.Units()
 	if !slices.ContainsFunc(names, s.rig.IsControlled) {
 		return nil
 	}

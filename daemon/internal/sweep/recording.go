@@ -26,6 +26,7 @@ type Recording struct {
 	Doubts map[string]analysis.Finding
 
 	session    *Session
+	programs   *programs
 	preset     int
 	spool      *store.Spool // nil where no takes are kept
 	takes      int
@@ -69,9 +70,9 @@ func (c *comparison) add(reference, test []analysis.Source) {
 	c.refusal = cmp.Or(c.refusal, c.AddAll(reference, test))
 }
 
-func (s *Session) newRecording(preset int, spool *store.Spool) (*Recording, error) {
+func (s *Session) newRecording(preset int, spool *store.Spool, software *programs) (*Recording, error) {
 	r := &Recording{
-		Doubts: map[string]analysis.Finding{}, session: s, preset: preset,
+		Doubts: map[string]analysis.Finding{}, session: s, programs: software, preset: preset,
 		clipped: map[string][]int{}, probeClipped: map[string][]int{}, loaded: map[string]rig.Loaded{},
 		signatures: map[string][]signature.Signature{}, latest: map[string]signature.Signature{},
 		comparisons: map[string]*comparison{}, opinions: s.newOpinions(),
@@ -94,7 +95,7 @@ func (s *Session) newRecording(preset int, spool *store.Spool) (*Recording, erro
 	}
 	for _, name := range s.Sweep.Test {
 		options := options
-		if s.Baseline == nil && s.rig.SameStream(s.Sweep.Reference, name) {
+		if s.Baseline == nil && s.sharesClock(s.Sweep.Reference, name) {
 			options.Latency = analysis.LatencyJudged
 		}
 		started, err := analysis.NewComparison(options)
@@ -200,8 +201,8 @@ func (r *Recording) wait() error { return r.background.Wait() }
 // advice is to go on if any test unit needs it, and to stop only if all may.
 func (r *Recording) advice() analysis.Advice {
 	all := analysis.Advice{Settled: len(r.comparisons) > 0}
-	for _, c := range r.comparisons {
-		if c.refusal == nil {
+	for name, c := range r.comparisons {
+		if _, hasFailed := r.programs.failures[name]; c.refusal == nil && !hasFailed {
 			one := c.Advice()
 			all = analysis.Advice{
 				Settled: all.Settled && one.Settled, TooAlike: all.TooAlike || one.TooAlike, TooFew: all.TooFew || one.TooFew,

@@ -3,6 +3,7 @@ package sweep
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/quaalm/quaalm/configs"
@@ -68,32 +69,40 @@ func (r Runner) Run(ctx context.Context, id string) error {
 		return err
 	}
 	work.progress.Done, work.progress.Presets = len(done), len(presets)
-	for _, preset := range presets {
-		if !done[preset] {
-			if err := work.testAndSave(ctx, preset); err != nil {
-				return err
-			}
+	left := slices.DeleteFunc(slices.Clone(presets), func(preset int) bool { return done[preset] })
+	if sessions := min(work.session.presetsAtOnce(), len(left)); sessions > 1 {
+		return work.testInParallel(ctx, left, sessions)
+	}
+	for _, preset := range left {
+		outcome, err := work.test(ctx, preset)
+		if err != nil {
+			return err
+		}
+		if err := work.save(ctx, preset, outcome); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (r *run) testAndSave(ctx context.Context, preset int) error {
+func (r *run) test(ctx context.Context, preset int) (outcome store.Outcome, err error) {
 	r.progress.Preset, r.progress.Take = preset, 0
-	var outcome store.Outcome
-	err := r.persist(ctx, &preset, func(ctx context.Context) (err error) {
+	err = r.persist(ctx, &preset, func(ctx context.Context) (err error) {
 		began := time.Now()
 		if outcome, err = r.session.Test(ctx, r.id, preset); err == nil {
 			r.pace.Add(r.session, time.Since(began))
 		}
 		return err
 	})
-	if err != nil {
-		return err
-	}
+	return outcome, err
+}
+
+func (r *run) save(ctx context.Context, preset int, outcome store.Outcome) error {
+	// The takes may have been made by another session.
+	r.progress.Preset, r.hasWorked = preset, r.hasWorked || outcome.Results[0].Takes > 0
 	r.units.warnOfChanges(outcome.Results, r.session.Sweep.Reference)
 	// A finished preset is saved even if the sweep is being stopped, and waits in memory while the disk is full.
-	err = r.persist(ctx, &preset, func(ctx context.Context) error {
+	err := r.persist(ctx, &preset, func(ctx context.Context) error {
 		_, err := r.Store.Save(context.WithoutCancel(ctx), r.id, outcome)
 		return err
 	})
@@ -130,6 +139,10 @@ func (r *run) prepare(ctx context.Context) error {
 	if err != nil {
 		return hardware.NewConfigError(r.Config.Blame(err))
 	}
+	return r.startSession(ctx, plan)
+}
+
+func (r *run) startSession(ctx context.Context, plan *Plan) (err error) {
 	r.session, err = NewSession(plan, r.Store, Watcher{Busy: r.Busy, Recording: func(_, take, takes int) {
 		r.progress.Take, r.progress.Takes = take, takes
 		r.hasWorked = true

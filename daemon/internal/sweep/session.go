@@ -5,7 +5,8 @@
 // recalls (recall.go) and bank selects (banks.go), crossed cables (wiring.go), dead channels
 // (inputs.go) and a test unit that crashes and recovers (failure.go). It also waits out the tail of
 // the preset before (tail.go).
-// A [Runner] takes a stored sweep through its list, and through faults.
+// A [Runner] takes a stored sweep through its list, and through faults. Where every unit is software
+// (programs.go), it runs several sessions at once (parallel.go).
 package sweep
 
 import (
@@ -115,6 +116,10 @@ func (s *Session) Test(ctx context.Context, id string, preset int) (store.Outcom
 	if errors.Is(err, rig.ErrNoSuchPreset) {
 		return s.untested(preset, err), nil
 	}
+	if failures, haveFailed := errors.AsType[programFailures](err); haveFailed {
+		s.recalls.previous = nil // the hardware has left the preset that it was last heard on
+		return s.failedOutcome(preset, failures), nil
+	}
 	if stopped, isUnits := s.stoppedTestUnit(err); isUnits {
 		return s.blame(ctx, preset, stopped, spool)
 	}
@@ -149,7 +154,12 @@ func (s *Session) record(ctx context.Context, preset int, spool *store.Spool) (*
 	if err != nil {
 		return nil, err
 	}
-	recording, err := s.recordTakes(ctx, preset, spool)
+	software := s.newPrograms(preset)
+	defer software.stop()
+	if err := software.start(); err != nil {
+		return nil, err
+	}
+	recording, err := s.recordTakes(ctx, preset, spool, software)
 	if err != nil {
 		return nil, err
 	}
@@ -170,7 +180,11 @@ func (s *Session) record(ctx context.Context, preset int, spool *store.Spool) (*
 	if err := s.proveChannels(ctx, recording); err != nil {
 		return nil, err
 	}
-	return recording, s.checkAnswering(ctx)
+	if err := s.checkAnswering(ctx); err != nil {
+		return nil, err
+	}
+	s.busy(0)
+	return recording, software.finish(ctx)
 }
 
 // expandAll replaces the plan's presets, and their names, with those that a unit lists.
@@ -212,6 +226,6 @@ func (s *Session) busy(wait time.Duration) {
 	// More than the deadlines of any one step on the hardware add up to.
 	const grace = 2 * time.Minute
 	if s.watch.Busy != nil {
-		s.watch.Busy(wait + grace)
+		s.watch.Busy(wait + s.commandTime(wait) + grace)
 	}
 }

@@ -89,12 +89,14 @@ func (s *Session) playOther(ctx context.Context, r *Recording, kind stimulus.Kin
 	if s.watch.Playing != nil {
 		s.watch.Playing(kind)
 	}
-	pause, err := s.pauseBetweenTakes(ctx, r.preset, s.Sweep.Gap)
+	pause, err := s.pauseBetweenTakes(ctx, r, s.Sweep.Gap)
 	if err != nil {
 		return capture.Take{}, cmp.Or(err, r.wait())
 	}
 	take, err := s.play(ctx, signal, pause)
-	r.retakes += take.Retakes
+	if r.retakes += take.Retakes; err == nil {
+		err = r.programs.play(ctx, take, signal, pause)
+	}
 	return take, cmp.Or(err, r.wait())
 }
 

@@ -14,8 +14,8 @@ import (
 const slowTakesFactor = 3
 
 // recordTakes recalls a preset, lets it settle, and records its takes with a random gap between them.
-func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spool) (*Recording, error) {
-	recording, err := s.newRecording(preset, spool)
+func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spool, software *programs) (*Recording, error) {
+	recording, err := s.newRecording(preset, spool, software)
 	if err != nil {
 		return nil, err
 	}
@@ -29,7 +29,7 @@ func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spoo
 		if number == 1 {
 			recording.stillSounding, err = s.load(ctx, preset)
 		} else {
-			pause, err = s.pauseBetweenTakes(ctx, preset, longestGap)
+			pause, err = s.pauseBetweenTakes(ctx, recording, longestGap)
 		}
 		if err != nil {
 			return nil, err
@@ -39,6 +39,12 @@ func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spoo
 			return nil, err
 		}
 		s.noteTail(take)
+		if number == 1 {
+			pause = s.Sweep.Settle // which the hardware has had
+		}
+		if err := software.play(ctx, take, s.Signal.Buffer, pause); err != nil {
+			return nil, err
+		}
 		if err := recording.add(ctx, take); err != nil {
 			return nil, err
 		}
@@ -69,12 +75,15 @@ func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spoo
 }
 
 // pauseBetweenTakes recalls the preset again if the job asks for that, and returns the pause to leave.
-func (s *Session) pauseBetweenTakes(ctx context.Context, preset int, longestGap time.Duration) (time.Duration, error) {
+func (s *Session) pauseBetweenTakes(ctx context.Context, r *Recording, longestGap time.Duration) (time.Duration, error) {
 	pause := s.randomGap(longestGap)
 	if !s.Sweep.RecallEachTake {
 		return pause, nil
 	}
-	return pause + s.Sweep.Settle, s.recall(ctx, preset)
+	if err := r.programs.restart(ctx); err != nil {
+		return 0, err
+	}
+	return pause + s.Sweep.Settle, s.recall(ctx, r.preset)
 }
 
 // randomGap keeps an LFO from meeting every take at the same phase.
@@ -92,7 +101,7 @@ func (s *Session) recall(ctx context.Context, preset int) error {
 	return err
 }
 
-// play records every unit's answer to a signal, after a pause.
+// play records every hardware unit's answer to a signal, after a pause.
 func (s *Session) play(ctx context.Context, signal audio.Buffer, pause time.Duration) (capture.Take, error) {
 	s.busy((pause + signal.Duration()) * time.Duration(1+s.Config.Audio.Retakes))
 	take, err := s.rig.Record(ctx, capture.Request{Stimulus: signal, Pause: pause})
@@ -102,7 +111,7 @@ func (s *Session) play(ctx context.Context, signal audio.Buffer, pause time.Dura
 }
 
 func (s *Session) readBack(ctx context.Context, recording *Recording) (err error) {
-	for _, name := range s.Sweep.UnitNames() {
+	for _, name := range s.rig.Units() {
 		s.busy(0)
 		if recording.loaded[name], err = s.rig.Loaded(ctx, name); err != nil {
 			return err

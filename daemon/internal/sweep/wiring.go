@@ -89,6 +89,9 @@ func (s *Session) proveWiring(ctx context.Context) error {
 // mayBeCrossed says whether a take leaves room for two units' inputs to carry one unit. On one
 // interface they would then have one waveform. On two nothing shows it, since each has its own clock.
 func (s *Session) mayBeCrossed(take capture.Take, unit, other string) bool {
+	if s.Config.Units[unit].IsSoftware() || s.Config.Units[other].IsSoftware() {
+		return false
+	}
 	return !s.rig.SameStream(unit, other) || capture.ShareWaveform(glimpseOf(take.Audio[unit]), glimpseOf(take.Audio[other]))
 }
 
@@ -96,7 +99,7 @@ func (s *Session) mayBeCrossed(take capture.Take, unit, other string) bool {
 // does a cable that has been moved. A moment of one unit alone tells them apart, and where it
 // does not, the whole proof is made again.
 func (s *Session) recheckWiring(ctx context.Context) error {
-	names := s.Sweep.UnitNames()
+	names := s.rig.Units()
 	for i, unit := range names[:len(names)-1] {
 		others, moment := names[i+1:], 300*time.Millisecond
 		if slices.ContainsFunc(others, func(other string) bool { return !s.rig.SameStream(unit, other) }) {
@@ -138,7 +141,7 @@ func (s *Session) proveAudioPath(ctx context.Context, recording *Recording) erro
 	if err := s.proveWiring(ctx); err != nil {
 		return err
 	}
-	names := s.Sweep.UnitNames()
+	names := s.rig.Units()
 	silent := slices.IndexFunc(names, recording.isSilent)
 	if silent < 0 {
 		if s.wiring.silentPresets = 0; recording.opensWithSound {
@@ -173,7 +176,7 @@ func (s *Session) checkStillSounding(now *heard) error {
 	if known := s.wiring.soundingPreset; known == nil || *known != now.preset {
 		return nil
 	}
-	for _, name := range s.Sweep.UnitNames() {
+	for _, name := range s.rig.Units() {
 		if now.signatures[name][0].Silent() {
 			err := fmt.Errorf("unit %s has gone silent, even on preset %d, where it sounded before: check its power and audio cables", name, now.preset)
 			if s.wiring.soundedSinceOpen[name] {
