@@ -118,19 +118,45 @@ func readAcceptedText(path string) (string, error) {
 	return textfile.Read(path)
 }
 
+// By default git leaves out of a conflict the lines that both sides have, which are parts of different entries here.
+const mergeMend = "merge with git's merge.conflictStyle set to diff3, which keeps entries whole, and keep both sides"
+
 var conflictMarker = regexp.MustCompile(`(?m)^<{7} `)
+
+// repeatedKeyLine is the first line that sets a key for the second time in its table, or 0.
+func repeatedKeyLine(text string) int {
+	seen := map[string]bool{}
+	for i, line := range strings.Split(text, "\n") {
+		key, _, isSetting := strings.Cut(line, "=")
+		switch key = strings.TrimSpace(key); {
+		case strings.HasPrefix(key, "["):
+			clear(seen)
+		case !isSetting || strings.HasPrefix(key, "#"):
+		case seen[key]:
+			return i + 1
+		default:
+			seen[key] = true
+		}
+	}
+	return 0
+}
 
 func parseAccepted(text string) ([]Accepted, error) {
 	var document acceptedDocument
 	if _, err := decode(text, &document); err != nil {
 		if at := conflictMarker.FindStringIndex(text); at != nil {
-			return nil, fmt.Errorf("line %d: a merge was left unfinished: keep both sides' entries whole, and delete the lines of <<<<<<<, ======= and >>>>>>>",
-				1+strings.Count(text[:at[0]], "\n"))
+			return nil, fmt.Errorf("line %d: a merge was left unfinished: %s", 1+strings.Count(text[:at[0]], "\n"), mergeMend)
+		}
+		if line := repeatedKeyLine(text); line > 0 {
+			return nil, fmt.Errorf("line %d: this entry has that key already, as when a merge has run two entries together: put [[accepted]] above each, or %s", line, mergeMend)
 		}
 		return nil, err
 	}
 	if err := checkAccepted("accepted", document.Accepted); err != nil {
 		return nil, err
+	}
+	for i, entry := range document.Accepted {
+		document.Accepted[i].Check = strings.ToLower(strings.TrimSpace(entry.Check))
 	}
 	return withoutRepeats(document.Accepted), nil
 }

@@ -37,6 +37,7 @@ func TestAnAcceptedFileSurvivesEditorsAndMerges(t *testing.T) {
 	for name, text := range map[string]string{
 		"as typed":         handWritten,
 		"CRLF":             strings.ReplaceAll(handWritten, "\n", "\r\n"),
+		"a capital":        strings.Replace(handWritten, "silence", "Silence", 1),
 		"byte-order mark":  "\uFEFF" + handWritten,
 		"a repeated entry": handWritten + "\n" + handWritten,
 	} {
@@ -45,7 +46,7 @@ func TestAnAcceptedFileSurvivesEditorsAndMerges(t *testing.T) {
 			t.Fatalf("%s: %v", name, err)
 		}
 		entries, err := ReadAccepted(path)
-		if err != nil || len(entries) != 2 || entries[0].Date != "2026-12-21" || !entries[0].Presets.Has(222) || !reflect.DeepEqual(entries[1], entry) {
+		if err != nil || len(entries) != 2 || entries[0].Check != "silence" || entries[0].Date != "2026-12-21" || !entries[0].Presets.Has(222) || !reflect.DeepEqual(entries[1], entry) {
 			t.Errorf("%s: got %+v, %v", name, entries, err)
 		}
 		saved, _ := os.ReadFile(path)
@@ -66,6 +67,7 @@ func TestABrokenAcceptedFileIsRefusedByNameAndLeftAlone(t *testing.T) {
 		strings.Replace(handWritten, "why", "wyh", 1):                "wyh",
 		strings.Replace(handWritten, `why = "a mute"`, "", 1):        "accepted[1].why: missing",
 		handWritten + "\nsize = \"0.7 dB\"":                          "accepted.size",
+		handWritten + "\npresets = 13":                               "line 7: this entry has that key already",
 		"[audio]\ndevice = \"virtual\"":                              "audio",
 	} {
 		path := fileWith(t, "accepted.toml", text)

@@ -194,3 +194,19 @@ func TestRejudgingKeepsAGuardsDoubt(t *testing.T) {
 		wantSweep(t, must(Rejudge(t.Context(), RejudgeOptions{DataDir: dir, Sweep: summary.ID, Settings: lenient})), Finished, "10007 "+test.want)
 	}
 }
+
+func TestRejudgingReadsTheProbeTheSustainAndABaseline(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	config := rackConfig(t, keys{"sweep": "presets = [221]\nsustain = \"20s\"", "more": "[probe]\nenabled = true\n[units.new.virtual]\ngain_error_db = 2"})
+	config.Audio.SampleRate, config.Stimulus.ChirpToHz = 16_000, 7000
+	must(RecordBaseline(t.Context(), config, "golden", BaselineOptions{DataDir: dir, Unit: "old"}))
+	config.Sweep.Reference, config.Sweep.Baseline = "", "golden"
+	then := must(RunSweep(t.Context(), config, SweepOptions{DataDir: dir}))
+	now := must(Rejudge(t.Context(), RejudgeOptions{DataDir: dir, Sweep: then.ID, Settings: config.Job}))
+	wantSweep(t, now, Finished, "221 different")
+	a, b := then.Results[0], now.Results[0]
+	if b.ProbeTakes == 0 || b.SustainSeconds == 0 || b.ProbeTakes != a.ProbeTakes || b.SustainSeconds != a.SustainSeconds || b.LeadingMessage() != a.LeadingMessage() {
+		t.Errorf("got %+v\nwant %+v", b, a)
+	}
+}

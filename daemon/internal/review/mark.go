@@ -3,6 +3,7 @@ package review
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
@@ -40,7 +41,9 @@ func concerns(entry configs.Accepted, result store.Result) bool {
 // isOfKind says whether a finding is the difference that an entry describes, whatever its size.
 func isOfKind(entry configs.Accepted, finding analysis.Finding) bool {
 	now := sizeOf(finding)
-	sameOrUnstated := func(stated, found string) bool { return stated == "" || found == "" || stated == found }
+	sameOrUnstated := func(stated, found string) bool {
+		return stated == "" || found == "" || strings.EqualFold(stated, found)
+	}
 	return entry.Check == finding.Check &&
 		(entry.Size != nil) == (now.unit != "") && sameOrUnstated(entry.Unit, now.unit) &&
 		sameOrUnstated(entry.Defect, finding.Defect) && sameOrUnstated(entry.ToleranceKey, finding.ToleranceKey) &&

@@ -234,3 +234,19 @@ func TestExpiryGoesOnPastTakesThatCannotBeDeleted(t *testing.T) {
 		t.Errorf("freed %d of %d bytes: %v", freed, size, err)
 	}
 }
+
+// A nightly sweep would otherwise fill the disk with the same accepted difference.
+func TestTheTakesOfAnAcceptedFailureExpire(t *testing.T) {
+	store := openTemporary(t)
+	id := newSweep(t, store, 2)
+	size := saveWithTakes(t, store, id, 1, analysis.Different, Now().Add(-time.Hour))
+	saveWithTakes(t, store, id, 2, analysis.Different, Now().Add(-time.Hour))
+	err := store.Reaccept(t.Context(), id, func(job string) (string, error) { return job, nil }, func(result *Result) {
+		if result.Preset == 1 {
+			result.Accepted = &Acceptance{Why: "intended"}
+		}
+	})
+	if freed := must(store.ExpireTakes(t.Context(), Now(), time.Minute, 0)); err != nil || freed != size || len(store.TakeFiles(id, 2, "new")) != 1 {
+		t.Errorf("freed %d of %d, %v", freed, size, err)
+	}
+}

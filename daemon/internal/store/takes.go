@@ -150,7 +150,7 @@ type keptTakes struct {
 
 // ExpireTakes deletes takes, oldest first, that are older than maxAge or put all takes over
 // maxBytes, and returns the size deleted. A limit of 0 is none. The takes of a failure that no
-// listener has judged never expire. A folder that cannot be deleted is passed over, and the first is named in the error.
+// listener has judged, and nobody has accepted, never expire. A folder that cannot be deleted is passed over, and the first is named in the error.
 func (s *Store) ExpireTakes(ctx context.Context, now time.Time, maxAge time.Duration, maxBytes int64) (freed int64, err error) {
 	var total int64
 	if err := s.db.QueryRowContext(ctx, "SELECT coalesce(sum(bytes), 0) FROM kept_takes").Scan(&total); err != nil {
@@ -163,7 +163,7 @@ func (s *Store) ExpireTakes(ctx context.Context, now time.Time, maxAge time.Dura
 		SELECT sweep, preset, bytes, recorded FROM kept_takes AS kept
 		WHERE NOT EXISTS (
 			SELECT 1 FROM results AS result
-			WHERE result.sweep = kept.sweep AND result.preset = kept.preset AND +result.verdict != 'equivalent'
+			WHERE result.sweep = kept.sweep AND result.preset = kept.preset AND +result.verdict != 'equivalent' AND NOT result.accepted
 			AND NOT EXISTS (SELECT 1 FROM judgments WHERE sweep = result.sweep AND preset = result.preset AND unit = result.unit))
 		ORDER BY recorded`)
 	if err != nil {
