@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/review"
@@ -186,9 +188,20 @@ func BenchmarkReview(b *testing.B) {
 		{"ListOfSweeps", func() { must(data.List(ctx, "", sweeps)) }},
 	} {
 		b.Run(step.name, func(b *testing.B) {
+			began := processorTime(b)
 			for b.Loop() {
 				step.run()
 			}
+			b.ReportMetric(float64((processorTime(b)-began).Milliseconds())/float64(b.N), "cpu-ms/op")
 		})
 	}
+}
+
+// processorTime is what this process has used on all cores, which other work on the machine does not lengthen.
+func processorTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
