@@ -22,6 +22,8 @@ FFMPEG = ["ffmpeg", "-v", "error"]
 # A residue so far under the reference's own rms is rounding.
 NULL_DB = -80
 HEAD_START_FRAMES = 65_777
+# A sample 60 dB over full scale means that the effect has blown up.
+WILDEST = 1000
 
 
 @cache
@@ -71,7 +73,7 @@ def null_test(units: dict[str, list[str]], signal: bytes) -> str:
     for unit, command in units.items():
         run = subprocess.run(command, input=signal, capture_output=True)
         answers.append(np.frombuffer(run.stdout, "<f4").astype(float))
-        if run.returncode != 0 or not np.isfinite(answers[-1]).all():
+        if run.returncode != 0 or not (abs(answers[-1]) < WILDEST).all():
             return f"{unit} fails"
     reference, port = answers
     if np.array_equal(reference, port):
