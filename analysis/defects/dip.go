@@ -74,11 +74,14 @@ func newDipFinder(channel *scan.Channel) *dipFinder {
 }
 
 func (f *dipFinder) measure(w scan.Window) {
-	const silentPower = 1e-14
+	const silentPower, offset = 1e-14, 1e-30
 	f.scratch = append(f.scratch[:0], w.Samples...)
-	for i := range f.filters {
-		f.filters[i].Filter(f.scratch)
+	// In one loop the processor works on both filters at once. The offset keeps them from denormals in silence.
+	first, second := f.filters[0], f.filters[1]
+	for i, sample := range f.scratch {
+		f.scratch[i] = float32(second.Next(first.Next(float64(sample)+offset) + offset))
 	}
+	f.filters = [2]dsp.Biquad{first, second}
 	levelDB := func(x []float32) float32 { return dsp.FastPowerToDB(dsp.Dot(x, x)/float32(len(x)) + silentPower) }
 	for from := 0; from+f.cell <= len(w.Samples); from += f.cell {
 		f.cells = append(f.cells, dipCell{levelDB(f.scratch[from : from+f.cell]), levelDB(w.Samples[from : from+f.cell])})

@@ -87,14 +87,20 @@ func (f *DisturbanceFinder) search(w Window) {
 	cells, reach := f.roughness, f.longest+f.context
 	for c := max(w.From/f.cell, reach); c < min(w.To/f.cell, len(cells)-reach); c++ {
 		rough := cells[c]
-		if rough <= cells[c-1] || rough < cells[c+1] || slices.Max(cells[c-f.longest:c]) >= rough || slices.Max(cells[c:c+f.longest]) > rough ||
-			rough < suspectRoughness*max(slices.Max(cells[c-reach:c-f.longest]), slices.Max(cells[c+f.longest:c+reach])) {
+		if rough <= cells[c-1] || anyAbove(cells[c-f.longest:c+f.longest], rough) || slices.Contains(cells[c-f.longest:c], rough) {
+			continue
+		}
+		if anyAbove(cells[c-reach:c-f.longest], rough/suspectRoughness) || anyAbove(cells[c+f.longest:c+reach], rough/suspectRoughness) {
 			continue
 		}
 		if samples := w.Samples[(c-reach)*f.cell : (c+reach)*f.cell]; rough >= faintestOfPeak*dsp.Peak(samples) {
 			f.judge(samples, w.Origin+(c-reach)*f.cell)
 		}
 	}
+}
+
+func anyAbove(values []float32, limit float32) bool {
+	return slices.ContainsFunc(values, func(value float32) bool { return value > limit })
 }
 
 // judge predicts the samples forwards, which shows where a disturbance starts, and backwards, which
