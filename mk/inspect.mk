@@ -1,7 +1,7 @@
 # The figures of docs/inspect.md, and the shipped RIAA model.
 .PHONY: inspect-accuracy inspect-speed riaa-thesis riaa-model
 
-# About 20 core-minutes.
+# About 30 core-minutes.
 inspect-accuracy: audio-data $(AUDIO_DATA)/solo/complete
 	go run ./internal/inspect/evaluate '$(AUDIO_DATA)'
 
