@@ -6,7 +6,7 @@ TEST_PACKAGES += chromium
 screenshots:
 	@scripts/install-packages $(BUILD_PACKAGES) chromium fonts-inter fonts-liberation
 	mkdir -p bin/screenshots
-	QUAALM_SCREENSHOTS='$(CURDIR)/bin/screenshots' go test -count 1 -run 'Tour|Morning|PagesSay' ./daemon
+	QUAALM_SCREENSHOTS='$(CURDIR)/bin/screenshots' go test -count 1 -run 'Tour|Morning|PagesSay|TheLoop|FirstScreen' ./daemon
 	cp bin/screenshots/desk-615-1366.png docs/desk.png
 
 # The figures of docs/reports.md.

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quaalm/quaalm/daemon"
+	"github.com/quaalm/quaalm/internal/resulttext"
 )
 
 func acceptCommand() *cobra.Command {
@@ -48,7 +49,7 @@ func acceptCommand() *cobra.Command {
 		}
 		out := cmd.OutOrStdout()
 		fmt.Fprintf(out, "Accepted %s (%s): added %s to %s.\n",
-			counted(len(receipt.Presets), "preset", "presets"), presetList(receipt.Presets), counted(receipt.Entries, "entry", "entries"), options.File)
+			counted(len(receipt.Presets), "preset", "presets"), resulttext.Presets(receipt.Presets), counted(receipt.Entries, "entry", "entries"), options.File)
 		for _, refusal := range receipt.Refused {
 			fmt.Fprintf(out, "Not accepted: preset %d of unit %s, since %s.\n", refusal.Preset, refusal.Unit, oneLine(refusal.Reason))
 		}

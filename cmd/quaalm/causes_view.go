@@ -9,6 +9,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon"
+	"github.com/quaalm/quaalm/internal/resulttext"
 )
 
 const (
@@ -30,7 +31,7 @@ func printCauses(out io.Writer, sweep daemon.Sweep, causes []daemon.Cause) error
 	fmt.Fprintf(out, "%s, from %s:\n", counted(sweep.Counts.Failures(), "failure", "failures"), counted(len(causes), "cause", "causes"))
 	table := newTable(out, "PRESETS", "OVER", "CAUSE")
 	for _, cause := range causes[:min(len(causes), maxCausesListed)] {
-		presets, headline := presetList(cause.Presets), cause.Headline
+		presets, headline := resulttext.Presets(cause.Presets), cause.Headline
 		if len(cause.Presets) == 1 {
 			presets = fmt.Sprintf("%s %.24s", presets, names[cause.Presets[0]])
 		}
@@ -45,7 +46,7 @@ func printCauses(out io.Writer, sweep daemon.Sweep, causes []daemon.Cause) error
 		} else if cause.Accepted > 0 {
 			headline += fmt.Sprintf(" (%d accepted)", cause.Accepted)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\n", oneLine(presets), timesTolerance(cause.Tolerances), oneLine(headline))
+		fmt.Fprintf(table, "%s\t%s\t%s\n", oneLine(presets), resulttext.Times(cause.Tolerances), oneLine(headline))
 	}
 	if more := len(causes) - maxCausesListed; more > 0 {
 		fmt.Fprintf(table, "\t\tand %d more\n", more)
@@ -87,7 +88,7 @@ func printNotices(out io.Writer, sweep sweepView) {
 			counted(len(carried), "preset", "presets"), configs.Presets{Numbers: carried})
 	}
 	for _, unused := range daemon.UnusedEntries(sweep.Sweep, sweep.accepted) {
-		fmt.Fprintf(out, "An accepted entry no longer applies to %s: %s (%s)\n", presetList(unused.Presets), oneLine(unused.Message), oneLine(unused.Why))
+		fmt.Fprintf(out, "An accepted entry no longer applies to %s: %s (%s)\n", resulttext.Presets(unused.Presets), oneLine(unused.Message), oneLine(unused.Why))
 	}
 	if changes := sweep.changes; changes != nil {
 		var parts []string
@@ -100,33 +101,13 @@ func printNotices(out io.Writer, sweep sweepView) {
 				presets[i] = change.Preset
 			}
 			if len(presets) > 0 {
-				parts = append(parts, fmt.Sprintf("%d %s (%s)", len(presets), part.name, presetList(slices.Compact(presets))))
+				parts = append(parts, fmt.Sprintf("%d %s (%s)", len(presets), part.name, resulttext.Presets(slices.Compact(presets))))
 			}
 		}
 		if len(parts) > 0 {
 			fmt.Fprintf(out, "Since each preset's last result: %s.\n", strings.Join(parts, ", "))
 		}
 	}
-}
-
-// presetList gives presets as ranges, cut short where they would not fit in a column.
-func presetList(presets []int) string {
-	const longest = 40
-	text := configs.Presets{Numbers: presets}.String()
-	if len(text) > longest {
-		return text[:strings.LastIndex(text[:longest], ",")] + ", ..."
-	}
-	return text
-}
-
-func timesTolerance(tolerances float64) string {
-	switch {
-	case tolerances <= 0:
-		return ""
-	case tolerances < 10:
-		return fmt.Sprintf("%.1fx", tolerances)
-	}
-	return fmt.Sprintf("%.0fx", tolerances)
 }
 
 func counted(count int, one, many string) string {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon"
+	"github.com/quaalm/quaalm/internal/resulttext"
 )
 
 const (
@@ -99,7 +100,7 @@ func printPort(out io.Writer, port daemon.PortState) error {
 			}
 		}
 		if len(presets) > 0 {
-			fmt.Fprintf(out, "Still %s: %s\n", verdict, presetList(presets))
+			fmt.Fprintf(out, "Still %s: %s\n", verdict, resulttext.Presets(presets))
 		}
 	}
 	return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon"
+	"github.com/quaalm/quaalm/internal/resulttext"
 )
 
 // jobFlags are the flags by which "sweep" and "submit" depart from a config's job.
@@ -55,7 +56,7 @@ func (f jobFlags) rerunOf(job configs.Job, read func(id string) (daemon.Sweep, e
 	}
 	f.presets.Presets = &configs.Presets{Numbers: presets}
 	f.cmd.PrintErrf("Running %s of sweep %s again (%s): about %v of rig time.\n",
-		counted(len(presets), "preset", "presets"), earlier.ID, presetList(presets), rigTime.Round(time.Second))
+		counted(len(presets), "preset", "presets"), earlier.ID, resulttext.Presets(presets), rigTime.Round(time.Second))
 	return nil, nil
 }
 

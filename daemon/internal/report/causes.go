@@ -2,13 +2,11 @@ package report
 
 import (
 	"cmp"
-	"fmt"
-	"strings"
 
-	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/history"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/resulttext"
 )
 
 // causeRow is a cause as the HTML lists it.
@@ -26,32 +24,12 @@ func (r *Report) causeRows(rows []*row) []causeRow {
 	}
 	causes := make([]causeRow, len(r.Causes))
 	for i, cause := range r.Causes {
-		causes[i] = causeRow{cause, presetList(cause.Presets), byResult[key{cause.Example, cause.Unit}]}
+		causes[i] = causeRow{cause, resulttext.Presets(cause.Presets), byResult[key{cause.Example, cause.Unit}]}
 		if len(cause.Presets) == 1 {
 			causes[i].Title = causes[i].Shown.Title
 		}
 	}
 	return causes
-}
-
-// presetList gives presets as ranges, cut short where they would not fit in a column.
-func presetList(presets []int) string {
-	const longest = 36
-	text := configs.Presets{Numbers: presets}.String()
-	if len(text) > longest {
-		return text[:strings.LastIndex(text[:longest], ",")] + ", …"
-	}
-	return text
-}
-
-func timesTolerance(tolerances float64) string {
-	switch {
-	case tolerances <= 0:
-		return ""
-	case tolerances < 10:
-		return fmt.Sprintf("%.1f×", tolerances)
-	}
-	return fmt.Sprintf("%.0f×", tolerances)
 }
 
 // causesByResult gives the message of each cause that a result is listed under.

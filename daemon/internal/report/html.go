@@ -81,7 +81,8 @@ type row struct {
 func writeHTML(ctx context.Context, out io.Writer, r *Report) error {
 	page, err := template.New("report").Funcs(template.FuncMap{
 		"figures": figuresOf, "grades": gradeFigures, "time": describeTime, "details": resulttext.Details,
-		"times": timesTolerance, "presets": presetList, "earlier": describeEarlier, "acceptance": describeAcceptance,
+		"times": resulttext.Times, "presets": resulttext.Presets, "settings": settingFigures,
+		"earlier": describeEarlier, "acceptance": describeAcceptance,
 		"source": func(svg string) template.URL {
 			return template.URL("data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString([]byte(svg)))
 		},

@@ -75,7 +75,7 @@ func writeJUnit(_ context.Context, out io.Writer, r *Report) error {
 		suite.Properties = append(suite.Properties, junitProperty{"software", notice})
 	}
 	if r.Settings != nil {
-		for _, setting := range r.Settings.Figures() {
+		for _, setting := range settingFigures(r.Settings) {
 			suite.Properties = append(suite.Properties, junitProperty{"analysis." + setting.Name, setting.Value})
 		}
 	}

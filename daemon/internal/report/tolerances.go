@@ -33,8 +33,8 @@ func SettingsOf(job configs.Job) *Settings {
 	return settings
 }
 
-// Figures lists the settings that the method goes by, under their keys in a config.
-func (s *Settings) Figures() []figure {
+// settingFigures lists the settings that the method goes by, under their keys in a config.
+func settingFigures(s *Settings) []figure {
 	figures := []figure{{"method", string(s.Method)}}
 	switch s.Method {
 	case analysis.MethodNull:
