@@ -135,7 +135,7 @@ func (c *Comparison) addStimulus(reference, test []Source) error {
 	workers.SetLimit(min(runtime.GOMAXPROCS(0), maxWorkers))
 	for i := 0; i < len(sources) && !failed.Load(); i++ {
 		workers.Go(func() error {
-			if takes[i], failures[i] = anchor.measure(sources[i], i >= len(reference), c.options); failures[i] != nil {
+			if takes[i], failures[i] = anchor.measure(sources[i], c.options); failures[i] != nil {
 				failed.Store(true)
 			}
 			return nil

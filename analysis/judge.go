@@ -211,7 +211,7 @@ func profiles(takes []*take) []panel.Take {
 
 func exported(f panel.Finding) Finding {
 	finding := Finding{
-		Check: f.Check, Message: f.Message, Channel: f.Channel, LowHz: f.LowHz, HighHz: f.HighHz,
+		Check: f.Check, Message: f.Message, Defect: f.Defect, Channel: f.Channel, LowHz: f.LowHz, HighHz: f.HighHz,
 		StartSeconds: rounded(f.StartSeconds), EndSeconds: rounded(f.EndSeconds), Take: f.Take, Unit: f.Unit,
 		Signal: cmp.Or(f.Signal, stimulus.KindStimulus), ToleranceKey: f.ToleranceKey, Tolerances: rounded(f.Tolerances),
 	}

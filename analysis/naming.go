@@ -27,52 +27,23 @@ var causes = map[string][]defects.Kind{
 // The panel's words for these already name them.
 var plainKinds = []defects.Kind{defects.DCOffset, defects.Silence, defects.FalseStereo, defects.Polarity}
 
-// Brief defects come in any take, so each test take is searched for them as it is added.
-var holes, bursts = []defects.Kind{defects.Dropout, defects.Silence}, []defects.Kind{defects.NoiseBurst, defects.Click}
-
-func briefDefects(take audio.Buffer) []defects.Defect {
-	return defects.Inspect(take, defects.Options{Kinds: slices.Concat(holes, bursts)})
-}
-
 // nameDefects finds the first finding that a defect lies behind, names it, and puts it in the lead.
+// The panel has named the brief ones, which it finds better than a detector that has no reference.
 func (h hearing) nameDefects(findings []Finding) {
 	for i, finding := range findings {
 		if finding.Signal != stimulus.KindStimulus {
 			continue
 		}
-		if finding.Check == "transient" {
-			h.nameBrief(&finding)
-		} else if finding.Take <= 1 { // what only a later take shows is not in the first
+		if finding.Check != "transient" && finding.Take <= 1 { // what only a later take shows is not in the first
 			h.nameLasting(&finding, i == 0)
 		}
-		// A reading of the pitch or of a rate is the better lead than a detector's name for one of its symptoms.
-		if finding.Defect != "" && i > 0 && slices.Contains([]string{"pitch", "dynamics", "modulation"}, findings[0].Check) {
+		// A reading of the pitch or of a rate is a better lead than the name of one of its symptoms, and transients are ranked already.
+		if finding.Defect != "" && i > 0 && (finding.Check == "transient" || slices.Contains([]string{"pitch", "dynamics", "modulation"}, findings[0].Check)) {
 			return
 		}
 		if finding.Defect != "" {
 			copy(findings[1:], findings[:i])
 			findings[0] = finding
-			return
-		}
-	}
-}
-
-// nameBrief names a transient by a defect at its place in its take. The panel has shown that the reference has none there.
-func (h hearing) nameBrief(finding *Finding) {
-	const nearSeconds = 0.02
-	if finding.Take == 0 || finding.Unit != "dBFS" {
-		return
-	}
-	kinds := bursts
-	if *finding.Value < *finding.Reference {
-		kinds = holes
-	}
-	for _, kind := range kinds {
-		if slices.ContainsFunc(h.Comparison.test[finding.Take-1].briefDefects, func(d defects.Defect) bool {
-			return d.Kind == kind && d.Channel == finding.Channel &&
-				d.StartSeconds <= finding.EndSeconds+nearSeconds && d.EndSeconds >= finding.StartSeconds-nearSeconds
-		}) {
-			finding.Defect = string(kind)
 			return
 		}
 	}

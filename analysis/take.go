@@ -6,7 +6,6 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/analysis/internal/align"
 	"github.com/quaalm/quaalm/analysis/internal/panel"
 	"github.com/quaalm/quaalm/analysis/quaalm"
@@ -48,8 +47,6 @@ type take struct {
 	features, mfcc quaalm.Vector
 	profile        *panel.Profile
 	residue        quaalm.Residue
-	// briefDefects are those of a test take, in its own time.
-	briefDefects []defects.Defect
 }
 
 func newAnchor(name string, buffer audio.Buffer, options Options) (*anchor, error) {
@@ -83,7 +80,7 @@ func (a *anchor) played(signal *stimulus.Signal) []float32 {
 }
 
 // measure reads a take, aligns it and reduces it to what the method needs.
-func (a *anchor) measure(source Source, isTest bool, options Options) (*take, error) {
+func (a *anchor) measure(source Source, options Options) (*take, error) {
 	buffer, err := source.Read()
 	if err != nil {
 		return nil, err
@@ -104,9 +101,6 @@ func (a *anchor) measure(source Source, isTest bool, options Options) (*take, er
 	}
 	if a.layout != nil {
 		t.profile = a.layout.Measure(aligned, t.from)
-		if isTest {
-			t.briefDefects = briefDefects(buffer)
-		}
 	}
 	t.mfcc = quaalm.MFCC(aligned)
 	switch options.Features {

@@ -19,7 +19,8 @@ const (
 type cycle struct {
 	*Sustain
 	// scales holds the power that each pilot's movement is measured against, by channel and pilot.
-	scales [][]float32
+	// SmoothScales is the same for a response with no fine structure.
+	scales, smoothScales [][]float32
 	// distances is how far each pilot is from itself after each lag, as a share of its scale.
 	distances [][][]float32
 	// unlikeness pools them, as a share of what is usual up to each lag.
@@ -36,7 +37,7 @@ func (l *Layout) measureCycle(s *Sustain) *cycle {
 	fft, pooled := dsp.NewFFT(dsp.NextPowerOfTwo(s.steps+lags)), make([]float32, lags)
 	var most float32
 	for _, channel := range s.channels {
-		scales := l.pilotScales(channel)
+		scales, smooth := l.pilotScales(channel)
 		distances := make([][]float32, len(scales))
 		for p, tone := range channel.pilots {
 			distances[p] = tone.distances(fft, lags, scales[p])
@@ -46,7 +47,7 @@ func (l *Layout) measureCycle(s *Sustain) *cycle {
 			addScaled(pooled, distances[p], 1/(1+miss*miss))
 			most = max(most, usual)
 		}
-		c.scales, c.distances = append(c.scales, scales), append(c.distances, distances)
+		c.scales, c.smoothScales, c.distances = append(c.scales, scales), append(c.smoothScales, smooth), append(c.distances, distances)
 	}
 	c.unlikeness = relativeToUsual(pooled)
 	if c.moves = most > faintestSwell; !c.moves {
@@ -72,17 +73,16 @@ func (c *cycle) stillDiverges() bool {
 }
 
 // pilotScales are the pilots' own powers, raised where one lies in a null or under the floor.
-func (l *Layout) pilotScales(channel sustainChannel) []float32 {
+func (l *Layout) pilotScales(channel sustainChannel) (own, smooth []float32) {
 	const deepNull, underLoudest = 0.02, 1e-4
-	scales := make([]float32, len(channel.pilots))
-	for p := range scales {
-		scales[p] = l.expectedPilot(channel, p)
+	for p := range channel.pilots {
+		smooth = append(smooth, l.expectedPilot(channel, p))
 	}
-	floor := l.floor + underLoudest*slices.Max(scales)
+	floor := l.floor + underLoudest*slices.Max(smooth)
 	for p, tone := range channel.pilots {
-		scales[p] = tone.power() + deepNull*scales[p] + floor
+		own, smooth[p] = append(own, tone.power()+deepNull*smooth[p]+floor), smooth[p]+floor
 	}
-	return scales
+	return own, smooth
 }
 
 // expectedPilot is the power that a pilot would have in a smooth response, given the noise on either side.

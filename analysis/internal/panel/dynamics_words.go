@@ -21,7 +21,8 @@ type processor struct {
 	thresholdDBFS, ratio, reductionDB float64
 	// attackMS and releaseMS are the times in which the gain covers 63% of its way after a step.
 	attackMS, releaseMS float64
-	peakDBFS            float64
+	// gainDB is the gain between the gate and the threshold.
+	peakDBFS, gainDB float64
 }
 
 // readProcessor reads one channel of some takes.
@@ -39,7 +40,7 @@ func (s *probeSet) readProcessor(takes []*ProbeTake, channel int) processor {
 		return values
 	}
 	nan := math.NaN()
-	p := processor{nan, nan, nan, 0, nan, nan, float64(2 * decibels(takes[0].channels[channel].peak+1e-9))}
+	p := processor{nan, nan, nan, 0, nan, nan, float64(2 * decibels(takes[0].channels[channel].peak+1e-9)), 0}
 	// A unit's hiss would count as gain at the foot of a slope.
 	clear := func(slope stimulus.Slope) []levelWindow {
 		return slices.DeleteFunc(s.cut(slope, allRegions, usualScale), func(w levelWindow) bool { return w.power(s.input) < 3*s.floor })
@@ -51,6 +52,7 @@ func (s *probeSet) readProcessor(takes []*ProbeTake, channel int) processor {
 	slices.Reverse(fall)
 	rising, falling := gains(rise), gains(fall)
 	open, held := slices.Max(rising), hold[len(hold)-1]
+	p.gainDB = open
 	// A gate opens sooner than it closes, so the rise shows its threshold better, if it has closed by then.
 	for _, slope := range []struct {
 		windows []levelWindow
@@ -175,11 +177,15 @@ func nameControl(reference, test processor) (f Finding, found bool) {
 		Unit: "ms", Value: testMS, Reference: referenceMS, Uncertainty: shortestMS + testMS/2,
 		Message: fmt.Sprintf("%s about %.0f ms, reference %.0f ms", name, testMS, referenceMS),
 	}
-	limits := func(p processor) bool { return math.IsNaN(p.ratio) || p.ratio > 5 }
+	// A limiter's peaks stand close over its threshold, whatever the input.
+	const limiterCrestDB = stimulus.ProbeCrestDB + 2.5
+	limits := func(p processor) bool {
+		return math.IsNaN(p.ratio) || p.ratio > 5 || p.peakDBFS-p.gainDB < p.thresholdDBFS+limiterCrestDB
+	}
 	switch apart := times(testMS, referenceMS); {
 	case differ(test.gateDBFS, reference.gateDBFS):
 		return level("gates below", test.gateDBFS, reference.gateDBFS), true
-	case apart > math.Log(plainTimes):
+	case apart > math.Log(plainTimes) && !(limits(test) && limits(reference) && math.Abs(test.reductionDB-reference.reductionDB) > apartDB):
 		return timing, true
 	case limits(test) && limits(reference) && math.Abs(test.reductionDB-reference.reductionDB) > 1:
 		does := func(p processor) string {
@@ -188,7 +194,7 @@ func nameControl(reference, test processor) (f Finding, found bool) {
 		return Finding{Unit: "dBFS", Value: test.peakDBFS, Reference: reference.peakDBFS, Uncertainty: 0.5, Message: does(test) + "; the reference " + does(reference)}, true
 	case differ(test.thresholdDBFS, reference.thresholdDBFS):
 		return level("compresses above", test.thresholdDBFS, reference.thresholdDBFS), true
-	case apart > math.Log(apartTimes):
+	case apart > math.Log(apartTimes) && math.Abs(test.reductionDB-reference.reductionDB) < apartDB:
 		return timing, true
 	case math.Abs(test.reductionDB-reference.reductionDB) > 1:
 		return Finding{Unit: "dB", Value: test.reductionDB, Reference: reference.reductionDB, Uncertainty: 0.5, Message: fmt.Sprintf(

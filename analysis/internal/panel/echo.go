@@ -1,6 +1,7 @@
 package panel
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -17,6 +18,8 @@ const (
 	echoStepsInHop, echoTransform, echoSamples = 128, 1 << 17, 80_000
 	// An echo under this likeness, 20 dB down, is left to the members that hear levels.
 	faintestEcho = 0.1
+	// Nobody hears an echo move by less than this.
+	echoSlackSeconds = 0.0005
 	// A pitch shifter's grains and a chorus's voices are echoes under this.
 	longestGrainSeconds = 0.05
 )
@@ -34,14 +37,15 @@ var echoScratches = sync.Pool{New: func() any {
 	return &echoScratch{fft, make([]float32, fft.Bins()), make([]float32, fft.Bins()), make([]float32, fft.Size())}
 }}
 
-// measureEchoes returns the peak of the whitened autocorrelation at each lag. It is given the sound summed down.
-func (l *Layout) measureEchoes(samples []float32) []float32 {
+// measureEchoes returns the peak of the whitened autocorrelation at each lag, and its exact time. It is given the sound summed down.
+func (l *Layout) measureEchoes(samples []float32) (likeness, seconds []float32) {
 	work := echoScratches.Get().(*echoScratch)
 	defer echoScratches.Put(work)
 	samples = samples[:min(echoSamples, len(samples))]
-	likeness, rate := make([]float32, echoLags), l.frameRate()*echoStepsInHop
+	likeness, seconds = make([]float32, echoLags), make([]float32, echoLags)
+	rate := l.frameRate() * echoStepsInHop
 	if dsp.Dot(samples, samples) < 10*l.floor*float32(len(samples)+1) {
-		return likeness
+		return likeness, seconds
 	}
 	work.fft.Power(work.power, samples, nil)
 	flatten(work.power, int(echoTransform/(shortestEchoSeconds*rate)/4))
@@ -52,12 +56,12 @@ func (l *Layout) measureEchoes(samples []float32) []float32 {
 		var peak float32
 		for i := int(edge); i <= min(int(edge*echoStep), echoTransform-echoSamples); i++ {
 			if height := dsp.Abs(r[i] + r[i+1]); height > peak {
-				peak = height
+				peak, seconds[lag] = height, (float32(i)+dsp.Abs(r[i+1])/(dsp.Abs(r[i])+dsp.Abs(r[i+1])))/float32(rate)
 			}
 		}
 		likeness[lag], edge = peak/(r[0]+r[1]), edge*echoStep
 	}
-	return likeness
+	return likeness, seconds
 }
 
 // flatten divides a power spectrum by its own outline, drawn through the means of so many bins.
@@ -91,8 +95,7 @@ func (s *takeSet) profileEchoes() (profile echoProfile) {
 
 // nearLags is the lags within a share of one, and half a millisecond more.
 func nearLags(lag int, share float64) span {
-	const slackSeconds = 0.0005
-	return around(lag, int(math.Ceil(math.Log1p(share+slackSeconds/echoSeconds(lag))/math.Log(echoStep))), echoLags)
+	return around(lag, int(math.Ceil(math.Log1p(share+echoSlackSeconds/echoSeconds(lag))/math.Log(echoStep))), echoLags)
 }
 
 // longEchoes lists the lags at which a side's likeness peaks, leaving out grains.
@@ -165,15 +168,17 @@ func echoTime(s *takeSet) []question {
 					break
 				}
 			}
-			return []float32{float32(math.Log(echoSeconds(best)))}
+			return []float32{float32(math.Log(cmp.Or(float64(p.echoTimes[best]), echoSeconds(best))))}
 		}))
 	}
 	q := s.ask(echoQuantity, equivalence.Optional, s.contrasts(t), func(c contrast) float64 {
-		return logTolerance(s.EchoPercent) + 0.0005/math.Exp(c.reference)
+		return max(logTolerance(s.EchoPercent), echoSlackSeconds/math.Exp(c.reference))
 	})
-	for i := range q.Estimates {
-		q.Estimates[i].Systematic += math.Log(echoStep) / math.Sqrt(6)
+	for i, c := range q.cells {
+		// An echo is timed to about half a step of the summed-down sound.
+		q.Estimates[i].Systematic += 0.5 / (s.frameRate() * echoStepsInHop) / math.Exp(c.reference)
 	}
+	q.swing = func(c contrast, _ *cycleRange) float64 { return widestSwingMS / 1000.0 / math.Exp(c.reference) }
 	return []question{q.described(func(c contrast, _ equivalence.Estimate) Finding {
 		return movedEcho(math.Exp(c.test), math.Exp(c.reference))
 	})}
@@ -203,6 +208,10 @@ func echoes(s *takeSet) []question {
 	tolerance := func(c contrast) float64 { return max(faintestEcho, (weaker-1)*min(c.reference, c.test)) }
 	q := s.ask(echoQuantity, equivalence.Screening, s.contrasts(t), tolerance)
 	q.describe = func(c contrast, _ equivalence.Estimate) Finding { return s.describeEcho(c, peaks[c.channel][c.index]) }
+	// No chorus moves a long echo by as much as its tolerance.
+	q.swing = func(c contrast, _ *cycleRange) float64 {
+		return either(echoSeconds(peaks[c.channel][c.index])*s.EchoPercent/100 > widestSwingMS/1000.0, 0, math.Inf(1))
+	}
 	return s.withSteadyStrays(q, t, 1.5, tolerance)
 }
 

@@ -7,6 +7,9 @@ import (
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
+// widestSwingMS is the furthest that a chorus's delay moves.
+const widestSwingMS = 30
+
 // latency compares where the sound lies in the takes, where that says anything of the units.
 func latency(s *takeSet) []question {
 	if s.DelaysMS == nil {
@@ -25,8 +28,6 @@ func latency(s *takeSet) []question {
 			Message: fmt.Sprintf("%.1f ms %s than the reference", math.Abs(c.difference()), either(c.difference() > 0, "later", "earlier")),
 		}
 	}
-	// A moving delay can shift a take by no more than a chorus's delay swings.
-	const widestSwingMS = 30
 	q.swing = func(contrast, *cycleRange) float64 { return widestSwingMS }
 	return s.withStrays(q, t, 2, fixed(s.LatencyMS))
 }

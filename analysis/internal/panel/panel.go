@@ -71,7 +71,7 @@ type Sustains struct {
 
 // Finding mirrors analysis.Finding. Value and Reference apply where there is a Unit, and Reference may be NaN.
 type Finding struct {
-	Check, Message                string
+	Check, Message, Defect        string
 	Channel, Take                 int
 	LowHz, HighHz                 float64
 	StartSeconds, EndSeconds      float64

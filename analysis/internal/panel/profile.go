@@ -28,8 +28,8 @@ type channelProfile struct {
 	envelopes
 	// excerpt is the waveform at the start of the sound, at a lower rate.
 	excerpt []float32
-	// echoes is the waveform's likeness to itself at each of the echo lags.
-	echoes []float32
+	// echoes is the waveform's likeness to itself at each of the echo lags, and echoTimes where within each it peaks, in seconds.
+	echoes, echoTimes []float32
 	// timing is how late each block is against the first take, in samples.
 	timing []float32
 	// texture is the fine pattern of the opening sound, from which a shift of pitch is read.
@@ -53,7 +53,7 @@ func (l *Layout) Measure(take audio.Buffer, from int) *Profile {
 		start := (l.onset - from) / run
 		channel.excerpt = make([]float32, excerptLength)
 		copy(channel.excerpt[min(max(-start, 0), excerptLength):], coarse[min(max(start, 0), len(coarse)):])
-		channel.echoes = l.measureEchoes(coarse[min(max(start, 0), len(coarse)):])
+		channel.echoes, channel.echoTimes = l.measureEchoes(coarse[min(max(start, 0), len(coarse)):])
 		channel.envelopes, channel.timing = l.measureEnvelopes(samples, dc), l.measureTiming(c, samples, from)
 	}
 	return p

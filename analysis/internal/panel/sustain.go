@@ -40,7 +40,7 @@ func newSustainSet(takes *takeSet, reference []*Sustain, test *Sustain) *sustain
 	s.replicates = newReplicates(goldens, batchCount, false)
 	jobs := make([]func(), len(all))
 	for i, unit := range all {
-		jobs[i] = func() { s.cycles[i] = s.measureCycle(unit.crop(s.settledSteps(steps))) }
+		jobs[i] = func() { s.cycles[i] = s.measureCycle(unit.crop(takes.settledSteps(steps))) }
 	}
 	inParallel(jobs...)
 	s.agreeOnPeriod()

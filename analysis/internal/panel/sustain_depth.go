@@ -22,6 +22,9 @@ type movingPilot struct {
 	weight float64
 	// haste is the share of all its movement that it makes in one step. For noise that is about a third.
 	haste float32
+	// swept is set where a moving delay turns its phase. Its mean power then depends on the depth
+	// itself, so its movement is measured against the noise beside it.
+	swept bool
 }
 
 // followable says whether the steps are fine enough to show how the pilot moves.
@@ -39,7 +42,9 @@ func (s *sustainSet) movingPilots(channel int) (pilots []movingPilot) {
 		if both[stride] > 3*strideShare*usual {
 			stride = max(stride-1, 1)
 		}
-		pilots = append(pilots, movingPilot{channel, p, min(stride, len(both)/8), float64(usual / (usual + 4*faintestSwell)), both[1] / usual})
+		tone, scale := s.reference().channels[channel].pilots[p], s.reference().scales[channel][p]
+		swept := !s.takes.rings && mean(squared(s.reference().swell(tone), scale)) < 0.8*mean(s.reference().distances[channel][p])
+		pilots = append(pilots, movingPilot{channel, p, min(stride, len(both)/8), float64(usual / (usual + 4*faintestSwell)), both[1] / usual, swept})
 	}
 	const unhurried, asHurried = 0.06, 1.4
 	// The calmest plain pilot shows how much of the haste is the oscillator's own rate.
@@ -51,7 +56,7 @@ func (s *sustainSet) movingPilots(channel int) (pilots []movingPilot) {
 }
 
 func (m movingPilot) of(c *cycle) (tone pilot, scale float32) {
-	return c.channels[m.channel].pilots[m.index], c.scales[m.channel][m.index]
+	return c.channels[m.channel].pilots[m.index], either(m.swept, c.smoothScales, c.scales)[m.channel][m.index]
 }
 
 // strides is half the square of how far a pilot moves in a stride from each step, less any steady turning.

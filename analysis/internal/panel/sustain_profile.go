@@ -93,9 +93,11 @@ func (l *Layout) MeasureSustain(take audio.Buffer, unit int) *Sustain {
 }
 
 // settledSteps leaves out the start of a sustain, in which a reverb builds up, and its end.
-func (l *Layout) settledSteps(steps int) span {
+func (s *takeSet) settledSteps(steps int) span {
 	const longestStartSeconds, endSeconds = 15, 0.25
-	return span{min(steps/6, int(longestStartSeconds*l.stepRate())), steps - int(endSeconds*l.stepRate())}
+	start := min(steps/6, int(longestStartSeconds*s.stepRate()))
+	// A long echo builds up in steps, for as long as its repeats are heard.
+	return span{either(s.echoOutlastsPauses(), steps/2, start), steps - int(endSeconds*s.stepRate())}
 }
 
 // crop returns a view of some steps.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -39,6 +40,20 @@ func (s *takeSet) findTransients(reference, test span) []question {
 	}
 	describe := func(c contrast, _ equivalence.Estimate) Finding { return findings[c] }
 	return []question{brief.described(describe), steady.described(describe)}
+}
+
+const longestClickSeconds = 0.012
+
+// briefDefect names an excursion as quaalm inspect would. One that is not brief has a name only if it is a deep hole.
+func briefDefect(c contrast, seconds float64, brief bool) defects.Kind {
+	const deepDB, silenceSeconds = 20, 1
+	switch {
+	case c.difference() < 0 && (brief || c.difference() < -deepDB):
+		return either(seconds < silenceSeconds, defects.Dropout, defects.Silence)
+	case brief:
+		return either(seconds < longestClickSeconds, defects.Click, defects.NoiseBurst)
+	}
+	return ""
 }
 
 // levelSteps says whether a take's level jumps at an excursion, and stays there. An oscillator with
@@ -102,9 +117,12 @@ func (s *takeSet) describeTransient(e excursion, rows [][]float32, learn scorer)
 
 	f = Finding{Check: "transient", Unit: "dBFS", Value: e.test, Reference: e.reference, rank: either(brief, rankTransient, rankEdge)}
 	s.listenAt(&f, e.contrast, float64(ticks.from)*tickSeconds, float64(ticks.to)*tickSeconds)
-	name := either(seconds < 0.012, "click", fmt.Sprintf("%.0f ms burst", 1000*seconds))
+	name := either(seconds < longestClickSeconds, "click", fmt.Sprintf("%.0f ms burst", 1000*seconds))
 	if e.difference() < 0 {
 		name = fmt.Sprintf("%.0f ms dropout", 1000*seconds)
+	}
+	if *e.take >= s.references {
+		f.Defect = string(briefDefect(e.contrast, seconds, brief))
 	}
 	f.Message = fmt.Sprintf("%s %s, %s the reference", name, timeText(f.StartSeconds, f.EndSeconds), changeText(e.difference(), 0, "over", "under"))
 	if e.score > 1 {

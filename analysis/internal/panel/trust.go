@@ -46,8 +46,11 @@ func (s *sustainSet) trust() trust {
 	}
 	checked := min(s.takes.references, s.takes.tests) >= fewestInSuccession && !s.takes.mayCreep()
 	switch {
-	case !moves || s.periodic() && longest < fastSeconds && !drifts:
+	case !s.takes.varies || moves && s.periodic() && longest < fastSeconds && !drifts:
 		return independent
+	case !moves:
+		// What varies is then a state that one take leaves to the next, such as a tail or a tracker's delay.
+		return doubtful
 	case longest < slowSeconds && !drifts && (checked && s.periodic() || !s.takes.slow):
 		return doubtful
 	}
