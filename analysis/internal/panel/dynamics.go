@@ -214,6 +214,9 @@ func (s *probeSet) stimulusScatter() map[scatterKey]float64 {
 				pieces = append(pieces, windows(takes.parts[first+1].span, s.framesIn(scale.seconds))...)
 			}
 			for region, bands := range s.regions {
+				for bands.length() > 1 && s.hertz(s.bands[bands.to-1].from) > s.probe.TopHz {
+					bands.to--
+				}
 				var usual, worst float64
 				for i, cell := range takes.regionLevels(c, bands, pieces) {
 					if variance := cell.spread * cell.spread; i < sounding {
