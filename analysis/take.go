@@ -120,8 +120,8 @@ func (a *anchor) measure(source Source, options Options) (*take, error) {
 }
 
 // bestOffset lets the envelope choose where the ways of placing a take disagree. The waveform can
-// match another of a preset's echoes. The onset misleads where the effect has fallen silent at the
-// start of a take, which then fits best where it was cut, if it has the anchor's length.
+// match another of a preset's echoes. The onset misleads where the last take's tail still sounds, or
+// the effect has fallen silent. A take of the anchor's length may then fit best where it was cut.
 func (a *anchor) bestOffset(t *take) int {
 	const apartHops, farHops, clearly, chance = 2, 12, 0.9, 0.2
 	floors := [2]float32{1e-3*panel.LoudLevel(a.power) + 1e-20, 1e-3*panel.LoudLevel(t.power) + 1e-20}
@@ -142,8 +142,17 @@ func (a *anchor) bestOffset(t *take) int {
 	if max(best-byOnset, byOnset-best) > apartHops*a.hop && misfit(byOnset) < clearly*misfit(best) {
 		best = byOnset
 	}
-	if t.Likeness < chance && len(t.power) == len(a.power) && max(best, -best) > farHops*a.hop && clearly*misfit(0) <= misfit(best) {
-		return 0
+	if distance := max(best, -best); len(t.power) == len(a.power) && distance > apartHops*a.hop {
+		// Where the waveforms have nothing in common, a large offset needs the envelope's support.
+		doubt := float32(clearly)
+		if t.Likeness < chance && distance > farHops*a.hop {
+			doubt = 1 / clearly
+		} else if t.Likeness < chance {
+			doubt = 1
+		}
+		if misfit(0) <= doubt*misfit(best) {
+			return 0
+		}
 	}
 	return best
 }

@@ -67,6 +67,11 @@ func notes(s *probeSet) []question {
 		return f
 	}
 	single.describe = s.describeNote
+	// An echo that is allowed to move so far brings other notes under each one.
+	const muchOfANoteSeconds = 0.1
+	if s.takes.allowed.shiftSeconds > muchOfANoteSeconds {
+		return []question{whole}
+	}
 	return []question{whole, single}
 }
 
@@ -75,6 +80,10 @@ func (s *probeSet) describeNote(c contrast, e equivalence.Estimate) Finding {
 	note := s.probe.Notes[c.index]
 	f := pitchFinding(c, e)
 	f.rank, f.LowHz, f.HighHz = rankNote, math.Round(note.Hz), math.Round(note.Hz)
+	// An echo that has moved brings another note under this one.
+	if s.takes.rings {
+		f.rank = rankEchoStrength
+	}
 	s.listenTo(&f, s.ticksOf(note.Span))
 	key := int(math.Round(69 + 12*math.Log2(note.Hz/440)))
 	f.Message = fmt.Sprintf("%s comes out %s cents %s of the reference", noteName(key), figureText(math.Abs(f.Value), f.Uncertainty, 0), either(f.Value > 0, "sharp", "flat"))

@@ -69,14 +69,15 @@ func (h *Hearing) findings(objections []ruled) (findings []Finding) {
 		f := h.word(o)
 		all, largest = append(all, f), max(largest, either(f.Take == 0, f.Tolerances, 0))
 	}
-	// What is barely over its tolerance beside something far over its own is a symptom, whatever it is.
+	// What is barely over its tolerance beside something far over its own is a symptom, unless
+	// it is a pattern that little else makes, such as swapped channels, a moved echo or a cut tail.
 	// So is what one take shows beside what all do, unless it is a transient.
 	tier := func(f Finding) int {
 		const barely, far = 1.5, 2.5
 		switch {
 		case f.stray && f.Check != "transient":
 			return 2
-		case !f.stray && f.rank > rankCeiling && f.Tolerances < barely && largest > far*f.Tolerances:
+		case !f.stray && f.rank > rankCeiling && f.rank != rankEcho && f.rank != rankCut && f.Tolerances < barely && largest > far*f.Tolerances:
 			return 1
 		}
 		return 0

@@ -1,6 +1,8 @@
 package panel
 
 import (
+	"math"
+
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/stimulus"
@@ -96,6 +98,9 @@ func (l *Layout) MeasureSustain(take audio.Buffer, unit int) *Sustain {
 func (s *takeSet) settledSteps(steps int) span {
 	const longestStartSeconds, endSeconds = 15, 0.25
 	start := min(steps/6, int(longestStartSeconds*s.stepRate()))
+	for _, c := range s.tails.cells {
+		start = max(start, min(int(math.Exp(c.reference)*s.stepRate()), steps/2))
+	}
 	// A long echo builds up in steps, for as long as its repeats are heard.
 	return span{either(s.echoOutlastsPauses(), steps/2, start), steps - int(endSeconds*s.stepRate())}
 }

@@ -250,7 +250,7 @@ func (h *Hearing) advise(report Report, answers []ruled, t trial, probe Probe, s
 		advice.Settled = true
 		heard := time.Duration(math.Round(report.SustainSeconds)) * time.Second
 		if len(report.Objections) == 0 && (t.awaiting || t.unproven != nil || open(stimulus.KindSustain)) && heard < sustains.Longest-time.Second {
-			advice.Sustain = min(h.nextSustain(heard), sustains.Longest)
+			advice.Sustain = min(h.nextSustain(heard, t.awaiting), sustains.Longest)
 		}
 		return advice
 	}
@@ -263,10 +263,10 @@ func (h *Hearing) advise(report Report, answers []ruled, t trial, probe Probe, s
 }
 
 // nextSustain is long enough for most presets at first, and then grows fast, since each replaces the last.
-func (h *Hearing) nextSustain(heard time.Duration) time.Duration {
-	const fast, first, growth = 15 * time.Second, 30 * time.Second, 2.5
+func (h *Hearing) nextSustain(heard time.Duration, searching bool) time.Duration {
+	const fast, usual, slow, growth = 15 * time.Second, 20 * time.Second, 30 * time.Second, 2.5
 	if heard == 0 {
-		return either(h.fast, fast, first)
+		return either(h.fast, fast, either(h.slow, slow, usual))
 	}
-	return max(time.Duration(growth*float64(heard)).Round(time.Second), first)
+	return max(time.Duration(growth*float64(heard)).Round(time.Second), either(searching, slow*5/2, slow))
 }
