@@ -122,13 +122,14 @@ func dynamics(s *probeSet) []question {
 	q := s.ask(dynamicsQuantity, equivalence.Screening, cells, func(c contrast) float64 {
 		return s.dynamicsTolerance(pieces, cells[c.channel*len(pieces):][:len(pieces)], c)
 	})
-	scatter := s.stimulusScatter()
+	scatter, wobble := s.stimulusScatter(), s.wobble(pieces, cells)
 	for i, c := range cells {
 		// Two or three takes say little of their own scatter. The stimulus's takes say how much the preset has.
 		w, e := pieces[c.index], &q.Estimates[i]
 		known := scatter[s.scatterKey(c.channel, w)]
 		e.StandardError = max(c.spread, known) * s.errorScale()
 		e.Freedom = either(c.spread < 2*known, s.takes.freedom(), e.Freedom)
+		e.Systematic = math.Hypot(e.Systematic, wobble[place{c.channel, w.region}])
 	}
 	q.swing = func(c contrast, cycle *cycleRange) float64 {
 		w, swing := pieces[c.index], slices.Max(cycle.regionDB)
@@ -182,6 +183,24 @@ func (s *probeSet) dynamicsTolerance(pieces []levelWindow, cells []contrast, c c
 		tolerance += rareLuck*s.takes.broadLuckDB(c.channel, bands, w.scale.seconds)*either(w.region == allRegions, 0.7, 1) + fallen*allowed.decay
 	}
 	return tolerance
+}
+
+// wobble is the usual difference between the sides along the slopes, by channel and region, as a
+// standard deviation. An oscillator may move the probe, which is the same in all channels, more than
+// it does the stimulus, and two takes may both meet it at one phase. Other dynamics differ at only some levels.
+func (s *probeSet) wobble(pieces []levelWindow, cells []contrast) map[place]float64 {
+	const madToDeviation, clearOfFloorDB = 1.48, 10
+	sizes, wobble := map[place][]float64{}, map[place]float64{}
+	for _, c := range cells {
+		w := pieces[c.index]
+		if onSlope := w.slope.FromDBFS != w.slope.ToDBFS; s.takes.varies && onSlope && w.scale == usualScale && c.reference > float64(decibels(s.floor))+clearOfFloorDB {
+			sizes[place{c.channel, w.region}] = append(sizes[place{c.channel, w.region}], math.Abs(c.difference()))
+		}
+	}
+	for key, all := range sizes {
+		wobble[key] = madToDeviation * dsp.Quantile(all, 0.4)
+	}
+	return wobble
 }
 
 type scatterKey struct {

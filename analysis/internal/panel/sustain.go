@@ -94,6 +94,20 @@ func (s *sustainSet) tabulate(t *table, channel int, measure func(*cycle) [][]fl
 	t.add(channel, rows)
 }
 
+// contrasts pairs the batches of two units. Both were played the same noise at those times, and
+// were as far in building up a reverb, so neither counts as scatter.
+func (s *sustainSet) contrasts(t table) []contrast {
+	cells := s.replicates.contrasts(t)
+	if len(s.cycles) == 2 && len(cells) > 0 {
+		variance := make([]float64, len(cells))
+		s.allowForPairs(variance, t.rows)
+		for i := range cells {
+			cells[i].spread = math.Sqrt(variance[i])
+		}
+	}
+	return cells
+}
+
 // ask takes its standard errors from the overlapping batch means of Meketon and Schmeiser.
 func (s *sustainSet) ask(what *quantity, role equivalence.Role, cells []contrast, tolerance toleranceFunc) question {
 	q := s.replicates.ask(what, role, cells, tolerance)

@@ -50,6 +50,8 @@ type trial struct {
 	unproven *Finding
 	// awaiting is set where a sustain is to be played before a pass.
 	awaiting bool
+	// searching is set where the sustain's sound moves and has not yet repeated.
+	searching bool
 	// hearsay cannot decide the verdict. It may be the better name for a difference that others have proved.
 	hearsay []question
 }
@@ -125,6 +127,7 @@ func (t *trial) addSustain(set *sustainSet, canLengthen bool) {
 			t.questions[i].excuse = cmp.Or(q.excuse, partial)
 		}
 	}
+	t.searching = true
 	if t.awaiting = set.seconds < searchSeconds && !set.takes.fast; t.awaiting {
 		t.doubts = append(t.doubts, partial)
 	}
@@ -250,7 +253,7 @@ func (h *Hearing) advise(report Report, answers []ruled, t trial, probe Probe, s
 		advice.Settled = true
 		heard := time.Duration(math.Round(report.SustainSeconds)) * time.Second
 		if len(report.Objections) == 0 && (t.awaiting || t.unproven != nil || open(stimulus.KindSustain)) && heard < sustains.Longest-time.Second {
-			advice.Sustain = min(h.nextSustain(heard, t.awaiting), sustains.Longest)
+			advice.Sustain = min(h.nextSustain(heard, t.searching), sustains.Longest)
 		}
 		return advice
 	}
