@@ -21,10 +21,26 @@ type Line struct {
 	// StopEarly takes the place of [Sweep]'s.
 	StopEarly bool `toml:"stop_early"`
 	// StopOnFail ends a test at its first failed preset.
-	StopOnFail bool        `toml:"stop_on_fail"`
+	StopOnFail bool `toml:"stop_on_fail"`
+	// Limits is [line.limits], or the first of several [[line.limits]]. MoreLimits has the others.
 	Limits     *Limits     `toml:"limits"`
+	MoreLimits []Limits    `toml:"more_limits"`
 	Grades     GradeLimits `toml:"grades"`
 	Hook       Hook        `toml:"hook"`
+}
+
+// moreLimitsKey is how the decoder is handed [Line.MoreLimits]. No file may use it.
+const moreLimitsKey = "more_limits"
+
+// AllLimits lists the limits of each preset that has some.
+func (l *Line) AllLimits() (all []*Limits) {
+	if l.Limits != nil {
+		all = append(all, l.Limits)
+	}
+	for i := range l.MoreLimits {
+		all = append(all, &l.MoreLimits[i])
+	}
+	return all
 }
 
 // Range is a limit. An end that is nil is open.
@@ -45,7 +61,7 @@ const (
 	PolarityInverted Polarity = "inverted"
 )
 
-// Limits is the [line.limits] table: what is demanded of a preset that passes the stimulus through.
+// Limits is a [line.limits] table: what is demanded of a preset that passes the stimulus through, filtered or not.
 type Limits struct {
 	Preset     *int       `toml:"preset"`
 	GainDB     Range      `toml:"gain_db"`
@@ -58,6 +74,8 @@ type Limits struct {
 	CrosstalkDB Range     `toml:"crosstalk_db"`
 	Polarity    Polarity  `toml:"polarity"`
 	LatencyMS   Range     `toml:"latency_ms"`
+	// HeadroomDBFS limits the peak level of the probe at which distortion passes 1%.
+	HeadroomDBFS Range `toml:"headroom_dbfs"`
 }
 
 // MaskBand limits the frequency response over a band, in dB against the gain at 1 kHz.
@@ -95,10 +113,15 @@ func (l *Line) prepare(config *Config) error {
 	if _, err := regexp.Compile(l.SerialNumberPattern); err != nil || l.SerialNumberPattern == "" {
 		return keyError("line.serial_number_pattern", `%.60q is not a regular expression: write one such as 'SN[0-9]{6}'`, l.SerialNumberPattern)
 	}
-	if l.Limits != nil {
-		if err := l.Limits.prepare(); err != nil {
+	limited := map[int]bool{}
+	for _, limits := range l.AllLimits() {
+		if err := limits.prepare(); err != nil {
 			return err
 		}
+		if limited[*limits.Preset] {
+			return keyError("line.limits.preset", "%d has two tables of limits: join them", *limits.Preset)
+		}
+		limited[*limits.Preset] = true
 	}
 	grades := l.Grades
 	if err := checkRanges("line.grades.", map[string]Range{"blind_hasqi": grades.BlindHASQI, "hasqi": grades.HASQI, "prequel": grades.PREQUEL}); err != nil {
@@ -116,6 +139,8 @@ func (l *Limits) prepare() error {
 		return keyError("line.limits.preset", "missing: name the preset that passes the signal through")
 	case !slices.Contains([]Polarity{"", PolarityNormal, PolarityInverted}, l.Polarity):
 		return keyError("line.limits.polarity", `%.40q is unknown: use "normal" or "inverted"`, l.Polarity)
+	case l.HeadroomDBFS.Max != nil:
+		return keyError("line.limits.headroom_dbfs", "a clean unit's headroom is beyond the probe, so it has no max: write { min = -6 }")
 	}
 	// A positive limit here is a slip of the sign, and would pass anything.
 	for key, limit := range map[string]Range{"noise_dbfs": l.NoiseDBFS, "crosstalk_db": l.CrosstalkDB} {
@@ -142,22 +167,6 @@ func checkRanges(prefix string, ranges map[string]Range) error {
 		if limit.Min != nil && limit.Max != nil && *limit.Min > *limit.Max {
 			return keyError(prefix+key, "its lower end, %g, is above its upper, %g: swap them", *limit.Min, *limit.Max)
 		}
-	}
-	return nil
-}
-
-// CheckSerialNumber says why a scanned serial number is refused, if it is.
-func (l Line) CheckSerialNumber(serialNumber string) error {
-	if err := CheckLabel(serialNumber); err != nil {
-		return fmt.Errorf("serial number: %w", err)
-	}
-	pattern, err := regexp.Compile(l.SerialNumberPattern)
-	if err != nil {
-		return err
-	}
-	pattern.Longest()
-	if serialNumber == "" || pattern.FindString(serialNumber) != serialNumber {
-		return fmt.Errorf("serial number %q does not match the pattern %s: scan the unit's label again", serialNumber, l.SerialNumberPattern)
 	}
 	return nil
 }

@@ -9,19 +9,34 @@ import (
 func TestLineMistakesAreNamed(t *testing.T) {
 	const limits = "[line.limits]\npreset = 12\n"
 	for text, want := range map[string]string{
-		"[line]\nserial_number_pattern = 'SN[0-9'":               "line.serial_number_pattern",
-		"[line]\nstation = \"a\\nb\"":                            "line.station",
-		"[line.limits]\ngain_db = {max = 1}":                     "line.limits.preset: missing",
-		limits + "gain_db = {min = 1, max = -1}":                 "line.limits.gain_db: its lower end",
-		limits + "gain_db = {maximum = 1}":                       "line.limits.gain_db.maximum: unknown key",
-		limits + "noise_dbfs = {max = 90}":                       "would pass anything",
-		limits + "polarity = 'positive'":                         "line.limits.polarity",
-		limits + "response = [{from_hz = 20, to_hz = 20000}]":    "line.limits.response[1]",
-		"[line.grades]\nhasqi = {min = 0.9, max = 0.1}":          "line.grades.hasqi",
-		"[line.hook]\nwebhook = 'not a URL'\ncommand = ['true']": "line.hook.webhook",
+		"[line]\nserial_number_pattern = 'SN[0-9'":                 "line.serial_number_pattern",
+		"[line]\nstation = \"a\\nb\"":                              "line.station",
+		"[line.limits]\ngain_db = {max = 1}":                       "line.limits.preset: missing",
+		limits + "gain_db = {min = 1, max = -1}":                   "line.limits.gain_db: its lower end",
+		limits + "gain_db = {maximum = 1}":                         "line.limits.gain_db.maximum: unknown key",
+		limits + "noise_dbfs = {max = 90}":                         "would pass anything",
+		limits + "polarity = 'positive'":                           "line.limits.polarity",
+		limits + "response = [{from_hz = 20, to_hz = 20000}]":      "line.limits.response[1]",
+		limits + "headroom_dbfs = {max = -3}":                      "line.limits.headroom_dbfs",
+		"[[line.limits]]\npreset = 1\n[[line.limits]]\npreset = 1": "1 has two tables",
+		"[[line.limits]]\npreset = 1\n[[line.limits]]\ngain = 1":   "line.limits.gain: unknown key",
+		"[line.grades]\nhasqi = {min = 0.9, max = 0.1}":            "line.grades.hasqi",
+		"[line.hook]\nwebhook = 'not a URL'\ncommand = ['true']":   "line.hook.webhook",
 	} {
 		if _, err := loadRunnable(t, goodConfig+text, nil); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q gives %v, want %q", text, err, want)
+		}
+	}
+}
+
+func TestAnOperatorIsShownAnExampleOfASerialNumber(t *testing.T) {
+	for pattern, want := range map[string]string{
+		"SN[0-9]{6}": "SN000123", `^(H9|H8)-\d{4}[A-F]$`: "H8-0000A", `[A-Z]{2,3}/[1-9]\d+`: "AAA/10000", `a\bb`: "",
+	} {
+		line := Line{SerialNumberPattern: pattern}
+		refusal := fmt.Sprint(line.CheckSerialNumber("?"))
+		if got := line.ExampleSerialNumber(); got != want || !strings.Contains(refusal, want) || strings.Contains(refusal, pattern) {
+			t.Errorf("%s has the example %q, want %q; the refusal is: %s", pattern, got, want, refusal)
 		}
 	}
 }

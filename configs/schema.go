@@ -124,7 +124,12 @@ func (c conformer) conformTable(key string, table map[string]any, schema reflect
 			c.unknownKey(key, name, slices.Sorted(maps.Keys(fields)))
 			continue
 		}
-		if value := c.conform(pathOf(key, name), table[name], field); value != nil {
+		if field == reflect.TypeFor[*Limits]() && reflect.ValueOf(table[name]).Kind() == reflect.Slice {
+			// [[line.limits]] may be given once for each preset.
+			if tables, _ := c.conform(pathOf(key, name), table[name], reflect.TypeFor[[]Limits]()).([]any); len(tables) > 0 {
+				conformed[name], conformed[moreLimitsKey] = tables[0], tables[1:]
+			}
+		} else if value := c.conform(pathOf(key, name), table[name], field); value != nil {
 			conformed[name] = value
 		}
 	}
@@ -173,7 +178,7 @@ func tablesWith(name, path string, schema reflect.Type) (headers []string) {
 func tomlFields(schema reflect.Type) map[string]reflect.Type {
 	fields := map[string]reflect.Type{}
 	for _, field := range reflect.VisibleFields(schema) {
-		if name, _, _ := strings.Cut(field.Tag.Get("toml"), ","); name != "" && name != "-" {
+		if name, _, _ := strings.Cut(field.Tag.Get("toml"), ","); name != "" && name != "-" && name != moreLimitsKey {
 			fields[name] = field.Type
 		}
 	}

@@ -123,6 +123,6 @@ func queryLine(ctx context.Context, dataDir string, query LineQuery, read func(*
 func addLine(s *service) error {
 	station := line.Station{Config: s.config, Store: s.store, OnEvent: s.queue.Events.Publish}
 	served := line.NewService(station, s.queue.Rig, func(err error) { s.log.Error("line", "error", err) })
-	s.routes, s.workers = append(s.routes, served.Routes()...), append(s.workers, served.Run)
+	s.routes, s.workers = append(s.routes, served.Routes()...), append(s.workers, served.Run, served.KeepDigests)
 	return nil
 }

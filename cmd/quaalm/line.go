@@ -23,7 +23,7 @@ func lineCommand() *cobra.Command {
 		Example: "  quaalm line station.toml --serial-number SN000123\n  quaalm line station.toml --operator Ada",
 		Args:    arguments(1),
 	}
-	cmd.AddCommand(lineRecordsCommand(), lineStatsCommand())
+	cmd.AddCommand(lineRecordsCommand(), lineStatsCommand(), lineLimitsCommand(), lineCertificateCommand())
 	asJSON := jsonFlag(cmd)
 	serialNumber := cmd.Flags().String("serial-number", "", "test the one unit of this `number`, and exit with its outcome")
 	operator := cmd.Flags().String("operator", "", "the `name` to put on record (default: the config's)")
@@ -38,7 +38,7 @@ func lineCommand() *cobra.Command {
 		bench := &lineBench{cmd: cmd, asJSON: *asJSON}
 		options := daemon.StationOptions{
 			Operator:    *operator,
-			OnEvent:     func(event daemon.Event) { bench.view.show(event) },
+			OnEvent:     bench.show,
 			OnHookError: func(err error) { fmt.Fprintln(cmd.ErrOrStderr(), "quaalm:", oneLine(err.Error())) },
 		}
 		if options.DataDir, err = dataFolder(cmd); err != nil {
@@ -69,12 +69,24 @@ type lineBench struct {
 	station *daemon.Station
 	asJSON  bool
 	view    *sweepProgress
+	// testing is the serial number of the unit under test.
+	testing string
 }
 
 func (b *lineBench) test(ctx context.Context, serialNumber string) (daemon.LineTest, error) {
-	b.view = startSweepProgress()
+	b.view, b.testing = startSweepProgress(), serialNumber
 	defer b.view.finish()
 	return b.station.Test(ctx, serialNumber)
+}
+
+// show names the unit where a sweep's progress would give its ID, which means nothing to an operator.
+func (b *lineBench) show(event daemon.Event) {
+	if event.Kind != daemon.EventState {
+		b.view.show(event)
+	} else if event.State == daemon.Running {
+		b.view.doneBefore = 0
+		fmt.Fprintf(b.view, "the test of %s is running\n", oneLine(b.testing))
+	}
 }
 
 // serve tests each scan. An operator's session ends well however the units did, while a script

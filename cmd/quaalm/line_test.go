@@ -122,5 +122,5 @@ latency_ms = {min = -0.05, max = 0.05}`)
 	rig.start("baseline", "record", "golden", "rig.toml", "--unit", "old", "--takes", "3").finish(exitDone)
 	rig.start("line", "rig.toml", "--serial-number", "SN1", "--json").finishSweep(exitDifferent, "12 equivalent, 13 different")
 	rig.edit("[12, 13]", "[12]")
-	wantPrinted(t, rig.start("line", "rig.toml", "--serial-number", "SN1").finish(exitDone), `gain on channel 1 +-3 `, "(?m)^PASS SN1$")
+	wantPrinted(t, rig.start("line", "rig.toml", "--serial-number", "SN1").finish(exitDone), `gain on channel 1 +-3\.00 `, "(?m)^PASS SN1$")
 }

@@ -1,15 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
-	"strconv"
 	"strings"
 
 	"golang.org/x/term"
 
-	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon"
 )
 
@@ -115,19 +114,11 @@ func printMeasurements(out io.Writer, record daemon.LineRecord) error {
 	if len(record.Measurements) == 0 {
 		return nil
 	}
-	table := newTable(out, "PRESET", "MEASUREMENT", "VALUE", "MIN", "MAX", "UNIT", "LIMIT")
-	for _, m := range record.Measurements {
-		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\t%s\n", m.Preset, oneLine(m.Name), figure(m.Value), figure(m.Min), figure(m.Max), oneLine(m.Unit), oneLine(string(m.Status)))
+	table := newTable(out, "PRESET", "MEASUREMENT", "VALUE", "MIN", "MAX", "UNIT", "LIMIT", "NOTE")
+	for _, m := range daemon.ShowMeasurements(record) {
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n",
+			m.Preset, oneLine(m.Name), m.Value, cmp.Or(m.Min, "-"), cmp.Or(m.Max, "-"), oneLine(m.Unit), oneLine(string(m.Status)), m.Note)
 	}
 	fmt.Fprintln(table)
 	return table.Flush()
-}
-
-// figure writes a number to four significant digits, with no exponent.
-func figure(value analysis.Number) string {
-	if !value.Finite() {
-		return "-"
-	}
-	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.4g", value), 64)
-	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -184,6 +185,19 @@ func (b *Browser) Choose(selector, value string) {
 func (b *Browser) Press(keys string) {
 	b.t.Helper()
 	run(b, "pressing "+quote(keys), chromedp.KeyEvent(keys))
+}
+
+// PrintedPages prints the page on US Letter, which is shorter than A4, and counts its sheets. It
+// saves NAME.pdf where [Browser.Screenshot] would.
+func (b *Browser) PrintedPages(name string) int {
+	b.t.Helper()
+	pdf := run(b, "printing", chromedp.PrintToPDF())
+	if folder := os.Getenv("QUAALM_SCREENSHOTS"); folder != "" {
+		if err := os.WriteFile(filepath.Join(folder, name+".pdf"), pdf, 0o644); err != nil {
+			b.t.Fatal(err)
+		}
+	}
+	return len(regexp.MustCompile(`/Type\s*/Page\b`).FindAll(pdf, -1))
 }
 
 // Screenshot saves the window as NAME.png in the folder that QUAALM_SCREENSHOTS names, if it is set.

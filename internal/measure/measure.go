@@ -53,9 +53,11 @@ func New(signal stimulus.Signal) (*Meter, error) {
 
 // Channel is one channel of a take. A figure that cannot be measured is NaN.
 type Channel struct {
-	meter   *Meter
-	samples []float32
-	heard   spectrum
+	meter *Meter
+	// samples are those recorded, less the hum. heard is their spectrum.
+	recorded, samples []float32
+	hum               hum
+	heard             spectrum
 	// send is the channel of the stimulus that it should carry.
 	send int
 	// answered says that it carries a copy of the stimulus, which is delayFrames late.
@@ -72,8 +74,13 @@ func (m *Meter) Channels(take audio.Buffer) ([]Channel, error) {
 	}
 	channels := make([]Channel, len(take.Channels))
 	for i, samples := range take.Channels {
-		channels[i] = Channel{meter: m, samples: samples, heard: m.transform(samples), send: i % len(m.sent)}
-		channels[i].findAnswer()
+		channels[i] = Channel{meter: m, recorded: samples, samples: samples, heard: m.transform(samples), send: i % len(m.sent)}
+		c := &channels[i]
+		c.findAnswer()
+		if c.hum = c.findHum(); c.hum.power() > 0 {
+			c.samples = c.hum.removedFrom(samples, take.SampleRate)
+			c.heard = m.transform(c.samples)
+		}
 	}
 	return channels, nil
 }
@@ -152,29 +159,6 @@ func (c Channel) CrosstalkDB() float64 {
 		}
 	}
 	return min(decibels(worst), -floorDB)
-}
-
-// NoiseDBFS is the unweighted rms, without any DC, of the later half of both silences. A square
-// wave at full scale is 0.
-func (c Channel) NoiseDBFS() float64 {
-	if c.cutShort() {
-		return math.NaN()
-	}
-	signal, frames := c.meter.signal, (c.meter.silenceFrames-c.delayFrames)/2
-	power := 0.0
-	for _, end := range []int{signal.Chirp.From, signal.Frames()} {
-		power += variance(c.samples[end-frames:end]) / 2
-	}
-	return decibels(math.Sqrt(power))
-}
-
-func variance(samples []float32) float64 {
-	var sum, squares float64
-	for _, sample := range samples {
-		sum, squares = sum+float64(sample), squares+float64(sample)*float64(sample)
-	}
-	count := float64(len(samples))
-	return max(0, squares/count-sum*sum/(count*count))
 }
 
 func decibels(amplitude float64) float64 { return max(dsp.AmplitudeToDB(amplitude), floorDB) }

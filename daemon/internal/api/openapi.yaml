@@ -466,6 +466,11 @@ paths:
                   progress: {nullable: true, allOf: [{$ref: "#/components/schemas/Event"}]}
                   latest: {nullable: true, allOf: [{$ref: "#/components/schemas/LineRecord"}]}
                   refusal: {type: string, description: Why the last scan was not tested.}
+                  example_serial_number: {type: string, description: One that the station would take; empty if none is found.}
+                  measurements:
+                    type: array
+                    description: Those of latest, with value, min and max as text to the precision that they have.
+                    items: {type: object, required: [preset, name, value, min, max, unit, note, status]}
         default: {$ref: "#/components/responses/Error"}
   /api/v1/line/tests:
     post:
@@ -517,6 +522,41 @@ paths:
       summary: First-pass yield, the commonest failures and Cpk
       responses:
         "200": {description: The statistics., content: {application/json: {schema: {$ref: "#/components/schemas/LineStats"}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/line/stats.csv:
+    parameters: *lineQuery
+    get:
+      summary: The statistics, with a row for each measurement of each group
+      parameters: [{name: by, in: query, description: Without it there is one group., schema: {type: string, enum: [day, operator, station]}}]
+      responses:
+        "200": {description: The table., content: {text/csv: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/line/overview:
+    parameters: *lineQuery
+    get:
+      summary: What the station's page shows
+      responses:
+        "200":
+          description: The statistics and their charts. A chart with nothing to draw is empty.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [stats, yield_svg, measurements]
+                properties:
+                  stats: {$ref: "#/components/schemas/LineStats"}
+                  yield_svg: {type: string}
+                  measurements:
+                    type: array
+                    description: The capabilities as text, with those that are drifting first.
+                    items: {type: object, required: [preset, name, trend, drifting_since, histogram_svg, control_svg]}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/line/records/{record}/certificate:
+    get:
+      summary: A record's page, which prints as its certificate
+      parameters: [{name: record, in: path, required: true, description: The record's id., schema: {type: string}}]
+      responses:
+        "200": {description: One file that needs no other., content: {text/html: {}}}
         default: {$ref: "#/components/responses/Error"}
   /api/v1/session:
     get:
@@ -925,6 +965,20 @@ components:
               max: {type: number, nullable: true}
               unit: {type: string}
               status: {type: string, enum: [ok, out, unmeasured, no_limit]}
+              hum_hz: {type: number, description: Set on a noise floor that is mostly mains hum.}
+              at_least: {type: boolean, description: The true value is beyond what the station can measure.}
+        curves:
+          type: array
+          items:
+            type: object
+            required: [preset, check, from_hz, points_per_octave, channels, golden]
+            properties:
+              preset: {type: integer}
+              check: {type: string, enum: [response, thd, noise], description: "In dB against 1 kHz, percent, and dBFS a third of an octave."}
+              from_hz: {type: number}
+              points_per_octave: {type: integer}
+              channels: &lineCurves {type: array, items: {type: array, items: {type: number, nullable: true}}}
+              golden: *lineCurves
     LineStats:
       type: object
       required: [tests, passed, failed, no_verdict, retests, virtual, units, first_passed, finally_passed, first_pass_yield_percent, failures, capabilities]
@@ -955,3 +1009,8 @@ components:
               mean: {type: number, nullable: true}
               deviation: {type: number, nullable: true}
               cpk: {type: number, nullable: true}
+              check: {type: string}
+              gross_failures: {type: integer, description: Values that broke a limit and are far from all the rest.}
+              cpk_without_gross: {type: number, nullable: true}
+              flagged: {type: integer, description: Units at which the control chart was outside its limits.}
+              drifting_since: {type: string, format: date-time, nullable: true}

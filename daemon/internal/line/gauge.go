@@ -41,8 +41,8 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 		return nil, plan.Config.Blame(err)
 	}
 	preset, unit := report.Preset, plan.Sweep.Test[0]
-	if limits.pass != nil {
-		preset = *limits.pass.Preset
+	if len(limits.tables) > 0 {
+		preset = *limits.tables[0].Preset
 	} else if !slices.Contains(plan.Sweep.Presets.Numbers, preset) {
 		preset = plan.Sweep.Presets.Numbers[0]
 	}
@@ -87,7 +87,7 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 	}
 	var gauges []Gauge
 	for i, row := range now[0] {
-		if row.Check != "polarity" {
+		if row.Check != checkPolarity {
 			gauge := gaugeOf(seriesOf(then, i), seriesOf(now, i), plan.Analysis.Tolerances.LevelDB)
 			if row.Check == checkLatency {
 				// The interface's round trip was another when the baseline was recorded.
@@ -97,7 +97,7 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 			gauges = append(gauges, gauge)
 		}
 	}
-	reportGauges(report, unit, gauges, limits.pass != nil)
+	reportGauges(report, unit, gauges, len(limits.tables) > 0)
 	return gauges, nil
 }
 
@@ -105,8 +105,9 @@ const checkLevel = "level"
 
 // appendGauged adds a take's measurements, or where it has none, its level.
 func (l *limits) appendGauged(takes [][]store.Measurement, preset int, take audio.Buffer) ([][]store.Measurement, error) {
-	rows, err := l.read(preset, take)
-	if l.pass == nil {
+	read, err := l.read(preset, take)
+	rows := read.rows
+	if len(l.tables) == 0 {
 		for i := range take.Channels {
 			rms := audio.Buffer{Channels: take.Channels[i : i+1]}.RMS()
 			rows = append(rows, quantity{check: checkLevel, name: "level", unit: "dBFS"}.measured(preset, i+1, dsp.AmplitudeToDB(rms)))
@@ -135,7 +136,7 @@ func gaugeOf(then, now series, levelToleranceDB float64) Gauge {
 		tolerance = 2 * levelToleranceDB
 	case row.Min.Finite() && row.Max.Finite():
 		tolerance = float64(row.Max - row.Min)
-	case row.Max.Finite() && (row.Check == "noise" || row.Check == "crosstalk"):
+	case row.Max.Finite() && (row.Check == checkNoise || row.Check == checkCrosstalk):
 		scale = dsp.DBToAmplitude
 		tolerance = 2 * (scale(float64(row.Max)) - scale(then.mean))
 	case row.Status == store.LimitNone:

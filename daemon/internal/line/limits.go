@@ -12,79 +12,134 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
 	"github.com/quaalm/quaalm/internal/measure"
+	"github.com/quaalm/quaalm/stimulus"
 )
 
 // limits is a config's limits, ready for the takes of one plan.
 type limits struct {
-	// pass and meter are nil where no preset passes the signal through.
-	pass   *configs.Limits
+	// tables is empty, and meter nil, where no preset passes the signal through.
+	tables []*configs.Limits
 	meter  *measure.Meter
 	graded configs.GradeLimits
+	// golden has the readings of a take of the first golden unit, by preset, once readGolden has been called.
+	golden map[int]reading
+	// levelWidenedDB is what widenLevel has added to the panel's tolerance.
+	levelWidenedDB float64
+	// levelOverridden says that an override gives a preset its own level_db, which is not widened.
+	levelOverridden func(preset int) bool
 }
 
 // newLimits refuses a limit that could never be measured, since that would pass no unit.
 func newLimits(plan *sweep.Plan) (*limits, error) {
-	l := &limits{pass: plan.Config.Line.Limits, graded: plan.Config.Line.Grades}
+	l := &limits{tables: plan.Config.Line.AllLimits(), graded: plan.Config.Line.Grades}
 	if l.graded.IsSet() && plan.Stimulus.File == "" {
 		return nil, errors.New("line.grades: noise and a chirp have no grades: name music or speech with stimulus.file")
 	}
-	if l.pass == nil {
+	if len(l.tables) == 0 {
 		return l, nil
 	}
 	var err error
 	if l.meter, err = measure.New(plan.Signal); err != nil {
 		return nil, fmt.Errorf("line.limits: %w: change [stimulus], and record the baseline anew", err)
 	}
-	unit := plan.Config.Units[plan.Sweep.Test[0]]
-	switch {
-	case !slices.Contains(plan.Sweep.Presets.Numbers, *l.pass.Preset):
-		return nil, fmt.Errorf("line.limits.preset: %d is not tested: add it to sweep.presets", *l.pass.Preset)
-	case l.pass.CrosstalkDB.IsSet() && len(unit.Send) < 2:
-		return nil, errors.New("line.limits.crosstalk_db: the unit is sent one channel: leave the key out")
-	case l.pass.BalanceDB.IsSet() && len(unit.Receive) < 2:
-		return nil, errors.New("line.limits.balance_db: the unit has one channel: leave the key out")
-	}
-	for _, hz := range l.pass.THDHz {
-		if err := l.meter.CheckTHD(hz); err != nil {
-			return nil, fmt.Errorf("line.limits.thd_hz: %w", err)
-		}
-	}
-	for i, band := range l.pass.Response {
-		if highest := measure.HighestHz(plan.Signal.SampleRate); band.FromHz < measure.LowestHz || band.ToHz > highest {
-			return nil, fmt.Errorf("line.limits.response[%d]: at this sample rate, keep the band within %d to %.0f Hz", i+1, measure.LowestHz, math.Floor(highest))
+	for _, table := range l.tables {
+		if err := l.check(plan, table); err != nil {
+			return nil, err
 		}
 	}
 	return l, nil
 }
 
-// read measures a take, if it is of the pass-through. Every take gives the same list, in which a
+func (l *limits) check(plan *sweep.Plan, table *configs.Limits) error {
+	unit, headroom := plan.Config.Units[plan.Sweep.Test[0]], table.HeadroomDBFS.Min
+	switch {
+	case !slices.Contains(plan.Sweep.Presets.Numbers, *table.Preset):
+		return fmt.Errorf("line.limits.preset: %d is not tested: add it to sweep.presets", *table.Preset)
+	case table.CrosstalkDB.IsSet() && len(unit.Send) < 2:
+		return errors.New("line.limits.crosstalk_db: the unit is sent one channel: leave the key out")
+	case table.BalanceDB.IsSet() && len(unit.Receive) < 2:
+		return errors.New("line.limits.balance_db: the unit has one channel: leave the key out")
+	case headroom != nil && plan.ProbeFor(*table.Preset) == nil:
+		return errors.New("line.limits.headroom_dbfs: it is measured with the probe: set probe.enabled = true, and record the baseline anew")
+	case headroom != nil && *headroom > plan.Probe.PeakDBFS:
+		return fmt.Errorf("line.limits.headroom_dbfs: the probe peaks at %g dBFS: lower the min, or raise probe.peak_dbfs", plan.Probe.PeakDBFS)
+	}
+	for _, hz := range table.THDHz {
+		if err := l.meter.CheckTHD(hz); err != nil {
+			return fmt.Errorf("line.limits.thd_hz: %w", err)
+		}
+	}
+	for i, band := range table.Response {
+		if highest := measure.HighestHz(plan.Signal.SampleRate); band.FromHz < measure.LowestHz || band.ToHz > highest {
+			return fmt.Errorf("line.limits.response[%d]: at this sample rate, keep the band within %d to %.0f Hz", i+1, measure.LowestHz, math.Floor(highest))
+		}
+	}
+	return nil
+}
+
+// of is a preset's limits, or nil.
+func (l *limits) of(preset int) *configs.Limits {
+	if i := slices.IndexFunc(l.tables, func(table *configs.Limits) bool { return *table.Preset == preset }); i >= 0 {
+		return l.tables[i]
+	}
+	return nil
+}
+
+// read measures a take, if its preset has limits. Every take gives the same list, in which a
 // fault comes before those that it can mimic: noise reads as THD too, and THD as crosstalk.
-func (l *limits) read(preset int, take audio.Buffer) ([]store.Measurement, error) {
-	if l.pass == nil || preset != *l.pass.Preset {
-		return nil, nil
+func (l *limits) read(preset int, take audio.Buffer) (reading, error) {
+	table := l.of(preset)
+	if table == nil {
+		return reading{}, nil
 	}
 	channels, err := l.meter.Channels(take)
 	if err != nil {
-		return nil, err
+		return reading{}, err
 	}
-	sheet := sheet{preset: preset, channels: channels}
-	sheet.each(quantity{"polarity", "polarity", "", polarityRange(l.pass.Polarity)}, measure.Channel.Polarity)
-	sheet.each(quantity{"noise", "noise floor", "dBFS", l.pass.NoiseDBFS}, measure.Channel.NoiseDBFS)
-	for _, hz := range l.pass.THDHz {
-		sheet.each(quantity{"thd", fmt.Sprintf("THD at %g Hz", hz), "%", l.pass.THDPercent}, func(c measure.Channel) float64 { return c.THDPercent(hz) })
+	sheet := reading{preset: preset, channels: channels}
+	sheet.each(quantity{checkPolarity, "polarity", "", polarityRange(table.Polarity)}, measure.Channel.Polarity)
+	sheet.each(quantity{checkNoise, "noise floor", "dBFS", table.NoiseDBFS}, measure.Channel.NoiseDBFS)
+	for i, channel := range channels {
+		sheet.rows[len(sheet.rows)-len(channels)+i].HumHz = channel.HumHz()
 	}
-	if len(channels) > 1 || l.pass.CrosstalkDB.IsSet() {
-		sheet.each(quantity{"crosstalk", "crosstalk", "dB", l.pass.CrosstalkDB}, measure.Channel.CrosstalkDB)
+	for _, hz := range table.THDHz {
+		sheet.each(quantity{checkTHD, fmt.Sprintf(thdName, hz), "%", table.THDPercent}, func(c measure.Channel) float64 { return c.THDPercent(hz) })
 	}
-	gains := sheet.each(quantity{"gain", "gain", "dB", l.pass.GainDB}, func(c measure.Channel) float64 { return c.GainDB(measure.ReferenceHz) })
+	if len(channels) > 1 || table.CrosstalkDB.IsSet() {
+		sheet.each(quantity{checkCrosstalk, "crosstalk", "dB", table.CrosstalkDB}, measure.Channel.CrosstalkDB)
+	}
+	gains := sheet.each(quantity{checkGain, "gain", "dB", table.GainDB}, func(c measure.Channel) float64 { return c.GainDB(measure.ReferenceHz) })
 	if len(channels) > 1 {
-		sheet.rows = append(sheet.rows, quantity{"balance", "balance", "dB", l.pass.BalanceDB}.measured(preset, 0, slices.Max(gains)-slices.Min(gains)))
+		sheet.rows = append(sheet.rows, quantity{checkBalance, "balance", "dB", table.BalanceDB}.measured(preset, 0, slices.Max(gains)-slices.Min(gains)))
 	}
-	for _, band := range l.pass.Response {
+	bands := table.Response
+	if len(bands) == 0 {
+		bands = []configs.MaskBand{audibleBand(take.SampleRate)}
+	}
+	for _, band := range bands {
 		sheet.addResponse(band, gains)
 	}
-	sheet.each(quantity{checkLatency, "latency", "ms", l.pass.LatencyMS}, measure.Channel.LatencyMS)
-	return sheet.rows, nil
+	sheet.each(quantity{checkLatency, "latency", "ms", table.LatencyMS}, measure.Channel.LatencyMS)
+	return sheet, nil
+}
+
+// audibleBand has no limits.
+func audibleBand(sampleRate int) configs.MaskBand {
+	return configs.MaskBand{FromHz: 20, ToHz: min(20_000, math.Floor(measure.HighestHz(sampleRate)))}
+}
+
+// headroom measures a take of the probe, given the reading of a take of the stimulus. With no take, it is unmeasured.
+func (l *limits) headroom(of reading, probe *stimulus.Probe, take audio.Buffer) (rows []store.Measurement) {
+	for i, channel := range of.channels {
+		levelDBFS, atLeast := math.NaN(), false
+		if i < len(take.Channels) {
+			levelDBFS, atLeast = channel.HeadroomDBFS(probe, take.Channels[i])
+		}
+		row := quantity{checkHeadroom, "headroom", "dBFS", l.of(of.preset).HeadroomDBFS}.measured(of.preset, i+1, levelDBFS)
+		row.AtLeast = atLeast
+		rows = append(rows, row)
+	}
+	return rows
 }
 
 // GoldenCheck returns what refuses a take that breaks a limit. A unit that the station would fail
@@ -92,8 +147,8 @@ func (l *limits) read(preset int, take audio.Buffer) ([]store.Measurement, error
 func GoldenCheck(plan *sweep.Plan) (func(preset int, take audio.Buffer) error, error) {
 	l, err := newLimits(plan)
 	return func(preset int, take audio.Buffer) error {
-		rows, err := l.read(preset, take)
-		for _, row := range rows {
+		read, err := l.read(preset, take)
+		for _, row := range read.rows {
 			// A take alone does not tell the unit's latency from the interface's.
 			if row.Status == store.LimitBroken && row.Check != checkLatency {
 				return fmt.Errorf("a unit that breaks line.limits cannot join the golden ones: %s", complaint(row))
@@ -130,15 +185,15 @@ func (l *limits) grades(result *store.Result) (rows []store.Measurement) {
 	}
 }
 
-// sheet gathers the measurements of one take.
-type sheet struct {
+// reading is the measurements of one take.
+type reading struct {
 	preset   int
 	channels []measure.Channel
 	rows     []store.Measurement
 }
 
 // each measures a quantity on each channel, and returns the values.
-func (s *sheet) each(q quantity, read func(measure.Channel) float64) (values []float64) {
+func (s *reading) each(q quantity, read func(measure.Channel) float64) (values []float64) {
 	for i, channel := range s.channels {
 		values = append(values, read(channel))
 		s.rows = append(s.rows, q.measured(s.preset, i+1, values[i]))
@@ -147,7 +202,7 @@ func (s *sheet) each(q quantity, read func(measure.Channel) float64) (values []f
 }
 
 // addResponse measures each channel's lowest and highest point in a band, against its gain.
-func (s *sheet) addResponse(band configs.MaskBand, gains []float64) {
+func (s *reading) addResponse(band configs.MaskBand, gains []float64) {
 	const pointsPerOctave = 12
 	steps := max(1, int(math.Ceil(pointsPerOctave*math.Log2(band.ToHz/band.FromHz))))
 	hzAt := func(step int) float64 {
@@ -159,13 +214,13 @@ func (s *sheet) addResponse(band configs.MaskBand, gains []float64) {
 			points[step] = channel.GainDB(hzAt(step)) - gains[i]
 		}
 		add := func(which string, value float64, limit configs.Range) {
-			row := quantity{"response", fmt.Sprintf("%s response in %g-%g Hz", which, band.FromHz, band.ToHz), "dB", limit}.measured(s.preset, i+1, value)
+			row := quantity{checkResponse, fmt.Sprintf(responseName, which, band.FromHz, band.ToHz), "dB", limit}.measured(s.preset, i+1, value)
 			if step := slices.Index(points, value); step >= 0 {
 				row.Hz = math.Round(hzAt(step))
 			}
 			s.rows = append(s.rows, row)
 		}
-		add("lowest", slices.Min(points), configs.Range{Min: band.MinDB})
-		add("highest", slices.Max(points), configs.Range{Max: band.MaxDB})
+		add(lowest, slices.Min(points), configs.Range{Min: band.MinDB})
+		add(highest, slices.Max(points), configs.Range{Max: band.MaxDB})
 	}
 }

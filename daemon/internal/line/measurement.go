@@ -12,7 +12,40 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
 
-const checkLatency = "latency"
+// The checks of measurements, beside the grades.
+const (
+	checkPolarity  = "polarity"
+	checkNoise     = "noise"
+	checkTHD       = "thd"
+	checkCrosstalk = "crosstalk"
+	checkGain      = "gain"
+	checkBalance   = "balance"
+	checkResponse  = "response"
+	checkLatency   = "latency"
+	checkHeadroom  = "headroom"
+)
+
+// A measurement's name is its key in the records, and these formats are read back from it.
+const (
+	thdName         = "THD at %g Hz"
+	responseName    = "%s response in %g-%g Hz"
+	lowest, highest = "lowest", "highest"
+)
+
+// bandOf reads the name of a measurement of the response.
+func bandOf(row store.Measurement) (end string, fromHz, toHz float64, ok bool) {
+	_, err := fmt.Sscanf(row.Name, responseName, &end, &fromHz, &toHz)
+	return end, fromHz, toHz, err == nil && fromHz > 0
+}
+
+// thdHzOf reads the name of a measurement of THD.
+func thdHzOf(row store.Measurement) (hz float64, ok bool) {
+	_, err := fmt.Sscanf(row.Name, thdName, &hz)
+	return hz, err == nil && hz > 0
+}
+
+// defectHum is hum's name among a finding's defects.
+const defectHum = "hum"
 
 // quantity is something to measure, and its limit.
 type quantity struct {
@@ -100,6 +133,9 @@ func findings(rows []store.Measurement, status store.LimitStatus) (found []analy
 			found = append(found, analysis.Finding{
 				Check: row.Check, Message: complaint(row), Channel: row.Channel, LowHz: row.Hz, HighHz: row.Hz, Value: &row.Value, Unit: row.Unit,
 			})
+			if row.HumHz > 0 {
+				found[len(found)-1].Defect = defectHum
+			}
 		}
 	}
 	return found
@@ -108,15 +144,17 @@ func findings(rows []store.Measurement, status store.LimitStatus) (found []analy
 func complaint(row store.Measurement) string {
 	const deadDB = -50
 	switch {
+	case row.Status == store.LimitUnmeasured && row.Check == checkHeadroom:
+		return row.Name + " cannot be measured: the probe was not played, or noise and distortion are near 1% at every level"
 	case row.Status == store.LimitUnmeasured:
 		return row.Name + " cannot be measured: check that the preset passes the signal through, that stimulus.silence outlasts the latency, and for a grade that the stimulus is music or speech"
-	case row.Check == "polarity" && row.Value < 0:
+	case row.Check == checkPolarity && row.Value < 0:
 		return fmt.Sprintf("channel %d is inverted", row.Channel)
-	case row.Check == "polarity":
+	case row.Check == checkPolarity:
 		return fmt.Sprintf("channel %d is not inverted, and should be", row.Channel)
-	case row.Check == "crosstalk" && row.Value > 0:
+	case row.Check == checkCrosstalk && row.Value > 0:
 		return fmt.Sprintf("channel %d carries another channel's signal: the channels are swapped", row.Channel)
-	case row.Check == "gain" && row.Value < deadDB && row.Value < row.Min:
+	case row.Check == checkGain && row.Value < deadDB && row.Value < row.Min:
 		return fmt.Sprintf("channel %d is dead: its gain is %.0f dB", row.Channel, row.Value)
 	}
 	side, limit, where := "over", row.Max, ""
@@ -126,13 +164,20 @@ func complaint(row store.Measurement) string {
 	if row.Hz > 0 {
 		where = fmt.Sprintf(" at %g Hz", row.Hz)
 	}
-	return fmt.Sprintf("%s is %s%s, %s the limit of %s", row.Name, amount(float64(row.Value), row.Unit), where, side, amount(float64(limit), row.Unit))
+	text := fmt.Sprintf("%s is %s%s, %s the limit of %s", row.Name, withUnit(valueText(row), row.Unit), where, side, withUnit(exact(limit), row.Unit))
+	if row.HumHz > 0 && side == "over" {
+		return fmt.Sprintf("%g Hz hum: %s", row.HumHz, text)
+	}
+	return text
 }
 
 // amount writes a value to three figures, with its unit.
 func amount(value float64, unit string) string {
 	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", value), 64)
-	number := strconv.FormatFloat(rounded, 'f', -1, 64)
+	return withUnit(strconv.FormatFloat(rounded, 'f', -1, 64), unit)
+}
+
+func withUnit(number, unit string) string {
 	if unit == "%" {
 		return number + unit
 	}

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/daemon/internal/api"
-	"github.com/quaalm/quaalm/daemon/internal/frame"
 	"github.com/quaalm/quaalm/daemon/internal/queue"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
@@ -29,6 +28,10 @@ type Display struct {
 	// Latest is the last test's record until the next scan, and Refusal why that scan was not tested.
 	Latest  *store.LineRecord `json:"latest"`
 	Refusal string            `json:"refusal"`
+	// Measurements words those of Latest.
+	Measurements []Shown `json:"measurements"`
+	// ExampleSerialNumber is one that the station would take, or "".
+	ExampleSerialNumber string `json:"example_serial_number"`
 }
 
 // Service is a station within a daemon, whose rig it shares with the queue.
@@ -58,7 +61,7 @@ type answer struct {
 func NewService(station Station, rig *queue.Turns, onError func(error)) *Service {
 	s := &Service{
 		station: station, rig: rig, onError: onError, orders: make(chan order),
-		display: Display{Station: station.Name(), Baseline: station.Config.Sweep.Baseline},
+		display: Display{Station: station.Name(), Baseline: station.Config.Sweep.Baseline, ExampleSerialNumber: station.Config.Line.ExampleSerialNumber()},
 	}
 	s.station.Busy = rig.Busy
 	s.station.OnEvent = func(event sweep.Event) {
@@ -99,22 +102,26 @@ func (s *Service) show(change func(*Display)) Display {
 	return s.display
 }
 
-// Routes lists what it serves. The page is there only where the config names a baseline.
+// Routes lists what it serves.
 func (s *Service) Routes() []api.Route {
 	const prefix = api.Prefix + "/line"
 	routes := []api.Route{
 		{Method: http.MethodGet, Path: prefix, Handle: func(w http.ResponseWriter, _ *http.Request) error {
-			return api.WriteJSON(w, http.StatusOK, s.show(func(*Display) {}))
+			display := s.show(func(*Display) {})
+			if display.Measurements = []Shown{}; display.Latest != nil {
+				display.Measurements = Show(display.Latest.Measurements)
+			}
+			return api.WriteJSON(w, http.StatusOK, display)
 		}},
 		{Method: http.MethodPost, Path: prefix + "/tests", Handle: s.test},
 		{Method: http.MethodGet, Path: prefix + "/records", Handle: filtered(s.records)},
 		{Method: http.MethodGet, Path: prefix + "/records.csv", Handle: filtered(s.csv)},
 		{Method: http.MethodGet, Path: prefix + "/stats", Handle: filtered(s.stats)},
+		{Method: http.MethodGet, Path: prefix + "/stats.csv", Handle: filtered(s.statsCSV)},
+		{Method: http.MethodGet, Path: prefix + "/overview", Handle: filtered(s.overview)},
+		{Method: http.MethodGet, Path: prefix + "/records/{record}/certificate", Handle: s.certificate},
 	}
-	if s.station.Config.Sweep.Baseline != "" {
-		routes = append(routes, frame.Page("line", assets)...)
-	}
-	return routes
+	return append(routes, s.pageRoutes()...)
 }
 
 func (s *Service) test(w http.ResponseWriter, r *http.Request) error {

@@ -24,15 +24,18 @@ type run struct {
 	// progress is the event that others are made from.
 	progress sweep.Event
 	pace     sweep.Pace
-	// readings holds each take's of the preset at hand, and measured what was made of them.
-	readings [][]store.Measurement
+	// readings holds each take's of the preset at hand, and headrooms each probe take's.
+	readings  []reading
+	headrooms [][]store.Measurement
+	// measured and curves are what was made of them.
 	measured []store.Measurement
+	curves   []store.LineCurves
 }
 
 func (s Station) newRun(plan *sweep.Plan, limits *limits, unit Unit) (r *run, err error) {
 	r = &run{Station: s, limits: limits, record: s.newRecord(plan, unit)}
 	r.session, err = sweep.NewSession(plan, s.Store, sweep.Watcher{
-		Busy: s.Busy, Recorded: r.readTake, Judged: r.applyLimits,
+		Busy: s.Busy, Recorded: r.readTake, RecordedOther: r.readProbe, Judged: r.applyLimits,
 		Recording: func(_, take, takes int) {
 			r.progress.Take, r.progress.Takes = take, takes
 			r.tell(r.event(sweep.EventTake, ""))
@@ -90,6 +93,7 @@ func (r *run) testPresets(ctx context.Context) error {
 		r.record.Identity = result.Identity
 		r.record.Presets = append(r.record.Presets, store.LinePreset{Preset: preset, Verdict: result.Verdict, Findings: result.Findings})
 		r.record.Measurements = append(r.record.Measurements, r.measured...)
+		r.record.Curves = append(r.record.Curves, r.curves...)
 		r.progress.Done, r.progress.Take = r.progress.Done+1, 0
 		event := r.event(sweep.EventResult, "")
 		event.Result = &result
@@ -103,7 +107,7 @@ func (r *run) testPresets(ctx context.Context) error {
 
 func (r *run) testPreset(ctx context.Context, preset int) (outcome store.Outcome, err error) {
 	err = r.session.Retry(ctx, func() (err error) {
-		r.measured = nil
+		r.measured, r.curves, r.readings, r.headrooms = nil, nil, nil, nil
 		if outcome, err = r.session.Test(ctx, r.record.Sweep, preset); err != nil && ctx.Err() == nil {
 			r.record.Faults++
 			err = errors.Join(err, r.Store.AddFault(ctx, r.record.Sweep, store.Fault{Preset: &preset, Time: store.Now(), Message: err.Error()}))
@@ -114,9 +118,34 @@ func (r *run) testPreset(ctx context.Context, preset int) (outcome store.Outcome
 }
 
 func (r *run) readTake(preset int, _ string, take int, sound audio.Buffer) error {
-	readings, err := r.limits.read(preset, sound)
-	r.readings = append(r.readings[:take-1], readings)
+	read, err := r.limits.read(preset, sound)
+	r.readings, r.headrooms = append(r.readings[:take-1], read), nil
+	// A take's samples are kept only while its curves may be wanted.
+	for i := range r.readings[:take-1] {
+		if !slices.ContainsFunc(curveChecks, func(check string) bool { return worstTake(r.readings, check) == i }) {
+			r.readings[i].channels = nil
+		}
+	}
 	return err
+}
+
+func (r *run) readProbe(preset int, signal stimulus.Kind, sound audio.Buffer) error {
+	if signal == stimulus.KindProbe && len(r.readings) > 0 {
+		r.headrooms = append(r.headrooms, r.limits.headroom(r.readings[len(r.readings)-1], r.session.ProbeFor(preset), sound))
+	}
+	return nil
+}
+
+// worstReadings gives each measurement of the preset at hand from its worst take.
+func (r *run) worstReadings(preset int) []store.Measurement {
+	var takes [][]store.Measurement
+	for _, read := range r.readings {
+		takes = append(takes, read.rows)
+	}
+	if table := r.limits.of(preset); table != nil && table.HeadroomDBFS.IsSet() && len(r.headrooms) == 0 && len(r.readings) > 0 {
+		r.headrooms = append(r.headrooms, r.limits.headroom(r.readings[len(r.readings)-1], nil, audio.Buffer{}))
+	}
+	return append(worstOf(takes, r.session.RoundTrip), worstOf(r.headrooms, 0)...)
 }
 
 // applyLimits makes a broken limit a difference, and one that could not be measured a doubt.
@@ -125,7 +154,9 @@ func (r *run) applyLimits(result *store.Result) {
 	if slices.ContainsFunc(result.Findings, func(finding analysis.Finding) bool { return finding.Check == "recall" }) {
 		return
 	}
-	r.measured = append(worstOf(r.readings, r.session.RoundTrip), r.limits.grades(result)...)
+	r.measured = append(r.worstReadings(result.Preset), r.limits.grades(result)...)
+	r.curves = r.limits.curves(r.readings, r.session.Signal.SampleRate)
+	r.limits.judgeLevel(result, r.record.Measurements)
 	if broken := findings(r.measured, store.LimitBroken); len(broken) > 0 {
 		// A click or a dropout spoils a take's measurements, and the panel has the better name for it.
 		at := 0
@@ -183,7 +214,19 @@ func explain(preset store.LinePreset) (reason, cause string) {
 	if len(preset.Findings) > 0 {
 		leading = preset.Findings[0]
 	}
-	return fmt.Sprintf("preset %d: %s", preset.Preset, leading.Message), fmt.Sprintf("preset %d: %s", preset.Preset, leading.Check)
+	kind := leading.Check
+	if leading.Defect == defectHum {
+		kind = defectHum
+	}
+	return fmt.Sprintf("preset %d: %s", preset.Preset, findingText(leading)), fmt.Sprintf("preset %d: %s", preset.Preset, kind)
+}
+
+// findingText names the key behind a finding of the panel's, since no table of measurements shows it.
+func findingText(finding analysis.Finding) string {
+	if finding.ToleranceKey == "" {
+		return finding.Message
+	}
+	return fmt.Sprintf("%s (analysis.tolerances.%s)", finding.Message, finding.ToleranceKey)
 }
 
 // unsaved is the test whose record could not be stored.

@@ -90,7 +90,14 @@ func (s Station) plan() (*sweep.Plan, *limits, error) {
 	if err != nil {
 		return nil, nil, s.Config.Blame(err)
 	}
-	return plan, limits, s.Config.Blame(plan.Baseline.Verify(plan.Sweep.Presets.Numbers))
+	if err := plan.Baseline.Verify(plan.Sweep.Presets.Numbers); err != nil {
+		return nil, nil, s.Config.Blame(err)
+	}
+	if err := limits.readGolden(plan); err != nil {
+		return nil, nil, s.Config.Blame(err)
+	}
+	limits.widenLevel(plan)
+	return plan, limits, nil
 }
 
 // Test tests the unit in the fixture. Its record is stored before it returns; if that fails, the
@@ -142,7 +149,7 @@ func (s Station) newRecord(plan *sweep.Plan, unit Unit) store.LineRecord {
 		ID: rand.Text(), Station: s.Name(), Operator: unit.Operator, SerialNumber: unit.SerialNumber, Outcome: store.LineNoVerdict,
 		Baseline: plan.Sweep.Baseline, BaselineChecksum: plan.Baseline.Checksum(),
 		Version: version.String(), Virtual: s.Config.IsVirtual(), Started: store.Now(),
-		Presets: []store.LinePreset{}, Measurements: []store.Measurement{},
+		Presets: []store.LinePreset{}, Measurements: []store.Measurement{}, Curves: []store.LineCurves{},
 	}
 }
 

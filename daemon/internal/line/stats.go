@@ -3,9 +3,9 @@ package line
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/store"
@@ -50,6 +50,14 @@ type Capability struct {
 	// in three of those, and not finite without a spread.
 	Deviation analysis.Number `json:"deviation"`
 	Cpk       analysis.Number `json:"cpk"`
+	Check     string          `json:"check"`
+	// GrossFailures counts the values that broke a limit and are far from all the rest.
+	GrossFailures   int             `json:"gross_failures"`
+	CpkWithoutGross analysis.Number `json:"cpk_without_gross"`
+	// Flagged counts the units at which the control chart was outside its limits. If it is outside
+	// now, DriftingSince is when it last left them.
+	Flagged       int        `json:"flagged"`
+	DriftingSince *time.Time `json:"drifting_since"`
 }
 
 // series gathers the values of one measurement, by Welford's method.
@@ -68,12 +76,34 @@ func (s *series) add(value float64) {
 
 func (s *series) deviation() float64 { return math.Sqrt(s.squares / float64(s.count-1)) }
 
-func (s *series) capability() Capability {
-	row := s.first
-	return Capability{
-		row.Preset, row.Name, row.Unit, row.Min, row.Max, s.count,
-		analysis.Number(s.mean), analysis.Number(s.deviation()), analysis.Number(margin(row, s.mean) / (3 * s.deviation())),
+func (s *series) cpk() analysis.Number {
+	return analysis.Number(margin(s.first, s.mean) / (3 * s.deviation()))
+}
+
+// trend is what a [Capability] is made from.
+type trend struct {
+	// usual is all without the gross failures, and the chart is of those.
+	all, usual *history
+	chart      controlChart
+}
+
+func (t trend) capability() Capability {
+	kind, all, usual := t.all.kind, t.all.series(), t.usual.series()
+	c := Capability{
+		Preset: kind.Preset, Check: kind.Check, Name: kind.Name, Unit: kind.Unit, Min: kind.Min, Max: kind.Max,
+		Count: all.count, Mean: analysis.Number(all.mean), Deviation: analysis.Number(all.deviation()), Cpk: all.cpk(),
+		GrossFailures: all.count - usual.count, CpkWithoutGross: usual.cpk(),
 	}
+	for unit := range t.chart.averages {
+		if !t.chart.flags(unit) {
+			c.DriftingSince = nil
+			continue
+		}
+		if c.Flagged++; c.DriftingSince == nil {
+			c.DriftingSince = new(time.UnixMilli(t.usual.tests[unit].StartedMS).UTC())
+		}
+	}
+	return c
 }
 
 // tally gathers [Stats].
@@ -81,18 +111,24 @@ type tally struct {
 	Stats
 	lastPassed map[string]bool // by serial number
 	causes     map[string]int
-	series     map[string]*series
-	order      []*series
+	histories  []history // by kind
 }
 
 // Summarise gives the statistics of the records that a filter picks.
 func Summarise(ctx context.Context, data *store.Store, filter store.LineFilter) (Stats, error) {
+	table, err := data.LineTable(ctx, filter)
+	stats, _ := summarise(table)
+	return stats, err
+}
+
+// summarise also gives the trend behind each capability.
+func summarise(table store.LineTable) (Stats, []trend) {
 	t := tally{
 		Stats:      Stats{Failures: []Failure{}, Capabilities: []Capability{}},
-		lastPassed: map[string]bool{}, causes: map[string]int{}, series: map[string]*series{},
+		lastPassed: map[string]bool{}, causes: map[string]int{}, histories: make([]history, len(table.Kinds)),
 	}
-	if err := data.EachLineRecord(ctx, filter, t.add); err != nil {
-		return Stats{}, err
+	for _, row := range table.Rows {
+		t.add(row)
 	}
 	for _, passed := range t.lastPassed {
 		t.FinallyPassed += one(passed)
@@ -102,47 +138,40 @@ func Summarise(ctx context.Context, data *store.Store, filter store.LineFilter) 
 		t.Failures = append(t.Failures, Failure{cause, tests})
 	}
 	slices.SortFunc(t.Failures, func(a, b Failure) int { return cmp.Or(b.Tests-a.Tests, cmp.Compare(a.Cause, b.Cause)) })
-	for _, series := range t.order {
-		t.Capabilities = append(t.Capabilities, series.capability())
+	var trends []trend
+	for i, kind := range table.Kinds {
+		all := &t.histories[i]
+		if all.kind = kind; len(all.values) > 0 && kind.Check != checkPolarity && (kind.Min.Finite() || kind.Max.Finite()) {
+			usual := all.withoutGross()
+			trends = append(trends, trend{all, usual, usual.controlChart()})
+			t.Capabilities = append(t.Capabilities, trends[len(trends)-1].capability())
+		}
 	}
-	return t.Stats, nil
+	return t.Stats, trends
 }
 
-func (t *tally) add(record store.LineRecord, isRetest bool) error {
-	passed, failed := record.Outcome == store.LinePass, record.Outcome == store.LineFail
+func (t *tally) add(row *store.LineRow) {
+	passed, failed := row.Outcome == store.LinePass, row.Outcome == store.LineFail
 	t.Tests++
 	t.Passed += one(passed)
 	t.Failed += one(failed)
-	t.Retests += one(isRetest)
-	t.Virtual += one(record.Virtual)
+	t.Retests += one(row.IsRetest)
+	t.Virtual += one(row.Virtual)
 	if failed {
-		t.causes[record.Cause]++
+		t.causes[row.Cause]++
 	} else if !passed {
 		t.NoVerdict++
-		return nil
+		return
 	}
-	if _, counted := t.lastPassed[record.SerialNumber]; counted || !isRetest {
-		t.lastPassed[record.SerialNumber] = passed
+	if _, counted := t.lastPassed[row.SerialNumber]; counted || !row.IsRetest {
+		t.lastPassed[row.SerialNumber] = passed
 	}
-	if !isRetest {
+	if !row.IsRetest {
 		t.Units++
 		t.FirstPassed += one(passed)
-		t.addMeasurements(record.Measurements)
-	}
-	return nil
-}
-
-func (t *tally) addMeasurements(rows []store.Measurement) {
-	for _, row := range rows {
-		if row.Check == "polarity" || row.Status != store.LimitMet && row.Status != store.LimitBroken {
-			continue
+		for i, kind := range row.Kinds {
+			t.histories[kind].add(row.Values[i], row)
 		}
-		key := fmt.Sprintln(row.Preset, row.Name, row.Min, row.Max)
-		if t.series[key] == nil {
-			t.series[key] = &series{first: row}
-			t.order = append(t.order, t.series[key])
-		}
-		t.series[key].add(float64(row.Value))
 	}
 }
 

@@ -78,6 +78,7 @@ func (s *Store) AddForeignLineRecord(ctx context.Context, record LineRecord) (ad
 
 func addLineRecord(ctx context.Context, tx *sql.Tx, record LineRecord, foreign bool) (added bool, err error) {
 	record.Presets, record.Measurements = append([]LinePreset{}, record.Presets...), append([]Measurement{}, record.Measurements...)
+	record.Curves = append([]LineCurves{}, record.Curves...)
 	body, err := json.Marshal(record)
 	if err != nil {
 		return false, err
@@ -163,7 +164,7 @@ func (s *Store) EachLineRecord(ctx context.Context, filter LineFilter, visit fun
 	defer read.Close()
 	for _, seq := range slices.Backward(picked) {
 		var (
-			record   LineRecord
+			record   = LineRecord{Curves: []LineCurves{}}
 			body     []byte
 			isRetest bool
 		)
@@ -178,6 +179,15 @@ func (s *Store) EachLineRecord(ctx context.Context, filter LineFilter, visit fun
 		}
 	}
 	return nil
+}
+
+// LineRecord returns the record of an ID.
+func (s *Store) LineRecord(ctx context.Context, id string) (LineRecord, error) {
+	records, err := collect(ctx, s, scanLineRecord, "SELECT body FROM line_records WHERE id = ?", id)
+	if err != nil || len(records) == 0 {
+		return LineRecord{}, cmp.Or(err, fmt.Errorf("line record %.60q: %w", id, ErrNotFound))
+	}
+	return records[0], nil
 }
 
 func scanLineRecord(rows *sql.Rows) (record LineRecord, err error) {

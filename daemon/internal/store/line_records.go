@@ -44,6 +44,20 @@ type LineRecord struct {
 	Faults       int           `json:"faults"`
 	Presets      []LinePreset  `json:"presets"`
 	Measurements []Measurement `json:"measurements"`
+	// Curves is empty in the records of versions that kept none.
+	Curves []LineCurves `json:"curves"`
+}
+
+// LineCurves is one quantity of a preset against frequency, for each channel of the unit and of the golden unit.
+type LineCurves struct {
+	Preset int `json:"preset"`
+	// Check is "response" in dB against 1 kHz, "thd" in percent, or "noise" in dBFS a third of an octave.
+	Check string `json:"check"`
+	// A curve's first point is at FromHz, and it has PointsPerOctave.
+	FromHz          float64             `json:"from_hz"`
+	PointsPerOctave int                 `json:"points_per_octave"`
+	Channels        [][]analysis.Number `json:"channels"`
+	Golden          [][]analysis.Number `json:"golden"`
 }
 
 // LinePreset is the verdict on one preset of a unit's test.
@@ -68,6 +82,10 @@ type Measurement struct {
 	Max    analysis.Number `json:"max"`
 	Unit   string          `json:"unit"`
 	Status LimitStatus     `json:"status"`
+	// HumHz is set on a noise floor that is mostly mains hum.
+	HumHz float64 `json:"hum_hz,omitempty"`
+	// AtLeast says that the true value is beyond what the station can measure.
+	AtLeast bool `json:"at_least,omitempty"`
 }
 
 // LimitStatus is how a value stands to its limits.

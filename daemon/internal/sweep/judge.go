@@ -49,7 +49,7 @@ func (s *Session) judge(recording *Recording, spool *store.Spool) (store.Outcome
 			}
 			result.Warnings = append(result.Warnings, fmt.Sprintf("unit %s %s, so this preset was not recalled on it", name, why))
 		}
-		if s.probe != nil && s.probeFor(recording.preset) == nil {
+		if s.probe != nil && s.ProbeFor(recording.preset) == nil {
 			result.Warnings = append(result.Warnings, "the baseline has no probe takes, so the probe was not played: record it anew with --replace")
 		}
 		if s.watch.Judged != nil {
@@ -136,7 +136,7 @@ func (s *Session) untested(preset int, why error) store.Outcome {
 // newResult adds to a verdict what was tested, and with what.
 func (s *Session) newResult(preset int, unit string, judged analysis.Result) store.Result {
 	var probePeakDBFS *float64
-	if s.probeFor(preset) != nil {
+	if s.ProbeFor(preset) != nil {
 		probePeakDBFS = new(s.Probe.PeakDBFS)
 	}
 	return store.Result{

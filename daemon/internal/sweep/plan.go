@@ -118,12 +118,12 @@ func (p *Plan) affordableSustain() time.Duration {
 func (p *Plan) optionsFor(preset int) analysis.Options {
 	options := p.AnalysisOf(preset)
 	options.Stimulus, options.Latency = &p.Signal, analysis.LatencyNotJudged
-	options.Probe, options.LongestSustain = p.probeFor(preset), p.longestSustainFor(preset)
+	options.Probe, options.LongestSustain = p.ProbeFor(preset), p.longestSustainFor(preset)
 	return options
 }
 
-// probeFor is the probe that a preset is judged on. It is nil where the job has none, or its baseline has no takes of it.
-func (p *Plan) probeFor(preset int) *stimulus.Probe {
+// ProbeFor is the probe that a preset is judged on. It is nil where the job has none, or its baseline has no takes of it.
+func (p *Plan) ProbeFor(preset int) *stimulus.Probe {
 	if p.Baseline != nil && len(p.Baseline.SignalFiles(preset, stimulus.KindProbe)) == 0 {
 		return nil
 	}

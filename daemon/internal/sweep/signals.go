@@ -27,7 +27,7 @@ func (s *Session) recordOtherSignals(ctx context.Context, r *Recording) error {
 		var err error
 		advice := r.advice()
 		switch length := min(advice.Sustain, s.longestSustainFor(r.preset)); {
-		case advice.Probe && s.probeFor(r.preset) != nil && r.probeTakes < maxProbeTakes:
+		case advice.Probe && s.ProbeFor(r.preset) != nil && r.probeTakes < maxProbeTakes:
 			err = s.recordProbe(ctx, r)
 		case length > r.sustain:
 			err = s.recordSustain(ctx, r, length)

@@ -34,7 +34,8 @@ function showTesting(serialNumber, event) {
   show("testing", "TESTING", serialNumber, doing, event?.presets ? (event.done + takes) / event.presets : 0);
 }
 
-function draw({ station, baseline, testing, progress, latest, refusal }) {
+function draw({ station, baseline, testing, progress, latest, refusal, measurements, example_serial_number: example }) {
+  part("serial").placeholder = example && `Such as ${example}`;
   fill(part("station"), `Station ${station}, baseline ${latest?.baseline ?? baseline}`);
   if (testing || latest?.id !== latestID) unsent = null;
   latestID = latest?.id;
@@ -44,18 +45,18 @@ function draw({ station, baseline, testing, progress, latest, refusal }) {
   else show("ready", "READY", "", "Plug in a unit and scan its label");
   if (listed !== (latest?.id ?? "")) {
     listed = latest?.id ?? "";
-    showMeasurements(latest?.measurements ?? []);
+    showMeasurements(measurements);
     attempt(showRecords)();
   }
 }
 
 function showMeasurements(rows) {
-  const number = (value) => el("td.number", value === null ? "" : `${Number(value.toPrecision(4))}`);
+  const number = (text) => el("td.number", text);
   const heading = (text) => el("th.number", text);
   fill(part("measurements"), rows.length > 0 && table(
-    ["Preset", "Measurement", heading("Value"), heading("Min"), heading("Max"), "Unit", "Limit"],
+    ["Preset", "Measurement", heading("Value"), heading("Min"), heading("Max"), "Unit", "Note", "Limit"],
     rows.map((row) => el("tr", el("td", `${row.preset}`), el("td", row.name), number(row.value), number(row.min), number(row.max),
-      el("td", row.unit), el("td", tones[row.status] && badge(tones[row.status], row.status)))),
+      el("td", row.unit), el("td", row.note), el("td", tones[row.status] && badge(tones[row.status], row.status)))),
   ));
 }
 
@@ -66,7 +67,8 @@ async function showRecords() {
   fill(part("yield"), stats.units > 0 && `Last 24 hours: ${count(stats.units, "unit")}, first-pass yield ${stats.first_pass_yield_percent.toFixed(1)}%`);
   fill(part("records"), records.length === 0 ? el("p.empty", "No records.") : table(
     ["Time", "Serial number", "Outcome", "Reason", "Station", "Operator"],
-    records.reverse().map((record) => el("tr", el("td.nowrap", when(record.started)), el("td", record.serial_number),
+    records.reverse().map((record) => el("tr", el("td.nowrap", when(record.started)),
+      el("td", el("a", { href: `/api/v1/line/records/${encodeURIComponent(record.id)}/certificate`, target: "_blank" }, record.serial_number)),
       el("td", badge(tones[record.outcome], words[record.outcome])), el("td", record.reason), el("td", record.station), el("td", record.operator))),
   ));
 }

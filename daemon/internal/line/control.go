@@ -1,0 +1,90 @@
+package line
+
+import (
+	"math"
+
+	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/dsp"
+)
+
+const (
+	// A control chart takes its centre and spread from the first referenceUnits, and needs fewestCharted.
+	fewestCharted, referenceUnits = 20, 50
+	// ewmaWeight is the newest unit's share of the moving average.
+	ewmaWeight = 0.2
+	// controlSigmas is more than the usual 3, since the spread is only estimated, and a station charts a dozen measurements at once.
+	controlSigmas = 4.5
+	// grossSigmas is how far from the median a broken limit is a gross failure.
+	grossSigmas = 6
+)
+
+// history is one measurement within one pair of limits, over units in the order of their tests.
+type history struct {
+	kind   store.Measurement
+	values []float64
+	tests  []*store.LineRow
+}
+
+func (h *history) add(value float64, test *store.LineRow) {
+	h.values, h.tests = append(h.values, value), append(h.tests, test)
+}
+
+// withoutGross leaves out the values that break a limit and are far from the rest, as a dead channel's
+// gain is. Those come from a fault, and say nothing of how the process spreads.
+func (h *history) withoutGross() *history {
+	const sigmasPerMAD = 1.4826
+	median, distances := dsp.Median(h.values), make([]float64, len(h.values))
+	for i, value := range h.values {
+		distances[i] = math.Abs(value - median)
+	}
+	reach := grossSigmas * max(sigmasPerMAD*dsp.Median(distances), stepOf(h.kind.Check))
+	usual := &history{h.kind, make([]float64, 0, len(h.values)), make([]*store.LineRow, 0, len(h.values))}
+	for i, value := range h.values {
+		if math.Abs(value-median) <= reach || margin(h.kind, value) >= 0 {
+			usual.add(value, h.tests[i])
+		}
+	}
+	return usual
+}
+
+func (h *history) series() series {
+	gathered := series{first: h.kind}
+	for _, value := range h.values {
+		gathered.add(value)
+	}
+	return gathered
+}
+
+// controlChart is an exponentially weighted moving average (EWMA) with its control limits.
+type controlChart struct {
+	// The limits are centre ± reach.
+	centre, reach float64
+	// averages has one for each unit, or none if there are too few.
+	averages []float64
+}
+
+func (h *history) controlChart() (chart controlChart) {
+	const movingRangePerSigma = 1.128
+	if len(h.values) < fewestCharted {
+		return chart
+	}
+	// The steps from one unit to the next give the spread, so a drift among these does not widen it.
+	reference, steps := h.values[:min(len(h.values), referenceUnits)], 0.0
+	for i, value := range reference[1:] {
+		steps += math.Abs(value - reference[i])
+	}
+	count := float64(len(reference))
+	sigma := max(steps/(count-1)/movingRangePerSigma, stepOf(h.kind.Check))
+	// The second term is the uncertainty of the centre itself.
+	chart.centre, chart.reach = dsp.Mean(reference), controlSigmas*sigma*math.Sqrt(ewmaWeight/(2-ewmaWeight)+1/count)
+	chart.averages = make([]float64, len(h.values))
+	average := chart.centre
+	for i, value := range h.values {
+		// One odd unit is no drift, so its pull is bounded.
+		average += ewmaWeight * min(max(value-average, -controlSigmas*sigma), controlSigmas*sigma)
+		chart.averages[i] = average
+	}
+	return chart
+}
+
+func (c controlChart) flags(unit int) bool { return math.Abs(c.averages[unit]-c.centre) > c.reach }

@@ -1,0 +1,149 @@
+package line
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/store"
+)
+
+// Shown is a measurement as people read it: each number to the precision that it has, and polarity in words.
+type Shown struct {
+	Preset int    `json:"preset"`
+	Name   string `json:"name"`
+	Value  string `json:"value"`
+	// Min and Max are "" where there is no such limit.
+	Min  string `json:"min"`
+	Max  string `json:"max"`
+	Unit string `json:"unit"`
+	// Note gives the frequency of a response's extreme, or of hum.
+	Note   string            `json:"note"`
+	Status store.LimitStatus `json:"status"`
+}
+
+// Show words a record's measurements.
+func Show(rows []store.Measurement) []Shown {
+	all := []Shown{}
+	for _, row := range rows {
+		shown := Shown{row.Preset, row.Name, valueText(row), exact(row.Min), exact(row.Max), row.Unit, "", row.Status}
+		switch {
+		case row.Check == checkPolarity:
+			shown.Min, shown.Max = "", ""
+			if row.Min.Finite() {
+				shown.Note = "must be normal"
+			} else if row.Max.Finite() {
+				shown.Note = "must be inverted"
+			}
+		case row.HumHz > 0:
+			shown.Note = fmt.Sprintf("%g Hz hum", row.HumHz)
+		case row.Hz > 0:
+			shown.Note = fmt.Sprintf("at %g Hz", row.Hz)
+		case row.AtLeast:
+			shown.Note = "clean to the probe's peak"
+		}
+		all = append(all, shown)
+	}
+	return all
+}
+
+// decimalsOf is how many decimal places of a check's values mean something.
+func decimalsOf(check string) int {
+	switch check {
+	case checkNoise, checkCrosstalk, checkHeadroom:
+		return 1
+	case checkTHD:
+		return 4
+	}
+	return 2
+}
+
+// stepOf is the last of those places.
+func stepOf(check string) float64 { return math.Pow10(-decimalsOf(check)) }
+
+func valueText(row store.Measurement) string {
+	const mostDecimals = 6
+	value := float64(row.Value)
+	switch {
+	case !row.Value.Finite():
+		return "-"
+	case row.Check == checkPolarity:
+		return string(polarityOf(value))
+	case row.AtLeast:
+		return "≥ " + fixed(value, decimalsOf(row.Check))
+	}
+	decimals := decimalsOf(row.Check)
+	if row.Check == checkTHD && value > 0 {
+		// THD is known to a share of itself, so it has two figures.
+		decimals = min(decimals, max(0, 1-int(math.Floor(math.Log10(value)))))
+	}
+	// A value gets more places where rounding would take it to the other side of its limit.
+	for decimals < mostDecimals && (margin(row, roundedTo(value, decimals)) < 0) != (margin(row, value) < 0) {
+		decimals++
+	}
+	return fixed(value, decimals)
+}
+
+func polarityOf(value float64) configs.Polarity {
+	if value < 0 {
+		return configs.PolarityInverted
+	}
+	return configs.PolarityNormal
+}
+
+func roundedTo(value float64, decimals int) float64 {
+	if rounded := math.Round(value*math.Pow10(decimals)) / math.Pow10(decimals); rounded != 0 {
+		return rounded
+	}
+	return 0 // and never -0
+}
+
+// fixed writes a number to so many places, and "-" for one that is not finite.
+func fixed(value float64, decimals int) string {
+	if !analysis.Number(value).Finite() {
+		return "-"
+	}
+	return strconv.FormatFloat(roundedTo(value, decimals), 'f', decimals, 64)
+}
+
+// exact writes a limit as the config has it, and "" for none.
+func exact(limit analysis.Number) string {
+	if !limit.Finite() {
+		return ""
+	}
+	return strconv.FormatFloat(float64(limit), 'f', -1, 64)
+}
+
+// ShownCapability is a [Capability] as people read it.
+type ShownCapability struct {
+	Preset          int    `json:"preset"`
+	Name            string `json:"name"`
+	Unit            string `json:"unit"`
+	Count           int    `json:"count"`
+	Mean            string `json:"mean"`
+	Deviation       string `json:"deviation"`
+	Min             string `json:"min"`
+	Max             string `json:"max"`
+	Cpk             string `json:"cpk"`
+	GrossFailures   int    `json:"gross_failures"`
+	CpkWithoutGross string `json:"cpk_without_gross"`
+	// Trend is "drifting", "steady" or "too few units".
+	Trend string `json:"trend"`
+}
+
+// Shown words the capability. A mean is known better than one value, and has one more place.
+func (c Capability) Shown() ShownCapability {
+	trend := "steady"
+	if c.DriftingSince != nil {
+		trend = "drifting"
+	} else if c.Count-c.GrossFailures < fewestCharted {
+		trend = "too few units"
+	}
+	decimals := decimalsOf(c.Check) + 1
+	return ShownCapability{
+		c.Preset, c.Name, c.Unit, c.Count, fixed(float64(c.Mean), decimals), fixed(float64(c.Deviation), decimals), exact(c.Min), exact(c.Max),
+		fixed(float64(c.Cpk), 2), c.GrossFailures, fixed(float64(c.CpkWithoutGross), 2), trend,
+	}
+}
