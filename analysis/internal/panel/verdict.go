@@ -72,7 +72,7 @@ func (h *Hearing) Judge(probe Probe, sustains Sustains) (report Report) {
 		t.addSustain(set, set.seconds < sustains.Longest.Seconds()-1)
 		report.SustainSeconds = set.seconds
 	case h.varies && sustains.Longest > 0:
-		t.awaitSustain(h.fast && !h.creeps())
+		t.awaitSustain(h.fast && !h.slow && !h.mayCreep())
 	default:
 		t.standAlone(h.trustAlone())
 	}
@@ -140,7 +140,8 @@ func (t *trial) awaitSustain(fast bool) {
 	all := t.questions
 	t.questions = nil
 	for _, q := range all {
-		if q.anyPhase || fast && q.asOneTake().objectsPlainly() {
+		// One take that stands apart may be the only one that met a slow cycle elsewhere.
+		if q.anyPhase || fast && q.cells[0].take == nil && q.asOneTake().objectsPlainly() {
 			t.questions = append(t.questions, q)
 		} else if q.excuse == nil {
 			t.hearsay = append(t.hearsay, q.asOneTake())
