@@ -77,9 +77,7 @@ func TestGivenTakesDoNotPassWhereFourTolerancesCouldHide(t *testing.T) {
 	for seed := range uint64(4) {
 		rack := newRack(seed, 8000, 1, 3*time.Second)
 		result := judged(t, rack.record(10, tremolo(0.05, 0.7)), rack.record(10, tremolo(0.05, 0.7), gain(2)), DefaultOptions())
-		if result.Verdict == Equivalent {
-			t.Errorf("seed %d: 2 dB passes: %s", seed, result.BoundsText())
-		} else if result.Verdict == Inconclusive {
+		if result.Verdict != Different {
 			expect(t, result, Inconclusive, `^spread: the difference in \w+ lies between`)
 		}
 	}

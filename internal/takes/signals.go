@@ -69,7 +69,7 @@ func (p ProbeSettings) Save(unit string) error {
 // ReadProbeSettings returns nil where a unit's folder has none.
 func ReadProbeSettings(unit string) (*ProbeSettings, error) {
 	path := filepath.Join(Folder(unit, stimulus.KindProbe), probeSettingsName)
-	if stat, err := os.Stat(path); err != nil || !stat.Mode().IsRegular() {
+	if kind, found := kindOf(path); !found || !kind.IsRegular() {
 		return nil, nil
 	}
 	text, err := os.ReadFile(path)
@@ -90,8 +90,16 @@ func ReadProbeSettings(unit string) (*ProbeSettings, error) {
 // ListSignal is [List] for a unit's takes of one signal. The probe and the sustain may have none.
 func ListSignal(unit string, signal stimulus.Kind) ([]string, error) {
 	folder := Folder(unit, signal)
-	if stat, err := os.Stat(folder); folder != unit && (err != nil || !stat.IsDir()) {
+	if kind, found := kindOf(folder); folder != unit && (!found || !kind.IsDir()) {
 		return nil, nil
 	}
 	return List(folder)
+}
+
+// kindOf says what lies at a path, if anything that can be reached does.
+func kindOf(path string) (kind os.FileMode, found bool) {
+	if stat, err := os.Stat(path); err == nil {
+		return stat.Mode(), true
+	}
+	return 0, false
 }

@@ -14,7 +14,8 @@ const (
 	// FalseAlarmRate bounds the chance that twins are ever called different, where the replicates
 	// are independent and Gaussian. It covers MostFamilies families and any number of looks.
 	FalseAlarmRate = 0.01
-	MostFamilies   = 80
+	// MostFamilies is the number among which that rate is divided.
+	MostFamilies = 80
 	// Confidence is that of the intervals which prove a pass.
 	Confidence = 0.95
 	// suspicion is the p-value under which a difference over its tolerance stops a pass, though it cannot object.

@@ -42,10 +42,10 @@ func (s *probeSet) readProcessor(takes []*ProbeTake, channel int) processor {
 	nan := math.NaN()
 	p := processor{nan, nan, nan, 0, nan, nan, float64(2 * decibels(takes[0].channels[channel].peak+1e-9)), 0}
 	// A unit's hiss would count as gain at the foot of a slope.
-	clear := func(slope stimulus.Slope) []levelWindow {
+	heard := func(slope stimulus.Slope) []levelWindow {
 		return slices.DeleteFunc(s.cut(slope, allRegions, usualScale), func(w levelWindow) bool { return w.power(s.input) < 3*s.floor })
 	}
-	rise, fall, hold := clear(s.probe.Rise), clear(s.probe.Fall), gains(s.cut(s.probe.Hold, allRegions, usualScale))
+	rise, fall, hold := heard(s.probe.Rise), heard(s.probe.Fall), gains(s.cut(s.probe.Hold, allRegions, usualScale))
 	if len(rise) == 0 || len(hold) == 0 {
 		return p
 	}

@@ -161,9 +161,9 @@ func echoTime(s *takeSet) []question {
 		}
 		// A neighbouring echo of about the same strength would be picked by turns, so the nearest clear one counts.
 		t.add(c, s.each(c, func(p *channelProfile) []float32 {
-			best, clear := lags[0], slices.Max(within(p.echoes, near))/1.5
+			best, plainly := lags[0], slices.Max(within(p.echoes, near))/1.5
 			for distance := 0; distance < near.length(); distance++ {
-				if both := around(lags[0], distance, echoLags); slices.Max(within(p.echoes, both)) >= clear {
+				if both := around(lags[0], distance, echoLags); slices.Max(within(p.echoes, both)) >= plainly {
 					best = both.from + largestAt(within(p.echoes, both))
 					break
 				}

@@ -44,7 +44,9 @@ func notes(s *probeSet) []question {
 	}
 	// The notes scatter about alike, so together they say how much, better than each does alone.
 	usual, freedom := 1.5*dsp.Median(spreads), s.freedom()*float64(len(s.probe.Notes))/2
-	single := s.ask(pitchQuantity, equivalence.Screening, cells, fixed(2*s.PitchCents))
+	// A moving delay bends each note in its own way, so one note of such a preset must be nearer to another semitone.
+	const quarterTone = 50
+	single := s.ask(pitchQuantity, equivalence.Screening, cells, fixed(max(2*s.PitchCents, either(s.takes.varies, quarterTone, 0.0))))
 	whole := s.ask(pitchQuantity, equivalence.Optional, s.contrasts(all), fixed(s.PitchCents))
 	for i, q := range []*question{&single, &whole} {
 		for k, c := range q.cells {

@@ -3,6 +3,7 @@ package panel
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
@@ -29,12 +30,38 @@ func (s *takeSet) correlationLuck(channel int, regions span) float64 {
 	return s.broadLuckDB(channel, span{s.regions[regions.from].from, s.regions[regions.to-1].to}, math.Inf(1)) / 4.34 / math.Sqrt2
 }
 
+// tellsOfStereo says whether the correlation in some frames is the preset's. Under a lone tone it is
+// the phase between the channels. Where delays move, two channels' oscillators may stand at any
+// distance after a recall and keep it through all takes, so that phase differs between twins.
+func (s *takeSet) tellsOfStereo() func(frames span) bool {
+	if !slices.ContainsFunc(s.movements, func(m movement) bool { return (m.kind == phaseTrace || m.kind == timbreTrace) && m.audible() }) {
+		return func(span) bool { return true }
+	}
+	lines, firstTone := s.usualLines(0), s.frames.to
+	for _, p := range slices.Backward(s.parts) {
+		tonal := 0
+		for _, frame := range lines[p.from:p.to] {
+			tonal += either(frame[0].share > 0, 1, 0)
+		}
+		if p.sounding && 3*tonal > p.length() {
+			firstTone = p.from
+		}
+	}
+	// Where the sound opens with tones, as music may, there is nothing else to go by.
+	opensWithNoise := slices.ContainsFunc(s.parts, func(p part) bool { return p.sounding && p.to <= firstTone })
+	return func(frames span) bool { return frames.to <= firstTone || !opensWithNoise }
+}
+
 // width bounds the correlation of neighbouring channels over the whole take.
 func width(s *takeSet) []question {
 	// The top region is nearly all noise, where the stimulus has any.
 	regions := []span{{0, len(s.regions)}, {len(s.regions) - 1, len(s.regions)}}
+	frames, tells := span{}, s.tellsOfStereo()
+	for _, p := range s.parts {
+		frames.to = either(tells(p.span), p.to, frames.to)
+	}
 	t := s.correlations(func(p *Profile, pair int) []float32 {
-		return []float32{s.correlation(p, pair, regions[0], s.frames), s.correlation(p, pair, regions[1], s.frames)}
+		return []float32{s.correlation(p, pair, regions[0], frames), s.correlation(p, pair, regions[1], frames)}
 	})
 	tolerance := func(c contrast) float64 {
 		return s.correlationTolerance(c) + someLuck*s.correlationLuck(c.channel, regions[c.index])
@@ -72,7 +99,8 @@ func (l *Layout) describeWidth(c contrast, e equivalence.Estimate) Finding {
 // Finer cells would follow the phase between the channels, which an echo that moves by a
 // fraction of a millisecond turns right round, unheard.
 func stereo(s *takeSet) []question {
-	pieces, regions := s.partWindows(3), len(s.regions)
+	tells := s.tellsOfStereo()
+	pieces, regions := slices.DeleteFunc(s.partWindows(3), func(p part) bool { return !tells(p.span) }), len(s.regions)
 	t := s.correlations(func(p *Profile, pair int) (row []float32) {
 		for _, piece := range pieces {
 			for r := range regions {
