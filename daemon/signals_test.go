@@ -52,9 +52,6 @@ func TestOnlyTheProbeFindsBugsOfLevelAndScale(t *testing.T) {
 		})
 		// The shifter's splices need the usual stimulus and gap to average out.
 		config.Stimulus, config.Sweep.Gap = configs.Default().Stimulus, time.Second
-		if edition == `"twin"` {
-			config.Virtual.Seed = 3 // On some other seeds the panel calls the twin of 6003 different.
-		}
 		return must(RunSweep(t.Context(), config, SweepOptions{DataDir: t.TempDir()}))
 	}
 	probed, twins := sweepOf(`"port"`), sweepOf(`"twin"`)
