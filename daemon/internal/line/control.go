@@ -2,6 +2,7 @@ package line
 
 import (
 	"math"
+	"slices"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/dsp"
@@ -22,26 +23,34 @@ const (
 type history struct {
 	kind   store.Measurement
 	values []float64
-	tests  []*store.LineRow
+	// startedMS is when each value's test began.
+	startedMS []int64
 }
 
-func (h *history) add(value float64, test *store.LineRow) {
-	h.values, h.tests = append(h.values, value), append(h.tests, test)
+func newHistory(kind store.Measurement, capacity int) *history {
+	return &history{kind, make([]float64, 0, capacity), make([]int64, 0, capacity)}
+}
+
+func (h *history) add(value float64, startedMS int64) {
+	h.values, h.startedMS = append(h.values, value), append(h.startedMS, startedMS)
 }
 
 // withoutGross leaves out the values that break a limit and are far from the rest, as a dead channel's
 // gain is. Those come from a fault, and say nothing of how the process spreads.
 func (h *history) withoutGross() *history {
 	const sigmasPerMAD = 1.4826
+	if margin(h.kind, slices.Min(h.values)) >= 0 && margin(h.kind, slices.Max(h.values)) >= 0 {
+		return h
+	}
 	median, distances := dsp.Median(h.values), make([]float64, len(h.values))
 	for i, value := range h.values {
 		distances[i] = math.Abs(value - median)
 	}
 	reach := grossSigmas * max(sigmasPerMAD*dsp.Median(distances), stepOf(h.kind.Check))
-	usual := &history{h.kind, make([]float64, 0, len(h.values)), make([]*store.LineRow, 0, len(h.values))}
+	usual := newHistory(h.kind, len(h.values))
 	for i, value := range h.values {
 		if math.Abs(value-median) <= reach || margin(h.kind, value) >= 0 {
-			usual.add(value, h.tests[i])
+			usual.add(value, h.startedMS[i])
 		}
 	}
 	return usual

@@ -19,7 +19,7 @@ import (
 func gains(units int, gainDB func(unit int) float64) *history {
 	h := &history{kind: gain.measured(1, 1, 0)}
 	for unit := range units {
-		h.add(gainDB(unit), &store.LineRow{})
+		h.add(gainDB(unit), 0)
 	}
 	return h
 }

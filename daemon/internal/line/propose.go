@@ -96,7 +96,7 @@ func goodHistories(table store.LineTable) (all []*history, units int) {
 		if row.Outcome == store.LinePass && !counted[row.SerialNumber] {
 			counted[row.SerialNumber] = true
 			for i, kind := range row.Kinds {
-				ofKind[kind].add(row.Values[i], row)
+				ofKind[kind].add(row.Values[i], row.StartedMS)
 			}
 		}
 	}

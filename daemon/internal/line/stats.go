@@ -100,7 +100,7 @@ func (t trend) capability() Capability {
 			continue
 		}
 		if c.Flagged++; c.DriftingSince == nil {
-			c.DriftingSince = new(time.UnixMilli(t.usual.tests[unit].StartedMS).UTC())
+			c.DriftingSince = new(time.UnixMilli(t.usual.startedMS[unit]).UTC())
 		}
 	}
 	return c
@@ -111,7 +111,7 @@ type tally struct {
 	Stats
 	lastPassed map[string]bool // by serial number
 	causes     map[string]int
-	histories  []history // by kind
+	histories  []*history // by kind
 }
 
 // Summarise gives the statistics of the records that a filter picks.
@@ -125,7 +125,17 @@ func Summarise(ctx context.Context, data *store.Store, filter store.LineFilter) 
 func summarise(table store.LineTable) (Stats, []trend) {
 	t := tally{
 		Stats:      Stats{Failures: []Failure{}, Capabilities: []Capability{}},
-		lastPassed: map[string]bool{}, causes: map[string]int{}, histories: make([]history, len(table.Kinds)),
+		lastPassed: make(map[string]bool, len(table.Rows)), causes: map[string]int{},
+	}
+	// A long history would spend most of its time growing.
+	counts := make([]int, len(table.Kinds))
+	for _, row := range table.Rows {
+		for _, kind := range row.Kinds {
+			counts[kind]++
+		}
+	}
+	for i, kind := range table.Kinds {
+		t.histories = append(t.histories, newHistory(kind, counts[i]))
 	}
 	for _, row := range table.Rows {
 		t.add(row)
@@ -139,9 +149,8 @@ func summarise(table store.LineTable) (Stats, []trend) {
 	}
 	slices.SortFunc(t.Failures, func(a, b Failure) int { return cmp.Or(b.Tests-a.Tests, cmp.Compare(a.Cause, b.Cause)) })
 	var trends []trend
-	for i, kind := range table.Kinds {
-		all := &t.histories[i]
-		if all.kind = kind; len(all.values) > 0 && kind.Check != checkPolarity && (kind.Min.Finite() || kind.Max.Finite()) {
+	for _, all := range t.histories {
+		if kind := all.kind; len(all.values) > 0 && kind.Check != checkPolarity && (kind.Min.Finite() || kind.Max.Finite()) {
 			usual := all.withoutGross()
 			trends = append(trends, trend{all, usual, usual.controlChart()})
 			t.Capabilities = append(t.Capabilities, trends[len(trends)-1].capability())
@@ -170,7 +179,7 @@ func (t *tally) add(row *store.LineRow) {
 		t.Units++
 		t.FirstPassed += one(passed)
 		for i, kind := range row.Kinds {
-			t.histories[kind].add(row.Values[i], row)
+			t.histories[kind].add(row.Values[i], row.StartedMS)
 		}
 	}
 }
