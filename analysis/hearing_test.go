@@ -102,6 +102,25 @@ func steepLowPass(take audio.Buffer, at moment) {
 	}
 }
 
+func TestOnlyASteadyDelayBetweenChannelsCountsWhereDelaysMove(t *testing.T) {
+	t.Parallel()
+	rack, preset := smallRack(3), chorus(2, 15, 1, 0.7)
+	expect(t, judged(t, rack.record(10, preset), rack.record(10, preset, late(1, 1)), DefaultOptions()), Different, `^stereo: right channel is (0\.9|1\.0)\d ms late`)
+	// Each channel has a shifter of its own, and a recall leaves them at any distance.
+	apart := func(seconds float64) stage {
+		return func(take audio.Buffer, at moment) {
+			for c := range take.Channels {
+				shifter(700)(audio.Buffer{SampleRate: take.SampleRate, Channels: take.Channels[c : c+1]}, moment{at.Rand, at.number, at.seconds + seconds*float64(c)})
+			}
+		}
+	}
+	b := sustainBench(3, 2)
+	b.takes = 6
+	if result := b.compare(t, apart(0.007), apart(0.02)); result.Verdict == Different {
+		t.Errorf("twin shifters differ: %+v", result.Findings)
+	}
+}
+
 func TestATakeInWhichTheEffectFellSilentIsNotCalledTruncated(t *testing.T) {
 	rack := smallRack(2)
 	silentAtFirst := func(take audio.Buffer, _ moment) {

@@ -15,7 +15,7 @@ import (
 // members lists those that hear the stimulus, in no particular order.
 var members = []func(*takeSet) []question{
 	bandScan, crest, dcOffset, deadChannel, decay, depth, distortion, echoTime, echoes, latency, level, movementScan,
-	noiseFloor, pace, pitch, preDelay, rate, slips, stereo, tailCut, tailLevel, tone, transients, waveform, width, wiring,
+	noiseFloor, pace, pitch, preDelay, rate, skew, slips, stereo, tailCut, tailLevel, tone, transients, waveform, width, wiring,
 }
 
 // Tolerances mirrors analysis.Tolerances.

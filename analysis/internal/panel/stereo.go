@@ -70,8 +70,7 @@ func width(s *takeSet) []question {
 	q.describe = func(c contrast, e equivalence.Estimate) Finding {
 		f := s.describeWidth(c, e)
 		if lagMS := s.channelLagMS(c.channel) - s.channelLagMS(c.channel-1); math.Abs(lagMS) > 0.05 {
-			f.rank, f.Message = rankMono, fmt.Sprintf("%s is %.2f ms %s against %s",
-				s.channelName(c.channel), math.Abs(lagMS), either(lagMS > 0, "late", "early"), s.channelName(c.channel-1))
+			f.rank, f.Message = rankMono, s.skewText(c.channel, lagMS)
 		}
 		return f
 	}

@@ -141,7 +141,8 @@ func (t *trial) awaitSustain(fast bool) {
 	t.questions = nil
 	for _, q := range all {
 		// One take that stands apart may be the only one that met a slow cycle elsewhere.
-		if q.anyPhase || fast && q.cells[0].take == nil && q.asOneTake().objectsPlainly() {
+		// Of a modulation, only the rate is the same at any distance between two channels' oscillators.
+		if firm := q.cells[0].take == nil && (!q.movement || q.quantity == rateQuantity); q.anyPhase || fast && firm && q.asOneTake().objectsPlainly() {
 			t.questions = append(t.questions, q)
 		} else if q.excuse == nil {
 			t.hearsay = append(t.hearsay, q.asOneTake())

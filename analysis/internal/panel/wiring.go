@@ -132,17 +132,58 @@ func (s *takeSet) describeInverted(c contrast, names []string) Finding {
 func (s *takeSet) channelLagMS(channel int) float64 {
 	const reach = 300 // 50 ms
 	reference, test := s.sides(s.each(channel, func(p *channelProfile) []float32 { return p.excerpt }))
-	fixed, sliding := average(reference)[reach:excerptLength-reach], average(test)
-	likeness := make([]float32, 2*reach+1)
-	for lag := range likeness {
-		likeness[lag] = dsp.Dot(fixed, sliding[lag:])
+	ms, _ := s.lagMS(average(reference), average(test), reach)
+	return ms
+}
+
+// lagMS is how late one excerpt is against another, within so many steps, and how alike they are there.
+func (s *takeSet) lagMS(fixed, sliding []float32, reach int) (ms float64, likeness float32) {
+	fixed = fixed[reach : excerptLength-reach]
+	sums := make([]float32, 2*reach+1)
+	for lag := range sums {
+		sums[lag] = dsp.Dot(fixed, sliding[lag:])
 	}
-	peak := largestAt(likeness)
-	if peak == 0 || peak == 2*reach || s.likeness(fixed, sliding[peak:][:len(fixed)]) < leastLikeness {
-		return 0
+	peak := largestAt(sums)
+	if likeness = s.likeness(fixed, sliding[peak:][:len(fixed)]); peak == 0 || peak == 2*reach || likeness < leastLikeness {
+		return 0, 0
 	}
 	// Sums of noise correlate in a triangle, so the larger neighbour's share is the fraction of a step.
-	before, after := max(likeness[peak-1], 0), max(likeness[peak+1], 0)
-	steps := float64(peak-reach) + float64((after-before)/(likeness[peak]+max(before, after)-2*min(before, after)+1e-20))
-	return 1000 * steps / (s.frameRate() * echoStepsInHop)
+	before, after := max(sums[peak-1], 0), max(sums[peak+1], 0)
+	steps := float64(peak-reach) + float64((after-before)/(sums[peak]+max(before, after)-2*min(before, after)+1e-20))
+	return 1000 * steps / (s.frameRate() * echoStepsInHop), likeness
+}
+
+// skew compares the delay between neighbouring channels, where every take has a steady path to time.
+// The stereo members hear that under a tone, but they cannot where delays move.
+func skew(s *takeSet) []question {
+	const reach, steadyPath, toleranceMS, resolutionMS = 30, 0.4, 0.1, 0.04
+	var t table
+	for _, pair := range s.pairs {
+		skews, steady := make([]float32, len(s.takes)), s.varies
+		for side, channel := range pair {
+			excerpts := s.each(channel, func(p *channelProfile) []float32 { return p.excerpt })
+			usual := average(excerpts[:s.references])
+			for take := 0; take < len(excerpts) && steady; take++ {
+				ms, likeness := s.lagMS(usual, excerpts[take], reach)
+				skews[take], steady = skews[take]+float32(2*side-1)*float32(ms), likeness >= steadyPath
+			}
+		}
+		if steady {
+			t.add(pair[1], column(skews))
+		}
+	}
+	q := s.ask(stereoQuantity, equivalence.Screening, s.contrasts(t), fixed(toleranceMS*s.StereoPercent/DefaultTolerances.StereoPercent))
+	for i := range q.Estimates {
+		q.Estimates[i].Systematic = resolutionMS
+	}
+	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
+		return Finding{
+			Check: "stereo", Unit: "ms", Channel: c.channel + 1, Value: c.difference(), Uncertainty: uncertainty(e), rank: rankChannelPhase,
+			Message: s.skewText(c.channel, c.difference()),
+		}
+	})}
+}
+
+func (l *Layout) skewText(channel int, lagMS float64) string {
+	return fmt.Sprintf("%s is %.2f ms %s against %s", l.channelName(channel), math.Abs(lagMS), either(lagMS > 0, "late", "early"), l.channelName(channel-1))
 }
