@@ -31,8 +31,9 @@ type ReportOptions struct {
 	Format string
 	// File, if set, gets the report in place of the writer. It is replaced whole or not at all.
 	File string
-	// Sort orders the results of each verdict: "worst" or "" for the furthest over tolerance first,
+	// Sort orders the results of each verdict: "worst" for the furthest over tolerance first,
 	// "recorded", "preset", or worst first by "blind_hasqi", "hasqi" or "prequel".
+	// Empty means "worst" in HTML, and "recorded" in the other formats.
 	Sort string
 	// Pictures is how many failures an HTML report draws, the causes' examples first.
 	Pictures int
@@ -70,6 +71,10 @@ func WriteReport(ctx context.Context, out io.Writer, options ReportOptions) (Sum
 		return Summary{}, fmt.Errorf("%w in %s, whose latest is %s", err, data.Dir(), latest[0].ID)
 	}
 	loaded.Pictures, loaded.EachCause, loaded.Warn = options.Pictures, options.EachCause, options.OnWarning
+	// Programs read the other formats, and may count on the order of recording.
+	if options.Sort == "" && format.Name != "html" {
+		options.Sort = "recorded"
+	}
 	if err := loaded.Sort(options.Sort); err != nil {
 		return Summary{}, err
 	}

@@ -63,6 +63,7 @@ var manualSettings = map[string]manualSetting{
 			}
 			r.save("transfers/side-a.flac", tune(10))
 			r.save("transfers/side-b.flac", damage.Tone(tune(11), 50, -30))
+			r.save("flute.wav", tune(13))
 			r.save("master.wav", tune(12))
 			r.save("copy.wav", audio.Buffer{SampleRate: 48000, Channels: tune(12).Channels})
 		},
@@ -73,9 +74,16 @@ var manualSettings = map[string]manualSetting{
 		exits:   different("quaalm sweep demo.toml"),
 	},
 	"line.md": {
-		prepare: func(r *reader) { r.check(os.CopyFS(r.path("configs"), os.DirFS(repository+"/configs"))) },
-		exits:   different("quaalm line configs/line-demo-faulty.toml --serial-number SN000124"),
+		prepare: func(r *reader) {
+			r.check(os.CopyFS(r.path("configs"), os.DirFS(repository+"/configs")))
+			r.testUnits(4)
+		},
+		exits: different("quaalm line configs/line-demo-faulty.toml --serial-number SN000124"),
 	},
+	"line-trends.md": {prepare: func(r *reader) {
+		r.testUnits(1)
+		r.blanks = []string{"SN000123", "SN000001"}
+	}},
 	"listening.md": {prepare: func(r *reader) {
 		r.follow("quaalm serve rig.toml", exitDone)
 		r.run("quaalm submit rig.toml --presets 13 --wait", exitDifferent)
@@ -109,6 +117,17 @@ var manualSettings = map[string]manualSetting{
 		r.env, r.typed = append(r.env, server.Env()...), "1\n-1\n0.5\n0\n-0.5\nq\n"
 		r.save("mix.flac", tune(1))
 	}},
+}
+
+// testUnits puts some good units on the record of the demo's station, against a baseline of their own.
+func (r *reader) testUnits(count int) {
+	demo, err := os.ReadFile(repository + "/configs/line-demo.toml")
+	r.check(err)
+	r.write("earlier.toml", strings.Replace(string(demo), `"golden"`, `"earlier"`, 1))
+	r.run("quaalm baseline record earlier earlier.toml", exitDone)
+	for unit := range count {
+		r.run(fmt.Sprintf("quaalm line earlier.toml --serial-number SN%06d", unit+1), exitDone)
+	}
 }
 
 func different(lines ...string) map[string]exitCode {

@@ -25,7 +25,7 @@ func reportCommand() *cobra.Command {
 	asJSON, flags := jsonFlag(cmd), cmd.Flags()
 	flags.StringVar(&options.Format, "format", "", "the `kind`: html, json, csv, junit, or judgments for 'quaalm evaluate' (default: by --out's extension, else html)")
 	flags.StringVarP(&options.File, "out", "o", "", "the `file` to write (default: standard output)")
-	flags.StringVar(&options.Sort, "sort", "worst", "the `order` within each verdict: worst (furthest over tolerance), recorded, preset, or worst first by blind_hasqi, hasqi or prequel")
+	flags.StringVar(&options.Sort, "sort", "", "the `order` within each verdict: worst (furthest over tolerance), recorded, preset, or worst first by blind_hasqi, hasqi or prequel (default: worst in HTML, else recorded)")
 	flags.IntVar(&options.Pictures, "pictures", 0, "the `number` of failures that an HTML report draws (default: one example of each cause)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		switch {

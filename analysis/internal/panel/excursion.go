@@ -30,7 +30,9 @@ func (s *takeSet) findExcursion(learn scorer, rows [][]float32) (best excursion)
 			}
 		}
 		if worst.score > 1 {
-			worst.score /= max(1, 2*ownStraying(learn, usual))
+			// A few takes of a preset that varies have not yet shown its rarer events.
+			const unseen = 1.5
+			worst.score /= max(either(s.varies && len(usual) < fewestInSuccession, unseen, 1), 2*ownStraying(learn, usual))
 		}
 		if best.score <= 1 && worst.score > best.score {
 			best = worst

@@ -157,6 +157,15 @@ func (s *takeSet) lagMS(fixed, sliding []float32, reach int) (ms float64, likene
 // The stereo members hear that under a tone, but they cannot where delays move.
 func skew(s *takeSet) []question {
 	const reach, steadyPath, toleranceMS, resolutionMS = 30, 0.4, 0.1, 0.04
+	// Alignment makes a shifter's moving tap look steady, but it does so with another offset in each take.
+	for _, unit := range s.units {
+		moved := func(row int) bool {
+			return 1000*math.Abs(float64(s.takes[row].Offset-s.takes[unit[0]].Offset)) > 2*toleranceMS*float64(s.sampleRate)
+		}
+		if slices.ContainsFunc(unit, moved) {
+			return nil
+		}
+	}
 	var t table
 	for _, pair := range s.pairs {
 		skews, steady := make([]float32, len(s.takes)), s.varies
@@ -168,7 +177,9 @@ func skew(s *takeSet) []question {
 				skews[take], steady = skews[take]+float32(2*side-1)*float32(ms), likeness >= steadyPath
 			}
 		}
-		if steady {
+		// A tracker's delay rests elsewhere in each take.
+		own := func(side []float32) float32 { return slices.Max(side) - slices.Min(side) }
+		if steady && max(own(skews[:s.references]), own(skews[s.references:])) < 2*toleranceMS {
 			t.add(pair[1], column(skews))
 		}
 	}
