@@ -187,7 +187,7 @@ func nameControl(reference, test processor) (f Finding, found bool) {
 		return level("gates below", test.gateDBFS, reference.gateDBFS), true
 	case apart > math.Log(plainTimes) && !(limits(test) && limits(reference) && math.Abs(test.reductionDB-reference.reductionDB) > apartDB):
 		return timing, true
-	case limits(test) && limits(reference) && math.Abs(test.reductionDB-reference.reductionDB) > 1:
+	case limits(test) && limits(reference) && max(test.reductionDB, reference.reductionDB) > 1 && math.Abs(test.reductionDB-reference.reductionDB) > 1:
 		does := func(p processor) string {
 			return fmt.Sprintf("%s %.1f dBFS", either(math.IsNaN(p.ratio), "does not limit, and peaks at", "limits at"), p.peakDBFS)
 		}

@@ -22,7 +22,8 @@ func ceiling(s *probeSet) []question {
 	q := question{quantity: distortionQuantity, anyPhase: true, signal: stimulus.KindProbe}
 	for channel := range s.channels {
 		reference, test := s.sides(s.each(channel, func(c *probeChannel) []float32 {
-			return []float32{wrapCell: float32(c.wraps) / fewestWraps, clipCell: c.plateau / leastPlateau}
+			// What is clipped flat has not wrapped, however fast it crosses.
+			return []float32{wrapCell: either(c.plateau < leastPlateau, float32(c.wraps)/fewestWraps, 0), clipCell: c.plateau / leastPlateau}
 		}))
 		for cell := range 2 {
 			extent := func(rows [][]float32) (least, most float64) {

@@ -183,7 +183,10 @@ func sustainedDepth(s *sustainSet) []question {
 				c = other.contrast
 			}
 		}
-		return depthFinding(c, e, "")
+		// More or less of a modulated reverb in the mix also makes its modulation seem deeper.
+		f := depthFinding(c, e, "")
+		f.rank = either(s.takes.rings, rankMovement, f.rank)
+		return f
 	})
 	speed := s.askPooled(paceQuantity, equivalence.Required, paces, s.paceTolerance()).described(func(c contrast, e equivalence.Estimate) Finding {
 		return paceFinding("sound", c, e)
