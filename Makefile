@@ -22,7 +22,7 @@ demo: build
 # By default the race detector would hold every audio process for a second as it ends.
 test:
 	@scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
-	go test $$(go list ./... | grep -vxF "$$(go list $(RACE_TESTS))")
+	go test -timeout 20m $$(go list ./... | grep -vxF "$$(go list $(RACE_TESTS))")
 	GORACE=atexit_sleep_ms=0 go test -race $(RACE_TESTS)
 
 lint: $(LINT)

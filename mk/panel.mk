@@ -28,7 +28,7 @@ planted: build
 	corpus/modulated.py bin/quaalm planted 1 2 3 4 5
 
 pass-rate: build
-	corpus/modulated.py bin/quaalm curve 1 --svg docs/pass-rate.svg
+	corpus/modulated.py bin/quaalm curve 1 --presets 5000,5003,5006,5009,5011,5014,5017,5020,5023,5026,5029,5032,5035,5038 --svg docs/pass-rate.svg
 
 # A few minutes of those runs, which fail if a bug passes.
 accuracy-slice: rack-packages
