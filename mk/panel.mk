@@ -30,9 +30,10 @@ planted: build
 pass-rate: build
 	corpus/modulated.py bin/quaalm curve 1 --presets 5000,5003,5006,5009,5011,5014,5017,5020,5023,5026,5029,5032,5035,5038 --svg docs/pass-rate.svg
 
-# A few minutes of those runs, which fail if a bug passes.
+# A few minutes of those runs, which fail if a bug passes. A real rig's timing differs from run to run, so these are
+# bugs that are found by a wide margin.
 accuracy-slice: rack-packages
 	$(RACK) corpus/rack/cases.toml --config corpus/rack/early.toml --only '$(RACK_SLICE)'
 	corpus/modulated.py bin/quaalm planted 1 --presets 5000,5010,5015,5022,5039
 
-RACK_SLICE := ^(compressor/(release|twin)|limiter/bypass|gate/threshold|pulsator/no-head|hall/(wraps|tail)|slow-flanger/mod_d|pitch-corrector/minor|long-echo/bpm)
+RACK_SLICE := ^(compressor/(release|twin)|limiter/bypass|gate/threshold|pulsator/no-head|hall/wraps|slow-flanger/mod_d|pitch-corrector/minor|long-echo/bpm)

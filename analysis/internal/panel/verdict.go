@@ -252,7 +252,7 @@ func (h *Hearing) advise(report Report, answers []ruled, t trial, probe Probe, s
 	count := len(probe.Test)
 	advice.Probe = probe.Signal != nil && (count < fewestProbes || count < mostProbes && open(stimulus.KindProbe))
 	if sustains.Longest > 0 && (h.varies || report.SustainSeconds > 0) {
-		advice.Settled = true
+		advice.Settled = len(report.Objections) > 0 || h.tests >= enoughTakes || !h.needsMoreTakes()
 		heard := time.Duration(math.Round(report.SustainSeconds)) * time.Second
 		if len(report.Objections) == 0 && (t.awaiting || t.unproven != nil || open(stimulus.KindSustain)) && heard < sustains.Longest-time.Second {
 			advice.Sustain = min(h.nextSustain(heard, t.searching), sustains.Longest)
@@ -265,6 +265,15 @@ func (h *Hearing) advise(report Report, answers []ruled, t trial, probe Probe, s
 	// So few takes of a slow preset may all have met its cycle at one phase.
 	advice.Settled = !undecided && !advice.TooAlike && (!h.slow || h.fast || h.tests >= enoughTakes) && (report.Doubt == nil || report.Doubt.Signal != "")
 	return advice
+}
+
+// needsMoreTakes says whether a difference that a sustain cannot show, such as one in a tail, may be
+// over its tolerance. A slow preset's takes differ so by their phase alone.
+func (h *Hearing) needsMoreTakes() bool {
+	return !h.slow && slices.ContainsFunc(h.questions, func(q question) bool {
+		ruling := equivalence.Judge(q.Family, margin)
+		return q.swing != nil && (ruling.Closeness >= near || ruling.Closeness > near/2 && q.Estimates[ruling.Worst].Size() > 1)
+	})
 }
 
 // nextSustain is long enough for most presets at first, and then grows fast, since each replaces the last.

@@ -33,9 +33,10 @@ const (
 )
 
 // bandOf reads the name of a measurement of the response.
-func bandOf(row store.Measurement) (end string, fromHz, toHz float64, ok bool) {
+func bandOf(row store.Measurement) (fromHz, toHz float64, ok bool) {
+	var end string
 	_, err := fmt.Sscanf(row.Name, responseName, &end, &fromHz, &toHz)
-	return end, fromHz, toHz, err == nil && fromHz > 0
+	return fromHz, toHz, err == nil && fromHz > 0
 }
 
 // thdHzOf reads the name of a measurement of THD.

@@ -144,7 +144,7 @@ func otherLimitLines(all []*history) string {
 		bands      = map[[2]float64][]*history{}
 	)
 	for _, h := range all {
-		if _, fromHz, toHz, ok := bandOf(h.kind); ok {
+		if fromHz, toHz, ok := bandOf(h.kind); ok {
 			bands[[2]float64{fromHz, toHz}] = append(bands[[2]float64{fromHz, toHz}], h)
 		} else if hz, ok := thdHzOf(h.kind); ok && !slices.Contains(thdHz, fmt.Sprint(hz)) {
 			thdHz = append(thdHz, fmt.Sprint(hz))

@@ -100,7 +100,7 @@ func curveTraces(curves store.LineCurves) (traces []pictures.Trace) {
 
 func maskTraces(rows []store.Measurement) (traces []pictures.Trace) {
 	for _, row := range rows {
-		if _, fromHz, toHz, ok := bandOf(row); ok && row.Channel == 1 {
+		if fromHz, toHz, ok := bandOf(row); ok && row.Channel == 1 {
 			traces = append(traces, limitTraces(row, fromHz, toHz)...)
 		}
 	}

@@ -14,12 +14,12 @@ import (
 
 // yieldChart has a point for each hour in which units had their first tests, or over a longer period each day.
 func yieldChart(rows []*store.LineRow) pictures.Chart {
-	const longestByHour, mostTicks = 72 * time.Hour, 5
+	const longestHourly, mostTicks = 72 * time.Hour, 5
 	chart := pictures.Chart{Width: 520, Height: 200, Y: pictures.Axis{Label: "first-pass yield (%)"}}
 	if len(rows) == 0 {
 		return chart
 	}
-	byHour := time.Duration(rows[len(rows)-1].StartedMS-rows[0].StartedMS)*time.Millisecond <= longestByHour
+	byHour := time.Duration(rows[len(rows)-1].StartedMS-rows[0].StartedMS)*time.Millisecond <= longestHourly
 	var (
 		points        plotter.XYs
 		end           time.Time
