@@ -268,11 +268,11 @@ func (h *Hearing) advise(report Report, answers []ruled, t trial, probe Probe, s
 }
 
 // needsMoreTakes says whether a difference that a sustain cannot show, such as one in a tail, may be
-// over its tolerance. A slow preset's takes differ so by their phase alone.
+// over its tolerance. A slow preset's takes differ so by their phase alone, except in how a tail ends.
 func (h *Hearing) needsMoreTakes() bool {
-	return !h.slow && slices.ContainsFunc(h.questions, func(q question) bool {
+	return slices.ContainsFunc(h.questions, func(q question) bool {
 		ruling := equivalence.Judge(q.Family, margin)
-		return q.swing != nil && (ruling.Closeness >= near || ruling.Closeness > near/2 && q.Estimates[ruling.Worst].Size() > 1)
+		return q.swing != nil && (!h.slow || q.quantity == transientQuantity) && (ruling.Closeness >= near || ruling.Closeness > near/2 && q.Estimates[ruling.Worst].Size() > 1)
 	})
 }
 
