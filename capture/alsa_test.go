@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/jacktest"
-	"github.com/quaalm/quaalm/internal/testenv"
+	"github.com/quaalm/quaalm/internal/testkit/jacktest"
+	"github.com/quaalm/quaalm/internal/testkit/testenv"
 )
 
 // alsaCard is an ALSA device of exactly two channels, as a USB interface is, whose cables are a JACK client.

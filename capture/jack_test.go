@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/jacktest"
+	"github.com/quaalm/quaalm/internal/testkit/jacktest"
 )
 
 const rate = jacktest.SampleRate

@@ -10,7 +10,7 @@ import (
 
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/fleet"
-	"github.com/quaalm/quaalm/internal/natstest"
+	"github.com/quaalm/quaalm/internal/testkit/natstest"
 )
 
 // testFleet is a NATS server, and a client of it with a data folder of its own.

@@ -12,7 +12,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/fleet"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/browsertest"
+	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 )
 
 // paced makes a preset take about a second, and little of the processor.

@@ -13,7 +13,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/browsertest"
+	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 	"github.com/quaalm/quaalm/rig/virtual"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/quaalm/quaalm/internal/browsertest"
+	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 	"github.com/quaalm/quaalm/rig/virtual"
 )
 

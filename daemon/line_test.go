@@ -17,7 +17,7 @@ import (
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/grade/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/gradetest"
 	"github.com/quaalm/quaalm/rig/virtual"
 )
 

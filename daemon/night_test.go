@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/quaalm/quaalm/internal/browsertest"
+	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 )
 
 // One trim error fails nearly every preset, and must not bury the eight planted bugs.

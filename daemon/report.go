@@ -15,7 +15,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/report"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/internal/task/takes"
 )
 
 // DefaultReportPictures is the usual [ReportOptions.Pictures], which keeps a report small enough to mail.

@@ -10,8 +10,8 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/browsertest"
-	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/internal/task/takes"
+	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 	"github.com/quaalm/quaalm/stimulus"
 )
 

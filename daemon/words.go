@@ -2,7 +2,7 @@ package daemon
 
 import (
 	"github.com/quaalm/quaalm/daemon/internal/wordspage"
-	"github.com/quaalm/quaalm/internal/lexicon"
+	"github.com/quaalm/quaalm/internal/task/lexicon"
 )
 
 // addWords serves the page on which a listener teaches a word.

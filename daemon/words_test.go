@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/quaalm/quaalm/analysis/words"
-	"github.com/quaalm/quaalm/internal/browsertest"
-	"github.com/quaalm/quaalm/internal/lexicon"
+	"github.com/quaalm/quaalm/internal/task/lexicon"
+	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 )
 
 // boomy is a simulated listener's word: more of everything near 200 Hz.

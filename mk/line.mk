@@ -3,7 +3,7 @@
 .PHONY: line-figures baseline-fuzz
 
 line-figures:
-	go test ./internal/measure -count 1 -v
+	go test ./daemon/internal/measure -count 1 -v
 	go test ./daemon/internal/line -count 1 -v -timeout 30m -run ControlChart -bench StationPage
 	QUAALM_LINE_FIGURES=1 go test ./daemon -count 1 -v -timeout 30m -run 'TestLine(PassesGood|FailsBad|RigTime)'
 

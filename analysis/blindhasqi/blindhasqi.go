@@ -25,8 +25,8 @@ import (
 	"sync"
 
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/distortion/feature"
-	"github.com/quaalm/quaalm/internal/distortion/forest"
+	"github.com/quaalm/quaalm/internal/model/distortion/feature"
+	"github.com/quaalm/quaalm/internal/model/distortion/forest"
 )
 
 // The reasons why a recording has no score.

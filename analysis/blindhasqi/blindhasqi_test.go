@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/grade/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/gradetest"
 )
 
 func graded(t *testing.T, sound audio.Buffer) Result {

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/distortion/feature"
 	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/internal/model/distortion/feature"
 )
 
 const (

@@ -4,14 +4,14 @@ import (
 	"io"
 	"math"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
 	"github.com/quaalm/quaalm/audio"
 )
 
 // comparer looks for one kind of defect in a test that lies over its reference. It sees each segment, and is then asked once.
 type comparer interface {
-	compare(segment *align.Segment)
-	defects(alignment align.Result) []Defect
+	compare(segment *timewarp.Segment)
+	defects(alignment timewarp.Result) []Defect
 }
 
 // comparers lists the kinds that need a reference, in the order of a report. Each is given the number of channels that both recordings have.
@@ -28,11 +28,11 @@ var comparers = []struct {
 }
 
 // alignmentComparer is a comparer that needs no samples.
-type alignmentComparer func(align.Result) []Defect
+type alignmentComparer func(timewarp.Result) []Defect
 
-func (alignmentComparer) compare(*align.Segment) {}
+func (alignmentComparer) compare(*timewarp.Segment) {}
 
-func (c alignmentComparer) defects(alignment align.Result) []Defect { return c(alignment) }
+func (c alignmentComparer) defects(alignment timewarp.Result) []Defect { return c(alignment) }
 
 func fromAlignment(defects alignmentComparer) func(int) comparer {
 	return func(int) comparer { return defects }
@@ -95,7 +95,7 @@ func AgainstStreams(reference, test Stream, options Options) (Comparison, error)
 			started = append(started, entry.start(channels))
 		}
 	}
-	alignment, err := align.Align(align.Stream(reference), align.Stream(test), func(segment *align.Segment) {
+	alignment, err := timewarp.Align(timewarp.Stream(reference), timewarp.Stream(test), func(segment *timewarp.Segment) {
 		for _, comparer := range started {
 			comparer.compare(segment)
 		}
@@ -111,7 +111,7 @@ func AgainstStreams(reference, test Stream, options Options) (Comparison, error)
 }
 
 // throughout gives a defect the span over which the recordings were aligned, and lists it.
-func throughout(alignment align.Result, defect Defect) []Defect {
+func throughout(alignment timewarp.Result, defect Defect) []Defect {
 	if runs := alignment.Track.Runs; len(runs) > 0 {
 		last := runs[len(runs)-1]
 		defect.StartSeconds, defect.EndSeconds = alignment.TestSeconds(runs[0][0]), alignment.TestSeconds(last[len(last)-1])

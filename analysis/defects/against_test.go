@@ -7,8 +7,8 @@ import (
 
 	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/damage"
 	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/internal/testkit/damage"
 )
 
 func rerecord(recording audio.Buffer) audio.Buffer { return damage.Rerecord(recording, seeded(9)) }

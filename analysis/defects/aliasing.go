@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
 	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -37,7 +37,7 @@ func newAliasingComparer(channels int) comparer {
 	return &aliasingComparer{channels: make([]foldSums, channels)}
 }
 
-func (c *aliasingComparer) compare(segment *align.Segment) {
+func (c *aliasingComparer) compare(segment *timewarp.Segment) {
 	const fewestFrames = 10
 	for channel := range c.channels {
 		frames := segment.Frames(channel)
@@ -54,10 +54,10 @@ func (c *aliasingComparer) compare(segment *align.Segment) {
 }
 
 // separate returns the power spectra of the reference, and of what no fixed filter makes of it in the test.
-func (s *foldSums) separate(frames []align.Frame) (reference, extra [][]float32) {
+func (s *foldSums) separate(frames []timewarp.Frame) (reference, extra [][]float32) {
 	const floorDB = -90 // against a frame's power: below it is rounding
 	bins := len(frames[0].Test) - 1
-	filter := align.Filter(frames, bins)
+	filter := timewarp.Filter(frames, bins)
 	for _, frame := range frames {
 		ours, beyond := make([]float32, bins), make([]float32, bins)
 		var ourPower, testPower float64
@@ -85,7 +85,7 @@ func ripples(spectra [][]float32) [][]float32 {
 		for i, power := range spectrum {
 			spectrum[i] = dsp.FastPowerToDB(power)
 		}
-		spectra[f] = align.Detrend(spectrum, outlineBins)
+		spectra[f] = timewarp.Detrend(spectrum, outlineBins)
 		for i, level := range spectra[f] {
 			means[i] += level / float32(len(spectra))
 		}
@@ -114,7 +114,7 @@ func (s *foldSums) convolve(fft *dsp.FFT, reference, extra [][]float32) {
 	}
 }
 
-func (c *aliasingComparer) defects(alignment align.Result) []Defect {
+func (c *aliasingComparer) defects(alignment timewarp.Result) []Defect {
 	// Wow puts side bands on both sides of every partial, and those are mirror images too.
 	if len(wowDefects(alignment)) > 0 {
 		return nil

@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
 	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -37,7 +37,7 @@ func newCrosstalkComparer(channels int) comparer {
 	return &crosstalkComparer{pairs: make([][]mixingSums, channels/2)}
 }
 
-func (c *crosstalkComparer) compare(segment *align.Segment) {
+func (c *crosstalkComparer) compare(segment *timewarp.Segment) {
 	const floorShare = 0.01
 	first, last := int(crosstalkFromHz/segment.BinHz()), int(min(crosstalkToHz, 0.45*float64(segment.Rate))/segment.BinHz())
 	for pair := range c.pairs {
@@ -96,7 +96,7 @@ func (s *mixingSums) gain(from, to, frames int) (power, variance float64) {
 	return squaredMagnitude(ownCross) / (ownPower * ownPower), max(unexplained, rounding*s.test[to]) / float64(frames) / ownPower
 }
 
-func (c *crosstalkComparer) defects(alignment align.Result) []Defect {
+func (c *crosstalkComparer) defects(alignment timewarp.Result) []Defect {
 	const fewestFrames, swappedDB = 10, 10
 	var found []Defect
 	for channel := 0; channel < 2*len(c.pairs) && c.frames >= fewestFrames; channel++ {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
 )
 
 const (
@@ -18,11 +18,11 @@ const (
 )
 
 // gapDefects finds the steps in the delay: a fall where samples are missing, and a rise where some were added.
-func gapDefects(alignment align.Result) []Defect {
+func gapDefects(alignment timewarp.Result) []Defect {
 	const edgePoints, edgeSeconds, cancelled = 10, 0.2, 0.1
 	runs, steps := alignment.Track.Runs, alignment.Track.Steps
-	match := func(points []align.Point) float64 {
-		return medianOf(points, func(p align.Point) float64 { return p.Match })
+	match := func(points []timewarp.Point) float64 {
+		return medianOf(points, func(p timewarp.Point) float64 { return p.Match })
 	}
 	var found events
 	for i := 0; i < len(steps); i++ {

@@ -13,8 +13,8 @@ import (
 
 	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/damage"
 	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/internal/testkit/damage"
 	"github.com/quaalm/quaalm/stimulus"
 )
 

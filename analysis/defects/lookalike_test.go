@@ -6,7 +6,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/damage"
+	"github.com/quaalm/quaalm/internal/testkit/damage"
 )
 
 // These tests set each defect beside the clean sound that is most like it.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/quaalm/quaalm/analysis/internal/scan"
-	"github.com/quaalm/quaalm/internal/riaa"
+	"github.com/quaalm/quaalm/internal/model/riaa"
 )
 
 // RIAAModel tells music that lacks the RIAA playback curve. "quaalm train riaa" makes one.

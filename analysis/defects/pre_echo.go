@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
 	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
@@ -40,7 +40,7 @@ type preEchoComparer struct {
 type preEchoes struct {
 	attacks     int
 	levelsDB    []float64
-	first, last align.Point
+	first, last timewarp.Point
 }
 
 func newPreEchoComparer(channels int) comparer {
@@ -48,7 +48,7 @@ func newPreEchoComparer(channels int) comparer {
 }
 
 // treble is the mean square of the second difference, over a span about a time.
-func (c *preEchoComparer) treble(reel *align.Reel, rate int, seconds float64, span [2]float64) float64 {
+func (c *preEchoComparer) treble(reel *timewarp.Reel, rate int, seconds float64, span [2]float64) float64 {
 	count := int((span[1] - span[0]) * float64(rate))
 	x := reel.Read(slices.Grow(c.scratch[:0], count+2)[:count+2], int((seconds+span[0])*float64(rate)))
 	c.scratch = x
@@ -60,9 +60,9 @@ func (c *preEchoComparer) treble(reel *align.Reel, rate int, seconds float64, sp
 	return float64(sum) / float64(count)
 }
 
-func (c *preEchoComparer) compare(segment *align.Segment) {
+func (c *preEchoComparer) compare(segment *timewarp.Segment) {
 	const stepSeconds, faintestAttack, settleSeconds = 0.002, 1e-8, 0.05
-	from, to := max(segment.Points[0].Seconds-align.PointSeconds, -earlierSpan[0]), segment.Points[len(segment.Points)-1].Seconds
+	from, to := max(segment.Points[0].Seconds-timewarp.PointSeconds, -earlierSpan[0]), segment.Points[len(segment.Points)-1].Seconds
 	for channel := range c.channels {
 		reference := &segment.Reference[channel]
 		for seconds := from; seconds < to; seconds += stepSeconds {
@@ -79,7 +79,7 @@ func (c *preEchoComparer) compare(segment *align.Segment) {
 	}
 }
 
-func (c *preEchoComparer) judge(segment *align.Segment, channel int, attack align.Point) {
+func (c *preEchoComparer) judge(segment *timewarp.Segment, channel int, attack timewarp.Point) {
 	both := func(span [2]float64) (reference, test float64) {
 		return c.treble(&segment.Reference[channel], segment.Rate, attack.Seconds, span),
 			c.treble(&segment.Test[channel], segment.Rate, attack.Seconds+attack.DelaySeconds, span)
@@ -108,7 +108,7 @@ func (c *preEchoComparer) judge(segment *align.Segment, channel int, attack alig
 }
 
 // noiseFloor is the test's least treble near an attack.
-func (c *preEchoComparer) noiseFloor(segment *align.Segment, channel int, attack align.Point) float64 {
+func (c *preEchoComparer) noiseFloor(segment *timewarp.Segment, channel int, attack timewarp.Point) float64 {
 	const reachSeconds, stepSeconds = 0.3, 0.03
 	floor := math.Inf(1)
 	for shift := -reachSeconds; shift <= reachSeconds; shift += stepSeconds {
@@ -118,16 +118,16 @@ func (c *preEchoComparer) noiseFloor(segment *align.Segment, channel int, attack
 }
 
 // overallGain is the test's power over the reference's, at all frequencies, from well before an attack to just after it.
-func (c *preEchoComparer) overallGain(segment *align.Segment, channel int, attack align.Point) float64 {
+func (c *preEchoComparer) overallGain(segment *timewarp.Segment, channel int, attack timewarp.Point) float64 {
 	count := int((attackSpan[1] - earlierSpan[0]) * float64(segment.Rate))
-	rms := func(reel *align.Reel, seconds float64) float64 {
+	rms := func(reel *timewarp.Reel, seconds float64) float64 {
 		c.scratch = reel.Read(slices.Grow(c.scratch[:0], count)[:count], int((seconds+earlierSpan[0])*float64(segment.Rate)))
 		return audio.Buffer{Channels: [][]float32{c.scratch}}.RMS()
 	}
 	return math.Pow(rms(&segment.Test[channel], attack.Seconds+attack.DelaySeconds)/rms(&segment.Reference[channel], attack.Seconds), 2)
 }
 
-func (c *preEchoComparer) defects(alignment align.Result) []Defect {
+func (c *preEchoComparer) defects(alignment timewarp.Result) []Defect {
 	var found []Defect
 	for channel, echoes := range c.channels {
 		if len(echoes.levelsDB) == 0 || float64(len(echoes.levelsDB)) < preEchoShare*float64(echoes.attacks) {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/damage"
 	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/internal/testkit/damage"
 )
 
 // These tests are of solo, sparse and periodic sound.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
 )
 
 // Crystal clocks differ by up to 0.01%, which is no defect.
@@ -21,7 +21,7 @@ var mixUps = []struct {
 	{100.0 / 3, 45, "a record for %.3g rpm played at %.3g"},
 }
 
-func speedDefects(alignment align.Result) []Defect {
+func speedDefects(alignment timewarp.Result) []Defect {
 	const sameSpeed = 0.0005
 	percent := 100 * (alignment.Speed - 1)
 	if !(math.Abs(percent) >= smallestSpeedPercent) {

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/quaalm/quaalm/analysis/defects/internal/align"
+	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -19,7 +19,7 @@ const (
 )
 
 // wowDefects finds a speed that swings about its mean.
-func wowDefects(alignment align.Result) []Defect {
+func wowDefects(alignment timewarp.Result) []Defect {
 	const fewestPoints, outlierOfTypical = 50, 3
 	swings, known := speedSwings(alignment.Track)
 	if len(known) < fewestPoints {
@@ -46,13 +46,13 @@ func wowDefects(alignment align.Result) []Defect {
 
 // speedSwings returns the speed's departure from its mean at every point in time, with 0 where it is
 // not known, and then the known ones alone.
-func speedSwings(track align.Track) (swings, known []float64) {
+func speedSwings(track timewarp.Track) (swings, known []float64) {
 	slope := track.Slope()
 	for _, run := range track.Runs {
 		for i, point := range run[1:] {
-			if apart := point.Seconds - run[i].Seconds; apart < 1.5*align.PointSeconds {
+			if apart := point.Seconds - run[i].Seconds; apart < 1.5*timewarp.PointSeconds {
 				swing := (point.DelaySeconds-run[i].DelaySeconds)/apart - slope
-				at := int(math.Round((run[i].Seconds - track.Runs[0][0].Seconds) / align.PointSeconds))
+				at := int(math.Round((run[i].Seconds - track.Runs[0][0].Seconds) / timewarp.PointSeconds))
 				swings = append(append(swings, make([]float64, at-len(swings))...), swing)
 				known = append(known, swing)
 			}
@@ -78,5 +78,5 @@ func strongestRate(swings []float64) (hz, share float64) {
 	}
 	peak, lobe := floats.MaxIdx(sums), 3*fft.Size()/length/2
 	share = floats.Sum(sums[max(0, peak-lobe):min(len(sums), peak+lobe+1)]) / floats.Sum(sums)
-	return float64(peak) / float64(fft.Size()) / align.PointSeconds, share
+	return float64(peak) / float64(fft.Size()) / timewarp.PointSeconds, share
 }

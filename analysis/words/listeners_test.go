@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/quaalm/quaalm/internal/table"
-	"github.com/quaalm/quaalm/internal/testenv"
+	"github.com/quaalm/quaalm/internal/testkit/testenv"
 )
 
 // socialEQ gives the curves that the prior is fitted to, and the others, which are scored.

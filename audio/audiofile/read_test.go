@@ -19,7 +19,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/testenv"
+	"github.com/quaalm/quaalm/internal/testkit/testenv"
 )
 
 func must[T any](value T, err error) T {

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quaalm/quaalm/daemon"
-	"github.com/quaalm/quaalm/internal/resulttext"
+	"github.com/quaalm/quaalm/internal/task/resulttext"
 )
 
 func acceptCommand() *cobra.Command {

@@ -9,7 +9,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon"
-	"github.com/quaalm/quaalm/internal/resulttext"
+	"github.com/quaalm/quaalm/internal/task/resulttext"
 )
 
 const (

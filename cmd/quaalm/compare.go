@@ -9,8 +9,8 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon"
-	"github.com/quaalm/quaalm/internal/resulttext"
-	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/internal/task/resulttext"
+	"github.com/quaalm/quaalm/internal/task/takes"
 )
 
 func compareCommand() *cobra.Command {

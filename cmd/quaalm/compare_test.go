@@ -6,7 +6,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/quaalm/quaalm/internal/takes/takestest"
+	"github.com/quaalm/quaalm/internal/testkit/takestest"
 )
 
 func TestCompareScripts(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/quaalm/quaalm/internal/evaluate"
+	"github.com/quaalm/quaalm/internal/task/evaluate"
 )
 
 func evaluateCommand() *cobra.Command {

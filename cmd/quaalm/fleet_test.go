@@ -15,7 +15,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon"
-	"github.com/quaalm/quaalm/internal/natstest"
+	"github.com/quaalm/quaalm/internal/testkit/natstest"
 )
 
 // fleetUser runs commands against a NATS server, with one data folder.

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quaalm/quaalm/analysis/prequel"
-	"github.com/quaalm/quaalm/internal/grade"
-	"github.com/quaalm/quaalm/internal/loudspeaker"
+	"github.com/quaalm/quaalm/cmd/quaalm/internal/loudspeaker"
+	"github.com/quaalm/quaalm/internal/task/grade"
 )
 
 func gradeCommand() *cobra.Command {

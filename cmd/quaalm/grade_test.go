@@ -11,7 +11,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
-	"github.com/quaalm/quaalm/internal/grade/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/gradetest"
 	"github.com/quaalm/quaalm/stimulus"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quaalm/quaalm/analysis/defects"
-	"github.com/quaalm/quaalm/internal/inspect"
+	"github.com/quaalm/quaalm/cmd/quaalm/internal/inspect"
 )
 
 func inspectCommand() *cobra.Command {

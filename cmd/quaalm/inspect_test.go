@@ -11,7 +11,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
-	"github.com/quaalm/quaalm/internal/damage"
+	"github.com/quaalm/quaalm/internal/testkit/damage"
 )
 
 func TestInspectScripts(t *testing.T) {

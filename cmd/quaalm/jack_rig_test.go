@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/quaalm/quaalm/internal/jacktest"
+	"github.com/quaalm/quaalm/internal/testkit/jacktest"
 )
 
 // jackPresets is how each preset sounds on the old unit and on the new.

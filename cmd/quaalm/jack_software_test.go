@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/quaalm/quaalm/internal/jacktest"
+	"github.com/quaalm/quaalm/internal/testkit/jacktest"
 )
 
 // The effect is swh's LADSPA comb filter, hosted by ecasound on JACK and by ffmpeg as a program.

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/quaalm/quaalm/internal/jacktest"
+	"github.com/quaalm/quaalm/internal/testkit/jacktest"
 )
 
 func wantPrinted(t *testing.T, output string, patterns ...string) {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon"
-	"github.com/quaalm/quaalm/internal/resulttext"
+	"github.com/quaalm/quaalm/internal/task/resulttext"
 )
 
 // jobFlags are the flags by which "sweep" and "submit" depart from a config's job.

@@ -11,11 +11,11 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/daemon"
-	"github.com/quaalm/quaalm/internal/damage"
-	"github.com/quaalm/quaalm/internal/grade/gradetest"
-	"github.com/quaalm/quaalm/internal/jacktest"
-	"github.com/quaalm/quaalm/internal/natstest"
-	"github.com/quaalm/quaalm/internal/takes/takestest"
+	"github.com/quaalm/quaalm/internal/testkit/damage"
+	"github.com/quaalm/quaalm/internal/testkit/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/jacktest"
+	"github.com/quaalm/quaalm/internal/testkit/natstest"
+	"github.com/quaalm/quaalm/internal/testkit/takestest"
 )
 
 // manualSetting is what a page of the manual assumes, and which of its commands do not exit with 0.

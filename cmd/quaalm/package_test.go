@@ -8,7 +8,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/quaalm/quaalm/internal/testenv"
+	"github.com/quaalm/quaalm/internal/testkit/testenv"
 )
 
 // The package is unpacked rather than installed, so that the test changes nothing on the machine.

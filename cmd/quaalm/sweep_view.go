@@ -16,7 +16,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon"
-	"github.com/quaalm/quaalm/internal/resulttext"
+	"github.com/quaalm/quaalm/internal/task/resulttext"
 )
 
 // maxPassesListed keeps a long sweep's failures from scrolling away above its passes.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/quaalm/quaalm/internal/distortion/train"
+	"github.com/quaalm/quaalm/cmd/quaalm/internal/train"
 )
 
 func trainDistortionCommand() *cobra.Command {

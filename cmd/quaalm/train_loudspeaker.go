@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/quaalm/quaalm/analysis/prequel"
-	"github.com/quaalm/quaalm/internal/loudspeaker"
+	"github.com/quaalm/quaalm/cmd/quaalm/internal/loudspeaker"
 )
 
 func trainLoudspeakerCommand() *cobra.Command {

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/quaalm/quaalm/internal/inspect"
+	"github.com/quaalm/quaalm/cmd/quaalm/internal/inspect"
 )
 
 func trainRIAACommand() *cobra.Command {

@@ -16,8 +16,8 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/capture"
-	"github.com/quaalm/quaalm/internal/lesson"
-	"github.com/quaalm/quaalm/internal/lexicon"
+	"github.com/quaalm/quaalm/internal/task/lesson"
+	"github.com/quaalm/quaalm/internal/task/lexicon"
 )
 
 func wordsCommand() *cobra.Command {

@@ -22,9 +22,9 @@ import (
 	"github.com/quaalm/quaalm/analysis/words"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
-	"github.com/quaalm/quaalm/internal/jacktest"
-	"github.com/quaalm/quaalm/internal/lexicon"
-	"github.com/quaalm/quaalm/internal/testenv"
+	"github.com/quaalm/quaalm/internal/task/lexicon"
+	"github.com/quaalm/quaalm/internal/testkit/jacktest"
+	"github.com/quaalm/quaalm/internal/testkit/testenv"
 )
 
 func shortLoop() audio.Buffer { return words.Example().Slice(0, 14_400) }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/internal/evaluate"
+	"github.com/quaalm/quaalm/internal/task/evaluate"
 )
 
 // outcome is a case's result on all its takes, and on those that stop_early would have recorded.

@@ -19,8 +19,8 @@ import (
 	"github.com/quaalm/quaalm/rig"
 	"github.com/quaalm/quaalm/rig/virtual/internal/control"
 	"github.com/quaalm/quaalm/rig/virtual/internal/effect"
-	"github.com/quaalm/quaalm/rig/virtual/internal/hardware"
 	"github.com/quaalm/quaalm/rig/virtual/internal/library"
+	"github.com/quaalm/quaalm/rig/virtual/internal/signalpath"
 )
 
 // Options describes a rack.
@@ -52,7 +52,7 @@ type Rack struct {
 	units      []*unit
 
 	mu              sync.Mutex // guards the rest, and the units' state
-	cable           *hardware.Latency
+	cable           *signalpath.Latency
 	faults          schedule
 	stream          *stream // nil unless open
 	openings, takes int
@@ -61,7 +61,7 @@ type Rack struct {
 // unit is a Unit that is switched on.
 type unit struct {
 	Unit
-	processor *hardware.Processor
+	processor *signalpath.Processor
 	port      *control.Port
 	running   library.Preset
 	link      *link // the latest, or nil
@@ -75,7 +75,7 @@ func New(options Options) (*Rack, error) {
 	}
 	r := &Rack{
 		sampleRate: options.SampleRate, speed: options.Speed, loopback: options.Loopback,
-		cable: hardware.NewLatency(audio.FramesIn(roundTrip, options.SampleRate)), faults: newSchedule(options.Faults),
+		cable: signalpath.NewLatency(audio.FramesIn(roundTrip, options.SampleRate)), faults: newSchedule(options.Faults),
 	}
 	for _, described := range options.Units {
 		name := fnv.New64a()
@@ -83,7 +83,7 @@ func New(options Options) (*Rack, error) {
 		random := rand.New(rand.NewPCG(options.Seed, name.Sum64()))
 		u := &unit{Unit: described}
 		u.running, _ = library.Find(cmp.Or(u.Preset, library.Thru))
-		u.processor = hardware.New(u.build(r.sampleRate, len(u.Receive), random), u.design(), random)
+		u.processor = signalpath.New(u.build(r.sampleRate, len(u.Receive), random), u.design(), random)
 		var err error
 		if u.port, err = control.New(u.Control, "virtual "+cmp.Or(u.Edition, Original), machine{r, u}); err != nil {
 			return nil, fmt.Errorf("units.%s.%w", u.Name, err)

@@ -11,8 +11,8 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/rig/virtual/internal/effect"
-	"github.com/quaalm/quaalm/rig/virtual/internal/hardware"
 	"github.com/quaalm/quaalm/rig/virtual/internal/library"
+	"github.com/quaalm/quaalm/rig/virtual/internal/signalpath"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -31,15 +31,15 @@ const (
 
 // session is a unit that is listened to as a sweep would.
 type session struct {
-	unit        *hardware.Processor
+	unit        *signalpath.Processor
 	random      *rand.Rand
 	sound       audio.Buffer
 	settle, gap time.Duration
 }
 
 func newSession(design effect.Design, sound audio.Buffer, random *rand.Rand) session {
-	build := hardware.Build{SampleRate: sound.SampleRate, ClockRatio: 1, LatencyFrames: 53, WordBits: 24, NoiseDBFS: -100, Gains: []float64{1, 1}}
-	return session{unit: hardware.New(build, design, random), random: random, sound: sound, settle: 3 * time.Second, gap: time.Second}
+	build := signalpath.Build{SampleRate: sound.SampleRate, ClockRatio: 1, LatencyFrames: 53, WordBits: 24, NoiseDBFS: -100, Gains: []float64{1, 1}}
+	return session{unit: signalpath.New(build, design, random), random: random, sound: sound, settle: 3 * time.Second, gap: time.Second}
 }
 
 func (s session) takes(count int, longest time.Duration) (takes []signature.Signature) {

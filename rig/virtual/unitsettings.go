@@ -9,8 +9,8 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
-	"github.com/quaalm/quaalm/rig/virtual/internal/hardware"
 	"github.com/quaalm/quaalm/rig/virtual/internal/library"
+	"github.com/quaalm/quaalm/rig/virtual/internal/signalpath"
 )
 
 const (
@@ -135,7 +135,7 @@ func within(key string, value, lowest, highest float64) error {
 func (s UnitSettings) edition() edition { return editions[cmp.Or(s.Edition, Original)] }
 
 // build manufactures a unit.
-func (s UnitSettings) build(sampleRate, channels int, random *rand.Rand) hardware.Build {
+func (s UnitSettings) build(sampleRate, channels int, random *rand.Rand) signalpath.Build {
 	spread := func(tolerance float64) float64 {
 		if !s.Spread {
 			return 0
@@ -144,12 +144,12 @@ func (s UnitSettings) build(sampleRate, channels int, random *rand.Rand) hardwar
 	}
 	clockRatio := 1 + s.ClockErrorPercent/100
 	latencyMS := (s.edition().latencyMS + spread(spreadLatencyMS)) / clockRatio
-	build := hardware.Build{
+	build := signalpath.Build{
 		SampleRate: sampleRate, ClockRatio: clockRatio, WordBits: s.edition().wordBits,
 		RateError: s.RateErrorPercent / 100, DepthError: s.DepthErrorPercent / 100, Spillover: s.Spillover,
 		LatencyFrames: audio.FramesIn(roundTrip, sampleRate) + int(math.Round(latencyMS/1000*float64(sampleRate))),
 		NoiseDBFS:     cmp.Or(s.NoiseDBFS, soundNoiseDBFS) + spread(spreadNoiseDB),
-		Defects: hardware.Defects{
+		Defects: signalpath.Defects{
 			Swapped: s.SwappedChannels, Crosstalk: amplitudeIfGiven(s.CrosstalkDB), ThirdHarmonic: s.DistortionPercent / 100,
 			HumRMS: amplitudeIfGiven(s.HumDBFS), HumHz: cmp.Or(s.HumHz, mainsHz), DropoutsPerMinute: s.DropoutsPerMinute,
 		},

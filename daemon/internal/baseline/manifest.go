@@ -25,7 +25,7 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
 

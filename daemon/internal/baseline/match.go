@@ -10,7 +10,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/internal/task/takes"
 )
 
 // Setup is the conditions of a recording. Takes can be compared only within one.

@@ -21,7 +21,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/queue"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
-	"github.com/quaalm/quaalm/internal/natstest"
+	"github.com/quaalm/quaalm/internal/testkit/natstest"
 )
 
 const (

@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/internal/natstest"
+	"github.com/quaalm/quaalm/internal/testkit/natstest"
 )
 
 func saveFile(t *testing.T, content []byte) string {

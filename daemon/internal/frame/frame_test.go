@@ -11,7 +11,7 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/frame"
-	"github.com/quaalm/quaalm/internal/browsertest"
+	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 )
 
 const script = `

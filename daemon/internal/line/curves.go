@@ -6,9 +6,9 @@ import (
 	"strconv"
 
 	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/internal/measure"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
-	"github.com/quaalm/quaalm/internal/measure"
 	"github.com/quaalm/quaalm/stimulus"
 )
 

@@ -9,9 +9,9 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/internal/measure"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
-	"github.com/quaalm/quaalm/internal/measure"
 	"github.com/quaalm/quaalm/stimulus"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/resulttext"
+	"github.com/quaalm/quaalm/internal/task/resulttext"
 )
 
 // figure is one of a result's numbers or facts, in words.

@@ -19,7 +19,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/history"
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/resulttext"
+	"github.com/quaalm/quaalm/internal/task/resulttext"
 	"github.com/quaalm/quaalm/internal/version"
 )
 

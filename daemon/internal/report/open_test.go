@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/browsertest"
+	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 	"github.com/quaalm/quaalm/stimulus"
 )
 

@@ -18,7 +18,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	sweeps "github.com/quaalm/quaalm/daemon/internal/sweep"
-	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
 

@@ -15,10 +15,10 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/browsertest"
-	"github.com/quaalm/quaalm/internal/evaluate"
 	"github.com/quaalm/quaalm/internal/table"
-	"github.com/quaalm/quaalm/internal/takes/takestest"
+	"github.com/quaalm/quaalm/internal/task/evaluate"
+	"github.com/quaalm/quaalm/internal/testkit/browsertest"
+	"github.com/quaalm/quaalm/internal/testkit/takestest"
 )
 
 var awkward = []string{"<script>alert(1)</script>", "=1+1", `Größe, "x"`}

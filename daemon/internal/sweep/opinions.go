@@ -8,8 +8,8 @@ import (
 	"github.com/quaalm/quaalm/analysis/words"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/grade"
-	"github.com/quaalm/quaalm/internal/lexicon"
+	"github.com/quaalm/quaalm/internal/task/grade"
+	"github.com/quaalm/quaalm/internal/task/lexicon"
 )
 
 // opinions is what is said of a preset beside its verdict, on which it has no bearing: the grades

@@ -9,7 +9,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/memory"
-	"github.com/quaalm/quaalm/internal/takes"
+	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
 

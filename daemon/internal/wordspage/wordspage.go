@@ -13,8 +13,8 @@ import (
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/frame"
-	"github.com/quaalm/quaalm/internal/lesson"
-	"github.com/quaalm/quaalm/internal/lexicon"
+	"github.com/quaalm/quaalm/internal/task/lesson"
+	"github.com/quaalm/quaalm/internal/task/lexicon"
 )
 
 //go:embed assets

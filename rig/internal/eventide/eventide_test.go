@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/quaalm/quaalm/internal/testenv"
+	"github.com/quaalm/quaalm/internal/testkit/testenv"
 )
 
 // Each frame from a real Orville is read to its fields, and written from them to the same bytes.
