@@ -44,11 +44,11 @@ func (h hearing) truncation() *Finding {
 	takes := h.takes()
 	if slices.Max(lostBefore) > slices.Max(lostAfter) {
 		late := slices.MaxFunc(takes, func(a, b *take) int { return a.from - b.from })
-		return &Finding{Check: "truncated", Message: fmt.Sprintf("%s is truncated: it starts after the sound does in other takes. Record it again, or remove it", late.name)}
+		return &Finding{Check: CheckTruncated, Message: fmt.Sprintf("%s is truncated: it starts after the sound does in other takes. Record it again, or remove it", late.name)}
 	}
 	// A take's analysed part ends with the anchor, so its own length tells which is short.
 	short := takes[slices.Index(lengths, slices.Min(lengths))]
-	return &Finding{Check: "truncated", Message: fmt.Sprintf("%s is truncated: it ends %.1f s before the longest take does. Record it again, or remove it",
+	return &Finding{Check: CheckTruncated, Message: fmt.Sprintf("%s is truncated: it ends %.1f s before the longest take does. Record it again, or remove it",
 		short.name, (slices.Max(lengths)-slices.Min(lengths))/rate)}
 }
 
@@ -82,7 +82,7 @@ func (h hearing) findCopies() copies {
 	}
 	enough := func(kept, all []*take) bool { return len(kept) >= MinTakes && 4*len(kept) >= 3*len(all) }
 	found.hearing, found.few = distinct, enough(distinct.reference, h.reference) && enough(distinct.test, h.test)
-	found.flaw = &Finding{Check: "copies", Message: fmt.Sprintf(
+	found.flaw = &Finding{Check: CheckCopies, Message: fmt.Sprintf(
 		"%s is identical to %s, though other takes vary: only %d of %d reference takes and %d of %d test takes are distinct. If these are copies of a file, record real takes",
 		pairs[0][0].name, pairs[0][1].name, len(distinct.reference), len(h.reference), len(distinct.test), len(h.test))}
 	return found
@@ -97,7 +97,7 @@ func (c copies) qualify(j *judgement) {
 	case c.flaw != nil:
 		j.qualify(*c.flaw)
 	case c.everyTake && j.result.Verdict == Different:
-		j.qualify(Finding{Check: "copies", Message: "each unit's takes are identical, as those of a deterministic digital preset are. If they are copies of a file, record real takes"})
+		j.qualify(Finding{Check: CheckCopies, Message: "each unit's takes are identical, as those of a deterministic digital preset are. If they are copies of a file, record real takes"})
 	}
 }
 

@@ -128,7 +128,7 @@ func (h hearing) askPanel(j *judgement) {
 		j.result.Verdict, j.result.NearTolerance = Equivalent, report.NearTolerance
 		j.result.Closest = &Closest{report.Closest.Check, Number(math.Floor(100 * report.Closeness)), report.Closest.Message}
 		if report.Closeness < 0.01 {
-			j.result.Closest = &Closest{Check: "level", Message: "no member heard any difference"}
+			j.result.Closest = &Closest{Check: CheckLevel, Message: "no member heard any difference"}
 		}
 	}
 }
@@ -143,12 +143,12 @@ func (h hearing) askPublished(j *judgement) {
 	switch limit := h.options.KLThreshold; {
 	case h.options.Method == MethodVote && r.VotePercent < 50:
 		r.Findings = append(r.Findings, Finding{
-			Check: "vote", Value: number(float64(r.VotePercent)), Unit: "%",
+			Check: CheckVote, Value: number(float64(r.VotePercent)), Unit: "%",
 			Message: fmt.Sprintf("%.0f%% of the takes vote for equivalent, and 50%% are needed", r.VotePercent),
 		})
 	case h.options.Method == MethodKL && float64(r.LogKL) > limit:
 		r.Findings = append(r.Findings, Finding{
-			Check: "kl", Value: number(float64(r.LogKL)), Message: fmt.Sprintf("ln KL is %.1f, over the threshold of %g", r.LogKL, limit),
+			Check: CheckKL, Value: number(float64(r.LogKL)), Message: fmt.Sprintf("ln KL is %.1f, over the threshold of %g", r.LogKL, limit),
 		})
 	case h.options.Method == MethodNull:
 		r.Findings = h.nullFindings()
@@ -171,7 +171,7 @@ func (h hearing) nullFindings() []Finding {
 		}
 		seconds := float64(worst.from+worst.Offset+worst.residue.Frame) / float64(h.anchor.buffer.SampleRate)
 		finding := Finding{
-			Check: "null", Channel: worst.residue.Channel + 1, Value: number(level), Unit: "dBFS",
+			Check: CheckNull, Channel: worst.residue.Channel + 1, Value: number(level), Unit: "dBFS",
 			Message: fmt.Sprintf("%s leaves a residue of %.1f dBFS at %.3f s, over the tolerance of %g dBFS", worst.name, level, seconds, h.options.NullToleranceDBFS),
 		}
 		if side == 0 {

@@ -13,15 +13,15 @@ import (
 // causes lists the lasting defects that can lie behind a finding, the most telling first. A detector
 // is asked only about what the panel heard, so it can neither fail a unit nor mislead about one.
 var causes = map[string][]defects.Kind{
-	"noise":      {defects.Hum, defects.Rumble, defects.Hiss},
-	"dc-offset":  {defects.DCOffset},
-	"level":      {defects.Silence},
-	"distortion": {defects.Clipping, defects.Aliasing, defects.OverCompression},
-	"spectrum":   {defects.Gap, defects.BandLimit},
-	"stereo":     {defects.FalseStereo, defects.Polarity, defects.Crosstalk},
-	"pitch":      {defects.Speed, defects.Gap},
-	"echo":       {defects.Speed},
-	"modulation": {defects.Wow},
+	CheckNoise:      {defects.Hum, defects.Rumble, defects.Hiss},
+	CheckDCOffset:   {defects.DCOffset},
+	CheckLevel:      {defects.Silence},
+	CheckDistortion: {defects.Clipping, defects.Aliasing, defects.OverCompression},
+	CheckSpectrum:   {defects.Gap, defects.BandLimit},
+	CheckStereo:     {defects.FalseStereo, defects.Polarity, defects.Crosstalk},
+	CheckPitch:      {defects.Speed, defects.Gap},
+	CheckEcho:       {defects.Speed},
+	CheckModulation: {defects.Wow},
 }
 
 // The panel's words for these already name them.
@@ -34,11 +34,11 @@ func (h hearing) nameDefects(findings []Finding) {
 		if finding.Signal != stimulus.KindStimulus {
 			continue
 		}
-		if finding.Check != "transient" && finding.Take <= 1 { // what only a later take shows is not in the first
+		if finding.Check != CheckTransient && finding.Take <= 1 { // what only a later take shows is not in the first
 			h.nameLasting(&finding, i == 0)
 		}
 		// A reading of the pitch or of a rate is a better lead than the name of one of its symptoms, and transients are ranked already.
-		if finding.Defect != "" && i > 0 && (finding.Check == "transient" || slices.Contains([]string{"pitch", "dynamics", "modulation"}, findings[0].Check)) {
+		if finding.Defect != "" && i > 0 && (finding.Check == CheckTransient || slices.Contains([]string{CheckPitch, CheckDynamics, CheckModulation}, findings[0].Check)) {
 			return
 		}
 		if finding.Defect != "" {

@@ -36,7 +36,7 @@ func (n *Number) UnmarshalJSON(data []byte) error {
 
 // Finding is one reason for a verdict. Fields that do not apply are zero, and left out of JSON.
 type Finding struct {
-	// Check names the quantity, such as "level" or "modulation". docs/findings.md lists them.
+	// Check says what kind of finding this is: CheckLevel, CheckModulation, or another of the Check constants.
 	Check   string `json:"check"`
 	Message string `json:"message"`
 	// Defect is the kind of defect behind it, as quaalm inspect names them, where a detector found one.

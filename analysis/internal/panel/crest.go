@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
@@ -45,7 +46,7 @@ func crestDB(peaks, powers []float32, floor float32) float32 {
 
 func crestFinding(c contrast, e equivalence.Estimate) Finding {
 	return Finding{
-		Check: "phase", Unit: "dB", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankCrest,
+		Check: check.Phase, Unit: "dB", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankCrest,
 		Message: fmt.Sprintf("the waveform is %s peaky: crest factor %.1f dB, reference %.1f dB",
 			either(c.difference() > 0, "more", "less"), c.test, c.reference),
 	}

@@ -3,6 +3,7 @@ package panel
 import (
 	"math"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -58,29 +59,29 @@ func (d illustration) measures() []func() Curve {
 	type all = []func() Curve
 	f := d.finding
 	switch {
-	case f.Check == "transient" && f.Unit == "dBFS", f.Take > 0 && f.EndSeconds > 0:
+	case f.Check == check.Transient && f.Unit == "dBFS", f.Take > 0 && f.EndSeconds > 0:
 		return all{d.moment}
-	case f.Check == "level" && f.EndSeconds == 0, f.Check == "spectrum" && d.showsThroughout():
+	case f.Check == check.Level && f.EndSeconds == 0, f.Check == check.Spectrum && d.showsThroughout():
 		return all{d.response}
-	case f.Check == "level", f.Check == "spectrum":
+	case f.Check == check.Level, f.Check == check.Spectrum:
 		return all{d.bandLevels, d.response}
-	case f.Check == "noise", f.Check == "distortion" && f.Signal != stimulus.KindProbe:
+	case f.Check == check.Noise, f.Check == check.Distortion && f.Signal != stimulus.KindProbe:
 		return all{d.bandLevels}
-	case f.Check == "decay":
+	case f.Check == check.Decay:
 		return all{d.decay}
-	case f.Check == "modulation":
+	case f.Check == check.Modulation:
 		return all{d.oscillation}
-	case f.Check == "dynamics", f.Check == "distortion":
+	case f.Check == check.Dynamics, f.Check == check.Distortion:
 		return d.dynamicsCurves()
-	case f.Check == "pitch":
+	case f.Check == check.Pitch:
 		return all{d.pitchByNote, d.pitchAlongChirp}
-	case f.Check == "stereo" && f.ToleranceKey == "stereo_percent":
+	case f.Check == check.Stereo && f.ToleranceKey == "stereo_percent":
 		return all{d.correlationByRegion, d.impulse}
-	case f.Check == "echo":
+	case f.Check == check.Echo:
 		return all{d.echoes}
-	case f.Check == "stereo", f.Check == "polarity", f.Check == "phase", f.Check == "latency":
+	case f.Check == check.Stereo, f.Check == check.Polarity, f.Check == check.Phase, f.Check == check.Latency:
 		return all{d.impulse, d.phase}
-	case f.Check == "dc-offset":
+	case f.Check == check.DCOffset:
 		return all{d.offset}
 	}
 	return nil

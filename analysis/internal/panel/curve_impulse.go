@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -60,11 +61,11 @@ func (d illustration) impulse() Curve {
 	const beforeSeconds, afterSeconds, searchSeconds = 0.0005, 0.002, 0.05
 	samplesIn := func(seconds float64) int { return int(math.Ceil(seconds * float64(d.sampleRate))) }
 	c := Curve{Name: "impulse", Title: "Impulse response", XLabel: "time (ms)", YLabel: "amplitude", Caption: "From each unit's first take."}
-	if d.finding.Check == "stereo" {
+	if d.finding.Check == check.Stereo {
 		c.Caption += " An inverted channel points the other way, and one that carries another's sound is flat."
 	}
 	late := 0
-	if d.finding.Check == "latency" {
+	if d.finding.Check == check.Latency {
 		late = int(math.Round(d.LatencyMS / 1000 * float64(d.sampleRate)))
 		c.MarkFrom, c.MarkTo, c.MarkIsTolerance = -d.Tolerances.LatencyMS, d.Tolerances.LatencyMS, true
 		c.Caption += fmt.Sprintf(" The tolerance is ±%g ms.", d.Tolerances.LatencyMS)
@@ -135,7 +136,7 @@ func (d illustration) phase() Curve {
 	const leastCoherence, leastDegrees = 0.5, 10
 	size := 4 * d.hop
 	length := min(d.To-d.onset, longestResponseSeconds*d.sampleRate)
-	if length < size || d.finding.Check == "latency" {
+	if length < size || d.finding.Check == check.Latency {
 		return Curve{}
 	}
 	reference, test := d.answers(d.onset, length)

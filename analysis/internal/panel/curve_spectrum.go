@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/stimulus"
@@ -39,7 +40,7 @@ func (d illustration) showsThroughout() bool {
 
 // allowInBands lays the band of the finding's own tolerance over a curve whose points are the layout's bands.
 func (d illustration) allowInBands(c *Curve) {
-	if d.finding.Check == "level" {
+	if d.finding.Check == check.Level {
 		c.allow(func(int) float64 { return d.LevelDB })
 		c.Caption += fmt.Sprintf(" The tolerance is ±%g dB, for the level of all bands together.", d.LevelDB)
 		return
@@ -119,12 +120,12 @@ func (d illustration) bandLevels() Curve {
 		c.Caption = fmt.Sprintf("From %.2f to %.2f s.", d.finding.StartSeconds, d.finding.EndSeconds)
 	}
 	// A noise floor is drawn however low it is. Elsewhere, what is too faint to hear is left out.
-	floor := either(d.finding.Check == "noise", d.floor/1e4, d.floor)
+	floor := either(d.finding.Check == check.Noise, d.floor/1e4, d.floor)
 	reference, test := d.bandPowers(frames)
 	for b, bins := range d.bands {
 		c.add(d.centreHz(bins), levelOf(reference[b], floor), levelOf(test[b], floor))
 	}
-	if d.finding.Check != "noise" {
+	if d.finding.Check != check.Noise {
 		d.allowInBands(&c)
 		return c
 	}

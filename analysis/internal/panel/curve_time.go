@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/quaalm/quaalm/analysis/internal/check"
 )
 
 // decay follows the finding's bands through the pause that it was heard in.
@@ -41,7 +43,7 @@ func (d illustration) moment() Curve {
 		return Curve{}
 	}
 	envelope, what := meanEnvelope, "rms"
-	if f.Check == "transient" && f.Value > f.Reference {
+	if f.Check == check.Transient && f.Value > f.Reference {
 		envelope, what = peakEnvelope, "peak"
 	}
 	ticksOf := func(p *channelProfile) []float32 { return p.envelopes[envelope] }

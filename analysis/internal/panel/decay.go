@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
@@ -126,7 +127,7 @@ func decay(s *takeSet) []question {
 				c, e = other, estimates[i]
 			}
 		}
-		f := Finding{Check: "decay", Unit: "s", Value: math.Exp(c.test), Reference: math.Exp(c.reference), rank: rankDecay}
+		f := Finding{Check: check.Decay, Unit: "s", Value: math.Exp(c.test), Reference: math.Exp(c.reference), rank: rankDecay}
 		f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
 		f.LowHz, f.HighHz = s.edgesHz(s.regions[tailOf(c).region])
 		s.listenTo(&f, c, tailOf(c).frames)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
@@ -63,7 +64,7 @@ func distortion(s *takeSet) []question {
 // distortionFinding words a contrast of shares of the power in dB.
 func distortionFinding(c contrast) Finding {
 	percent := func(db float64) float64 { return 100 * math.Sqrt(max(math.Pow(10, db/10)-unheardDistortion, 0)) }
-	f := Finding{Check: "distortion", Unit: "%", Value: percent(c.test), Reference: percent(c.reference), rank: rankDistortion}
+	f := Finding{Check: check.Distortion, Unit: "%", Value: percent(c.test), Reference: percent(c.reference), rank: rankDistortion}
 	f.Message = fmt.Sprintf("distortion %.1f%%, reference %.1f%%", f.Value, f.Reference)
 	return f
 }

@@ -4,13 +4,15 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/quaalm/quaalm/analysis/internal/check"
 )
 
 // SilentDBFS is the loud level under which a unit is silent.
 const SilentDBFS = -70
 
 // BothSilent is why two silent units get no verdict.
-var BothSilent = Finding{Check: "silence", Message: fmt.Sprintf("both units are silent (under %d dBFS): check the cables, the channels and the preset", SilentDBFS)}
+var BothSilent = Finding{Check: check.Silence, Message: fmt.Sprintf("both units are silent (under %d dBFS): check the cables, the channels and the preset", SilentDBFS)}
 
 func (s *takeSet) silence() *Finding {
 	if loudest := max(LoudLevel(s.meanPower(s.Reference)), LoudLevel(s.meanPower(s.Test))); decibels(loudest+1e-20) > SilentDBFS {
@@ -47,7 +49,7 @@ func (s *takeSet) noisyRig() *Finding {
 	if variance < randomBinsDB2 && !s.hums(pieces[0]) {
 		return nil
 	}
-	return &Finding{Check: "noise", Unit: "dB", Value: clearance, Reference: math.NaN(), Message: fmt.Sprintf(
+	return &Finding{Check: check.Noise, Unit: "dB", Value: clearance, Reference: math.NaN(), Message: fmt.Sprintf(
 		"the sound is only %.0f dB over a steady noise that both units have, which could hide a difference: quieten the rig or raise the stimulus", clearance)}
 }
 

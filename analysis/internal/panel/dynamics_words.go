@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -101,7 +102,7 @@ func (s *probeSet) readProcessor(takes []*ProbeTake, channel int) processor {
 // echo the gain cannot be read, so the finding then says only where the level differs.
 func (s *probeSet) describeDynamics(c contrast, e equivalence.Estimate, pieces []levelWindow, cells []contrast) Finding {
 	w := pieces[c.index]
-	f := Finding{Check: "dynamics", Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankDynamics}
+	f := Finding{Check: check.Dynamics, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankDynamics}
 	s.listenTo(&f, w.ticks)
 	f.Message = changeText(c.difference(), f.Uncertainty, "louder", "quieter") + " " + s.placeText(w)
 	if w.region != allRegions {

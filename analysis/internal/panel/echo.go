@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -233,7 +234,7 @@ func (s *takeSet) describeEcho(c contrast, lag int) Finding {
 		return movedEcho(testSeconds, referenceSeconds)
 	}
 	return Finding{
-		Check: "echo", Unit: "correlation", Value: c.test, Reference: c.reference,
+		Check: check.Echo, Unit: "correlation", Value: c.test, Reference: c.reference,
 		rank: either(echoSeconds(lag) > longestGrainSeconds, rankEchoStrength, rankGrain),
 		Message: fmt.Sprintf("echo at %.0f ms is %s: correlation %.2f, reference %.2f",
 			1000*echoSeconds(lag), either(c.difference() > 0, "stronger", "weaker"), c.test, c.reference),
@@ -242,7 +243,7 @@ func (s *takeSet) describeEcho(c contrast, lag int) Finding {
 
 func movedEcho(testSeconds, referenceSeconds float64) Finding {
 	return Finding{
-		Check: "echo", Unit: "ms", Value: 1000 * testSeconds, Reference: 1000 * referenceSeconds,
+		Check: check.Echo, Unit: "ms", Value: 1000 * testSeconds, Reference: 1000 * referenceSeconds,
 		Uncertainty: 1000 * testSeconds * (echoStep - 1),
 		rank:        either(max(testSeconds, referenceSeconds) > longestGrainSeconds, rankEcho, rankGrain),
 		Message:     fmt.Sprintf("echo at %.0f ms, reference %.0f ms", 1000*testSeconds, 1000*referenceSeconds),

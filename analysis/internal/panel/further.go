@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
@@ -57,7 +58,7 @@ func (h *Hearing) otherBands(o ruled) (findings []Finding) {
 	}
 	for i := range o.Estimates {
 		if o.isBeyondTolerance(i) {
-			if f := h.word(ruled{o.question, equivalence.Ruling{Worst: i}}); f.Check == "spectrum" {
+			if f := h.word(ruled{o.question, equivalence.Ruling{Worst: i}}); f.Check == check.Spectrum {
 				findings = append(findings, f)
 			}
 		}
@@ -70,7 +71,7 @@ func (f Finding) repeats(other Finding) bool {
 	if f.Check != other.Check || f.ToleranceKey != other.ToleranceKey || f.Unit != other.Unit || (f.Value > f.Reference) != (other.Value > other.Reference) {
 		return false
 	}
-	if f.Check == "spectrum" && f.HighHz > 0 && other.HighHz > 0 {
+	if f.Check == check.Spectrum && f.HighHz > 0 && other.HighHz > 0 {
 		return f.LowHz < other.HighHz && other.LowHz < f.HighHz
 	}
 	return true

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -46,7 +47,7 @@ func ceiling(s *probeSet) []question {
 	}
 	q.describe = func(c contrast, _ equivalence.Estimate) Finding {
 		peak := func(take int) float64 { return float64(2 * decibels(s.probes[take].channels[c.channel].peak+1e-9)) }
-		f := Finding{Check: "distortion", Unit: "dBFS", Value: peak(s.references), Reference: peak(0), Uncertainty: 0.5, rank: rankCeiling}
+		f := Finding{Check: check.Distortion, Unit: "dBFS", Value: peak(s.references), Reference: peak(0), Uncertainty: 0.5, rank: rankCeiling}
 		s.listenTo(&f, s.ticksOf(s.probe.Burst.Span))
 		does := either(c.index == wrapCell, "wraps around above", "clips at")
 		f.Message = fmt.Sprintf("%s %.0f dBFS; the reference reaches %.0f dBFS and does not", does, f.Value, f.Reference)
@@ -103,7 +104,7 @@ func residue(s *probeSet) []question {
 		w := pieces[c.index/2]
 		masked := either(c.index%2 == 0, maskedNotch, maskedTop)
 		percent := func(db float64) float64 { return 100 * math.Sqrt(max(math.Pow(10, db/10)-masked, 0)) }
-		f := Finding{Check: "distortion", Unit: "%", Value: percent(c.test), Reference: percent(c.reference), rank: rankResidue}
+		f := Finding{Check: check.Distortion, Unit: "%", Value: percent(c.test), Reference: percent(c.reference), rank: rankResidue}
 		s.listenTo(&f, w.ticks)
 		f.Message = fmt.Sprintf("distortion %.1f%% at an input of %.0f dBFS rms, reference %.1f%%", f.Value, s.inputDBFS(w), f.Reference)
 		return f

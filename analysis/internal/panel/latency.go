@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
@@ -24,7 +25,7 @@ func latency(s *takeSet) []question {
 	q := s.ask(latencyQuantity, equivalence.Optional, s.contrasts(t), fixed(s.LatencyMS))
 	q.describe = func(c contrast, e equivalence.Estimate) Finding {
 		return Finding{
-			Check: "latency", Unit: "ms", Value: c.difference(), Uncertainty: uncertainty(e), rank: rankLatency,
+			Check: check.Latency, Unit: "ms", Value: c.difference(), Uncertainty: uncertainty(e), rank: rankLatency,
 			Message: fmt.Sprintf("%.1f ms %s than the reference", math.Abs(c.difference()), either(c.difference() > 0, "later", "earlier")),
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -75,7 +76,7 @@ func level(s *takeSet) []question {
 
 // levelFinding is given the gain that all bands share. Where that is the lesser part, the tone has changed.
 func levelFinding(c contrast, e equivalence.Estimate, commonDB float64) Finding {
-	f := Finding{Check: "level", Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankLevel}
+	f := Finding{Check: check.Level, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankLevel}
 	if c.take == nil && commonDB/c.difference() < 0.6 {
 		f.rank = rankLevelOfTone
 	}
@@ -89,7 +90,7 @@ func deadChannel(s *takeSet) []question {
 	t, tolerance := s.levels(), fixed(max(deadDB, s.LevelDB))
 	q := s.ask(wiringQuantity, equivalence.Screening, s.contrasts(t), tolerance).atAnyPhase()
 	q.describe = func(c contrast, _ equivalence.Estimate) Finding {
-		f := Finding{Check: "level", Unit: "dBFS", Value: c.test, Reference: c.reference, Channel: c.channel + 1, rank: rankWiring}
+		f := Finding{Check: check.Level, Unit: "dBFS", Value: c.test, Reference: c.reference, Channel: c.channel + 1, rank: rankWiring}
 		f.Message = fmt.Sprintf("%s is silent, reference %.1f dBFS", s.channelName(c.channel), c.reference)
 		if c.difference() > 0 {
 			f.Message = fmt.Sprintf("%s sounds at %.1f dBFS, and the reference's is silent", s.channelName(c.channel), c.test)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
@@ -103,7 +104,7 @@ func depth(s *takeSet) []question {
 	return s.askMovement(depthQuantity, summaries, tolerance, s.phaseLuck(), func(t trace, c contrast, e equivalence.Estimate) Finding {
 		kind := traceKinds[t.kind]
 		rms := func(figure float64) float64 { return math.Sqrt(max(math.Exp(2*figure)-float64(t.floor()), 0)) }
-		f := Finding{Check: "modulation", Unit: kind.unit, Value: rms(c.test), Reference: rms(c.reference), rank: rankDepth}
+		f := Finding{Check: check.Modulation, Unit: kind.unit, Value: rms(c.test), Reference: rms(c.reference), rank: rankDepth}
 		f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
 		// A filter, a mix or a faster rate changes how far these seem to move.
 		if t.kind == pitchTrace || t.kind == phaseTrace {
@@ -144,7 +145,7 @@ func (t Tolerances) paceTolerance() float64 {
 }
 
 func paceFinding(moves string, c contrast, e equivalence.Estimate) Finding {
-	f := Finding{Check: "modulation", Unit: "%", Value: 100 * math.Exp(c.difference()), Reference: 100, rank: rankPace}
+	f := Finding{Check: check.Modulation, Unit: "%", Value: 100 * math.Exp(c.difference()), Reference: 100, rank: rankPace}
 	f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
 	f.Message = fmt.Sprintf("modulation is %s: the %s moves at %s%% of the reference's pace",
 		either(c.difference() > 0, "faster", "slower"), moves, figureText(f.Value, f.Uncertainty, 0))
@@ -191,7 +192,7 @@ func waveform(s *takeSet) []question {
 
 func waveformFinding(c contrast, e equivalence.Estimate) Finding {
 	const lopsided = 0.15
-	f := Finding{Check: "modulation", Unit: "%", Value: 100 * c.test, Reference: 100 * c.reference, Uncertainty: 100 * uncertainty(e), rank: rankWaveform}
+	f := Finding{Check: check.Modulation, Unit: "%", Value: 100 * c.test, Reference: 100 * c.reference, Uncertainty: 100 * uncertainty(e), rank: rankWaveform}
 	ramp := func(direction float64) string {
 		switch {
 		case direction > lopsided:

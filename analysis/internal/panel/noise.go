@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -48,7 +49,7 @@ func noiseFloor(s *takeSet) []question {
 	q.describe = func(c contrast, _ equivalence.Estimate) Finding {
 		totals := s.each(c.channel, func(p *channelProfile) []float32 { return []float32{s.quietPower(p, s.allBands, quiet[c.channel])} })
 		reference, test := s.heardSides(c, totals)
-		f := Finding{Check: "noise", Unit: "dBFS", Value: floorDBFS(test), Reference: floorDBFS(reference), rank: rankNoise}
+		f := Finding{Check: check.Noise, Unit: "dBFS", Value: floorDBFS(test), Reference: floorDBFS(reference), rank: rankNoise}
 		f.LowHz, f.HighHz = s.edgesHz(span{c.index, c.index + 1})
 		s.listenTo(&f, c, quiet[c.channel][0])
 		f.Message = fmt.Sprintf("noise floor %.0f dBFS, reference %.0f dBFS, differing most from %s", f.Value, f.Reference, bandText(f.LowHz, f.HighHz))

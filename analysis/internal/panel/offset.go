@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -40,7 +41,7 @@ func dcOffset(s *takeSet) []question {
 	q := s.ask(offsetQuantity, equivalence.Screening, s.contrasts(t), tolerance).atAnyPhase()
 	q.describe = func(c contrast, e equivalence.Estimate) Finding {
 		return Finding{
-			Check: "dc-offset", Unit: "%", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankOffset,
+			Check: check.DCOffset, Unit: "%", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankOffset,
 			Message: fmt.Sprintf("DC offset %+.2f%% of full scale, reference %+.2f%%", c.test, c.reference),
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
@@ -117,7 +118,7 @@ func pitch(s *takeSet) []question {
 }
 
 func pitchFinding(c contrast, e equivalence.Estimate) Finding {
-	f := Finding{Check: "pitch", Unit: "cents", Value: c.difference(), Uncertainty: uncertainty(e), rank: rankPitch}
+	f := Finding{Check: check.Pitch, Unit: "cents", Value: c.difference(), Uncertainty: uncertainty(e), rank: rankPitch}
 	f.Message = fmt.Sprintf("pitch %s cents %s of the reference", figureText(math.Abs(f.Value), f.Uncertainty, 0), either(f.Value > 0, "sharp", "flat"))
 	return f
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -107,7 +108,7 @@ func (s *probeSet) clipped(channel int, ticks span) (reference, test float32) {
 }
 
 // interfaceClips is why a difference in the loud parts can be neither blamed on a unit nor ruled out.
-var interfaceClips = Finding{Check: "clipping", Signal: stimulus.KindProbe, Message: "the recording reaches full scale under the probe, " +
+var interfaceClips = Finding{Check: check.Clipping, Signal: stimulus.KindProbe, Message: "the recording reaches full scale under the probe, " +
 	"so the interface's clipping could make or hide a difference: lower probe.peak_dbfs, or the gain of the inputs"}
 
 // apartFromClipping splits a question in two. The second has the cells that the interface's clipping could account for.
@@ -126,7 +127,7 @@ func apartFromClipping(q question, mayBeClipping func(contrast) bool) []question
 func (s *probeSet) doubt() *Finding {
 	const heavily = 0.05
 	if !s.covers(span{s.ticksOf(s.probe.Rise.Span).from, s.ticksOf(s.probe.Bed.Span).to}) {
-		return &Finding{Check: "truncated", Signal: stimulus.KindProbe, Message: fmt.Sprintf(
+		return &Finding{Check: check.Truncated, Signal: stimulus.KindProbe, Message: fmt.Sprintf(
 			"a take of the probe is truncated: only %.1f s of it is in every take. Record it again", math.Max(float64(s.covered.length()), 0)/float64(s.sampleRate))}
 	}
 	for c := range s.channels {

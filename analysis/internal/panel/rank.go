@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
@@ -75,7 +76,7 @@ func (h *Hearing) findings(objections []ruled) (findings []Finding) {
 	tier := func(f Finding) int {
 		const barely, far = 1.5, 2.5
 		switch {
-		case f.stray && f.Check != "transient":
+		case f.stray && f.Check != check.Transient:
 			return 2
 		case !f.stray && f.rank > rankCeiling && f.rank != rankEcho && f.rank != rankCut && f.Tolerances < barely && largest > far*f.Tolerances:
 			return 1

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -122,7 +123,7 @@ func rate(s *takeSet) []question {
 }
 
 func rateFinding(c contrast, e equivalence.Estimate) Finding {
-	f := Finding{Check: "modulation", Unit: "Hz", Value: math.Exp(c.test), Reference: math.Exp(c.reference), rank: rankRate}
+	f := Finding{Check: check.Modulation, Unit: "Hz", Value: math.Exp(c.test), Reference: math.Exp(c.reference), rank: rankRate}
 	f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
 	f.Message = fmt.Sprintf("modulation at %s, reference %s", rateText(f.Value), rateText(f.Reference))
 	return f
@@ -155,7 +156,7 @@ func movementScan(s *takeSet) []question {
 	}
 	return []question{q.ofMovement().described(func(c contrast, e equivalence.Estimate) Finding {
 		m := traces[traceOf[slices.Index(cells, c)]]
-		f := Finding{Check: "modulation", Unit: "dB", Value: c.difference(), Uncertainty: uncertainty(e), rank: rankMovement}
+		f := Finding{Check: check.Modulation, Unit: "dB", Value: c.difference(), Uncertainty: uncertainty(e), rank: rankMovement}
 		if m.bands.length() > 0 {
 			f.LowHz, f.HighHz = s.edgesHz(m.bands)
 		}

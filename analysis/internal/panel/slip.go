@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
@@ -111,7 +112,7 @@ func slips(s *takeSet) []question {
 	}
 	return []question{q.described(func(c contrast, _ equivalence.Estimate) Finding {
 		count := max(math.Round(math.Abs(c.test)), 1)
-		f := Finding{Check: "transient", Unit: "samples", Value: math.Copysign(count, c.test), rank: rankSlip}
+		f := Finding{Check: check.Transient, Unit: "samples", Value: math.Copysign(count, c.test), rank: rankSlip}
 		first := c.index*timingHops - s.From/s.hop
 		s.listenTo(&f, c, span{max(first-timingHops, 0), first + timingHops})
 		f.Message = fmt.Sprintf("%.0f %s %s %s", count, either(count == 1, "sample", "samples"),

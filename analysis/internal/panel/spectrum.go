@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -34,7 +35,7 @@ func tone(s *takeSet) []question {
 // toneFinding words a band that differs all the time.
 func toneFinding(c contrast, e equivalence.Estimate, lowHz, highHz float64) Finding {
 	f := Finding{
-		Check: "spectrum", Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e),
+		Check: check.Spectrum, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e),
 		LowHz: lowHz, HighHz: highHz, rank: rankTone,
 	}
 	f.Message = fmt.Sprintf("%s %s throughout", bandText(lowHz, highHz), changeText(c.difference(), f.Uncertainty, "louder", "quieter"))
@@ -173,14 +174,14 @@ func (s *takeSet) describeBands(c contrast, e equivalence.Estimate, pieces []par
 		heard := other.sounding && cells[p*count+worst].reference > c.reference-20
 		throughout = throughout && (!heard || alike(p*count+worst))
 	}
-	f := Finding{Check: "spectrum", Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e)}
+	f := Finding{Check: check.Spectrum, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e)}
 	change := changeText(c.difference(), f.Uncertainty, "louder", "quieter")
 	if bands.length() >= count*3/4 {
 		// The figures are then those of all bands together, which a meter would show.
 		reference, test := s.sides(s.each(c.channel, func(p *channelProfile) []float32 {
 			return []float32{decibels(mean(within(p.total, piece.span)) + s.floor)}
 		}))
-		f.Check, f.Value, f.Reference = "level", float64(average(test)[0]), float64(average(reference)[0])
+		f.Check, f.Value, f.Reference = check.Level, float64(average(test)[0]), float64(average(reference)[0])
 		change, f.rank = changeText(f.Value-f.Reference, f.Uncertainty, "louder", "quieter"), rankMoment
 	} else {
 		f.LowHz, f.HighHz = s.edgesHz(bands)
@@ -192,9 +193,9 @@ func (s *takeSet) describeBands(c contrast, e equivalence.Estimate, pieces []par
 		(piece.sounding || s.soundsIn(pieces, cells, worst, c.reference-20)) {
 		when = "throughout"
 	} else if !piece.sounding {
-		f.Check, change, f.rank = "decay", "tail "+change, rankMoment
+		f.Check, change, f.rank = check.Decay, "tail "+change, rankMoment
 	}
-	if f.Message = change + " " + when; f.Check == "level" {
+	if f.Message = change + " " + when; f.Check == check.Level {
 		f.Message += fmt.Sprintf(": %.1f dBFS, reference %.1f dBFS", f.Value, f.Reference)
 	}
 	return f

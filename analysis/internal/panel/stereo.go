@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
@@ -80,7 +81,7 @@ func width(s *takeSet) []question {
 func (l *Layout) describeWidth(c contrast, e equivalence.Estimate) Finding {
 	const mono = 0.98
 	f := Finding{
-		Check: "stereo", Unit: "correlation", Channel: c.channel + 1, Value: c.test, Reference: c.reference,
+		Check: check.Stereo, Unit: "correlation", Channel: c.channel + 1, Value: c.test, Reference: c.reference,
 		Uncertainty: uncertainty(e), rank: rankWidth,
 	}
 	change := either(c.difference() > 0, "more alike", "less alike")
@@ -115,7 +116,7 @@ func stereo(s *takeSet) []question {
 	q := s.ask(stereoQuantity, equivalence.Screening, s.contrasts(t), tolerance)
 	q.describe = func(c contrast, e equivalence.Estimate) Finding {
 		f := Finding{
-			Check: "stereo", Unit: "correlation", Channel: c.channel + 1, Value: c.test, Reference: c.reference,
+			Check: check.Stereo, Unit: "correlation", Channel: c.channel + 1, Value: c.test, Reference: c.reference,
 			Uncertainty: uncertainty(e), rank: rankRegionWidth,
 		}
 		f.LowHz, f.HighHz = s.edgesHz(s.regions[c.index%regions])

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -276,6 +277,6 @@ func (s *sustainSet) tooShort() *Finding {
 	if !slices.ContainsFunc(s.cycles, func(c *cycle) bool { return c.drifts }) {
 		return nil
 	}
-	return &Finding{Check: "spread", Signal: stimulus.KindSustain, Message: fmt.Sprintf(
+	return &Finding{Check: check.Spread, Signal: stimulus.KindSustain, Message: fmt.Sprintf(
 		"the preset changes too slowly to go through its cycle in a sustain of %.0f s, so the units cannot be compared: lengthen sweep.sustain", s.seconds)}
 }

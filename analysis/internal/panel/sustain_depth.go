@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/stimulus"
@@ -208,7 +209,7 @@ func sustainedDepth(s *sustainSet) []question {
 }
 
 func depthFinding(c contrast, e equivalence.Estimate, where string) Finding {
-	f := Finding{Check: "modulation", Unit: "%", Value: 100 * math.Exp(c.difference()), Reference: 100, rank: rankDepth}
+	f := Finding{Check: check.Modulation, Unit: "%", Value: 100 * math.Exp(c.difference()), Reference: 100, rank: rankDepth}
 	f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
 	f.Message = fmt.Sprintf("modulation%s is %s: its depth is %s%% of the reference's", where, either(c.difference() > 0, "deeper", "shallower"), figureText(f.Value, f.Uncertainty, 0))
 	// Against a unit that hardly moves, a ratio says nothing.

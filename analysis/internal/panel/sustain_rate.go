@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/stimulus"
@@ -64,7 +65,7 @@ func repetition(s *sustainSet) []question {
 		how := either(other.drifts, "is slower", "does not")
 		names := either(c.difference() > 0, [2]string{"the reference's", "the test unit's"}, [2]string{"the test unit's", "the reference's"})
 		seconds := either(s.periodic(), lags[c.index], repeating.period) / s.stepRate()
-		return Finding{Check: "modulation", rank: rankRepetition, Message: fmt.Sprintf(
+		return Finding{Check: check.Modulation, rank: rankRepetition, Message: fmt.Sprintf(
 			"another rate of modulation: %s repeats every %.3g s, and %s %s", names[0], seconds, names[1], how)}
 	})}
 }
@@ -92,7 +93,7 @@ func sustainedPitch(s *sustainSet) []question {
 	}
 	return []question{q.described(func(c contrast, _ equivalence.Estimate) Finding {
 		// The dry sound counts in that mean, so it is no figure for the shift.
-		return Finding{Check: "pitch", rank: rankMeanPitch, Message: fmt.Sprintf("pitch is %s of the reference", either(c.difference() > 0, "sharp", "flat"))}
+		return Finding{Check: check.Pitch, rank: rankMeanPitch, Message: fmt.Sprintf("pitch is %s of the reference", either(c.difference() > 0, "sharp", "flat"))}
 	})}
 }
 
@@ -135,7 +136,7 @@ func channelPhase(s *sustainSet) []question {
 		q.Estimates[i].Systematic = either(s.takes.rings || !s.periodic(), 0.15, 0.03)
 	}
 	return []question{q.described(func(c contrast, _ equivalence.Estimate) Finding {
-		f := Finding{Check: "stereo", Channel: c.channel + 1, rank: rankWidth}
+		f := Finding{Check: check.Stereo, Channel: c.channel + 1, rank: rankWidth}
 		f.Message = fmt.Sprintf("the modulation of %s is %s in step", s.pairName(c.channel-1, c.channel), either(c.difference() > 0, "more", "less"))
 		if phase := phases[c.channel]; s.periodic() && len(q.cells) == 2*len(s.pairs) {
 			f.Unit, f.Value, f.Reference, f.Uncertainty, f.rank = "degrees", 360*phase[1], 360*phase[0], 360*slackCycles, rankChannelPhase

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -47,7 +48,7 @@ func tailLevel(s *takeSet) []question {
 		return either(starts[c.index] == starts[0], slices.Max(cycle.regionDB), math.Inf(1))
 	}
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
-		f := Finding{Check: "decay", Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankTailLevel}
+		f := Finding{Check: check.Decay, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankTailLevel}
 		s.listenTo(&f, c, pieces[c.index])
 		f.Message = fmt.Sprintf("tail %s %s", changeText(c.difference(), f.Uncertainty, "louder", "quieter"), timeText(f.StartSeconds, f.EndSeconds))
 		return f
@@ -91,7 +92,7 @@ func tailCut(s *takeSet) []question {
 			frames = append(frames, float64(frame))
 			peaks = append(peaks, float64(decibels(slices.Max(p.envelopes[peakEnvelope][(frame-heldFrames)*ticksInHop:(frame+1)*ticksInHop]))))
 		}
-		f := Finding{Check: "decay", Unit: "dBFS", Value: dsp.Median(peaks), Reference: math.NaN(), Uncertainty: 3, rank: rankCut}
+		f := Finding{Check: check.Decay, Unit: "dBFS", Value: dsp.Median(peaks), Reference: math.NaN(), Uncertainty: 3, rank: rankCut}
 		frame := int(dsp.Median(frames))
 		s.listenTo(&f, c, span{frame - heldFrames, frame + fallFrames + heldFrames})
 		f.Message = fmt.Sprintf("%s is cut at %.0f dBFS", either(c.difference() > 0, "tail", "the reference's tail"), f.Value)
@@ -143,7 +144,7 @@ func preDelay(s *takeSet) []question {
 		return shortestMS*max(1, s.EchoPercent/DefaultTolerances.EchoPercent) + 1000*seconds/60*(someLuck*luck+20*s.allowed.decay)
 	})
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
-		f := Finding{Check: "echo", Unit: "ms", Value: c.difference(), Uncertainty: max(uncertainty(e), e.Tolerance/2), rank: rankPreDelay}
+		f := Finding{Check: check.Echo, Unit: "ms", Value: c.difference(), Uncertainty: max(uncertainty(e), e.Tolerance/2), rank: rankPreDelay}
 		s.listenTo(&f, c, heard)
 		f.Message = fmt.Sprintf("pre-delay %s ms %s: the tail starts to fall %s than the reference's",
 			figureText(math.Abs(f.Value), f.Uncertainty, 0), either(f.Value > 0, "longer", "shorter"), either(f.Value > 0, "later", "sooner"))

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis/defects"
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -115,7 +116,7 @@ func (s *takeSet) describeTransient(e excursion, rows [][]float32, learn scorer)
 	brief = !atEdge && seconds <= longestSeconds && float64(allTicks) <= mostOfTake*float64(len(row)) &&
 		4*count(func(row []float32) bool { return apart(row, e.index) }) <= 3*len(suspects)
 
-	f = Finding{Check: "transient", Unit: "dBFS", Value: e.test, Reference: e.reference, rank: either(brief, rankTransient, rankEdge)}
+	f = Finding{Check: check.Transient, Unit: "dBFS", Value: e.test, Reference: e.reference, rank: either(brief, rankTransient, rankEdge)}
 	s.listenAt(&f, e.contrast, float64(ticks.from)*tickSeconds, float64(ticks.to)*tickSeconds)
 	name := either(seconds < longestClickSeconds, "click", fmt.Sprintf("%.0f ms burst", 1000*seconds))
 	if e.difference() < 0 {

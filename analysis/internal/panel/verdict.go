@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -121,7 +122,7 @@ func (t *trial) addSustain(set *sustainSet, canLengthen bool) {
 	if set.periodic() || !set.reference().moves || !canLengthen {
 		return
 	}
-	partial := &Finding{Check: "spread", Signal: stimulus.KindSustain, Message: "the sustain may hold only a part of the preset's cycle"}
+	partial := &Finding{Check: check.Spread, Signal: stimulus.KindSustain, Message: "the sustain may hold only a part of the preset's cycle"}
 	for i, q := range t.questions {
 		if !q.anyPhase && !q.objectsPlainly() && (set.takes.slow || set.seconds < searchSeconds) {
 			t.questions[i].excuse = cmp.Or(q.excuse, partial)
@@ -136,7 +137,7 @@ func (t *trial) addSustain(set *sustainSet, canLengthen bool) {
 // awaitSustain lets the takes object only to what a sustain could not take back.
 func (t *trial) awaitSustain(fast bool) {
 	t.awaiting = true
-	t.doubts = append(t.doubts, &Finding{Check: "takes", Message: "the preset varies, and a pass needs the sustain, which has not been recorded"})
+	t.doubts = append(t.doubts, &Finding{Check: check.Takes, Message: "the preset varies, and a pass needs the sustain, which has not been recorded"})
 	all := t.questions
 	t.questions = nil
 	for _, q := range all {
@@ -161,7 +162,7 @@ func (t *trial) standAlone(trust trust) {
 		}
 	}
 	if trust == void {
-		t.unproven = &Finding{Check: "takes", Message: "the takes met a slow cycle at nearly one phase, so the units cannot be compared: record more, with longer random gaps"}
+		t.unproven = &Finding{Check: check.Takes, Message: "the takes met a slow cycle at nearly one phase, so the units cannot be compared: record more, with longer random gaps"}
 	}
 }
 
@@ -228,7 +229,7 @@ func (h *Hearing) widest(answers []ruled, unproven *Finding, margin float64) *Fi
 		return &f
 	}
 	b, e := r.interval(), r.Estimates[r.Worst]
-	f := Finding{Check: "spread", Unit: b.Unit, Value: r.shown(e.Difference), Reference: math.NaN(), Uncertainty: (b.High - b.Low) / 2, Signal: r.signal, ToleranceKey: r.key}
+	f := Finding{Check: check.Spread, Unit: b.Unit, Value: r.shown(e.Difference), Reference: math.NaN(), Uncertainty: (b.High - b.Low) / 2, Signal: r.signal, ToleranceKey: r.key}
 	where := h.word(r)
 	f.Channel, f.LowHz, f.HighHz, f.StartSeconds, f.EndSeconds = where.Channel, where.LowHz, where.HighHz, where.StartSeconds, where.EndSeconds
 	space := either(b.Unit == "%", "", " ")

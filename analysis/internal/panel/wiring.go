@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quaalm/quaalm/analysis/internal/check"
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -63,7 +64,7 @@ func wiring(s *takeSet) []question {
 	}
 	moved := s.ask(wiringQuantity, equivalence.Screening, s.contrasts(strangers), reversal(-1))
 	moved.describe = func(c contrast, _ equivalence.Estimate) Finding {
-		f := Finding{Check: "stereo", Channel: c.channel + 1, rank: rankWiring}
+		f := Finding{Check: check.Stereo, Channel: c.channel + 1, rank: rankWiring}
 		f.Message = fmt.Sprintf("%s carries the reference's %s", s.channelName(c.channel), s.channelName(c.index))
 		if _, test := s.heardSides(c, strangers.rows); average(test)[c.index*s.channels+c.channel] > 0 {
 			f.Message = s.pairName(c.channel, c.index) + " swapped"
@@ -112,7 +113,7 @@ func (s *takeSet) invertedChannels(signs table, c contrast) (names []string) {
 }
 
 func (s *takeSet) describeInverted(c contrast, names []string) Finding {
-	f := Finding{Check: "stereo", Unit: "correlation", Channel: c.channel + 1, Value: c.test, Reference: c.reference, rank: rankWiring}
+	f := Finding{Check: check.Stereo, Unit: "correlation", Channel: c.channel + 1, Value: c.test, Reference: c.reference, rank: rankWiring}
 	// A resonant filter that has moved can turn the phase round too, but not as cleanly.
 	if c.take == nil && -c.test < 0.85*c.reference {
 		f.rank = rankMoment
@@ -122,7 +123,7 @@ func (s *takeSet) describeInverted(c contrast, names []string) Finding {
 		f.Message = fmt.Sprintf("the waveform of %s is less like the reference's", s.channelName(c.channel))
 	}
 	if len(names) == s.channels {
-		f.Check, f.Channel, f.ToleranceKey = "polarity", allChannels, "ignore_polarity"
+		f.Check, f.Channel, f.ToleranceKey = check.Polarity, allChannels, "ignore_polarity"
 		f.Message = either(s.channels == 1, "polarity inverted", "polarity inverted on every channel")
 	}
 	return f
@@ -189,7 +190,7 @@ func skew(s *takeSet) []question {
 	}
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
 		return Finding{
-			Check: "stereo", Unit: "ms", Channel: c.channel + 1, Value: c.difference(), Uncertainty: uncertainty(e), rank: rankChannelPhase,
+			Check: check.Stereo, Unit: "ms", Channel: c.channel + 1, Value: c.difference(), Uncertainty: uncertainty(e), rank: rankChannelPhase,
 			Message: s.skewText(c.channel, c.difference()),
 		}
 	})}

@@ -78,4 +78,4 @@ func Describe(findings []analysis.Finding, vocabulary []words.Word, reference, t
 }
 
 // IsOfTimbre says whether a finding is one that [Describe] may add to.
-func IsOfTimbre(finding analysis.Finding) bool { return finding.Check == "spectrum" }
+func IsOfTimbre(finding analysis.Finding) bool { return finding.Check == analysis.CheckSpectrum }
