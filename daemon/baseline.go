@@ -14,13 +14,14 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/line"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // fewestGoldenTakes is the default's floor: a golden unit is recorded once, and judges many.
 const fewestGoldenTakes = 10
 
 // Baseline describes one version of a baseline.
-type Baseline = baseline.Summary
+type Baseline = records.Baseline
 
 // BaselineOptions are the settings of [RecordBaseline] that are not in the config.
 type BaselineOptions struct {

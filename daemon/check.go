@@ -12,13 +12,14 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/line"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // CheckReport is what [Check] found.
 type CheckReport struct {
-	sweep.Report
+	records.Report
 	// Gauges has the repeatability and drift of each measurement, where the config names a baseline.
-	Gauges []line.Gauge `json:"gauges"`
+	Gauges []records.Gauge `json:"gauges"`
 }
 
 // CheckOptions are the settings of [Check] that are not in the config.
@@ -62,7 +63,7 @@ func Check(ctx context.Context, config *configs.Config, options CheckOptions) (C
 	if err != nil && !unrecorded {
 		return CheckReport{}, config.Blame(err)
 	}
-	report := CheckReport{Gauges: []line.Gauge{}}
+	report := CheckReport{Gauges: []records.Gauge{}}
 	if report.Report, err = sweep.Check(ctx, *plan, data); err != nil {
 		return CheckReport{}, err
 	}

@@ -14,12 +14,13 @@ import (
 
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/api"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const requestTimeout = time.Minute
 
 // Status is what a daemon's rig is doing.
-type Status = api.Status
+type Status = records.Status
 
 // Client talks to a daemon. An error is a [FaultError] where the daemon could not be reached or
 // failed, and otherwise a mistake in the request.

@@ -1,6 +1,9 @@
 // Package daemon runs sweeps and keeps their results: in the foreground with [RunSweep], or from
 // a queue behind an HTTP API with [Serve], which a [Client] talks to. Both run the same code on
 // the same data folder.
+//
+// The types of what it stores and returns are in package [records], which documents their fields.
+// The aliases here are the same types.
 package daemon
 
 import (
@@ -9,41 +12,40 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 type (
 	// Sweep is a sweep with its results and failed attempts.
-	Sweep = store.Sweep
+	Sweep = records.Sweep
 	// Summary is a sweep without its results.
-	Summary = store.Summary
+	Summary = records.Summary
 	// Result is the verdict on one preset of one test unit.
-	Result = store.Result
+	Result = records.Result
 	// State is how far a sweep has come.
-	State = store.State
+	State = records.State
 	// Event is news of a sweep.
-	Event = sweep.Event
+	Event = records.Event
 )
 
 // The states of a sweep.
 const (
-	Queued      = store.Queued
-	Running     = store.Running
-	Finished    = store.Finished
-	Cancelled   = store.Cancelled
-	Interrupted = store.Interrupted
-	Failed      = store.Failed
+	Queued      = records.Queued
+	Running     = records.Running
+	Finished    = records.Finished
+	Cancelled   = records.Cancelled
+	Interrupted = records.Interrupted
+	Failed      = records.Failed
 )
 
 // The kinds of [Event].
 const (
-	EventState   = sweep.EventState
-	EventTake    = sweep.EventTake
-	EventResult  = sweep.EventResult
-	EventFault   = sweep.EventFault
-	EventPaused  = sweep.EventPaused
-	EventResumed = sweep.EventResumed
+	EventState   = records.EventState
+	EventTake    = records.EventTake
+	EventResult  = records.EventResult
+	EventFault   = records.EventFault
+	EventPaused  = records.EventPaused
+	EventResumed = records.EventResumed
 )
 
 // FaultError is trouble with the rig, the disk or the network, as against a mistake in a config or a request.

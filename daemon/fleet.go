@@ -9,6 +9,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/fleet"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // addFleet joins the fleet that [fleet] names, if it names one.
@@ -26,13 +27,13 @@ func addFleet(s *service) (err error) {
 
 type (
 	// Rack is what a member of a fleet says of itself.
-	Rack = fleet.Rack
+	Rack = records.Rack
 	// Fit is the racks that can do a job, and why the others cannot.
-	Fit = fleet.Fit
+	Fit = records.Fit
 )
 
 // RackOffline is the state of a [Rack] that does not answer.
-const RackOffline = fleet.Offline
+const RackOffline = records.RackOffline
 
 // Fleet talks to the racks that share a NATS server. The sweeps that it is asked about are copied
 // into its data folder, where reports find them. An error is a [FaultError] where the server or the
@@ -75,7 +76,7 @@ func (f *Fleet) Close() error {
 // is refused if none fits now, or if those that do are not alike.
 func (f *Fleet) Submit(ctx context.Context, job configs.Job, racks ...string) (Sweep, Fit, error) {
 	queued, fit, err := f.client.Submit(ctx, job, racks)
-	return queued, fit, fleetError(err)
+	return queued, fit.Fit, fleetError(err)
 }
 
 // Sweep fetches a sweep with its results, and once it has ended the takes of its failures, unless the settings say not to.

@@ -6,17 +6,18 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/history"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 type (
 	// PortState is the latest verdict of every preset of one test unit against one reference, and its trend by build.
-	PortState = history.State
+	PortState = records.PortState
 	// PresetEntry is one result in a preset's history.
-	PresetEntry = history.Entry
+	PresetEntry = records.PresetEntry
 	// Changes is how a sweep's results depart from each preset's latest earlier one.
-	Changes = history.Changes
+	Changes = records.Changes
 	// Change is one result among them.
-	Change = history.Change
+	Change = records.Change
 )
 
 // History is what a data folder has on record.

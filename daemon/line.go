@@ -9,26 +9,27 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/hook"
 	"github.com/quaalm/quaalm/daemon/internal/line"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 type (
 	// LineTest is a unit's sweep at the end of a line, with its outcome and its record.
-	LineTest = line.Test
+	LineTest = records.LineTest
 	// LineRecord is what is on record of one test of one unit.
-	LineRecord = store.LineRecord
+	LineRecord = records.LineRecord
 	// LineOutcome is what the operator is shown.
-	LineOutcome = store.LineOutcome
+	LineOutcome = records.LineOutcome
 	// LineQuery picks records.
-	LineQuery = line.Query
+	LineQuery = records.LineQuery
 	// LineStats is a line's yield, failures and capability.
-	LineStats = line.Stats
+	LineStats = records.LineStats
 )
 
 // The outcomes of a unit's test.
 const (
-	LinePass      = store.LinePass
-	LineFail      = store.LineFail
-	LineNoVerdict = store.LineNoVerdict
+	LinePass      = records.LinePass
+	LineFail      = records.LineFail
+	LineNoVerdict = records.LineNoVerdict
 )
 
 // StationOptions are the settings of a [Station] that are not in the config.

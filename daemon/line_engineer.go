@@ -6,19 +6,25 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/line"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 type (
 	// LineGroup is the statistics of one day, operator or station.
-	LineGroup = line.Group
+	LineGroup = records.LineGroup
 	// LineProposal is limits that good units would meet.
-	LineProposal = line.Proposal
+	LineProposal = records.LineProposal
 	// ShownMeasurement is a measurement as people read it.
-	ShownMeasurement = line.Shown
+	ShownMeasurement = records.ShownMeasurement
 )
 
 // ShowMeasurements words a record's measurements, each to the precision that it has.
 func ShowMeasurements(record LineRecord) []ShownMeasurement { return line.Show(record.Measurements) }
+
+// ShowCapability words the statistics of one measurement, each to the precision that it has.
+func ShowCapability(capability records.Capability) records.ShownCapability {
+	return line.ShowCapability(capability)
+}
 
 // SummariseLineBy is [SummariseLine] for each "day", "operator" or "station". With "" there is one group.
 func SummariseLineBy(ctx context.Context, dataDir string, query LineQuery, by string) (groups []LineGroup, err error) {

@@ -11,19 +11,26 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 type (
 	// Cause is the failures of one sweep that share a finding.
-	Cause = review.Cause
+	Cause = records.Cause
 	// UnusedEntry is an accepted difference that no longer applies to some of its presets.
-	UnusedEntry = review.Unused
+	UnusedEntry = records.UnusedEntry
 	// AcceptReceipt says what [Accept] did.
-	AcceptReceipt = review.Receipt
+	AcceptReceipt = records.AcceptReceipt
 )
 
 // Causes groups a sweep's failures by what they share, the most pressing first.
-func Causes(sweep Sweep) []Cause { return review.Causes(sweep.Results) }
+func Causes(sweep Sweep) []records.Cause {
+	causes := []records.Cause{}
+	for _, cause := range review.Causes(sweep.Results) {
+		causes = append(causes, cause.Cause)
+	}
+	return causes
+}
 
 // UnusedEntries lists the accepted differences that a sweep's presets no longer have, or have outgrown.
 func UnusedEntries(sweep Sweep, accepted []configs.Accepted) []UnusedEntry {

@@ -93,7 +93,7 @@ func printLineStats(out io.Writer, stats daemon.LineStats) error {
 	}
 	table := newTable(out, "PRESET", "MEASUREMENT", "UNITS", "MEAN", "DEVIATION", "MIN", "MAX", "UNIT", "CPK", "GROSS", "CPK WITHOUT", "TREND")
 	for _, capability := range stats.Capabilities {
-		c := capability.Shown()
+		c := daemon.ShowCapability(capability)
 		fmt.Fprintf(table, "%d\t%s\t%d\t%s\t%s\t%s\t%s\t%s\t%s\t%d\t%s\t%s\n", c.Preset, oneLine(c.Name), c.Count, c.Mean, c.Deviation,
 			cmp.Or(c.Min, "-"), cmp.Or(c.Max, "-"), oneLine(c.Unit), c.Cpk, c.GrossFailures, c.CpkWithoutGross, c.Trend)
 	}

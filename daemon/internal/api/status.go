@@ -6,36 +6,14 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/version"
 )
 
-// Status is what the rig is doing.
-type Status struct {
-	// State is "idle", "running" or "paused", and Message why it is paused.
-	State   string `json:"state"`
-	Message string `json:"message,omitempty"`
-	Version string `json:"version"`
-	Virtual bool   `json:"virtual"`
-	// Units gives each unit's name and model.
-	Units []Unit `json:"units"`
-	// Progress is the last news of the work in hand.
-	Progress *sweep.Event `json:"progress"`
-	// Queue has the running sweep first, then those that wait, then the fleet's.
-	Queue     []store.Summary `json:"queue"`
-	FreeBytes int64           `json:"free_bytes"`
-}
-
-// Unit is one of the rig's units.
-type Unit struct {
-	Name  string `json:"name"`
-	Model string `json:"model"`
-}
-
 func (s Sweeps) status(w http.ResponseWriter, r *http.Request) (err error) {
-	status := Status{State: "idle", Version: version.String(), Virtual: s.Config.IsVirtual()}
+	status := records.Status{State: "idle", Version: version.String(), Virtual: s.Config.IsVirtual()}
 	for _, name := range slices.Sorted(maps.Keys(s.Config.Units)) {
-		status.Units = append(status.Units, Unit{name, string(s.Config.Units[name].Model)})
+		status.Units = append(status.Units, records.Unit{Name: name, Model: string(s.Config.Units[name].Model)})
 	}
 	if status.Queue, err = s.Store.Pending(r.Context(), store.FromDaemon); err != nil {
 		return err

@@ -24,7 +24,6 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -74,15 +73,6 @@ type manifest struct {
 	SustainVersion int                  `json:"sustain_version,omitempty"`
 	Goldens        []Golden             `json:"goldens"`
 	Presets        []preset             `json:"presets"`
-}
-
-// Golden is one recorded unit.
-type Golden struct {
-	store.Identity
-	// Unit is its name in the config, and Version the program's that recorded it.
-	Unit     string    `json:"unit"`
-	Version  string    `json:"version"`
-	Recorded time.Time `json:"recorded"`
 }
 
 type preset struct {

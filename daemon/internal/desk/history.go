@@ -7,6 +7,7 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/history"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 func (d desk) changes(w http.ResponseWriter, r *http.Request) error {
@@ -19,15 +20,15 @@ func (d desk) changes(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return api.WriteJSON(w, http.StatusOK, struct {
-		Changes *history.Changes `json:"changes,omitempty"`
+		Changes *records.Changes `json:"changes,omitempty"`
 	}{changes})
 }
 
 // port lists the ports, and gives the state of one: the most recently swept, unless the query says which.
 func (d desk) port(w http.ResponseWriter, r *http.Request) error {
 	var answer struct {
-		Ports []history.Port `json:"ports"`
-		State *history.State `json:"state,omitempty"`
+		Ports []records.Port     `json:"ports"`
+		State *records.PortState `json:"state,omitempty"`
 	}
 	var err error
 	if answer.Ports, err = history.Ports(r.Context(), d.store); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/report"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // causes answers with what a sweep's page leads with.
@@ -24,9 +25,9 @@ func (d desk) causes(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return api.WriteJSON(w, http.StatusOK, struct {
-		Causes   []review.Cause   `json:"causes"`
-		Unused   []review.Unused  `json:"unused_entries"`
-		Settings *report.Settings `json:"analysis"`
+		Causes   []review.Cause        `json:"causes"`
+		Unused   []records.UnusedEntry `json:"unused_entries"`
+		Settings *report.Settings      `json:"analysis"`
 	}{review.Causes(sweep.Results), review.UnusedEntries(sweep.Results, job.Sweep.Accepted), report.SettingsOf(job)})
 }
 

@@ -13,10 +13,10 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/queue"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/version"
 )
 
@@ -69,7 +69,7 @@ func NewMember(config *configs.Config, data *store.Store, work *queue.Queue, log
 		return nil, err
 	}
 	for _, unit := range slices.Sorted(maps.Keys(config.Units)) {
-		m.rack.Units = append(m.rack.Units, api.Unit{Name: unit, Model: string(config.Units[unit].Model)})
+		m.rack.Units = append(m.rack.Units, records.Unit{Name: unit, Model: string(config.Units[unit].Model)})
 	}
 	m.mirror = newMirror(data, log, "*", work.Events.Relay)
 	work.Events.Observe(m.hear)

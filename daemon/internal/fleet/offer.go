@@ -11,7 +11,15 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
+
+// Fit is the racks that can do a job, with the terms that they agree on.
+type Fit struct {
+	records.Fit
+	terms    terms
+	baseline string
+}
 
 // A rack that needs longer than this to fetch a job's baseline says so, and is asked again.
 const offerPatience = 2 * time.Second
@@ -23,18 +31,6 @@ type verdictOnOffer struct {
 	Baseline    string `json:"baseline"`
 	Refusal     string `json:"refusal"`
 	IsPreparing bool   `json:"is_preparing"`
-}
-
-// Fit is the racks that can do a job.
-type Fit struct {
-	Racks []string
-	// Setup is what they have in common, in words.
-	Setup string
-	// Others gives, by rack, why it cannot take part.
-	Others map[string]string
-
-	terms    terms
-	baseline string
 }
 
 // plan checks a job from the fleet against this rig, exactly as one from the API.
@@ -129,7 +125,7 @@ func (s *server) offer(ctx context.Context, job string, only []string) (map[stri
 
 // fitOf refuses to choose between racks that would run different tests.
 func fitOf(verdicts map[string]verdictOnOffer) (Fit, error) {
-	fit := Fit{Others: map[string]string{}}
+	fit := Fit{Fit: records.Fit{Others: map[string]string{}}}
 	byTerms, byRefusal := map[string][]string{}, map[string][]string{}
 	for _, name := range slices.Sorted(maps.Keys(verdicts)) {
 		verdict := verdicts[name]

@@ -9,8 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // answerTimeout is how long a rack has to show that it is there. One whose connection has closed is missed at once.
@@ -21,50 +21,6 @@ const (
 	askStatus = "status"
 	askOffer  = "offer"
 )
-
-// RackState is what a rack is doing.
-type RackState string
-
-// The states of a rack.
-const (
-	Idle RackState = "idle"
-	// Recording is work for the fleet, and Busy work of the rack's own.
-	Recording RackState = "recording"
-	Busy      RackState = "busy"
-	// Faulty is a rack whose last attempt failed.
-	Faulty RackState = "fault"
-	// Offline is a rack that has announced itself, and does not answer now.
-	Offline RackState = "offline"
-)
-
-// Rack is what a member of the fleet says of itself.
-type Rack struct {
-	Name  string    `json:"name"`
-	State RackState `json:"state"`
-	// Message is the fault, while the state is that.
-	Message   string     `json:"message,omitempty"`
-	Version   string     `json:"version"`
-	Virtual   bool       `json:"virtual"`
-	TakesWork bool       `json:"takes_work"`
-	Units     []api.Unit `json:"units"`
-	FreeBytes int64      `json:"free_bytes"`
-	// Work is nil unless it holds an item.
-	Work *Work `json:"work"`
-	// Faults counts the failed attempts since its daemon started.
-	Faults    int          `json:"faults"`
-	LastFault *store.Fault `json:"last_fault"`
-	// Started is when its daemon started, which also tells apart two that claim one name.
-	Started  time.Time `json:"started"`
-	LastSeen time.Time `json:"last_seen"`
-}
-
-// Work is the preset that a rack is recording. Take counts from 1, and is 0 while the rack gets ready.
-type Work struct {
-	Sweep  string `json:"sweep"`
-	Preset int    `json:"preset"`
-	Take   int    `json:"take"`
-	Takes  int    `json:"takes"`
-}
 
 func rackSubject(name, question string) string { return rackPrefix + name + "." + question }
 
@@ -111,7 +67,7 @@ func (s *server) findRack(ctx context.Context, name string) Rack {
 		rack.State, rack.Message, rack.Work = Offline, "", nil
 	}
 	if rack.Name = name; rack.Units == nil {
-		rack.Units = []api.Unit{}
+		rack.Units = []records.Unit{}
 	}
 	return rack
 }

@@ -164,7 +164,7 @@ func (w *worker) newTask(ctx context.Context, id string) (*task, error) {
 	}
 	t := &task{id: id, order: ordered}
 	t.session, err = sweep.NewSession(plan, w.store, sweep.Watcher{Busy: w.queue.Rig.Busy, Recording: func(preset, take, takes int) {
-		w.update(func(rack *Rack) { rack.Work = &Work{id, preset, take, takes} })
+		w.update(func(rack *Rack) { rack.Work = &Work{Sweep: id, Preset: preset, Take: take, Takes: takes} })
 		event := t.event(sweep.EventTake, preset, "")
 		event.Take, event.Takes = take, takes
 		w.queue.Events.Publish(event)

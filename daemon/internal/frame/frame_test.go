@@ -11,6 +11,7 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/frame"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 )
 
@@ -27,7 +28,7 @@ func TestAPartsPageAsksForTheTokenAndFollowsTheDaemon(t *testing.T) {
 		"assets/page.html": {Data: []byte(`<p id="state"></p>`)},
 	}), []api.Route{
 		{Method: http.MethodGet, Path: api.Prefix + "/status", Handle: func(w http.ResponseWriter, _ *http.Request) error {
-			return api.WriteJSON(w, http.StatusOK, api.Status{State: "paused", Message: markup})
+			return api.WriteJSON(w, http.StatusOK, records.Status{State: "paused", Message: markup})
 		}},
 		{Method: http.MethodGet, Path: api.Prefix + "/events", Handle: func(w http.ResponseWriter, r *http.Request) error {
 			if !down.Load() {

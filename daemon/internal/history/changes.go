@@ -8,41 +8,12 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
-
-// Changes is how a sweep's results depart from earlier ones.
-type Changes struct {
-	// Since is the latest of the sweeps that the earlier results are from, and Sweeps how many those are.
-	Since    store.Summary `json:"since"`
-	Sweeps   int           `json:"sweeps"`
-	Compared int           `json:"compared"`
-	// NewlyDifferent were not different before. Worse were, and have a finding that is new or
-	// larger. Mended were different, and are equivalent. Other is the rest: to or from inconclusive.
-	NewlyDifferent []Change `json:"newly_different"`
-	Worse          []Change `json:"worse"`
-	Mended         []Change `json:"mended"`
-	Other          []Change `json:"other"`
-	// FirstFailures are the failures that have no earlier result.
-	FirstFailures []Change `json:"first_failures"`
-}
-
-// Change is a result that is news.
-type Change struct {
-	Preset     int    `json:"preset"`
-	PresetName string `json:"preset_name,omitempty"`
-	Unit       string `json:"unit"`
-	// Before is nil, and Since too, where there is no earlier result.
-	Before *analysis.Verdict `json:"before,omitempty"`
-	Since  *Source           `json:"since,omitempty"`
-	Now    analysis.Verdict  `json:"now"`
-	// Finding is the leading one now, or for an equivalent result the one before.
-	Finding  string `json:"finding"`
-	Accepted bool   `json:"accepted"`
-}
 
 // ChangesSince compares each of a sweep's results with that preset's latest earlier one on the same
 // units. The changes are nil if no preset has one. With the ID of a sweep for since, it compares with that sweep alone.
-func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, since string) (*Changes, error) {
+func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, since string) (*records.Changes, error) {
 	own, earlier, err := before(ctx, data, sweep.ID)
 	if since != "" && err == nil {
 		var other store.Summary
@@ -52,13 +23,13 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 	if err != nil {
 		return nil, err
 	}
-	changes := &Changes{NewlyDifferent: []Change{}, Worse: []Change{}, Mended: []Change{}, Other: []Change{}, FirstFailures: []Change{}}
+	changes := &records.Changes{NewlyDifferent: []records.Change{}, Worse: []records.Change{}, Mended: []records.Change{}, Other: []records.Change{}, FirstFailures: []records.Change{}}
 	used := map[string]bool{}
 	for _, unit := range sweep.Test {
 		results := slices.DeleteFunc(slices.Clone(sweep.Results), func(result store.Result) bool { return result.Unit != unit })
 		candidates, unitThen := earlier, unit
 		if since == "" {
-			candidates = slices.DeleteFunc(slices.Clone(earlier), func(other store.Heading) bool { return !portOf(own, unit).isTestedBy(other) })
+			candidates = slices.DeleteFunc(slices.Clone(earlier), func(other store.Heading) bool { return !testsPort(other, portOf(own, unit)) })
 		} else if len(sweep.Test) == 1 && len(earlier[0].Test) == 1 {
 			// Two sweeps of one test unit each are compared even if the unit's name has changed.
 			unitThen = earlier[0].Test[0]
@@ -76,7 +47,7 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 		for _, now := range results {
 			if found, has := then[now.Preset]; has {
 				used[found.sweep.ID] = true
-				changes.compare(now, found, gists[now.Preset])
+				addChange(changes, now, found, gists[now.Preset])
 			} else if now.Verdict != analysis.Equivalent {
 				changes.FirstFailures = append(changes.FirstFailures, changeOf(now))
 			}
@@ -111,13 +82,14 @@ func latestOutcomes(ctx context.Context, data *store.Store, sweeps []store.Headi
 	return found, nil
 }
 
-func changeOf(now store.Result) Change {
-	return Change{
+func changeOf(now store.Result) records.Change {
+	return records.Change{
 		Preset: now.Preset, PresetName: now.PresetName, Unit: now.Unit, Now: now.Verdict, Finding: now.LeadingMessage(), Accepted: now.Accepted != nil,
 	}
 }
 
-func (c *Changes) compare(now store.Result, then outcome, gist store.Gist) {
+// addChange compares a result with the earlier one, and lists it if it is news.
+func addChange(c *records.Changes, now store.Result, then outcome, gist store.Gist) {
 	c.Compared++
 	findingsThen := slices.Concat(gist.Findings, gist.FurtherFindings)
 	change := changeOf(now)

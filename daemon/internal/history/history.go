@@ -6,40 +6,23 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
-// Port is one test unit against one reference or baseline. Only results of one port are compared.
-type Port struct {
-	Unit      string `json:"unit"`
-	Reference string `json:"reference,omitempty"`
-	// Baseline is its name, whatever the version.
-	Baseline string `json:"baseline,omitempty"`
-	Virtual  bool   `json:"virtual"`
-}
-
-func portOf(sweep store.Heading, unit string) Port {
+func portOf(sweep store.Heading, unit string) records.Port {
 	name, _, _ := strings.Cut(sweep.Baseline, "@")
-	return Port{Unit: unit, Reference: sweep.Reference, Baseline: name, Virtual: sweep.Virtual}
+	return records.Port{Unit: unit, Reference: sweep.Reference, Baseline: name, Virtual: sweep.Virtual}
 }
 
-func (p Port) isTestedBy(sweep store.Heading) bool {
+func testsPort(sweep store.Heading, p records.Port) bool {
 	return slices.Contains(sweep.Test, p.Unit) && portOf(sweep, p.Unit) == p
 }
 
-// Source says which sweep something is from.
-type Source struct {
-	Sweep     string    `json:"sweep"`
-	SweepName string    `json:"sweep_name"`
-	Build     string    `json:"build"`
-	Created   time.Time `json:"created"`
-}
-
-func sourceOf(sweep store.Heading) Source {
-	return Source{sweep.ID, sweep.Name, sweep.Build, sweep.Created}
+func sourceOf(sweep store.Heading) records.Source {
+	return records.Source{Sweep: sweep.ID, SweepName: sweep.Name, Build: sweep.Build, Created: sweep.Created}
 }
 
 // outcome is how a preset fared in one sweep.

@@ -11,6 +11,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 func must[Value any](value Value, err error) Value {
@@ -58,9 +59,9 @@ func addSweep(t testing.TB, data *store.Store, summary store.Summary, verdicts s
 	return must(data.Sweep(t.Context(), id))
 }
 
-func describe(changes *Changes) string {
+func describe(changes *records.Changes) string {
 	var parts []string
-	for _, list := range [][]Change{changes.NewlyDifferent, changes.Worse, changes.Mended, changes.Other, changes.FirstFailures} {
+	for _, list := range [][]records.Change{changes.NewlyDifferent, changes.Worse, changes.Mended, changes.Other, changes.FirstFailures} {
 		presets := []int{}
 		for _, change := range list {
 			presets = append(presets, change.Preset)

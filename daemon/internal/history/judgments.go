@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // judgmentsShown is how many earlier judgments of one result are passed on.
@@ -12,7 +13,7 @@ const judgmentsShown = 5
 // EarlierJudgment is what a listener made of a preset in an earlier sweep.
 type EarlierJudgment struct {
 	store.Judgment
-	Source
+	records.Source
 }
 
 // EarlierJudgments finds the latest few judgments of a sweep's presets in earlier sweeps of the same units, the latest first.
@@ -30,7 +31,7 @@ func EarlierJudgments(ctx context.Context, data *store.Store, id string) ([]Earl
 	for _, sweep := range earlier {
 		for _, judgment := range bySweep[sweep.ID] {
 			of := result{judgment.Preset, judgment.Unit}
-			if portOf(own, judgment.Unit).isTestedBy(sweep) && counts[of] < judgmentsShown {
+			if testsPort(sweep, portOf(own, judgment.Unit)) && counts[of] < judgmentsShown {
 				found, counts[of] = append(found, EarlierJudgment{judgment, sourceOf(sweep)}), counts[of]+1
 			}
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/frame"
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 var (
@@ -30,7 +31,7 @@ type certificate struct {
 	store.LineRecord
 	Style        template.CSS
 	Policy       string
-	Rows         []Shown
+	Rows         []records.ShownMeasurement
 	Pictures     []pictures.Picture
 	Tests, Place int
 	// IsServed adds links to the daemon's pages, which are not printed.

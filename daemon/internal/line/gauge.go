@@ -11,22 +11,9 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
-
-// Gauge is how far a station can be trusted with one measurement, as its golden unit shows.
-type Gauge struct {
-	Name string `json:"name"`
-	Unit string `json:"unit"`
-	// Value is the mean of the takes now, and Drift that less the mean of the baseline's.
-	Value analysis.Number `json:"value"`
-	Drift analysis.Number `json:"drift"`
-	// Repeatability is the standard deviation of the takes.
-	Repeatability analysis.Number `json:"repeatability"`
-	// The percentages are of the tolerance: six standard deviations, and the drift. They are not finite without limits.
-	RepeatabilityPercent analysis.Number `json:"repeatability_percent"`
-	DriftPercent         analysis.Number `json:"drift_percent"`
-}
 
 // The usual bounds of a gauge study: under 10% of the tolerance is good, and over 30% unfit.
 const fairPercent, unfitPercent = 10, 30
@@ -34,7 +21,7 @@ const fairPercent, unfitPercent = 10, 30
 // CheckStation records the unit in the fixture, which should be the baseline's first golden unit,
 // and adds to a report whether it still sounds as it did, how well measurements repeat, and how
 // far they have drifted. An error is a wrong config or an interruption.
-func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, report *sweep.Report) ([]Gauge, error) {
+func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, report *sweep.Report) ([]records.Gauge, error) {
 	const fewestTakes = 10
 	limits, err := newLimits(&plan)
 	if err != nil {
@@ -71,21 +58,21 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 		return nil, ctx.Err()
 	case err != nil:
 		report.Add("baseline", unit, sweep.GradeFailed, "%v", err)
-		return []Gauge{}, nil
+		return []records.Gauge{}, nil
 	case result.Verdict == analysis.Equivalent:
 		report.Add("baseline", unit, sweep.GradeOK, "on preset %d it sounds as %s does", preset, plan.Sweep.Baseline)
 	default:
 		report.Add("baseline", unit, sweep.GradeFailed, "on preset %d it does not sound as %s does; is the golden unit in the fixture? %s", preset, plan.Sweep.Baseline, result.LeadingMessage())
 	}
 	if len(now) == 0 { // the unit has no such preset
-		return []Gauge{}, nil
+		return []records.Gauge{}, nil
 	}
 	for _, row := range worstOf(now, session.RoundTrip) {
 		if row.Status == store.LimitBroken || row.Status == store.LimitUnmeasured {
 			report.Add("limits", unit, sweep.GradeFailed, "%s", complaint(row))
 		}
 	}
-	var gauges []Gauge
+	var gauges []records.Gauge
 	for i, row := range now[0] {
 		if row.Check != checkPolarity {
 			gauge := gaugeOf(seriesOf(then, i), seriesOf(now, i), plan.Analysis.Tolerances.LevelDB)
@@ -125,7 +112,7 @@ func seriesOf(takes [][]store.Measurement, index int) series {
 }
 
 // gaugeOf compares a measurement now with the baseline's. A level has the panel's tolerance to each side.
-func gaugeOf(then, now series, levelToleranceDB float64) Gauge {
+func gaugeOf(then, now series, levelToleranceDB float64) records.Gauge {
 	row := now.first
 	// With one limit, the tolerance reaches as far to the other side of the golden unit.
 	tolerance := 2 * margin(row, then.mean)
@@ -145,19 +132,19 @@ func gaugeOf(then, now series, levelToleranceDB float64) Gauge {
 	percent := func(from, to float64) analysis.Number {
 		return analysis.Number(100 * math.Abs((scale(to)-scale(from))/tolerance))
 	}
-	return Gauge{
-		row.Name, row.Unit, analysis.Number(now.mean), analysis.Number(now.mean - then.mean), analysis.Number(now.deviation()),
-		6 * percent(now.mean-now.deviation()/2, now.mean+now.deviation()/2), percent(then.mean, now.mean),
+	return records.Gauge{
+		Name: row.Name, Unit: row.Unit, Value: analysis.Number(now.mean), Drift: analysis.Number(now.mean - then.mean), Repeatability: analysis.Number(now.deviation()),
+		RepeatabilityPercent: 6 * percent(now.mean-now.deviation()/2, now.mean+now.deviation()/2), DriftPercent: percent(then.mean, now.mean),
 	}
 }
 
 // reportGauges adds the worst repeatability and the worst drift. Only on a pass-through is a
 // spread surely the station's, and not the preset's.
-func reportGauges(report *sweep.Report, unit string, gauges []Gauge, passesThrough bool) {
-	worstBy := func(percent func(Gauge) analysis.Number) Gauge {
-		return slices.MaxFunc(gauges, func(a, b Gauge) int { return cmp.Compare(percent(a), percent(b)) })
+func reportGauges(report *sweep.Report, unit string, gauges []records.Gauge, passesThrough bool) {
+	worstBy := func(percent func(records.Gauge) analysis.Number) records.Gauge {
+		return slices.MaxFunc(gauges, func(a, b records.Gauge) int { return cmp.Compare(percent(a), percent(b)) })
 	}
-	if worst := worstBy(func(g Gauge) analysis.Number { return g.RepeatabilityPercent }); worst.RepeatabilityPercent.Finite() {
+	if worst := worstBy(func(g records.Gauge) analysis.Number { return g.RepeatabilityPercent }); worst.RepeatabilityPercent.Finite() {
 		grade := sweep.GradeOK
 		if worst.RepeatabilityPercent > unfitPercent && passesThrough {
 			grade = sweep.GradeFailed
@@ -167,7 +154,7 @@ func reportGauges(report *sweep.Report, unit string, gauges []Gauge, passesThrou
 		report.Add("repeatability", unit, grade, "the worst is %s: it deviates by %s, and six times that is %.1f%% of its tolerance",
 			worst.Name, change(worst.Repeatability, worst.Unit), worst.RepeatabilityPercent)
 	}
-	if worst := worstBy(func(g Gauge) analysis.Number { return g.DriftPercent }); worst.DriftPercent.Finite() {
+	if worst := worstBy(func(g records.Gauge) analysis.Number { return g.DriftPercent }); worst.DriftPercent.Finite() {
 		grade := sweep.GradeOK
 		if worst.DriftPercent > fairPercent {
 			grade = sweep.GradeWarning

@@ -9,14 +9,9 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/table"
 )
-
-// Group is the statistics of one day, operator or station.
-type Group struct {
-	Name string `json:"group"`
-	Stats
-}
 
 // groupNames has the ways to split records. With "" they stay together.
 var groupNames = map[string]func(*store.LineRow) string{
@@ -34,25 +29,25 @@ func checkSplit(by string) error {
 }
 
 // SummariseBy gives the statistics of each day, operator or station, in the order of their names.
-func SummariseBy(ctx context.Context, data *store.Store, filter store.LineFilter, by string) ([]Group, error) {
+func SummariseBy(ctx context.Context, data *store.Store, filter store.LineFilter, by string) ([]records.LineGroup, error) {
 	if err := checkSplit(by); err != nil {
 		return nil, err
 	}
 	all, err := data.LineTable(ctx, filter)
-	rows, groups := map[string][]*store.LineRow{}, []Group{}
+	rows, groups := map[string][]*store.LineRow{}, []records.LineGroup{}
 	for _, row := range all.Rows {
 		name := groupNames[by](row)
 		rows[name] = append(rows[name], row)
 	}
 	for _, name := range slices.Sorted(maps.Keys(rows)) {
 		stats, _ := summarise(store.LineTable{Kinds: all.Kinds, Rows: rows[name]})
-		groups = append(groups, Group{name, stats})
+		groups = append(groups, records.LineGroup{Name: name, LineStats: stats})
 	}
 	return groups, err
 }
 
 // WriteStatsCSV writes a row for each measurement of each group, and one for a group that has none.
-func WriteStatsCSV(out io.Writer, groups []Group) error {
+func WriteStatsCSV(out io.Writer, groups []records.LineGroup) error {
 	csv := table.NewWriter(out)
 	capabilityColumns := []string{
 		"preset", "measurement", "unit", "min", "max", "count", "mean", "deviation", "cpk", "gross_failures", "cpk_without_gross", "trend",
@@ -76,7 +71,7 @@ func WriteStatsCSV(out io.Writer, groups []Group) error {
 			csv.Row(slices.Concat(yield, []table.Cell{
 				table.Int(c.Preset), table.Text(c.Name), table.Text(c.Unit), table.Float(float64(c.Min)), table.Float(float64(c.Max)), table.Int(c.Count),
 				table.Float(float64(c.Mean)), table.Float(float64(c.Deviation)), table.Float(float64(c.Cpk)),
-				table.Int(c.GrossFailures), table.Float(float64(c.CpkWithoutGross)), table.Text(c.Shown().Trend),
+				table.Int(c.GrossFailures), table.Float(float64(c.CpkWithoutGross)), table.Text(ShowCapability(c).Trend),
 			})...)
 		}
 	}

@@ -2,65 +2,14 @@ package line
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/table"
 )
-
-// Query picks records, in the words of a flag or a URL. A field that is empty picks all.
-type Query struct {
-	SerialNumber, Station string
-	// Since and Until are each a local date (2026-12-21, the whole of which is included), a local
-	// time (2026-12-21T06:00), an RFC 3339 time, or a time ago (8h).
-	Since, Until string
-	// Newest, if not 0, keeps only so many of the latest.
-	Newest int
-}
-
-// Filter reads the query's times.
-func (q Query) Filter(now time.Time) (filter store.LineFilter, err error) {
-	filter = store.LineFilter{SerialNumber: q.SerialNumber, Station: q.Station, Newest: q.Newest}
-	if filter.Since, err = parseTime("since", q.Since, now, 0); err != nil {
-		return filter, err
-	}
-	if filter.Until, err = parseTime("until", q.Until, now, 1); err != nil {
-		return filter, err
-	}
-	if !filter.Until.IsZero() && filter.Until.Before(filter.Since) {
-		return filter, fmt.Errorf("until, %s, is before since, %s: swap them", q.Until, q.Since)
-	}
-	return filter, nil
-}
-
-// parseTime takes a date for the midnight that is so many days after its start.
-func parseTime(key, text string, now time.Time, days int) (time.Time, error) {
-	if text == "" {
-		return time.Time{}, nil
-	}
-	if date, err := time.ParseInLocation(time.DateOnly, text, now.Location()); err == nil {
-		return date.AddDate(0, 0, days), nil
-	}
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04", "2006-01-02 15:04", time.DateTime} {
-		if moment, err := time.ParseInLocation(layout, text, now.Location()); err == nil {
-			return moment, nil
-		}
-	}
-	if count, isDays := strings.CutSuffix(text, "d"); isDays {
-		if ago, err := strconv.ParseUint(count, 10, 16); err == nil {
-			return now.AddDate(0, 0, -int(ago)), nil
-		}
-	}
-	if ago, err := time.ParseDuration(text); err == nil && ago >= 0 {
-		return now.Add(-ago), nil
-	}
-	return time.Time{}, fmt.Errorf("%s: %.40q is not a time: write 2026-12-21, 2026-12-21T06:00, or a time ago such as 8h or 7d", key, text)
-}
 
 // Records lists the records that a filter picks, oldest first.
 func Records(ctx context.Context, data *store.Store, filter store.LineFilter) ([]store.LineRecord, error) {

@@ -9,6 +9,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/hook"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const hookBacklog = 256
@@ -17,7 +18,7 @@ const hookBacklog = 256
 type Announcer struct {
 	hook    configs.Hook
 	onError func(error)
-	waiting chan Test
+	waiting chan records.LineTest
 	done    chan struct{}
 	giveUp  context.CancelFunc
 }
@@ -25,7 +26,7 @@ type Announcer struct {
 // NewAnnouncer starts an announcer, which must be closed. A hook's failure changes no outcome.
 func NewAnnouncer(target configs.Hook, onError func(error)) *Announcer {
 	ctx, cancel := context.WithCancel(context.Background())
-	a := &Announcer{target, onError, make(chan Test, hookBacklog), make(chan struct{}), cancel}
+	a := &Announcer{target, onError, make(chan records.LineTest, hookBacklog), make(chan struct{}), cancel}
 	go func() {
 		defer close(a.done)
 		for test := range a.waiting {
@@ -42,7 +43,7 @@ func NewAnnouncer(target configs.Hook, onError func(error)) *Announcer {
 }
 
 // Announce queues a test for the hook, unless it is the zero Test of a unit that was refused.
-func (a *Announcer) Announce(test Test) {
+func (a *Announcer) Announce(test records.LineTest) {
 	if test.Outcome == "" {
 		return
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // mostCharted bounds the page of a station whose limits have changed very often.
@@ -13,7 +14,7 @@ const mostCharted = 100
 
 // Overview is what the station's page shows.
 type Overview struct {
-	Stats Stats `json:"stats"`
+	Stats records.LineStats `json:"stats"`
 	// YieldSVG is "" where no unit was tested.
 	YieldSVG string `json:"yield_svg"`
 	// Measurements has those that are drifting first.
@@ -22,7 +23,7 @@ type Overview struct {
 
 // ChartedCapability is one measurement of an [Overview].
 type ChartedCapability struct {
-	ShownCapability
+	records.ShownCapability
 	DriftingSince *time.Time `json:"drifting_since"`
 	HistogramSVG  string     `json:"histogram_svg"`
 	ControlSVG    string     `json:"control_svg"`
@@ -36,7 +37,7 @@ func overviewOf(ctx context.Context, data *store.Store, filter store.LineFilter)
 	stats, trends := summarise(table)
 	overview := Overview{stats, yieldChart(table.Rows).SVG(), []ChartedCapability{}}
 	for i, capability := range stats.Capabilities {
-		charted := ChartedCapability{ShownCapability: capability.Shown(), DriftingSince: capability.DriftingSince}
+		charted := ChartedCapability{ShownCapability: ShowCapability(capability), DriftingSince: capability.DriftingSince}
 		if len(trends)-i <= mostCharted {
 			charted.HistogramSVG, charted.ControlSVG = trends[i].histogram().SVG(), trends[i].control().SVG()
 		}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const (
@@ -40,22 +41,15 @@ var (
 	}
 )
 
-// Proposal is limits that good units would meet.
-type Proposal struct {
-	Units int `json:"units"`
-	// TOML is to be pasted into a config, in place of its limits.
-	TOML string `json:"toml"`
-}
-
 // Propose draws limits from the first passed test of each unit that a filter picks.
-func Propose(ctx context.Context, data *store.Store, filter store.LineFilter) (Proposal, error) {
+func Propose(ctx context.Context, data *store.Store, filter store.LineFilter) (records.LineProposal, error) {
 	table, err := data.LineTable(ctx, filter)
 	if err != nil {
-		return Proposal{}, err
+		return records.LineProposal{}, err
 	}
 	all, units := goodHistories(table)
 	if units < fewestProposedFrom {
-		return Proposal{}, fmt.Errorf("limits need at least %d units that passed, and there are %d: test more, best %d or over",
+		return records.LineProposal{}, fmt.Errorf("limits need at least %d units that passed, and there are %d: test more, best %d or over",
 			fewestProposedFrom, units, enoughProposedFrom)
 	}
 	byPreset := map[int][]*history{}
@@ -72,13 +66,13 @@ func Propose(ctx context.Context, data *store.Store, filter store.LineFilter) (P
 		tables.WriteString("\n[line.grades]\n" + keys)
 	}
 	if tables.Len() == 0 {
-		return Proposal{}, errors.New("too few of these units were measured: give [line.limits] a preset, which needs no limit yet, and test more")
+		return records.LineProposal{}, errors.New("too few of these units were measured: give [line.limits] a preset, which needs no limit yet, and test more")
 	}
 	heading := fmt.Sprintf("# From %d units that passed: %d standard deviations about the mean, and clear of every one of them.\n", units, proposedSigmas)
 	if units < enoughProposedFrom {
 		heading += fmt.Sprintf("# Fewer than %d units show little of a line's spread, so propose them again later.\n", enoughProposedFrom)
 	}
-	return Proposal{units, heading + "# Hold them against the product's specification, then paste them in place of the config's limits.\n" + tables.String()}, nil
+	return records.LineProposal{Units: units, TOML: heading + "# Hold them against the product's specification, then paste them in place of the config's limits.\n" + tables.String()}, nil
 }
 
 // goodHistories gathers each measurement that enough good units have, whatever its limits were.

@@ -13,6 +13,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/queue"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 //go:embed assets
@@ -29,7 +30,7 @@ type Display struct {
 	Latest  *store.LineRecord `json:"latest"`
 	Refusal string            `json:"refusal"`
 	// Measurements words those of Latest.
-	Measurements []Shown `json:"measurements"`
+	Measurements []records.ShownMeasurement `json:"measurements"`
 	// ExampleSerialNumber is one that the station would take, or "".
 	ExampleSerialNumber string `json:"example_serial_number"`
 }
@@ -53,7 +54,7 @@ type order struct {
 }
 
 type answer struct {
-	test Test
+	test records.LineTest
 	err  error
 }
 
@@ -108,7 +109,7 @@ func (s *Service) Routes() []api.Route {
 	routes := []api.Route{
 		{Method: http.MethodGet, Path: prefix, Handle: func(w http.ResponseWriter, _ *http.Request) error {
 			display := s.show(func(*Display) {})
-			if display.Measurements = []Shown{}; display.Latest != nil {
+			if display.Measurements = []records.ShownMeasurement{}; display.Latest != nil {
 				display.Measurements = Show(display.Latest.Measurements)
 			}
 			return api.WriteJSON(w, http.StatusOK, display)
@@ -176,7 +177,7 @@ func (s *Service) admit(unit Unit) (release func(), err error) {
 func filtered(handle func(http.ResponseWriter, *http.Request, store.LineFilter) error) func(http.ResponseWriter, *http.Request) error {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		values := r.URL.Query()
-		query := Query{SerialNumber: values.Get("serial_number"), Station: values.Get("station"), Since: values.Get("since"), Until: values.Get("until")}
+		query := records.LineQuery{SerialNumber: values.Get("serial_number"), Station: values.Get("station"), Since: values.Get("since"), Until: values.Get("until")}
 		filter, err := query.Filter(time.Now())
 		if err != nil {
 			return api.Errorf(http.StatusBadRequest, "%v", err)

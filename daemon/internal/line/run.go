@@ -12,6 +12,7 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -172,7 +173,7 @@ func (r *run) applyLimits(result *store.Result) {
 func isMomentary(finding analysis.Finding) bool { return finding.Take > 0 }
 
 // end decides the outcome and stores it.
-func (r *run) end(ctx context.Context, stopped error) (Test, error) {
+func (r *run) end(ctx context.Context, stopped error) (records.LineTest, error) {
 	record := r.record
 	record.Ended = store.Now()
 	state, message := sweep.EndState(stopped)
@@ -200,7 +201,7 @@ func (r *run) end(ctx context.Context, stopped error) (Test, error) {
 	// Nothing may fail once the record is stored, so the sweep is read first.
 	tested, err := r.Store.Sweep(ctx, record.Sweep)
 	if err != nil {
-		return Test{}, err
+		return records.LineTest{}, err
 	}
 	tested.State, tested.Message, tested.Ended = state, message, &record.Ended
 	if record.Outcome == store.LinePass {
@@ -230,7 +231,7 @@ func findingText(finding analysis.Finding) string {
 }
 
 // unsaved is the test whose record could not be stored.
-func (r *run) unsaved(why error) Test {
+func (r *run) unsaved(why error) records.LineTest {
 	record := r.record
 	record.Reason, record.Ended = "the record could not be saved: "+strings.ReplaceAll(why.Error(), "\n", "; "), store.Now()
 	plan := r.session.Sweep

@@ -8,27 +8,14 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
-// Shown is a measurement as people read it: each number to the precision that it has, and polarity in words.
-type Shown struct {
-	Preset int    `json:"preset"`
-	Name   string `json:"name"`
-	Value  string `json:"value"`
-	// Min and Max are "" where there is no such limit.
-	Min  string `json:"min"`
-	Max  string `json:"max"`
-	Unit string `json:"unit"`
-	// Note gives the frequency of a response's extreme, or of hum.
-	Note   string            `json:"note"`
-	Status store.LimitStatus `json:"status"`
-}
-
 // Show words a record's measurements.
-func Show(rows []store.Measurement) []Shown {
-	all := []Shown{}
+func Show(rows []store.Measurement) []records.ShownMeasurement {
+	all := []records.ShownMeasurement{}
 	for _, row := range rows {
-		shown := Shown{row.Preset, row.Name, valueText(row), exact(row.Min), exact(row.Max), row.Unit, "", row.Status}
+		shown := records.ShownMeasurement{Preset: row.Preset, Name: row.Name, Value: valueText(row), Min: exact(row.Min), Max: exact(row.Max), Unit: row.Unit, Note: "", Status: row.Status}
 		switch {
 		case row.Check == checkPolarity:
 			shown.Min, shown.Max = "", ""
@@ -116,25 +103,8 @@ func exact(limit analysis.Number) string {
 	return strconv.FormatFloat(float64(limit), 'f', -1, 64)
 }
 
-// ShownCapability is a [Capability] as people read it.
-type ShownCapability struct {
-	Preset          int    `json:"preset"`
-	Name            string `json:"name"`
-	Unit            string `json:"unit"`
-	Count           int    `json:"count"`
-	Mean            string `json:"mean"`
-	Deviation       string `json:"deviation"`
-	Min             string `json:"min"`
-	Max             string `json:"max"`
-	Cpk             string `json:"cpk"`
-	GrossFailures   int    `json:"gross_failures"`
-	CpkWithoutGross string `json:"cpk_without_gross"`
-	// Trend is "drifting", "steady" or "too few units".
-	Trend string `json:"trend"`
-}
-
-// Shown words the capability. A mean is known better than one value, and has one more place.
-func (c Capability) Shown() ShownCapability {
+// ShowCapability words a capability. A mean is known better than one value, and has one more place.
+func ShowCapability(c records.Capability) records.ShownCapability {
 	trend := "steady"
 	if c.DriftingSince != nil {
 		trend = "drifting"
@@ -142,8 +112,8 @@ func (c Capability) Shown() ShownCapability {
 		trend = "too few units"
 	}
 	decimals := decimalsOf(c.Check) + 1
-	return ShownCapability{
-		c.Preset, c.Name, c.Unit, c.Count, fixed(float64(c.Mean), decimals), fixed(float64(c.Deviation), decimals), exact(c.Min), exact(c.Max),
-		fixed(float64(c.Cpk), 2), c.GrossFailures, fixed(float64(c.CpkWithoutGross), 2), trend,
+	return records.ShownCapability{
+		Preset: c.Preset, Name: c.Name, Unit: c.Unit, Count: c.Count, Mean: fixed(float64(c.Mean), decimals), Deviation: fixed(float64(c.Deviation), decimals), Min: exact(c.Min), Max: exact(c.Max),
+		Cpk: fixed(float64(c.Cpk), 2), GrossFailures: c.GrossFailures, CpkWithoutGross: fixed(float64(c.CpkWithoutGross), 2), Trend: trend,
 	}
 }

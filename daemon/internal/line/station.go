@@ -18,6 +18,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/version"
 )
 
@@ -35,16 +36,6 @@ type Unit struct {
 	SerialNumber string `json:"serial_number"`
 	// Operator is the config's unless given.
 	Operator string `json:"operator"`
-}
-
-// Test is a unit's sweep and what became of it. Its verdict is equivalent only for a pass, and
-// different only for a failure.
-type Test struct {
-	store.Sweep
-	SerialNumber string            `json:"serial_number"`
-	Outcome      store.LineOutcome `json:"outcome"`
-	Reason       string            `json:"reason"`
-	Record       store.LineRecord  `json:"record"`
 }
 
 // Name is the station's name on its records.
@@ -103,17 +94,17 @@ func (s Station) plan() (*sweep.Plan, *limits, error) {
 // Test tests the unit in the fixture. Its record is stored before it returns; if that fails, the
 // outcome is no verdict. An error is a refused scan or a wrong config; where only the hardware
 // showed that, the test comes with it.
-func (s Station) Test(ctx context.Context, unit Unit) (Test, error) {
+func (s Station) Test(ctx context.Context, unit Unit) (records.LineTest, error) {
 	if err := s.CheckUnit(unit); err != nil {
-		return Test{}, err
+		return records.LineTest{}, err
 	}
 	plan, limits, err := s.plan()
 	if err != nil {
-		return Test{}, err
+		return records.LineTest{}, err
 	}
 	run, err := s.newRun(plan, limits, unit)
 	if err != nil {
-		return Test{}, err
+		return records.LineTest{}, err
 	}
 	// The record is completed even after Ctrl-C.
 	always := context.WithoutCancel(ctx)
@@ -153,9 +144,9 @@ func (s Station) newRecord(plan *sweep.Plan, unit Unit) store.LineRecord {
 	}
 }
 
-func newTest(tested store.Sweep, record store.LineRecord) Test {
+func newTest(tested store.Sweep, record store.LineRecord) records.LineTest {
 	if record.Outcome == store.LineNoVerdict {
 		tested.Verdict = analysis.Inconclusive
 	}
-	return Test{tested, record.SerialNumber, record.Outcome, record.Reason, record}
+	return records.LineTest{Sweep: tested, SerialNumber: record.SerialNumber, Outcome: record.Outcome, Reason: record.Reason, Record: record}
 }

@@ -9,56 +9,8 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
-
-// Stats is how a line has done over a period.
-type Stats struct {
-	// Tests counts records. Of these, Retests are of units that had passed or failed before, and Virtual are from the virtual rack.
-	Tests     int `json:"tests"`
-	Passed    int `json:"passed"`
-	Failed    int `json:"failed"`
-	NoVerdict int `json:"no_verdict"`
-	Retests   int `json:"retests"`
-	Virtual   int `json:"virtual"`
-	// Units counts those whose first pass or failure ever is in the period. FirstPassed passed that
-	// test, and FinallyPassed their last in the period.
-	Units                 int             `json:"units"`
-	FirstPassed           int             `json:"first_passed"`
-	FinallyPassed         int             `json:"finally_passed"`
-	FirstPassYieldPercent analysis.Number `json:"first_pass_yield_percent"`
-	// Failures has the commonest first.
-	Failures     []Failure    `json:"failures"`
-	Capabilities []Capability `json:"capabilities"`
-}
-
-// Failure counts the failed tests that had one leading cause.
-type Failure struct {
-	Cause string `json:"cause"`
-	Tests int    `json:"tests"`
-}
-
-// Capability is how one measurement spreads within one pair of limits, over units' first tests.
-type Capability struct {
-	Preset int             `json:"preset"`
-	Name   string          `json:"name"`
-	Unit   string          `json:"unit"`
-	Min    analysis.Number `json:"min"`
-	Max    analysis.Number `json:"max"`
-	Count  int             `json:"count"`
-	Mean   analysis.Number `json:"mean"`
-	// Deviation is the sample standard deviation. Cpk is the mean's distance from the nearer limit
-	// in three of those, and not finite without a spread.
-	Deviation analysis.Number `json:"deviation"`
-	Cpk       analysis.Number `json:"cpk"`
-	Check     string          `json:"check"`
-	// GrossFailures counts the values that broke a limit and are far from all the rest.
-	GrossFailures   int             `json:"gross_failures"`
-	CpkWithoutGross analysis.Number `json:"cpk_without_gross"`
-	// Flagged counts the units at which the control chart was outside its limits. If it is outside
-	// now, DriftingSince is when it last left them.
-	Flagged       int        `json:"flagged"`
-	DriftingSince *time.Time `json:"drifting_since"`
-}
 
 // series gathers the values of one measurement, by Welford's method.
 type series struct {
@@ -87,9 +39,9 @@ type trend struct {
 	chart      controlChart
 }
 
-func (t trend) capability() Capability {
+func (t trend) capability() records.Capability {
 	kind, all, usual := t.all.kind, t.all.series(), t.usual.series()
-	c := Capability{
+	c := records.Capability{
 		Preset: kind.Preset, Check: kind.Check, Name: kind.Name, Unit: kind.Unit, Min: kind.Min, Max: kind.Max,
 		Count: all.count, Mean: analysis.Number(all.mean), Deviation: analysis.Number(all.deviation()), Cpk: all.cpk(),
 		GrossFailures: all.count - usual.count, CpkWithoutGross: usual.cpk(),
@@ -108,23 +60,23 @@ func (t trend) capability() Capability {
 
 // tally gathers [Stats].
 type tally struct {
-	Stats
+	records.LineStats
 	lastPassed map[string]bool // by serial number
 	causes     map[string]int
 	histories  []*history // by kind
 }
 
 // Summarise gives the statistics of the records that a filter picks.
-func Summarise(ctx context.Context, data *store.Store, filter store.LineFilter) (Stats, error) {
+func Summarise(ctx context.Context, data *store.Store, filter store.LineFilter) (records.LineStats, error) {
 	table, err := data.LineTable(ctx, filter)
 	stats, _ := summarise(table)
 	return stats, err
 }
 
 // summarise also gives the trend behind each capability.
-func summarise(table store.LineTable) (Stats, []trend) {
+func summarise(table store.LineTable) (records.LineStats, []trend) {
 	t := tally{
-		Stats:      Stats{Failures: []Failure{}, Capabilities: []Capability{}},
+		LineStats:  records.LineStats{Failures: []records.LineFailure{}, Capabilities: []records.Capability{}},
 		lastPassed: make(map[string]bool, len(table.Rows)), causes: map[string]int{},
 	}
 	// A long history would spend most of its time growing.
@@ -145,9 +97,9 @@ func summarise(table store.LineTable) (Stats, []trend) {
 	}
 	t.FirstPassYieldPercent = analysis.Number(100 * float64(t.FirstPassed) / float64(t.Units))
 	for cause, tests := range t.causes {
-		t.Failures = append(t.Failures, Failure{cause, tests})
+		t.Failures = append(t.Failures, records.LineFailure{Cause: cause, Tests: tests})
 	}
-	slices.SortFunc(t.Failures, func(a, b Failure) int { return cmp.Or(b.Tests-a.Tests, cmp.Compare(a.Cause, b.Cause)) })
+	slices.SortFunc(t.Failures, func(a, b records.LineFailure) int { return cmp.Or(b.Tests-a.Tests, cmp.Compare(a.Cause, b.Cause)) })
 	var trends []trend
 	for _, all := range t.histories {
 		if kind := all.kind; len(all.values) > 0 && kind.Check != checkPolarity && (kind.Min.Finite() || kind.Max.Finite()) {
@@ -156,7 +108,7 @@ func summarise(table store.LineTable) (Stats, []trend) {
 			t.Capabilities = append(t.Capabilities, trends[len(trends)-1].capability())
 		}
 	}
-	return t.Stats, trends
+	return t.LineStats, trends
 }
 
 func (t *tally) add(row *store.LineRow) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 var gain = quantity{"gain", "gain", "dB", configs.Range{Min: new(-1.0), Max: new(1.0)}}
@@ -51,7 +52,7 @@ func TestStatsCountFirstTestsOnly(t *testing.T) {
 	if own, err := data.LineRecordsAfter(t.Context(), 0, 10); err != nil || len(own) > 0 {
 		t.Errorf("foreign records would be sent on: %v, %v", own, err)
 	}
-	filter, err := Query{Since: "2026-12-21T06:30", Until: "2026-12-21"}.Filter(start)
+	filter, err := records.LineQuery{Since: "2026-12-21T06:30", Until: "2026-12-21"}.Filter(start)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	sweeps "github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -32,9 +33,9 @@ type Report struct {
 	// EarlierJudgments are those of the same presets in earlier sweeps.
 	EarlierJudgments []history.EarlierJudgment `json:"earlier_judgments"`
 	Causes           []review.Cause            `json:"causes"`
-	Unused           []review.Unused           `json:"unused_entries"`
+	Unused           []records.UnusedEntry     `json:"unused_entries"`
 	// Changes is since each preset's latest earlier result, if any has one.
-	Changes *history.Changes `json:"changes,omitempty"`
+	Changes *records.Changes `json:"changes,omitempty"`
 	// Settings is nil where they are unknown.
 	Settings *Settings `json:"analysis,omitempty"`
 

@@ -14,6 +14,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // RefusedError is a mistake in what a person asked for.
@@ -33,41 +34,21 @@ type SignOff struct {
 	Cause   string
 }
 
-// Receipt says what a sign-off did.
-type Receipt struct {
-	File string `json:"file"`
-	// Entries counts those that were added to the file. A difference that it already covers adds none.
-	Entries int `json:"entries"`
-	// Presets are those that the sign-off covers.
-	Presets []int `json:"presets"`
-	// Refused are the failures among those asked for that cannot be accepted.
-	Refused []Refusal `json:"refused"`
-	// Open counts the sweep's failures that are still not accepted.
-	Open int `json:"open"`
-}
-
-// Refusal is a result that cannot be accepted.
-type Refusal struct {
-	Preset int    `json:"preset"`
-	Unit   string `json:"unit"`
-	Reason string `json:"reason"`
-}
-
 // Accept writes a sign-off to a file of accepted differences, and marks the stored sweep's results by it.
-func Accept(ctx context.Context, data *store.Store, id, file string, signOff SignOff) (Receipt, error) {
+func Accept(ctx context.Context, data *store.Store, id, file string, signOff SignOff) (records.AcceptReceipt, error) {
 	signOff.By, signOff.Why = plainText(signOff.By), plainText(signOff.Why)
 	if err := (configs.Accepted{Presets: &configs.Presets{}, Check: "any", By: signOff.By, Why: signOff.Why}).Validate(); err != nil {
-		return Receipt{}, RefusedError{err}
+		return records.AcceptReceipt{}, RefusedError{err}
 	}
 	sweep, err := data.Sweep(ctx, id)
 	if err != nil {
-		return Receipt{}, err
+		return records.AcceptReceipt{}, err
 	}
 	chosen, refused, err := signOff.choose(sweep)
 	if err != nil {
-		return Receipt{}, err
+		return records.AcceptReceipt{}, err
 	}
-	receipt := Receipt{File: file, Refused: refused}
+	receipt := records.AcceptReceipt{File: file, Refused: refused}
 	for _, m := range chosen {
 		receipt.Presets = append(receipt.Presets, m.result.Preset)
 	}
@@ -78,18 +59,18 @@ func Accept(ctx context.Context, data *store.Store, id, file string, signOff Sig
 		return added
 	})
 	if err != nil {
-		return Receipt{}, err
+		return records.AcceptReceipt{}, err
 	}
 	job, err := JobOf(ctx, data, id)
 	if err != nil {
-		return Receipt{}, err
+		return records.AcceptReceipt{}, err
 	}
 	// What the sweep had accepted by another file stays accepted.
 	if job.Sweep.AcceptedFile != file {
 		entries = configs.MergeAccepted(job.Sweep.Accepted, entries)
 	}
 	if err := Apply(ctx, data, id, entries); err != nil {
-		return Receipt{}, fmt.Errorf("%s is written, but sweep %s could not be marked: %w", file, id, err)
+		return records.AcceptReceipt{}, fmt.Errorf("%s is written, but sweep %s could not be marked: %w", file, id, err)
 	}
 	summary, err := data.Summary(ctx, id)
 	receipt.Open = summary.Open()
@@ -120,7 +101,7 @@ func Apply(ctx context.Context, data *store.Store, id string, entries []configs.
 }
 
 // choose finds the findings that a sign-off is for.
-func (s SignOff) choose(sweep store.Sweep) (chosen []member, refused []Refusal, err error) {
+func (s SignOff) choose(sweep store.Sweep) (chosen []member, refused []records.Refusal, err error) {
 	if sweep.Origin == store.FromLine {
 		return nil, nil, refusef("sweep %s is a line's test of one unit, whose failures cannot be accepted: change the station's limits instead", sweep.ID)
 	}
@@ -128,7 +109,7 @@ func (s SignOff) choose(sweep store.Sweep) (chosen []member, refused []Refusal, 
 	if err != nil {
 		return nil, nil, err
 	}
-	refused = []Refusal{}
+	refused = []records.Refusal{}
 	for _, m := range candidates {
 		result := m.result
 		if s.Presets != nil && !s.Presets.Has(result.Preset) || s.Unit != "" && s.Unit != result.Unit {
@@ -136,7 +117,7 @@ func (s SignOff) choose(sweep store.Sweep) (chosen []member, refused []Refusal, 
 		}
 		if why := whyUnacceptable(*result); why == "" {
 			chosen = append(chosen, m)
-		} else if refusal := (Refusal{result.Preset, result.Unit, why}); len(refused) == 0 || refused[len(refused)-1] != refusal {
+		} else if refusal := (records.Refusal{Preset: result.Preset, Unit: result.Unit, Reason: why}); len(refused) == 0 || refused[len(refused)-1] != refusal {
 			refused = append(refused, refusal)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const (
@@ -18,35 +19,12 @@ const (
 	commonCause = 3
 )
 
-// Cause is the failures of one test unit, in one sweep, that share a finding.
+// Cause is the failures that share a finding, with the findings that accepting it signs off.
 type Cause struct {
-	// ID tells it from the sweep's other causes.
-	ID    string `json:"id"`
-	Check string `json:"check"`
-	// Message is what the presets share, such as "0.7 dB louder", and Headline the same as a sentence, with any advice.
-	Message  string `json:"message"`
-	Headline string `json:"headline"`
-	Presets  []int  `json:"presets"`
-	// Example is the preset that shows it most plainly, and Finding its place among that result's findings, from 1.
-	Example int              `json:"example"`
-	Finding int              `json:"finding"`
-	Unit    string           `json:"unit"`
-	Verdict analysis.Verdict `json:"verdict"`
-	// Tolerances is the median size of the difference, as a multiple of what was allowed, and 0 where that is unknown.
-	Tolerances float64 `json:"tolerances"`
-	// Acceptable counts the presets in which it can be accepted, and Accepted those in which it is.
-	Acceptable int `json:"acceptable"`
-	Accepted   int `json:"accepted"`
-	// SideEffects names the checks of the presets' other findings that are listed under no cause.
-	// Accepting the cause accepts those too.
-	SideEffects []string `json:"side_effects"`
-
+	records.Cause
 	// members holds the shared findings, and after them the side effects.
 	members []member
 }
-
-// IsAccepted says that the cause is accepted in every one of its presets.
-func (c Cause) IsAccepted() bool { return c.Accepted == len(c.Presets) }
 
 // member is one finding of one result. Its index counts on from the findings into the further findings.
 type member struct {
@@ -253,10 +231,10 @@ func (g *grouping) causeOf(group *group, results int) Cause {
 			falseFirst(!isPassThrough(a.result), !isPassThrough(b.result)),
 			falseFirst(a != group.usual, b != group.usual))
 	})
-	c := Cause{
+	c := Cause{members: members, Cause: records.Cause{
 		Check: example.finding().Check, Example: example.result.Preset, Finding: example.index + 1,
-		Unit: example.result.Unit, Verdict: example.result.Verdict, members: members,
-	}
+		Unit: example.result.Unit, Verdict: example.result.Verdict,
+	}}
 	c.ID = fmt.Sprintf("%s.%d.%d", c.Unit, members[0].result.Preset, members[0].index+1)
 	sideEffects, tolerances := map[string]bool{}, make([]float64, len(members))
 	for i, m := range members {

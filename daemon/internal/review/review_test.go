@@ -12,6 +12,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 func must[Value any](value Value, err error) Value {
@@ -148,7 +149,7 @@ func newDesk(t *testing.T, results ...store.Result) desk {
 	return desk{t, data, id, filepath.Join(t.TempDir(), "accepted.toml")}
 }
 
-func (d desk) accept(signOff SignOff) (Receipt, error) {
+func (d desk) accept(signOff SignOff) (records.AcceptReceipt, error) {
 	signOff.By, signOff.Why = "QA", "intended"
 	return Accept(d.Context(), d.data, d.id, d.file, signOff)
 }

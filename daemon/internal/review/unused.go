@@ -7,38 +7,26 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
-
-// Unused is an accepted difference that no longer applies to some of its presets.
-type Unused struct {
-	Check   string `json:"check"`
-	By      string `json:"by"`
-	Why     string `json:"why"`
-	Presets []int  `json:"presets"`
-	// Reason is "gone" where the presets no longer have the difference, "outgrown" where it is now
-	// larger, and "replaced" where it is larger and another entry accepts that.
-	Reason string `json:"reason"`
-	// Message says the same in words.
-	Message string `json:"message"`
-}
 
 // UnusedEntries lists the entries that a sweep's results have no use for. It says nothing of a
 // preset that the sweep did not test, or on which it reached no verdict.
-func UnusedEntries(results []store.Result, entries []configs.Accepted) []Unused {
+func UnusedEntries(results []store.Result, entries []configs.Accepted) []records.UnusedEntry {
 	byPreset := map[int][]*store.Result{}
 	for i, result := range results {
 		byPreset[result.Preset] = append(byPreset[result.Preset], &results[i])
 	}
-	unused := []Unused{}
+	unused := []records.UnusedEntry{}
 	for _, entry := range entries {
-		byReason := map[string]*Unused{}
+		byReason := map[string]*records.UnusedEntry{}
 		for _, preset := range entry.Presets.Numbers {
 			reason, now := whyUnused(entry, byPreset[preset])
 			if reason == "" {
 				continue
 			}
 			if byReason[reason] == nil {
-				byReason[reason] = &Unused{Check: entry.Check, By: entry.By, Why: entry.Why, Reason: reason, Message: unusedMessage(entry, reason, now)}
+				byReason[reason] = &records.UnusedEntry{Check: entry.Check, By: entry.By, Why: entry.Why, Reason: reason, Message: unusedMessage(entry, reason, now)}
 			}
 			byReason[reason].Presets = append(byReason[reason].Presets, preset)
 		}

@@ -7,9 +7,6 @@ import (
 	"time"
 )
 
-// FromFleet is the origin of a sweep that racks share. The store holds a copy of it.
-const FromFleet Origin = "fleet"
-
 // Position is the last entry that has been dealt with in one of the fleet's streams. The zero value is the start.
 type Position struct {
 	Sequence uint64

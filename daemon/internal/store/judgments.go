@@ -4,29 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
-	"time"
 )
-
-// Label is what a listener made of a pair.
-type Label string
-
-// The labels that a listener can give.
-const (
-	HeardSame      Label = "same"
-	HeardDifferent Label = "different"
-)
-
-// Judgment is a listener's label for a result. It stands beside the verdict, and never changes it.
-type Judgment struct {
-	Preset   int    `json:"preset"`
-	Unit     string `json:"unit"`
-	Listener string `json:"listener"`
-	Label    Label  `json:"label"`
-	Note     string `json:"note"`
-	// Blind says that the listener was not shown which unit was which, nor the verdict.
-	Blind bool      `json:"blind"`
-	Time  time.Time `json:"time"`
-}
 
 // AddJudgment puts a judgment of one of a sweep's results on record.
 func (s *Store) AddJudgment(ctx context.Context, id string, judgment Judgment) error {

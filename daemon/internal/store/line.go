@@ -10,7 +10,6 @@ import (
 	"math"
 	"os"
 	"slices"
-	"time"
 )
 
 // BeginLineTest starts the record's queued sweep, which the caller has claimed, and notes the
@@ -114,15 +113,6 @@ func (s *Store) LineRecordsAfter(ctx context.Context, seq int64, limit int) ([]N
 		err = json.Unmarshal(body, &record.LineRecord)
 		return record, err
 	}, "SELECT seq, body FROM line_records WHERE seq > ? AND NOT is_foreign ORDER BY seq LIMIT ?", seq, limit)
-}
-
-// LineFilter picks records. A field that is zero picks all.
-type LineFilter struct {
-	SerialNumber, Station string
-	// Since and Until bound the start of a test. Until itself is outside.
-	Since, Until time.Time
-	// Newest is how many of the latest are wanted.
-	Newest int
 }
 
 // EachLineRecord visits the records that a filter picks, oldest first, with one in memory at a

@@ -77,7 +77,7 @@ func (s *Store) LineTable(ctx context.Context, filter LineFilter) (LineTable, er
 			decided[row.SerialNumber] = true
 		}
 	}
-	table.Rows = slices.DeleteFunc(table.Rows, func(row *LineRow) bool { return !filter.picks(row) })
+	table.Rows = slices.DeleteFunc(table.Rows, func(row *LineRow) bool { return !picks(filter, row) })
 	return table, nil
 }
 
@@ -98,7 +98,7 @@ func joinTables(blocks []LineTable) (table LineTable) {
 	return table
 }
 
-func (f LineFilter) picks(row *LineRow) bool {
+func picks(f LineFilter, row *LineRow) bool {
 	return (f.SerialNumber == "" || f.SerialNumber == row.SerialNumber) && (f.Station == "" || f.Station == row.Station) &&
 		(f.Since.IsZero() || row.StartedMS >= f.Since.UnixMilli()) && (f.Until.IsZero() || row.StartedMS < f.Until.UnixMilli())
 }

@@ -9,9 +9,6 @@ import (
 	"path/filepath"
 )
 
-// FromRejudge is the origin of a sweep that judged another's stored takes again.
-const FromRejudge Origin = "rejudge"
-
 // RigConfig is the hardware tables, as TOML, that were in force when a preset was recorded.
 func (s *Store) RigConfig(ctx context.Context, id string, preset int) (text string, err error) {
 	err = s.db.QueryRowContext(ctx, `

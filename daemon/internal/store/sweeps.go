@@ -155,7 +155,7 @@ func scanSummary(rows *sql.Rows) (Summary, error) {
 	}
 	sweep.Created, sweep.Started, sweep.Ended = timeOf(created), optionalTime(started), optionalTime(ended)
 	err = json.Unmarshal(test, &sweep.Test)
-	sweep.conclude()
+	sweep.Conclude()
 	return sweep, err
 }
 

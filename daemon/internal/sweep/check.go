@@ -3,7 +3,6 @@ package sweep
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -16,49 +15,6 @@ import (
 
 // A signal less far than this above the noise floor leaves quiet tails unheard.
 const thinMarginDB = 40
-
-// Grade is how a step of a check came out.
-type Grade string
-
-// The grades. Only GradeFailed fails the check.
-const (
-	GradeOK      Grade = "ok"
-	GradeWarning Grade = "warning"
-	GradeFailed  Grade = "failed"
-)
-
-// Report is what a check of the rig found.
-type Report struct {
-	Passed  bool `json:"passed"`
-	Virtual bool `json:"virtual"`
-	// Preset is the one that the rig was checked on.
-	Preset int     `json:"preset"`
-	Steps  []Step  `json:"steps"`
-	Inputs []Input `json:"inputs"`
-}
-
-// Step is one thing that was checked.
-type Step struct {
-	Name    string `json:"name"`
-	Unit    string `json:"unit,omitempty"`
-	Grade   Grade  `json:"grade"`
-	Message string `json:"message"`
-}
-
-// Input is what one of the interface's inputs heard while its unit was driven alone.
-type Input struct {
-	Unit           string          `json:"unit"`
-	Input          int             `json:"input"`
-	LevelDBFS      analysis.Number `json:"level_dbfs"`
-	NoiseFloorDBFS analysis.Number `json:"noise_floor_dbfs"`
-	LatencyMS      analysis.Number `json:"latency_ms"`
-}
-
-// Add appends a step, which fails the check if it failed.
-func (r *Report) Add(name, unit string, grade Grade, format string, args ...any) {
-	r.Steps = append(r.Steps, Step{name, unit, grade, fmt.Sprintf(format, args...)})
-	r.Passed = r.Passed && grade != GradeFailed
-}
 
 // Check proves the rig on the plan's first preset, with the guards of a sweep and short takes, and
 // bank select on one of the config's that needs it. What is wrong with the rig is in the report; an
@@ -171,7 +127,7 @@ func (s *Session) checkChannels(unit capture.UnitWiring, report *Report) {
 	const otherPreset = "if the preset is meant to do that, check on another with --preset"
 	var sources []int
 	for _, channel := range unit.Channels {
-		input := Input{unit.Unit, channel.Input, analysis.Number(channel.LevelDBFS), analysis.Number(channel.NoiseFloorDBFS), analysis.Number(channel.Latency.Seconds() * 1000)}
+		input := Input{Unit: unit.Unit, Input: channel.Input, LevelDBFS: analysis.Number(channel.LevelDBFS), NoiseFloorDBFS: analysis.Number(channel.NoiseFloorDBFS), LatencyMS: analysis.Number(channel.Latency.Seconds() * 1000)}
 		switch margin := channel.LevelDBFS - channel.NoiseFloorDBFS; {
 		case !channel.Answered:
 			input.LatencyMS = analysis.Number(math.NaN())

@@ -1,4 +1,4 @@
-package store
+package records
 
 import (
 	"time"
@@ -6,18 +6,15 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 )
 
-// FromLine is the origin of a unit's test at the end of a line. Whoever runs it claims its ID.
-const FromLine Origin = "line"
-
-// LineOutcome is what the operator is shown.
-type LineOutcome string
-
-// The outcomes. LineNoVerdict says nothing of the unit: the rig was at fault, or the test stopped or inconclusive.
-const (
-	LinePass      LineOutcome = "pass"
-	LineFail      LineOutcome = "fail"
-	LineNoVerdict LineOutcome = "no_verdict"
-)
+// LineTest is a unit's sweep and what became of it. Its verdict is equivalent only for a pass, and
+// different only for a failure.
+type LineTest struct {
+	Sweep
+	SerialNumber string      `json:"serial_number"`
+	Outcome      LineOutcome `json:"outcome"`
+	Reason       string      `json:"reason"`
+	Record       LineRecord  `json:"record"`
+}
 
 // LineRecord is one test of one unit at the end of a line. It stands without its sweep, and never changes.
 type LineRecord struct {
@@ -48,6 +45,23 @@ type LineRecord struct {
 	Curves []LineCurves `json:"curves"`
 }
 
+// LineOutcome is what the operator is shown.
+type LineOutcome string
+
+// The outcomes. LineNoVerdict says nothing of the unit: the rig was at fault, or the test stopped or inconclusive.
+const (
+	LinePass      LineOutcome = "pass"
+	LineFail      LineOutcome = "fail"
+	LineNoVerdict LineOutcome = "no_verdict"
+)
+
+// LinePreset is the verdict on one preset of a unit's test.
+type LinePreset struct {
+	Preset   int                `json:"preset"`
+	Verdict  analysis.Verdict   `json:"verdict"`
+	Findings []analysis.Finding `json:"findings"`
+}
+
 // LineCurves is one quantity of a preset against frequency, for each channel of the unit and of the golden unit.
 type LineCurves struct {
 	Preset int `json:"preset"`
@@ -58,13 +72,6 @@ type LineCurves struct {
 	PointsPerOctave int                 `json:"points_per_octave"`
 	Channels        [][]analysis.Number `json:"channels"`
 	Golden          [][]analysis.Number `json:"golden"`
-}
-
-// LinePreset is the verdict on one preset of a unit's test.
-type LinePreset struct {
-	Preset   int                `json:"preset"`
-	Verdict  analysis.Verdict   `json:"verdict"`
-	Findings []analysis.Finding `json:"findings"`
 }
 
 // Measurement is a measured value with the limits that were in force.
@@ -99,3 +106,17 @@ const (
 	LimitUnmeasured LimitStatus = "unmeasured"
 	LimitNone       LimitStatus = "no_limit"
 )
+
+// ShownMeasurement is a measurement as people read it: each number to the precision that it has, and polarity in words.
+type ShownMeasurement struct {
+	Preset int    `json:"preset"`
+	Name   string `json:"name"`
+	Value  string `json:"value"`
+	// Min and Max are "" where there is no such limit.
+	Min  string `json:"min"`
+	Max  string `json:"max"`
+	Unit string `json:"unit"`
+	// Note gives the frequency of a response's extreme, or of hum.
+	Note   string      `json:"note"`
+	Status LimitStatus `json:"status"`
+}

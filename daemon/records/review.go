@@ -1,0 +1,65 @@
+package records
+
+import (
+	"github.com/quaalm/quaalm/analysis"
+)
+
+// Cause is the failures of one test unit, in one sweep, that share a finding.
+type Cause struct {
+	// ID tells it from the sweep's other causes.
+	ID    string `json:"id"`
+	Check string `json:"check"`
+	// Message is what the presets share, such as "0.7 dB louder", and Headline the same as a sentence, with any advice.
+	Message  string `json:"message"`
+	Headline string `json:"headline"`
+	Presets  []int  `json:"presets"`
+	// Example is the preset that shows it most plainly, and Finding its place among that result's findings, from 1.
+	Example int              `json:"example"`
+	Finding int              `json:"finding"`
+	Unit    string           `json:"unit"`
+	Verdict analysis.Verdict `json:"verdict"`
+	// Tolerances is the median size of the difference, as a multiple of what was allowed, and 0 where that is unknown.
+	Tolerances float64 `json:"tolerances"`
+	// Acceptable counts the presets in which it can be accepted, and Accepted those in which it is.
+	Acceptable int `json:"acceptable"`
+	Accepted   int `json:"accepted"`
+	// SideEffects names the checks of the presets' other findings that are listed under no cause.
+	// Accepting the cause accepts those too.
+	SideEffects []string `json:"side_effects"`
+}
+
+// IsAccepted says that the cause is accepted in every one of its presets.
+func (c Cause) IsAccepted() bool { return c.Accepted == len(c.Presets) }
+
+// AcceptReceipt says what a sign-off did.
+type AcceptReceipt struct {
+	File string `json:"file"`
+	// Entries counts those that were added to the file. A difference that it already covers adds none.
+	Entries int `json:"entries"`
+	// Presets are those that the sign-off covers.
+	Presets []int `json:"presets"`
+	// Refused are the failures among those asked for that cannot be accepted.
+	Refused []Refusal `json:"refused"`
+	// Open counts the sweep's failures that are still not accepted.
+	Open int `json:"open"`
+}
+
+// Refusal is a result that cannot be accepted.
+type Refusal struct {
+	Preset int    `json:"preset"`
+	Unit   string `json:"unit"`
+	Reason string `json:"reason"`
+}
+
+// UnusedEntry is an accepted difference that no longer applies to some of its presets.
+type UnusedEntry struct {
+	Check   string `json:"check"`
+	By      string `json:"by"`
+	Why     string `json:"why"`
+	Presets []int  `json:"presets"`
+	// Reason is "gone" where the presets no longer have the difference, "outgrown" where it is now
+	// larger, and "replaced" where it is larger and another entry accepts that.
+	Reason string `json:"reason"`
+	// Message says the same in words.
+	Message string `json:"message"`
+}
