@@ -20,10 +20,8 @@ const (
 type listedPackage struct {
 	ImportPath, Name string
 	// Export is the file of the compiled package's types, with the flag -export.
-	Export                             string
-	CgoFiles                           []string
-	Imports, TestImports, XTestImports []string
-	Deps                               []string
+	Export                                     string
+	GoFiles, Imports, CgoPkgConfig, CgoLDFLAGS []string
 }
 
 // folderOf returns a package's folder within the module, and false for a package of another module.
@@ -46,7 +44,7 @@ func listPackages(t *testing.T, arguments ...string) []listedPackage {
 	t.Helper()
 	dependOnSources(t)
 	var complaints bytes.Buffer
-	const fields = "-json=ImportPath,Name,Export,CgoFiles,Imports,TestImports,XTestImports,Deps"
+	const fields = "-json=ImportPath,Name,Export,GoFiles,Imports,CgoPkgConfig,CgoLDFLAGS"
 	command := exec.CommandContext(t.Context(), "go", append([]string{"list", fields}, arguments...)...)
 	command.Dir, command.Stderr = moduleRoot, &complaints
 	output, err := command.Output()
