@@ -20,18 +20,18 @@ func (c *Config) prepareDaemon() error {
 // prepare resolves and checks the hook whose table is at key.
 func (h *Hook) prepare(config *Config, key string) error {
 	if len(h.Command) > 0 {
-		if h.Command[0] == "" {
-			return keyError(key+".command", "the program's name is empty: give it first, then its arguments")
-		}
 		config.resolveIfPath(&h.Command[0])
 	}
-	if h.Webhook != "" {
-		if address, err := url.Parse(h.Webhook); err != nil || address.Host == "" || (address.Scheme != "http" && address.Scheme != "https") {
-			return keyError(key+".webhook", "it is not a URL: start it with http:// or https://")
-		}
-	}
-	if h.Timeout <= 0 || h.Timeout > 10*time.Minute {
-		return keyError(key+".timeout", `%v is outside the limit: use more than "0s" and at most "10m"`, h.Timeout)
-	}
-	return nil
+	return errors.Join(
+		mistakeIf(len(h.Command) > 0 && h.Command[0] == "",
+			key+".command", "the program's name is empty: give it first, then its arguments"),
+		mistakeIf(h.Webhook != "" && !isWebAddress(h.Webhook),
+			key+".webhook", "it is not a URL: start it with http:// or https://"),
+		mistakeIf(h.Timeout <= 0 || h.Timeout > 10*time.Minute,
+			key+".timeout", `%v is outside the limit: use more than "0s" and at most "10m"`, h.Timeout))
+}
+
+func isWebAddress(text string) bool {
+	address, err := url.Parse(text)
+	return err == nil && address.Host != "" && (address.Scheme == "http" || address.Scheme == "https")
 }

@@ -1,6 +1,7 @@
 package configs
 
 import (
+	"errors"
 	"net/url"
 	"os"
 	"regexp"
@@ -51,21 +52,19 @@ func (f *Fleet) prepare(config *Config) error {
 	return f.Check()
 }
 
-// Check says what is wrong with the table, if anything is. It reads no file.
+// Check returns an error with a line for each mistake in the table. It reads no file.
 func (f Fleet) Check() error {
-	switch {
-	case f.URL != "" && f.Servers() == "":
-		return keyError("fleet.url", "it is not a NATS server's URL: write one such as nats://HOST:4222, or tls://HOST:4222")
-	case f.Name != "" && !rackName.MatchString(f.Name):
-		return keyError("fleet.name", "%.60q cannot name a rack: use up to 40 of the letters A to Z, digits, '-' and '_'", f.Name)
-	case f.Lease < time.Second || f.Lease > time.Hour:
-		return keyError("fleet.lease", `%v is outside the limit: use "1s" to "1h"`, f.Lease)
-	case (f.User == "") != (f.PasswordFile == ""):
-		return keyError("fleet.user", "a login needs both user and password_file: give the other too")
-	case (f.TLSCert == "") != (f.TLSKey == ""):
-		return keyError("fleet.tls_cert", "a client's certificate needs both tls_cert and tls_key: give the other too")
-	}
-	return nil
+	return errors.Join(
+		mistakeIf(f.URL != "" && f.Servers() == "",
+			"fleet.url", "it is not a NATS server's URL: write one such as nats://HOST:4222, or tls://HOST:4222"),
+		mistakeIf(f.Name != "" && !rackName.MatchString(f.Name),
+			"fleet.name", "%.60q cannot name a rack: use up to 40 of the letters A to Z, digits, '-' and '_'", f.Name),
+		mistakeIf(f.Lease < time.Second || f.Lease > time.Hour,
+			"fleet.lease", `%v is outside the limit: use "1s" to "1h"`, f.Lease),
+		mistakeIf((f.User == "") != (f.PasswordFile == ""),
+			"fleet.user", "a login needs both user and password_file: give the other too"),
+		mistakeIf((f.TLSCert == "") != (f.TLSKey == ""),
+			"fleet.tls_cert", "a client's certificate needs both tls_cert and tls_key: give the other too"))
 }
 
 // Servers is the URL without any secret that it holds, for people to read. It is "" for a URL that is not valid.

@@ -61,10 +61,7 @@ func (j Job) check() error {
 		mistakeIf(sweep.Sustain > 0 && sweep.Sustain < ShortestSustain,
 			"sweep.sustain", `%v is too short to judge: use at least %v, or "0s" for none`, sweep.Sustain, ShortestSustain),
 	}
-	// Each override would repeat a mistake in the settings that it overrides.
-	if j.Analysis.Check() == nil {
-		found = append(found, j.checkOverrides())
-	}
+	found = append(found, j.checkOverrides())
 	if contrast != nil && (*contrast < 0 || *contrast > maxPresetNumber) {
 		found = append(found, keyError("sweep.contrast_preset", "%d is not a preset: use 0 to %d", *contrast, maxPresetNumber))
 	}
@@ -84,62 +81,73 @@ func (j Job) check() error {
 // CheckJob says why a job cannot run on this rig, if it cannot. It touches no hardware.
 func (c *Config) CheckJob(job Job) error {
 	sweep := job.Sweep
-	switch {
-	case sweep.Reference == "" && sweep.Baseline == "":
-		return keyError("sweep.reference", "missing: name the known good unit, or a stored baseline with sweep.baseline")
-	case len(sweep.Test) == 0:
-		return keyError("sweep.test", `missing: list the units to judge, such as ["new"]`)
+	// A file with no [sweep] table, such as a daemon's, gets one line and not one for each key.
+	if sweep.Reference == "" && sweep.Baseline == "" && len(sweep.Test) == 0 {
+		return errNoReference
 	}
-	return c.CheckRecording(job)
+	var found []error
+	if sweep.Reference == "" && sweep.Baseline == "" {
+		found = append(found, errNoReference)
+	}
+	return errors.Join(append(found,
+		mistakeIf(len(sweep.Test) == 0, "sweep.test", `missing: list the units to judge, such as ["new"]`),
+		c.CheckRecording(job))...)
 }
+
+var errNoReference = keyError("sweep.reference", "missing: name the known good unit, or a stored baseline with sweep.baseline")
 
 // CheckRecording is [Config.CheckJob] for a job that records its units and need not judge them.
 func (c *Config) CheckRecording(job Job) error {
 	sweep := job.Sweep
-	names := sweep.UnitNames()
+	found := []error{
+		prefixed("stimulus: ", job.Stimulus.options().Check(c.Audio.SampleRate)),
+		mistakeIf(sweep.Presets == nil, "sweep.presets", `missing: list them, such as [12, "221-225"], or name a presets_file`),
+	}
 	if err := c.checkUnitNames(sweep); err != nil {
-		return err
+		return errors.Join(err, errors.Join(found...))
 	}
-	for i, name := range names {
-		key := "sweep.test"
-		if i == 0 && sweep.Reference != "" {
-			key = "sweep.reference"
-		}
-		unit, first := c.Units[name], c.Units[names[0]]
-		switch {
-		case slices.Index(names, name) < i:
-			return keyError(key, "%q is named twice, and would be judged against itself: name each unit once", name)
-		case len(unit.Send) != len(first.Send):
-			return keyError("units."+name+".send", "it has %d channels and %s has %d: give both the same number", len(unit.Send), names[0], len(first.Send))
-		case len(unit.Receive) != len(first.Receive):
-			return keyError("units."+name+".receive", "it has %d channels and %s has %d: give both the same number", len(unit.Receive), names[0], len(first.Receive))
-		}
-	}
-	if err := job.Stimulus.options().Check(c.Audio.SampleRate); err != nil {
-		return keyError("stimulus", "%w", err)
-	}
-	return c.checkPresets(sweep)
+	return errors.Join(c.checkUnitsMatch(sweep), errors.Join(found...), c.checkPresets(sweep))
 }
 
-func (c *Config) checkPresets(sweep Sweep) error {
-	if sweep.Presets == nil {
-		return keyError("sweep.presets", `missing: list them, such as [12, "221-225"], or name a presets_file`)
-	}
+// checkUnitsMatch refuses a sweep whose units cannot be compared with each other.
+func (c *Config) checkUnitsMatch(sweep Sweep) error {
+	const otherCount = "it has %d channels and %s has %d: give both the same number"
+	var found []error
 	names := sweep.UnitNames()
-	if sweep.Presets.All && sweep.Baseline == "" && !slices.ContainsFunc(names, func(name string) bool { return c.Units[name].Recall == rig.RecallMenu }) {
-		return keyError("sweep.presets", `"all" needs a unit that can list its presets: set recall = "menu" on an h8000, or list them`)
+	for i, name := range names {
+		unit, first := c.Units[name], c.Units[names[0]]
+		found = append(found,
+			mistakeIf(slices.Index(names, name) < i,
+				"sweep.test", "%q is named twice, and would be judged against itself: name each unit once", name),
+			mistakeIf(len(unit.Send) != len(first.Send),
+				"units."+name+".send", otherCount, len(unit.Send), names[0], len(first.Send)),
+			mistakeIf(len(unit.Receive) != len(first.Receive),
+				"units."+name+".receive", otherCount, len(unit.Receive), names[0], len(first.Receive)))
 	}
+	return errors.Join(found...)
+}
+
+// checkPresets names the first of the sweep's presets that cannot be sent, since a wrong range would have thousands.
+func (c *Config) checkPresets(sweep Sweep) error {
+	names := sweep.UnitNames()
+	var contrastErr error
 	if sweep.ContrastPreset != nil {
-		if err := c.CheckPreset(names, *sweep.ContrastPreset); err != nil {
-			return keyError("sweep.contrast_preset", "%w", err)
-		}
+		contrastErr = prefixed("sweep.contrast_preset: ", c.CheckPreset(names, *sweep.ContrastPreset))
+	}
+	if sweep.Presets == nil {
+		return contrastErr
+	}
+	canList := slices.ContainsFunc(names, func(name string) bool { return c.Units[name].Recall == rig.RecallMenu })
+	if sweep.Presets.All && sweep.Baseline == "" && !canList {
+		return errors.Join(contrastErr, keyError("sweep.presets",
+			`"all" needs a unit that can list its presets: set recall = "menu" on an h8000, or list them`))
 	}
 	for _, preset := range sweep.Presets.Numbers {
 		if err := c.CheckPreset(names, preset); err != nil {
-			return keyError("sweep.presets", "%w", err)
+			return errors.Join(contrastErr, keyError("sweep.presets", "%w", err))
 		}
 	}
-	return nil
+	return contrastErr
 }
 
 // CheckPreset says why one of the named units cannot be sent a preset, if one cannot.

@@ -1,6 +1,7 @@
 package configs
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -105,70 +106,67 @@ func defaultLine() Line {
 
 // prepare makes the table's paths absolute, then checks it.
 func (l *Line) prepare(config *Config) error {
-	for key, label := range map[string]string{"line.station": l.Station, "line.operator": l.Operator} {
-		if err := CheckLabel(label); err != nil {
-			return keyError(key, "%w", err)
-		}
-	}
-	if _, err := regexp.Compile(l.SerialNumberPattern); err != nil || l.SerialNumberPattern == "" {
-		return keyError("line.serial_number_pattern", `%.60q is not a regular expression: write one such as 'SN[0-9]{6}'`, l.SerialNumberPattern)
+	_, patternErr := regexp.Compile(l.SerialNumberPattern)
+	found := []error{
+		prefixed("line.station: ", CheckLabel(l.Station)),
+		prefixed("line.operator: ", CheckLabel(l.Operator)),
+		mistakeIf(patternErr != nil || l.SerialNumberPattern == "", "line.serial_number_pattern",
+			`%.60q is not a regular expression: write one such as 'SN[0-9]{6}'`, l.SerialNumberPattern),
 	}
 	limited := map[int]bool{}
 	for _, limits := range l.AllLimits() {
-		if err := limits.prepare(); err != nil {
-			return err
+		found = append(found, prefixed("line.limits.", limits.prepare()))
+		if preset := limits.Preset; preset != nil {
+			found = append(found, mistakeIf(limited[*preset], "line.limits.preset", "%d has two tables of limits: join them", *preset))
+			limited[*preset] = true
 		}
-		if limited[*limits.Preset] {
-			return keyError("line.limits.preset", "%d has two tables of limits: join them", *limits.Preset)
-		}
-		limited[*limits.Preset] = true
 	}
-	grades := l.Grades
-	if err := checkRanges("line.grades.", map[string]Range{"blind_hasqi": grades.BlindHASQI, "hasqi": grades.HASQI, "prequel": grades.PREQUEL}); err != nil {
-		return err
-	}
-	return l.Hook.prepare(config, "line.hook")
+	return errors.Join(append(found,
+		l.Grades.BlindHASQI.check("line.grades.blind_hasqi"),
+		l.Grades.HASQI.check("line.grades.hasqi"),
+		l.Grades.PREQUEL.check("line.grades.prequel"),
+		l.Hook.prepare(config, "line.hook"))...)
 }
 
+// prepare fills in the table's defaults, then checks it. Its errors name keys without the table's path.
 func (l *Limits) prepare() error {
 	if len(l.THDHz) == 0 {
 		l.THDHz = []float64{1000}
 	}
-	switch {
-	case l.Preset == nil:
-		return keyError("line.limits.preset", "missing: name the preset that passes the signal through")
-	case !slices.Contains([]Polarity{"", PolarityNormal, PolarityInverted}, l.Polarity):
-		return keyError("line.limits.polarity", `%.40q is unknown: use "normal" or "inverted"`, l.Polarity)
-	case l.HeadroomDBFS.Max != nil:
-		return keyError("line.limits.headroom_dbfs", "a clean unit's headroom is beyond the probe, so it has no max: write { min = -6 }")
-	}
-	// A positive limit here is a slip of the sign, and would pass anything.
-	for key, limit := range map[string]Range{"noise_dbfs": l.NoiseDBFS, "crosstalk_db": l.CrosstalkDB} {
-		if limit.Max != nil && *limit.Max >= 0 {
-			return keyError("line.limits."+key, "a max of %g would pass anything: give a negative level, such as -70", *limit.Max)
-		}
-	}
-	ranges := map[string]Range{
-		"gain_db": l.GainDB, "balance_db": l.BalanceDB, "thd_percent": l.THDPercent,
-		"noise_dbfs": l.NoiseDBFS, "crosstalk_db": l.CrosstalkDB, "latency_ms": l.LatencyMS,
+	found := []error{
+		mistakeIf(l.Preset == nil, "preset", "missing: name the preset that passes the signal through"),
+		mistakeIf(!slices.Contains([]Polarity{"", PolarityNormal, PolarityInverted}, l.Polarity),
+			"polarity", `%.40q is unknown: use "normal" or "inverted"`, l.Polarity),
+		mistakeIf(l.HeadroomDBFS.Max != nil,
+			"headroom_dbfs", "a clean unit's headroom is beyond the probe, so it has no max: write { min = -6 }"),
+		l.GainDB.check("gain_db"),
+		l.BalanceDB.check("balance_db"),
+		l.THDPercent.check("thd_percent"),
+		l.NoiseDBFS.checkBelowZero("noise_dbfs"),
+		l.CrosstalkDB.checkBelowZero("crosstalk_db"),
+		l.LatencyMS.check("latency_ms"),
 	}
 	for i, band := range l.Response {
 		key, limit := fmt.Sprintf("response[%d]", i+1), Range{band.MinDB, band.MaxDB}
-		if band.FromHz <= 0 || band.ToHz < band.FromHz || !limit.IsSet() {
-			return keyError("line.limits."+key, "write a band such as {from_hz = 20, to_hz = 20000, min_db = -0.5, max_db = 0.5}")
-		}
-		ranges[key] = limit
+		found = append(found, limit.check(key), mistakeIf(band.FromHz <= 0 || band.ToHz < band.FromHz || !limit.IsSet(),
+			key, "write a band such as {from_hz = 20, to_hz = 20000, min_db = -0.5, max_db = 0.5}"))
 	}
-	return checkRanges("line.limits.", ranges)
+	return errors.Join(found...)
 }
 
-func checkRanges(prefix string, ranges map[string]Range) error {
-	for key, limit := range ranges {
-		if limit.Min != nil && limit.Max != nil && *limit.Min > *limit.Max {
-			return keyError(prefix+key, "its lower end, %g, is above its upper, %g: swap them", *limit.Min, *limit.Max)
-		}
+func (r Range) check(key string) error {
+	if r.Min != nil && r.Max != nil && *r.Min > *r.Max {
+		return keyError(key, "its lower end, %g, is above its upper, %g: swap them", *r.Min, *r.Max)
 	}
 	return nil
+}
+
+// checkBelowZero checks the limit of a level in dB that is always negative, where a positive one is a slip of the sign.
+func (r Range) checkBelowZero(key string) error {
+	if r.Max != nil && *r.Max >= 0 {
+		return keyError(key, "a max of %g would pass anything: give a negative level, such as -70", *r.Max)
+	}
+	return r.check(key)
 }
 
 // CheckLabel says why a text cannot go on record as a station, an operator or a serial number, if it cannot.

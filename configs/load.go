@@ -76,9 +76,18 @@ func load(path string, steps ...func(*Config) error) (*Config, error) {
 	}
 	// The caller would check the sweep next, so its mistakes are reported along with the rest.
 	if len(config.Sweep.Test) > 0 && len(config.Units) > 0 {
-		wrong.addChecked(config.checkUnitNames(config.Sweep))
+		wrong.addChecked(config.checkSweepBeside(&wrong))
 	}
 	return nil, config.Blame(wrong.err())
+}
+
+// checkSweepBeside checks the sweep of a config that has other mistakes. It leaves out the checks
+// that would only repeat one of those in other words.
+func (c *Config) checkSweepBeside(wrong *mistakes) error {
+	if err := c.checkUnitNames(c.Sweep); err != nil || wrong.isIn("units") {
+		return err
+	}
+	return errors.Join(c.checkUnitsMatch(c.Sweep), c.checkPresets(c.Sweep))
 }
 
 // Blame puts the config file's name before an error about one of its keys, or before each of several

@@ -15,7 +15,7 @@ func keyError(key, format string, args ...any) error {
 	return fmt.Errorf("%s: %w", key, fmt.Errorf(format, args...))
 }
 
-// mistakes gathers all that is wrong with a config, so that it can be mended in one sitting.
+// mistakes gathers all that is wrong with a config, so that it can be mended all at once.
 type mistakes struct {
 	found []error
 	// unread holds the keys whose values could not be read. What follows from their absence is not reported.
@@ -49,6 +49,11 @@ func (m *mistakes) addChecked(err error) {
 			m.add(one)
 		}
 	}
+}
+
+// isIn says whether a mistake was found in a table, or in one within it.
+func (m *mistakes) isIn(table string) bool {
+	return slices.ContainsFunc(m.found, func(err error) bool { return strings.Contains(err.Error(), table+".") })
 }
 
 func (m *mistakes) err() error {

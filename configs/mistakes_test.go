@@ -43,6 +43,30 @@ func TestEveryMistakeIsReportedOnceAndNothingThatFollowsFromIt(t *testing.T) {
 			edited("takes = 10", "sample_rate = 96000\n[line.limits]\npreset = 12\nthd_percent = 0.05"),
 			[]string{"write thd_percent = { max = 0.05 }", "sweep.sample_rate: it is in the wrong table: move it under [audio]"},
 		},
+		{
+			goodConfig + "[line]\nserial_number_pattern = '['\n[line.limits]\nnoise_dbfs = {max = 70}\ngain_db = {min = 1, max = 0}\n" +
+				"[line.hook]\nwebhook = 'lamp'\ntimeout = '1h'",
+			[]string{
+				"line.serial_number_pattern", "line.limits.preset: missing", "line.limits.gain_db", "line.limits.noise_dbfs",
+				"line.hook.webhook", "line.hook.timeout",
+			},
+		},
+		{
+			goodConfig + "[fleet]\nurl = 'http://hub'\nname = 'rack 1'\nuser = 'qa'",
+			[]string{"fleet.url", "fleet.name", "fleet.user"},
+		},
+		{
+			goodConfig + "[[analysis.overrides]]\npresets = [12]\n[[analysis.overrides]]\ntolerances = {level_db = 99}",
+			[]string{"overrides[1].tolerances: missing", "overrides[2].presets: missing", "overrides[2].tolerances.level_db: 99"},
+		},
+		{
+			edited("takes = 10", "takes = 1", "send = [3, 4]", "send = [3]", `"221-222"`, `"221-223"`),
+			[]string{"sweep.takes: 1", "units.new.send: it has 1 channels", "preset 223"},
+		},
+		{
+			edited(`reference = "old"`, "", `presets = [12, "221-222"]`, "", `["new"]`, `["new", "new"]`),
+			[]string{"sweep.reference: missing", `"new" is named twice`, "sweep.presets: missing"},
+		},
 	} {
 		_, err := loadRunnable(t, c.text, nil)
 		lines := strings.Split(fmt.Sprint(err), "\n")

@@ -84,19 +84,19 @@ func (j Job) AnalysisOf(preset int) analysis.Options {
 }
 
 func (j Job) checkOverrides() error {
+	var found []error
 	for i, override := range j.Overrides {
 		key, options := fmt.Sprintf("analysis.overrides[%d]", i+1), j.Analysis
 		options.Tolerances = override.Tolerances.Apply(options.Tolerances)
-		switch err := options.Check(); {
-		case override.Presets == nil:
-			return keyError(key+".presets", `missing: list the presets that it is for, such as ["4700-4799"]`)
-		case len(override.Tolerances.values) == 0:
-			return keyError(key+".tolerances", "missing: give at least one, such as { decay_percent = 15 }")
-		case err != nil && j.Analysis.Check() == nil:
-			return fmt.Errorf("%s.%w", key, err)
+		found = append(found,
+			mistakeIf(override.Presets == nil, key+".presets", `missing: list the presets that it is for, such as ["4700-4799"]`),
+			mistakeIf(len(override.Tolerances.values) == 0, key+".tolerances", "missing: give at least one, such as { decay_percent = 15 }"))
+		// Each override would repeat a mistake in the settings that it overrides.
+		if j.Analysis.Check() == nil {
+			found = append(found, prefixed(key+".", options.Check()))
 		}
 	}
-	return nil
+	return errors.Join(found...)
 }
 
 // overridesDocument is where a document has its overrides. They are no field of [analysis.Options],

@@ -152,6 +152,7 @@ func (c *Config) checkPorts(names []string) error {
 		machine string
 	}
 	users := map[address]string{}
+	var found []error
 	for _, name := range names {
 		unit := c.Units[name]
 		port := unit.SerialPort + unit.MIDIPort
@@ -163,9 +164,10 @@ func (c *Config) checkPorts(names []string) error {
 		}
 		at := address{port, unit.MIDIChannel, unit.Machine}
 		if other, taken := users[at]; taken {
-			return keyError("units."+name+".midi_channel", "%s is on the same port and channel: give each unit its own port or channel", other)
+			found = append(found, keyError("units."+name+".midi_channel",
+				"%s is on the same port and channel: give each unit its own port or channel", other))
 		}
 		users[at] = name
 	}
-	return nil
+	return errors.Join(found...)
 }

@@ -1,6 +1,7 @@
 package configs
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -51,22 +52,25 @@ func readProgramMap(path string) (rig.ProgramMap, error) {
 	}
 	file.WarnOfLookalikes()
 	programs, presets := rig.ProgramMap{}, map[rig.Program]int{}
+	var wrong mistakes
 	for _, row := range file.Rows {
-		preset, err := wholeNumber(row, "preset", 0, maxPresetNumber)
-		if err != nil {
-			return nil, err
+		preset, presetErr := wholeNumber(row, "preset", 0, maxPresetNumber)
+		program, programErr := readProgram(row)
+		earlier, isListed := programs[preset]
+		other, isTaken := presets[program]
+		switch {
+		case presetErr != nil || programErr != nil:
+			wrong.add(errors.Join(presetErr, programErr))
+		case isListed && earlier != program:
+			wrong.add(row.Errorf("preset %d has another program further up: keep one of the two rows", preset))
+		case isTaken && other != preset:
+			wrong.add(row.Errorf("preset %d has the same program as preset %d, so one would be tested twice: mend either row", preset, other))
+		default:
+			programs[preset], presets[program] = program, preset
 		}
-		program, err := readProgram(row)
-		if err != nil {
-			return nil, err
-		}
-		if earlier, listed := programs[preset]; listed && earlier != program {
-			return nil, row.Errorf("preset %d has another program further up: keep one of the two rows", preset)
-		}
-		if other, taken := presets[program]; taken && other != preset {
-			return nil, row.Errorf("preset %d has the same program as preset %d, so one would be tested twice: mend either row", preset, other)
-		}
-		programs[preset], presets[program] = program, preset
+	}
+	if err := wrong.err(); err != nil {
+		return nil, err
 	}
 	return programs, nil
 }
@@ -93,20 +97,17 @@ func checkIgnoredColumns(file *table.Table) error {
 	return nil
 }
 
-func readProgram(row table.Row) (program rig.Program, err error) {
-	program.Bank = -1
-	if program.Number, err = wholeNumber(row, "program", 0, 127); err != nil {
-		return program, err
-	}
+func readProgram(row table.Row) (rig.Program, error) {
+	program := rig.Program{Bank: -1}
+	var numberErr, bankErr, channelErr error
+	program.Number, numberErr = wholeNumber(row, "program", 0, 127)
 	if row.Text("bank") != "" {
-		if program.Bank, err = wholeNumber(row, "bank", 0, 127); err != nil {
-			return program, err
-		}
+		program.Bank, bankErr = wholeNumber(row, "bank", 0, 127)
 	}
 	if row.Text("channel") != "" {
-		program.Channel, err = wholeNumber(row, "channel", 1, 16)
+		program.Channel, channelErr = wholeNumber(row, "channel", 1, 16)
 	}
-	return program, err
+	return program, errors.Join(numberErr, bankErr, channelErr)
 }
 
 func wholeNumber(row table.Row, column string, lowest, highest int) (int, error) {

@@ -166,6 +166,7 @@ func (o Options) checkRoute() error {
 
 // checkKeysApply refuses a setting that the model would ignore.
 func (o Options) checkKeysApply() error {
+	var found []error
 	for _, setting := range []struct {
 		key   string
 		set   bool
@@ -183,10 +184,11 @@ func (o Options) checkKeysApply() error {
 		{"load_label", o.LoadLabel != "", ModelH8000},
 	} {
 		if setting.set && o.Model != setting.model {
-			return fmt.Errorf("%s: this is for model %q, not %q: remove the key, or change model", setting.key, setting.model, o.Model)
+			found = append(found, fmt.Errorf("%s: this is for model %q, not %q: remove the key, or change model",
+				setting.key, setting.model, o.Model))
 		}
 	}
-	return nil
+	return errors.Join(found...)
 }
 
 func (o Options) machineB() bool { return strings.EqualFold(o.Machine, "B") }
@@ -219,7 +221,7 @@ func (o Options) layout() (layout, error) {
 		}
 		return nil
 	}
-	err := cmp.Or(
+	err := errors.Join(
 		override("running_key", o.RunningKey, &l.running), override("bank_key", o.BankKey, &l.banks),
 		override("program_key", o.ProgramKey, &l.programs), override("load_key", o.LoadKey, &l.load),
 	)
