@@ -33,23 +33,68 @@ func useALSAConfig(t *testing.T, text string) {
 	t.Setenv("ALSA_CONFIG_PATH", config)
 }
 
-func TestACardOfTwoOrEightChannelsOpensForFour(t *testing.T) {
+// useUSBCard builds testdata/usbcard.c with one of its quirks as ALSA's only device, and routes a unit through it.
+func useUSBCard(t *testing.T, quirk string) Options {
+	t.Helper()
 	plugin := filepath.Join(t.TempDir(), "usbcard.so")
-	compile := exec.Command(testenv.Program(t, "cc"), "-shared", "-fPIC", "-DPIC", "testdata/usbcard.c", "-o", plugin, "-lasound")
+	// PortAudio closes the device between its uses, and the plugin must keep its counts.
+	compile := exec.Command(testenv.Program(t, "cc"), "-shared", "-fPIC", "-DPIC", "-DQUIRK="+quirk, "-Wl,-z,nodelete",
+		"testdata/usbcard.c", "-o", plugin, "-lasound")
 	if printed, err := compile.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, printed)
 	}
 	useALSAConfig(t, fmt.Sprintf("pcm_type.usbcard { lib %q } pcm.usbcard { type usbcard } pcm.absent { type hw card 30 }", plugin))
 	t.Setenv("JACK_NO_START_SERVER", "1")
 	t.Setenv("QUAALM_LOCK_DIR", t.TempDir())
-	options := Options{SampleRate: rate, Routes: []Route{{Unit: "a", Device: "usbcard", Send: []int{3}, Receive: []int{3, 4}}}}
-	if err := mustOpen(t, options).Close(); err != nil {
+	return Options{SampleRate: rate, Routes: []Route{{Unit: "a", Device: "usbcard", Send: []int{1, 2}, Receive: []int{1, 2}}}}
+}
+
+func secondOfSilence(sampleRate int) Request {
+	return Request{Stimulus: audio.New(sampleRate, 1, sampleRate)}
+}
+
+func TestACardOfTwoOrEightChannelsOpensForFour(t *testing.T) {
+	options := useUSBCard(t, "NONE")
+	options.Routes[0].Send, options.Routes[0].Receive = []int{3}, []int{3, 4}
+	recorder := mustOpen(t, options)
+	mustRecord(t, recorder, secondOfSilence(rate))
+	if err := recorder.Close(); err != nil {
 		t.Error(err)
 	}
 	options.SampleRate = 96000
 	if _, err := Open(t.Context(), options); !strings.Contains(fmt.Sprint(err), "does not run at 96000 Hz") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestACardWithFewerChannelsAt96kHzOpensThere(t *testing.T) {
+	options := useUSBCard(t, "HALF_THE_CHANNELS_AT_96K")
+	options.SampleRate = 96000
+	recorder := mustOpen(t, options)
+	mustRecord(t, recorder, secondOfSilence(96000))
+	if err := recorder.Close(); err != nil {
+		t.Error(err)
+	}
+	options.Routes[0].Receive = []int{5, 6}
+	if _, err := Open(t.Context(), options); !strings.Contains(fmt.Sprint(err), "too few channels at 96000 Hz") {
+		t.Errorf("got %v", err)
+	}
+}
+
+// Without paNeverDropInput, PortAudio would drop a period of input here and flag nothing.
+func TestAnOutputThatFallsBehindSpoilsTheTake(t *testing.T) {
+	_, err := mustOpen(t, useUSBCard(t, "LATE_OUTPUT")).Record(t.Context(), secondOfSilence(rate))
+	// PortAudio 19.6 aborts, and one that does not would flag an xrun. Either fault names the card.
+	wantFault(t, err, `"usbcard"`)
+}
+
+func TestTheKernelEndsAnAudioProcessThatSpinsAtRealTimePriority(t *testing.T) {
+	if err := exec.Command("chrt", "--fifo", "1", "true").Run(); err != nil {
+		t.Skipf("this user has no real-time priority, so the audio process would have none: %v", err)
+	}
+	_, err := mustOpen(t, useUSBCard(t, "SPINS")).Record(t.Context(), secondOfSilence(rate))
+	// Without the kernel's limit, the fault would be a stall, and come much later.
+	wantFault(t, err, "the audio process ended (signal: killed)")
 }
 
 func TestNoTakeHearsTheEndOfTheLast(t *testing.T) {

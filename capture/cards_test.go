@@ -3,9 +3,13 @@ package capture
 import (
 	"fmt"
 	"os"
+	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"testing/fstest"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/quaalm/quaalm/capture/internal/sounddevice"
 )
@@ -27,6 +31,7 @@ var kernelFiles = map[string]string{
 03-00: Loopback PCM : Loopback PCM : playback 8 : capture 8
 03-01: Loopback PCM : Loopback PCM : playback 8 : capture 8
 `,
+	"dev/snd/controlC3":                   "",
 	"proc/asound/card0/pcm0p/sub0/status": "closed\n",
 	"proc/asound/card2/pcm0p/sub0/status": "state: RUNNING\nowner_pid   : 903\n",
 	"proc/903/status":                     "Name:\texe\nTgid:\t900\nPid:\t903\nPPid:\t812\nUid:\t0\t0\t0\t0\n",
@@ -35,7 +40,8 @@ var kernelFiles = map[string]string{
 	"proc/812/cmdline":                    "/usr/bin/quaalm\x00serve\x00",
 }
 
-func TestCardsAreFoundByStableNamesAndTheirHoldersNamed(t *testing.T) {
+func writeKernelFiles(t *testing.T) (root string) {
+	t.Helper()
 	root, files := t.TempDir(), fstest.MapFS{}
 	for path, text := range kernelFiles {
 		files[path] = &fstest.MapFile{Data: []byte(text)}
@@ -43,6 +49,29 @@ func TestCardsAreFoundByStableNamesAndTheirHoldersNamed(t *testing.T) {
 	if err := os.CopyFS(root, files); err != nil {
 		t.Fatal(err)
 	}
+	return root
+}
+
+func TestAUserOutsideTheAudioGroupIsToldSo(t *testing.T) {
+	root := writeKernelFiles(t)
+	if err := os.Chmod(filepath.Join(root, "dev/snd/controlC3"), 0); err != nil {
+		t.Fatal(err)
+	}
+	listed := make(chan cardList)
+	go func() {
+		// Root may open anything, so this thread takes nobody's real user id, by which access(2) judges.
+		// For any other user the call fails and is not needed. A thread that stays locked ends with its goroutine.
+		runtime.LockOSThread()
+		const nobody, unchanged = 65534, ^uintptr(0)
+		_, _, _ = unix.RawSyscall(unix.SYS_SETRESUID, nobody, unchanged, unchanged)
+		listed <- readCards(root)
+	}()
+	_, err := findDevice(nil, <-listed, "hw:Loopback")
+	wantFault(t, err, "hw:Loopback,0: this user may not open it: add the user to the group audio")
+}
+
+func TestCardsAreFoundByStableNamesAndTheirHoldersNamed(t *testing.T) {
+	root := writeKernelFiles(t)
 	var devices []sounddevice.Info
 	for _, name := range []string{
 		"Scarlett 2i2: USB Audio (hw:0,0)", "Scarlett 2i2: USB Audio (hw:1,0)", "Loopback: PCM (hw:3,0)", "Loopback: PCM (hw:3,1)",

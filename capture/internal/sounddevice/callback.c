@@ -88,6 +88,7 @@ PaError open_stream(PaStream **stream, device on, int inputs, int outputs) {
 	// Without dither, every take sends a digital link the very same words.
 	PaStreamFlags flags = paDitherOff;
 	// Otherwise the ALSA back end drops a period of input when the output falls behind, and flags nothing.
+	// With the flag, PortAudio 19.6 fails an assertion there, which the parent reports as a fault.
 	if (on.alsa_name != NULL && inputs > 0) {
 		flags |= paNeverDropInput;
 	}

@@ -163,8 +163,12 @@ func (p *Process) closeAfter(err error) error {
 	if p.Close() != nil || !died {
 		return err
 	}
-	return fmt.Errorf("the audio process ended (%v): check the interface's power and cable, or set QUAALM_AUDIO_DEBUG=1 to see the driver's messages",
-		p.command.ProcessState)
+	advice := "check the interface's power and cable"
+	if status, ok := p.command.ProcessState.Sys().(syscall.WaitStatus); ok && status.Signal() == syscall.SIGABRT {
+		advice = "PortAudio aborts if the interface's output falls behind its input, so check the interface's clock and cable"
+	}
+	return fmt.Errorf("the audio process ended (%v): %s, or set QUAALM_AUDIO_DEBUG=1 to see the driver's messages",
+		p.command.ProcessState, advice)
 }
 
 // Close silences the outputs and ends the child. It never hangs, and may be called twice.
