@@ -74,7 +74,7 @@ func resolveDevices(ctx context.Context, routes []Route) error {
 			routes[i].Device = found.Name
 		} else if !missing[route.Device] {
 			missing[route.Device] = true
-			failures = append(failures, blameRoute(err, route.Device, routes))
+			failures = append(failures, nameRouteIn(err, route.Device, routes))
 		}
 	}
 	return errors.Join(failures...)

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -134,6 +135,26 @@ func TestPortAudioTellsMistakesFromFaults(t *testing.T) {
 	mustOpen(t, thruOptions("backup", "rack")) // The failed attempt held on to neither.
 }
 
+// countedStream counts the takes that a stream has begun, so that a test can strike during one.
+type countedStream struct {
+	Stream
+	takes atomic.Int32
+	began chan struct{} // closed when the first take begins
+}
+
+func countTakes(recorder *Recorder) *countedStream {
+	counted := &countedStream{Stream: recorder.devices[0].stream, began: make(chan struct{})}
+	recorder.devices[0].stream = counted
+	return counted
+}
+
+func (s *countedStream) Exchange(ctx context.Context, block Block) (Recording, error) {
+	if s.takes.Add(1) == 1 {
+		close(s.began)
+	}
+	return s.Stream.Exchange(ctx, block)
+}
+
 func TestPortAudioFaults(t *testing.T) {
 	server := jacktest.Start(t).Use()
 	server.Thru("unit")
@@ -144,12 +165,12 @@ func TestPortAudioFaults(t *testing.T) {
 	}{{"stopped", server.Suspend, server.Resume}, {"killed", server.Kill, server.Restart}} {
 		t.Run(fault.name, func(t *testing.T) {
 			recorder := mustOpen(t, thruOptions("unit"))
-			failure := make(chan error)
+			stream, failure := countTakes(recorder), make(chan error)
 			go func() {
 				_, err := recorder.Record(t.Context(), Request{Stimulus: long})
 				failure <- err
 			}()
-			time.Sleep(300 * time.Millisecond)
+			<-stream.began
 			fault.strike()
 			struck := time.Now()
 			wantFault(t, <-failure, `audio device "unit"`)
@@ -168,15 +189,18 @@ func TestPortAudioRetakesAfterARealXrun(t *testing.T) {
 	server.Thru("unit")
 	recorder := mustOpen(t, thruOptions("unit"))
 	played := noise(t, rate, time.Second)
-	// The server is stopped again and again, so that one stop surely falls within the first take.
+	// The server is stopped again and again until a retake begins. The sleeps are the lengths of the runs and the stops.
+	stream := countTakes(recorder)
+	recording, recorded := context.WithCancel(t.Context())
 	var stopping sync.WaitGroup
 	defer stopping.Wait()
+	defer recorded()
 	stopping.Go(func() {
-		for range 3 {
-			time.Sleep(150 * time.Millisecond)
+		for stream.takes.Load() < 2 && recording.Err() == nil {
 			server.Suspend()
 			time.Sleep(300 * time.Millisecond)
 			server.Resume()
+			time.Sleep(150 * time.Millisecond)
 		}
 	})
 	take := mustRecord(t, recorder, Request{Stimulus: played, Pause: 200 * time.Millisecond})
@@ -220,7 +244,7 @@ func TestTheAudioProcessOutwaitsAndDiesWithItsParent(t *testing.T) {
 	if _, err := syscall.Wait4(parent.Process.Pid, &status, syscall.WUNTRACED, nil); err != nil || !status.Stopped() {
 		t.Fatalf("the parent did not stop: %v, status %v", err, status)
 	}
-	time.Sleep(4 * time.Second) // Past the end of the take, and longer than a stall.
+	time.Sleep(4 * time.Second) // This is the fault under test: the stop outlasts both the take and the limit on a stall.
 	if err := parent.Process.Signal(syscall.SIGCONT); err != nil {
 		t.Fatal(err)
 	}

@@ -87,7 +87,7 @@ func Open(ctx context.Context, options Options) (*Recorder, error) {
 		stream, err := open(ctx, device.StreamOptions)
 		if err != nil {
 			r.Close()
-			return nil, blameRoute(err, device.Device, routes)
+			return nil, nameRouteIn(err, device.Device, routes)
 		}
 		device.stream = stream
 	}
@@ -215,8 +215,8 @@ func checkSharing(routes []Route) error {
 	return nil
 }
 
-// blameRoute names, in an opener's *SetupError, the first route that asked for what is wrong.
-func blameRoute(err error, device string, routes []Route) error {
+// nameRouteIn names, in an opener's *SetupError, the first route that asked for what is wrong.
+func nameRouteIn(err error, device string, routes []Route) error {
 	mistake, ok := errors.AsType[*SetupError](err)
 	if !ok || mistake.Unit != "" {
 		return err

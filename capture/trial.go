@@ -24,7 +24,7 @@ var (
 	// The pause lets the end of whatever was played before leave the unit, or it would count as its noise.
 	quickTrial = trialTiming{pause: 200 * time.Millisecond, quiet: 300 * time.Millisecond, listen: 700 * time.Millisecond}
 	// The pauses let tails fall. They are uneven so that no echo or rhythm keeps step with the bursts.
-	// The last silence is long, to hear a preset that swells by itself before anyone is accused.
+	// The last silence is long, so that a preset which swells by itself is not taken for a cross-patch.
 	slowTrials = []trialTiming{
 		{pause: 2000 * time.Millisecond, quiet: 1500 * time.Millisecond, listen: 2200 * time.Millisecond},
 		{pause: 1730 * time.Millisecond, quiet: 1500 * time.Millisecond, listen: 2200 * time.Millisecond},
@@ -35,7 +35,7 @@ var (
 // trial is what all inputs heard when one unit was sent one burst.
 type trial struct {
 	take      Take
-	burst     audio.Buffer // another noise for each send
+	burst     audio.Buffer // a different noise for each send
 	burstDBFS float64      // its rms
 	start     int          // the frame of the take at which the burst was played
 }
@@ -135,7 +135,7 @@ func (t trial) onset(samples []float32, levelDBFS float64) time.Duration {
 	return audio.DurationOf(from, t.burst.SampleRate)
 }
 
-// trials are of one unit, and listen for equally long.
+// trials is a set of trials that drove the same unit and listened for the same time.
 type trials []trial
 
 // response is what one input did in a set of trials.

@@ -8,14 +8,16 @@ import (
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// An answer must pass a higher bar to prove a unit's own inputs than to accuse another's. So one
-// signal that reaches both, with up to 10 dB between their gains, is never taken for a proof.
+// The thresholds for an answer on the driven unit's own inputs are higher than those for an answer on
+// another unit's (a foreign one). So a signal that reaches both, with up to 10 dB between their gains,
+// is always reported as a cross-patch.
 const (
-	// Over the loudest moment of the silence before the burst.
+	// An answer must rise this far over the loudest moment of the silence before the burst.
 	ownRiseDB, foreignRiseDB = 12, 6
-	// Against the burst.
+	// An own answer must reach this level, relative to the burst.
 	faintestOwnDB = -35
-	// Against the burst or the unit's own answer, whichever is louder. Less is crosstalk.
+	// A foreign answer must reach this level, relative to the burst or to the own answer, whichever is
+	// louder. Anything weaker is taken for crosstalk.
 	faintestForeignDB = -45
 )
 
@@ -70,30 +72,31 @@ func (w Wiring) Proved() bool {
 func (r *Recorder) ProveWiring(ctx context.Context, levelDBFS float64) (Wiring, error) {
 	var wiring Wiring
 	for _, unit := range r.units {
-		evidence, err := r.investigate(ctx, unit, levelDBFS)
+		bursts, err := r.driveAlone(ctx, unit, levelDBFS)
 		if err != nil {
 			return wiring, err
 		}
-		wiring.Units = append(wiring.Units, evidence.describe(unit))
-		wiring.RoundTrip = evidence[0].take.RoundTrip
+		wiring.Units = append(wiring.Units, bursts.describe(unit))
+		wiring.RoundTrip = bursts[0].take.RoundTrip
 	}
 	return wiring, nil
 }
 
-// investigate returns trials of one unit in which no other unit's inputs answered.
-func (r *Recorder) investigate(ctx context.Context, unit patch, levelDBFS float64) (trials, error) {
+// driveAlone returns trials of one unit in which no other unit's inputs answered.
+func (r *Recorder) driveAlone(ctx context.Context, unit patch, levelDBFS float64) (trials, error) {
 	first, err := r.runTrial(ctx, unit, levelDBFS, quickTrial)
 	if err != nil {
 		return nil, err
 	}
 	quick := trials{first}
-	suspicion := r.crossPatch(quick, unit)
-	if suspicion == nil && len(quick.ownAnswers(unit)) > 0 {
+	crossPatch := r.findCrossPatch(quick, unit)
+	if crossPatch == nil && len(quick.ownAnswers(unit)) > 0 {
 		return quick, nil
 	}
-	// A very long tail would hide the slower trials' bursts, so a plain copy is not left to them.
-	if suspicion != nil && r.SameStream(unit.Unit, suspicion.Heard) && first.copied(unit.Unit, suspicion.Heard) {
-		return nil, suspicion
+	// One waveform on both units' inputs settles the matter now. The slower trials could miss it,
+	// because a very long tail would hide their bursts.
+	if crossPatch != nil && r.SameStream(unit.Unit, crossPatch.Heard) && first.copied(unit.Unit, crossPatch.Heard) {
+		return nil, crossPatch
 	}
 	var slow trials
 	for _, timing := range slowTrials {
@@ -102,18 +105,18 @@ func (r *Recorder) investigate(ctx context.Context, unit patch, levelDBFS float6
 			return nil, err
 		}
 		slow = append(slow, next)
-		if suspicion = r.crossPatch(slow, unit); suspicion == nil {
+		if crossPatch = r.findCrossPatch(slow, unit); crossPatch == nil {
 			return slow, nil
 		}
 	}
-	return nil, suspicion
+	return nil, crossPatch
 }
 
-// crossPatch names the first other unit whose inputs answered in every trial, or is nil.
-func (r *Recorder) crossPatch(evidence trials, driven patch) *CrossPatchError {
-	loudestDBFS := evidence[0].burstDBFS
+// findCrossPatch names the first other unit whose inputs answered in every trial, or is nil.
+func (r *Recorder) findCrossPatch(bursts trials, driven patch) *CrossPatchError {
+	loudestDBFS := bursts[0].burstDBFS
 	for channel := range driven.Receive {
-		if own := evidence.response(driven.Unit, channel); evidence.provesOwn(own) {
+		if own := bursts.response(driven.Unit, channel); bursts.isOwnAnswer(own) {
 			loudestDBFS = max(loudestDBFS, own.levelDBFS)
 		}
 	}
@@ -123,18 +126,18 @@ func (r *Recorder) crossPatch(evidence trials, driven patch) *CrossPatchError {
 		}
 		var inputs []int
 		for channel, input := range other.Receive {
-			if evidence.response(other.Unit, channel).exceeds(foreignRiseDB, loudestDBFS+faintestForeignDB) {
+			if bursts.response(other.Unit, channel).exceeds(foreignRiseDB, loudestDBFS+faintestForeignDB) {
 				inputs = append(inputs, input)
 			}
 		}
 		if len(inputs) > 0 {
-			return &CrossPatchError{Driven: driven.Unit, Heard: other.Unit, Inputs: inputs, OwnInputs: evidence.ownAnswers(driven)}
+			return &CrossPatchError{Driven: driven.Unit, Heard: other.Unit, Inputs: inputs, OwnInputs: bursts.ownAnswers(driven)}
 		}
 	}
 	return nil
 }
 
-func (t trials) provesOwn(r response) bool {
+func (t trials) isOwnAnswer(r response) bool {
 	return r.exceeds(ownRiseDB, t[0].burstDBFS+faintestOwnDB)
 }
 
@@ -142,7 +145,7 @@ func (t trials) provesOwn(r response) bool {
 func (t trials) ownAnswers(unit patch) []int {
 	var inputs []int
 	for channel, input := range unit.Receive {
-		if t.provesOwn(t.response(unit.Unit, channel)) {
+		if t.isOwnAnswer(t.response(unit.Unit, channel)) {
 			inputs = append(inputs, input)
 		}
 	}
@@ -157,7 +160,7 @@ func (t trials) describe(unit patch) UnitWiring {
 		before, after := first.split(unit.Unit, channel)
 		measured := ChannelWiring{
 			Input:          input,
-			Answered:       t.provesOwn(heard),
+			Answered:       t.isOwnAnswer(heard),
 			Clipped:        first.clipped(unit.Unit, input),
 			LevelDBFS:      heard.levelDBFS,
 			GainDB:         heard.levelDBFS - first.burstDBFS,

@@ -32,7 +32,7 @@ func (u *h8000) RecallFromBank(ctx context.Context, preset, bank int) error {
 		return err
 	}
 	u.last = recall{}
-	return inTurn(ctx, u.talk.link, func() error { return send(ctx, u.talk.link, message) })
+	return exclusively(ctx, u.talk.link, func() error { return send(ctx, u.talk.link, message) })
 }
 
 // bank counts a message's {preset_msb} as a bank, since it is usually sent as one.

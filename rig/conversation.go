@@ -34,7 +34,8 @@ type conversation struct {
 type request struct {
 	code, replyCode eventide.Code
 	payload         []byte
-	silence         time.Duration
+	// silence is how long the unit may send nothing of the reply before the request is given up.
+	silence time.Duration
 	// accept reads a frame with replyCode, and says whether it answers this request.
 	accept func(payload []byte) (bool, error)
 }
@@ -70,14 +71,14 @@ func (c *conversation) askOnce(ctx context.Context, r request) error {
 		}
 		gathered := len(parser.Partial())
 		for _, message := range parser.Feed(piece) {
-			if done, err := c.consider(message, r); done {
+			if done, err := c.matchReply(message, r); done {
 				return err
 			}
 		}
 		if parser.Oversized > 0 {
 			return fmt.Errorf("%w: a SysEx frame passed the limit of 1 MiB", errGarbled)
 		}
-		// Only the reply's own bytes break the silence: clock bytes and unasked frames never stop.
+		// Only the reply's own bytes extend the deadline, because MIDI clock and other frames may never stop.
 		header, ok := eventide.ParseHeader(parser.Partial())
 		if ok && c.isFromUnit(header) && header.Code == r.replyCode && len(parser.Partial()) != gathered {
 			deadline = time.Now().Add(r.silence)
@@ -93,8 +94,8 @@ func (c *conversation) isFromUnit(frame eventide.Frame) bool {
 	return id == eventide.AnyUnit || frame.ID == id
 }
 
-// consider reports whether a message ends the request, and how.
-func (c *conversation) consider(message []byte, r request) (done bool, err error) {
+// matchReply reports whether a message ends the request, and how.
+func (c *conversation) matchReply(message []byte, r request) (done bool, err error) {
 	frame, notOurs := eventide.ParseFrame(message)
 	switch {
 	case notOurs != nil || !c.isFromUnit(frame):
@@ -151,8 +152,8 @@ func (c *conversation) object(ctx context.Context, key eventide.Key, silence tim
 	return objects, nil
 }
 
-// writing returns the request that writes a number to key, and leaves the unit's echo in echo.
-func writing(key eventide.Key, number int, silence time.Duration, echo *eventide.Value) request {
+// writeRequest returns the request that writes a number to key, and leaves the unit's echo in echo.
+func writeRequest(key eventide.Key, number int, silence time.Duration, echo *eventide.Value) request {
 	return request{
 		code: eventide.CodeValue, replyCode: eventide.CodeValueReply,
 		payload: eventide.Value{Key: key, Fields: []string{fmt.Sprint(number)}}.Request(), silence: silence,

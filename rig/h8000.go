@@ -52,7 +52,7 @@ func (u *h8000) Recall(ctx context.Context, preset int) error {
 	if err != nil {
 		return err
 	}
-	return inTurn(ctx, u.talk.link, func() error {
+	return exclusively(ctx, u.talk.link, func() error {
 		if next.nameBefore, err = u.runningName(ctx); err != nil {
 			return err
 		}
@@ -75,9 +75,9 @@ func (u *h8000) beginRecall(preset int) recall {
 	return next
 }
 
-// shows reports whether the running name shows that the recall loaded: it has changed, or the
+// isConfirmedBy reports whether the running name shows that the recall loaded: it has changed, or the
 // same preset was already known to be running.
-func (r recall) shows(name string) bool {
+func (r recall) isConfirmedBy(name string) bool {
 	if !r.sent || name == "" {
 		return false
 	}
@@ -89,7 +89,7 @@ func (r recall) shows(name string) bool {
 
 func (u *h8000) Loaded(ctx context.Context) (Loaded, error) {
 	name, err := u.readName(ctx)
-	if err != nil || !u.last.shows(name) {
+	if err != nil || !u.last.isConfirmedBy(name) {
 		return Loaded{Name: name}, err
 	}
 	// One name at one program number in two banks is what an ignored bank select looks like.
@@ -103,7 +103,7 @@ func (u *h8000) Loaded(ctx context.Context) (Loaded, error) {
 }
 
 func (u *h8000) readName(ctx context.Context) (name string, err error) {
-	err = inTurn(ctx, u.talk.link, func() error {
+	err = exclusively(ctx, u.talk.link, func() error {
 		name, err = u.runningName(ctx)
 		return err
 	})
@@ -136,7 +136,7 @@ func (u *h8000) readBack(ctx context.Context, key eventide.Key) ([]eventide.Obje
 	if !u.options.ReadBack || u.silent && !u.talk.answered {
 		return nil, nil
 	}
-	if shared, ok := u.talk.link.(*portLink); ok && shared.hasNamesake(u.options) {
+	if shared, ok := u.talk.link.(*portLink); ok && shared.hasSysExConflict(u.options) {
 		return nil, nil
 	}
 	objects, err := u.talk.object(ctx, key, u.replyTimeout)
@@ -153,7 +153,7 @@ func (u *h8000) readBack(ctx context.Context, key eventide.Key) ([]eventide.Obje
 // Identify gives the model and firmware. No request for a serial number or a hardware revision is known.
 func (u *h8000) Identify(ctx context.Context) (Identity, error) {
 	var identity Identity
-	err := inTurn(ctx, u.talk.link, func() error {
+	err := exclusively(ctx, u.talk.link, func() error {
 		root, err := u.readBack(ctx, eventide.KeyRoot)
 		if len(root) == 0 {
 			return err

@@ -145,9 +145,9 @@ func send(ctx context.Context, link Link, data []byte) error {
 	return link.Send(ctx, data)
 }
 
-// within runs a driver's call, which no context can interrupt, and stops waiting for it when ctx
+// callWithTimeout runs a driver's call, which no context can interrupt, and stops waiting for it when ctx
 // ends or the timeout passes. The call's result then goes to abandon, if it ever comes.
-func within[T any](ctx context.Context, timeout time.Duration, call func() (T, error), abandon func(T)) (T, error) {
+func callWithTimeout[T any](ctx context.Context, timeout time.Duration, call func() (T, error), abandon func(T)) (T, error) {
 	var zero T
 	if err := ctx.Err(); err != nil {
 		return zero, err

@@ -18,9 +18,9 @@ var loadWord = regexp.MustCompile(`(?i)\bload\b`)
 // menuUnit is an H8000 that recalls through its load menu, over SysEx.
 type menuUnit struct {
 	*h8000
-	banks         []entry // kept, since the list takes 4 to 6 s
-	wantedName    string  // the menu's name for the last preset recalled
-	triggerIsMute bool    // firing is not echoed, so no echo is waited for
+	banks            []entry // kept, since the list takes 4 to 6 s
+	wantedName       string  // the menu's name for the last preset recalled
+	triggerHasNoEcho bool    // firing is not echoed, so no echo is waited for
 }
 
 // entry is a bank or a program. It is chosen by its position in the list, not by its number.
@@ -34,8 +34,8 @@ func (u *menuUnit) Recall(ctx context.Context, preset int) error {
 	if err := u.options.CheckPreset(preset); err != nil {
 		return err
 	}
-	return inTurn(ctx, u.talk.link, func() error {
-		program, err := u.point(ctx, preset)
+	return exclusively(ctx, u.talk.link, func() error {
+		program, err := u.selectPreset(ctx, preset)
 		if err != nil {
 			return err
 		}
@@ -60,7 +60,7 @@ func (u *menuUnit) Loaded(ctx context.Context) (Loaded, error) {
 		return Loaded{Name: name}, fmt.Errorf("preset %d is %q in the unit's menu, but the unit is running %q: "+
 			"try a longer settle, and see whether it loads from the front panel", u.last.preset, u.wantedName, name)
 	}
-	if name != u.wantedName || !u.last.shows(name) {
+	if name != u.wantedName || !u.last.isConfirmedBy(name) {
 		return Loaded{Name: name}, nil
 	}
 	u.last.confirmedName = name
@@ -69,7 +69,7 @@ func (u *menuUnit) Loaded(ctx context.Context) (Loaded, error) {
 
 func (u *menuUnit) Presets(ctx context.Context) ([]Preset, error) {
 	presets := []Preset{}
-	err := inTurn(ctx, u.talk.link, func() error {
+	err := exclusively(ctx, u.talk.link, func() error {
 		u.banks = nil
 		if err := u.readBanks(ctx); err != nil {
 			return err
@@ -95,8 +95,8 @@ func (u *menuUnit) Presets(ctx context.Context) ([]Preset, error) {
 	return presets, nil
 }
 
-// point moves the menu to a preset.
-func (u *menuUnit) point(ctx context.Context, preset int) (entry, error) {
+// selectPreset moves the menu to a preset.
+func (u *menuUnit) selectPreset(ctx context.Context, preset int) (entry, error) {
 	if err := u.readBanks(ctx); err != nil {
 		return entry{}, err
 	}
@@ -163,10 +163,11 @@ func (u *menuUnit) list(ctx context.Context, setting string, key eventide.Key) (
 	return entries, nil
 }
 
-// choose writes an entry's position and compares the echo, since the unit clamps in silence.
+// choose writes an entry's position and compares the echo, because the unit clamps a position that
+// is out of range and reports no error.
 func (u *menuUnit) choose(ctx context.Context, key eventide.Key, wanted entry) error {
 	var echo eventide.Value
-	if err := u.talk.ask(ctx, writing(key, wanted.position, u.replyTimeout, &echo)); err != nil {
+	if err := u.talk.ask(ctx, writeRequest(key, wanted.position, u.replyTimeout, &echo)); err != nil {
 		return fmt.Errorf("choosing %q in list %v: %w", wanted.name, key, err)
 	}
 	taken := false
@@ -184,7 +185,8 @@ func (u *menuUnit) choose(ctx context.Context, key eventide.Key, wanted entry) e
 	return nil
 }
 
-// checkTrigger reads the trigger's label. Triggers that format memory have keys close by.
+// checkTrigger makes sure by its label that the load key is the load trigger. The triggers that format
+// the unit's memory have similar keys.
 func (u *menuUnit) checkTrigger(ctx context.Context) error {
 	objects, err := u.talk.object(ctx, u.layout.load, u.replyTimeout)
 	if errors.Is(err, errSilent) && !u.talk.answered {
@@ -208,13 +210,13 @@ func (u *menuUnit) fireLoad(ctx context.Context) error {
 	if err := u.checkTrigger(ctx); err != nil {
 		return err
 	}
-	fire := writing(u.layout.load, 1, u.replyTimeout, new(eventide.Value))
-	if u.triggerIsMute {
+	fire := writeRequest(u.layout.load, 1, u.replyTimeout, new(eventide.Value))
+	if u.triggerHasNoEcho {
 		fire.silence = 0
 	}
 	err := u.talk.askOnce(ctx, fire)
 	if errors.Is(err, errSilent) {
-		u.triggerIsMute = true
+		u.triggerHasNoEcho = true
 		return nil
 	}
 	return err

@@ -53,7 +53,7 @@ func portNames[P drivers.Port](ports []P) []string {
 }
 
 func namedMIDIDevice(ctx context.Context, system midiSystem, name string) (device, error) {
-	outs, err := within(ctx, driverTimeout, system.Outs, nil)
+	outs, err := callWithTimeout(ctx, driverTimeout, system.Outs, nil)
 	if err != nil {
 		return device{}, fmt.Errorf("cannot open MIDI port %q: %w", name, err)
 	}
@@ -113,7 +113,7 @@ func (d *namedMIDIDriver) Write(data []byte) (int, error) {
 	if err := d.sendMessages(data); err != nil {
 		return 0, err
 	}
-	time.Sleep(time.Duration(len(data)) * midiByteTime) // they are only queued
+	time.Sleep(time.Duration(len(data)) * midiByteTime) // The driver only queues the bytes, so wait until they have left.
 	return len(data), nil
 }
 

@@ -8,8 +8,8 @@ import (
 	"github.com/quaalm/quaalm/rig/internal/eventide"
 )
 
-// seat notes that a unit is on this link, unless its recalls would reach another on the port.
-func (l *portLink) seat(unit Options) error {
+// register notes that a unit is on this link. It refuses a unit whose recalls would also reach another unit on the port.
+func (l *portLink) register(unit Options) error {
 	l.port.mutex.Lock()
 	defer l.port.mutex.Unlock()
 	for _, other := range l.port.units() {
@@ -20,7 +20,7 @@ func (l *portLink) seat(unit Options) error {
 					"give one another channel or port", channel, l.port.name)
 			}
 		}
-		if areNamesakes(unit, other) && (unit.Recall == RecallMenu || other.Recall == RecallMenu) {
+		if shareSysExID(unit, other) && (unit.Recall == RecallMenu || other.Recall == RecallMenu) {
 			return fmt.Errorf(`sysex_id: two H8000s on %s would both obey recall = "menu": give each an id of its own, other than 0`, l.port.name)
 		}
 	}
@@ -37,36 +37,36 @@ func (p *sharedPort) units() []Options {
 	return units
 }
 
-// hasNamesake reports whether another unit on the port would answer this one's requests.
-func (l *portLink) hasNamesake(unit Options) bool {
+// hasSysExConflict reports whether another unit on the port would answer this one's requests.
+func (l *portLink) hasSysExConflict(unit Options) bool {
 	l.port.mutex.Lock()
 	defer l.port.mutex.Unlock()
 	return slices.ContainsFunc(l.port.units(), func(other Options) bool {
 		itself := slices.Equal(unit.channels(), other.channels())
-		return !itself && areNamesakes(unit, other)
+		return !itself && shareSysExID(unit, other)
 	})
 }
 
-// areNamesakes reports whether SysEx cannot tell two units apart. The two machines of one H8000
+// shareSysExID reports whether SysEx cannot tell two units apart. The two machines of one H8000
 // share a base channel and an id, but not their keys.
-func areNamesakes(a, b Options) bool {
+func shareSysExID(a, b Options) bool {
 	if a.Model != ModelH8000 || b.Model != ModelH8000 || a.MIDIChannel == b.MIDIChannel && a.machineB() != b.machineB() {
 		return false
 	}
 	return a.SysExID == b.SysExID || a.SysExID == eventide.AnyUnit || b.SysExID == eventide.AnyUnit
 }
 
-// inTurn runs an exchange while no other unit on the port has one. The two machines of an H8000
+// exclusively runs an exchange of messages while no other unit on the port has one. The two machines of an H8000
 // share one menu, so a whole recall is one exchange.
-func inTurn(ctx context.Context, link Link, exchange func() error) error {
+func exclusively(ctx context.Context, link Link, exchange func() error) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	if shared, ok := link.(*portLink); ok {
-		if err := shared.port.talking.take(ctx); err != nil {
+		if err := shared.port.talking.lock(ctx); err != nil {
 			return err
 		}
-		defer shared.port.talking.give()
+		defer shared.port.talking.unlock()
 	}
 	return exchange()
 }

@@ -25,7 +25,7 @@ func Ports(ctx context.Context) (PortList, error) {
 
 func listPorts(ctx context.Context, system midiSystem, root string) (PortList, error) {
 	list := PortList{RawMIDI: glob(root, "dev/snd/midiC*D*"), Serial: serialPorts(root)}
-	outs, err := within(ctx, driverTimeout, system.Outs, nil)
+	outs, err := callWithTimeout(ctx, driverTimeout, system.Outs, nil)
 	if err != nil {
 		list.MIDIProblem = err.Error()
 	}

@@ -16,26 +16,26 @@ import (
 // maxUnreadBytes bounds what is kept for a link that nobody reads, such as a night of clock bytes.
 const maxUnreadBytes = 2 * midistream.MaxFrameBytes
 
-// token is a mutex whose wait can be given up.
-type token chan struct{}
+// cancellableMutex is a mutex whose wait can be given up.
+type cancellableMutex chan struct{}
 
-func (t token) take(ctx context.Context) error {
+func (m cancellableMutex) lock(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	select {
-	case t <- struct{}{}:
+	case m <- struct{}{}:
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
 
-func (t token) give() { <-t }
+func (m cancellableMutex) unlock() { <-m }
 
 var (
-	openPorts     = map[string]*sharedPort{} // by identity
-	openPortsTurn = make(token, 1)           // held while a port is opened or closed
+	openPorts     = map[string]*sharedPort{}  // by identity
+	openPortsLock = make(cancellableMutex, 1) // held while a port is opened or closed
 )
 
 // sharedPort is an open device, with the links of this process that use it.
@@ -43,8 +43,8 @@ type sharedPort struct {
 	device
 	lock    *devicelock.Lock
 	driver  io.WriteCloser
-	writing token
-	talking token // held for a whole exchange with a unit, so that one request is outstanding
+	writing cancellableMutex
+	talking cancellableMutex // held for a whole exchange with a unit, so that one request is outstanding
 
 	mutex   sync.Mutex // guards what follows, and each link's unread and units
 	links   map[*portLink]bool
@@ -62,10 +62,10 @@ type portLink struct {
 }
 
 func openShared(ctx context.Context, d device) (Link, error) {
-	if err := openPortsTurn.take(ctx); err != nil {
+	if err := openPortsLock.lock(ctx); err != nil {
 		return nil, err
 	}
-	defer openPortsTurn.give()
+	defer openPortsLock.unlock()
 	port := openPorts[d.identity]
 	if port != nil && port.err() != nil {
 		_ = port.shut() // its other links keep their error until they too are reopened
@@ -82,11 +82,11 @@ func openShared(ctx context.Context, d device) (Link, error) {
 		return nil, err
 	}
 	port = &sharedPort{
-		device: d, lock: lock, writing: make(token, 1), talking: make(token, 1),
+		device: d, lock: lock, writing: make(cancellableMutex, 1), talking: make(cancellableMutex, 1),
 		links: map[*portLink]bool{}, failed: make(chan struct{}),
 	}
 	link := port.addLink()
-	port.driver, err = within(ctx, driverTimeout,
+	port.driver, err = callWithTimeout(ctx, driverTimeout,
 		func() (io.WriteCloser, error) { return d.open(port) }, func(late io.WriteCloser) { late.Close() })
 	if err != nil {
 		lock.Release()
@@ -107,14 +107,15 @@ func (p *sharedPort) addLink() *portLink {
 	return link
 }
 
-// shut closes the device, once. The caller holds openPortsTurn.
+// shut closes the device, once. The caller holds openPortsLock.
 func (p *sharedPort) shut() error {
 	if openPorts[p.identity] != p {
 		return nil
 	}
 	delete(openPorts, p.identity)
 	defer p.lock.Release()
-	_, err := within(context.Background(), driverTimeout, func() (struct{}, error) { return struct{}{}, p.driver.Close() }, nil)
+	closeDriver := func() (struct{}, error) { return struct{}{}, p.driver.Close() }
+	_, err := callWithTimeout(context.Background(), driverTimeout, closeDriver, nil)
 	return err
 }
 
@@ -172,7 +173,7 @@ func (l *portLink) Send(ctx context.Context, data []byte) error {
 		return err
 	}
 	// await waits for one of its first two arguments; a nil channel never comes.
-	await := func(turn token, done <-chan struct{}) error {
+	await := func(turn cancellableMutex, done <-chan struct{}) error {
 		select {
 		case turn <- struct{}{}:
 			return nil
@@ -194,7 +195,7 @@ func (l *portLink) Send(ctx context.Context, data []byte) error {
 	done, data := make(chan struct{}), bytes.Clone(data)
 	go func() {
 		defer close(done)
-		defer l.port.writing.give()
+		defer l.port.writing.unlock()
 		l.port.write(data)
 	}()
 	return await(nil, done)
@@ -228,8 +229,8 @@ func (l *portLink) Receive(ctx context.Context) ([]byte, error) {
 }
 
 func (l *portLink) Close() error {
-	openPortsTurn <- struct{}{} // each holder's wait is bounded by driverTimeout
-	defer openPortsTurn.give()
+	openPortsLock <- struct{}{} // each holder's wait is bounded by driverTimeout
+	defer openPortsLock.unlock()
 	l.port.mutex.Lock()
 	open, last := l.port.links[l], len(l.port.links) == 1
 	delete(l.port.links, l)

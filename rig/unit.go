@@ -69,7 +69,7 @@ func New(link Link, options Options) (Unit, error) {
 		return nil, fmt.Errorf("model %q needs a link: set serial_port or midi_port", options.Model)
 	}
 	if shared, ok := link.(*portLink); ok {
-		if err := shared.seat(options); err != nil {
+		if err := shared.register(options); err != nil {
 			return nil, err
 		}
 	}
@@ -82,20 +82,20 @@ func New(link Link, options Options) (Unit, error) {
 	return newH8000(link, options), nil
 }
 
-// mute is the read-back of a unit that has none.
-type mute struct{}
+// withoutReadBack is the read-back of a unit that has none.
+type withoutReadBack struct{}
 
-func (mute) Loaded(ctx context.Context) (Loaded, error)     { return Loaded{}, ctx.Err() }
-func (mute) Identify(ctx context.Context) (Identity, error) { return Identity{}, ctx.Err() }
+func (withoutReadBack) Loaded(ctx context.Context) (Loaded, error)     { return Loaded{}, ctx.Err() }
+func (withoutReadBack) Identify(ctx context.Context) (Identity, error) { return Identity{}, ctx.Err() }
 
 // fixedUnit has nothing to control.
-type fixedUnit struct{ mute }
+type fixedUnit struct{ withoutReadBack }
 
 func (fixedUnit) Recall(ctx context.Context, _ int) error { return ctx.Err() }
 
 // programUnit is sent MIDI messages and never answers: the H9000, and generic units.
 type programUnit struct {
-	mute
+	withoutReadBack
 	link    Link
 	options Options
 }

@@ -179,7 +179,7 @@ func (p *Process) Close() error {
 	return nil
 }
 
-// end hangs up, kills a child that outstays its grace, and reports whether it has gone.
+// end closes the pipes, kills the child if it has not exited within the grace time, and reports whether it has gone.
 func (p *Process) end(grace time.Duration) bool {
 	if !p.closed {
 		p.closed = true

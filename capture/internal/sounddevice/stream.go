@@ -49,7 +49,7 @@ func listDevices() ([]Info, error) {
 	return infos, nil
 }
 
-// openStream is how the child's stream came out.
+// openStream has the channel counts and the latency with which the stream was opened.
 type openStream struct {
 	inputs, outputs int
 	roundTrip       time.Duration

@@ -14,7 +14,7 @@ type Hub struct {
 	mu          sync.Mutex
 	observers   []func(sweep.Event)
 	subscribers map[chan sweep.Event]bool
-	// latest is the last news of the sweep that is running, and pause why it waits.
+	// latest is the last event of the running sweep, and pause is the reason why it is paused.
 	latest *sweep.Event
 	pause  string
 }
@@ -26,8 +26,8 @@ func (h *Hub) Observe(observer func(sweep.Event)) {
 	h.observers = append(h.observers, observer)
 }
 
-// Subscribe returns the events from now on. The channel is closed if its reader falls far behind,
-// who should then read the store and subscribe again.
+// Subscribe returns the events from now on. The channel is closed if its reader falls far behind.
+// The reader should then read the store and subscribe again.
 func (h *Hub) Subscribe() (events <-chan sweep.Event, unsubscribe func()) {
 	channel := make(chan sweep.Event, subscriberBacklog)
 	h.mu.Lock()
@@ -43,19 +43,19 @@ func (h *Hub) Subscribe() (events <-chan sweep.Event, unsubscribe func()) {
 	}
 }
 
-// Publish tells every listener of an event of this rig's.
+// Publish sends every listener an event of this rig.
 func (h *Hub) Publish(event sweep.Event) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.remember(event)
-	h.tell(event)
+	h.broadcast(event)
 }
 
-// Relay tells every listener of an event of another rig's, which has no bearing on [Hub.Latest].
+// Relay sends every listener an event of another rig. It does not change [Hub.Latest].
 func (h *Hub) Relay(event sweep.Event) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.tell(event)
+	h.broadcast(event)
 }
 
 // Forget says that this rig has stopped working on a sweep that goes on elsewhere.
@@ -65,7 +65,7 @@ func (h *Hub) Forget(id string) {
 	h.remember(sweep.Event{Kind: sweep.EventState, Sweep: id})
 }
 
-func (h *Hub) tell(event sweep.Event) {
+func (h *Hub) broadcast(event sweep.Event) {
 	for _, observer := range h.observers {
 		observer(event)
 	}
@@ -95,7 +95,7 @@ func (h *Hub) remember(event sweep.Event) {
 	}
 }
 
-// Latest is the last news of the work in hand, or nil, and why it is paused, or "". It holds even
+// Latest returns the last event of the running sweep, or nil, and why it is paused, or "". It works even
 // when the store cannot be written.
 func (h *Hub) Latest() (event *sweep.Event, pause string) {
 	h.mu.Lock()

@@ -18,7 +18,7 @@ import (
 // maxPending bounds what a runaway script can pile up.
 const maxPending = 1000
 
-// pollInterval is how often the loop shows life while idle, and tries again when the store fails.
+// pollInterval is how often the loop renews its heartbeat while idle, and tries again when the store fails.
 const pollInterval = 2 * time.Second
 
 // RefusedError is a mistake in a submitted job.
@@ -31,7 +31,7 @@ var ErrConflict = errors.New("not possible now")
 
 // Queue is a daemon's work. It is safe for concurrent use.
 type Queue struct {
-	// Events carries the news of every sweep.
+	// Events carries the events of every sweep.
 	Events Hub
 	// Rig is whose turn it is at the hardware.
 	Rig *Turns
@@ -40,10 +40,10 @@ type Queue struct {
 	store  *store.Store
 	log    *slog.Logger
 	wake   chan struct{}
-	loop   promise
+	loop   heartbeat
 
 	mu sync.Mutex
-	// running is the sweep at hand, or "", and stop ends its run.
+	// running is the id of the running sweep, or "", and stop ends its run.
 	running string
 	stop    context.CancelFunc
 }
@@ -85,7 +85,7 @@ func (q *Queue) Submit(ctx context.Context, job configs.Job) (store.Summary, err
 	if len(pending) >= maxPending {
 		return store.Summary{}, fmt.Errorf("%w: the queue is at its limit of %d sweeps; cancel some, or wait", ErrConflict, maxPending)
 	}
-	// Held so that the news of its being queued cannot come after that of its start.
+	// The lock keeps the "queued" event from being published after the "running" event.
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	queued, err := sweep.Queue(context.WithoutCancel(ctx), q.store, plan, "", store.FromDaemon, store.Order{})
@@ -122,7 +122,7 @@ func (q *Queue) Cancel(ctx context.Context, id string) (store.Summary, error) {
 	return q.store.Summary(ctx, id)
 }
 
-// setState stores a change of state and tells of it. The caller holds q.mu.
+// setState stores a change of state and publishes it. The caller holds q.mu.
 func (q *Queue) setState(ctx context.Context, id string, state store.State, message string) (changed bool, err error) {
 	ctx = context.WithoutCancel(ctx)
 	if changed, err = q.store.SetState(ctx, id, state, message); err != nil || !changed {
@@ -135,8 +135,8 @@ func (q *Queue) setState(ctx context.Context, id string, state store.State, mess
 	return true, err
 }
 
-// Run works through the queue until ctx ends. A sweep that is stopped so stays running in the
-// store, and is the first that the next Run takes up.
+// Run works through the queue until ctx ends. A sweep that is interrupted in this way stays
+// "running" in the store, and the next Run resumes it first.
 func (q *Queue) Run(ctx context.Context) {
 	for ctx.Err() == nil {
 		q.loop.renew(time.Minute)
@@ -160,7 +160,7 @@ func (q *Queue) runNext(ctx context.Context) (worked bool, err error) {
 		return false, err
 	}
 	id := pending[0].ID
-	// From here on, whoever has the rig answers for being alive.
+	// Waiting for the rig can take any time, so from here on the watchdog follows the rig's holder.
 	q.loop.clear()
 	release, err := q.Rig.Take(ctx)
 	if err != nil {
@@ -194,5 +194,5 @@ func (q *Queue) runNext(ctx context.Context) (worked bool, err error) {
 	return true, err
 }
 
-// Alive says whether the loop, and whoever has the rig, have shown life as soon as they promised to.
-func (q *Queue) Alive(now time.Time) bool { return q.loop.kept(now) && q.Rig.promise.kept(now) }
+// Alive says whether the loop, and whoever has the rig, have reported progress before their deadlines.
+func (q *Queue) Alive(now time.Time) bool { return q.loop.isOnTime(now) && q.Rig.holder.isOnTime(now) }

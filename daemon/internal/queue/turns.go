@@ -8,8 +8,8 @@ import (
 
 // Turns lets one user at a time have the daemon's hardware.
 type Turns struct {
-	taken   chan struct{}
-	promise promise
+	taken  chan struct{}
+	holder heartbeat
 	// waiting counts those in Take, and refused says that a TryTake has failed during this turn.
 	waiting atomic.Int32
 	refused atomic.Bool
@@ -43,25 +43,26 @@ func (t *Turns) TryTake() (release func(), ok bool) {
 // Wanted says whether another user has asked for the rig during this turn.
 func (t *Turns) Wanted() bool { return t.waiting.Load() > 0 || t.refused.Load() }
 
-// Busy is the holder's promise to call Busy again, or release the rig, within the given time.
-func (t *Turns) Busy(within time.Duration) { t.promise.renew(within) }
+// Busy reports progress. The holder must call it again, or release the rig, within the given time.
+func (t *Turns) Busy(within time.Duration) { t.holder.renew(within) }
 
 func (t *Turns) hold() (release func()) {
 	t.refused.Store(false)
 	t.Busy(time.Minute)
 	return func() {
-		t.promise.clear()
+		t.holder.clear()
 		<-t.taken
 	}
 }
 
-// promise is a time by which some work will next show life. The zero value promises nothing, and is always kept.
-type promise struct{ due atomic.Pointer[time.Time] }
+// heartbeat holds the deadline by which a task must next report progress, for systemd's watchdog.
+// The zero value has no deadline, and is always on time.
+type heartbeat struct{ due atomic.Pointer[time.Time] }
 
-func (p *promise) renew(within time.Duration) { p.due.Store(new(time.Now().Add(within))) }
-func (p *promise) clear()                     { p.due.Store(nil) }
+func (h *heartbeat) renew(within time.Duration) { h.due.Store(new(time.Now().Add(within))) }
+func (h *heartbeat) clear()                     { h.due.Store(nil) }
 
-func (p *promise) kept(now time.Time) bool {
-	due := p.due.Load()
+func (h *heartbeat) isOnTime(now time.Time) bool {
+	due := h.due.Load()
 	return due == nil || now.Before(*due)
 }
