@@ -54,15 +54,23 @@ func (s *probeSet) readProcessor(takes []*ProbeTake, channel int) processor {
 	rising, falling := gains(rise), gains(fall)
 	open, held := slices.Max(rising), hold[len(hold)-1]
 	p.gainDB = open
+	// A gate is open over its threshold. What also ducks the bed, which is far louder, follows the input's fall and not its level.
+	bed := gains(s.cut(s.probe.Bed, allRegions, usualScale))
+	bedAtRise := slices.IndexFunc(rise, func(w levelWindow) bool { return s.inputDBFS(w) >= s.probe.Bed.FromDBFS })
+	ducksAfterStep := len(bed) > 0 && bedAtRise >= 0 && slices.Min(bed) < min(rising[bedAtRise], held)-gateDB
 	// A gate opens sooner than it closes, so the rise shows its threshold better, if it has closed by then.
 	for _, slope := range []struct {
 		windows []levelWindow
 		gains   []float64
 	}{{fall, falling}, {rise, rising}} {
 		first := slices.IndexFunc(slope.gains, func(gain float64) bool { return gain > open-gateDB })
-		if first > 0 && slope.gains[0] < open-2*gateDB {
+		if first > 0 && slope.gains[0] < open-2*gateDB && !ducksAfterStep {
 			p.gateDBFS = (s.inputDBFS(slope.windows[first]) + s.inputDBFS(slope.windows[first-1])) / 2
 		}
+	}
+	// A compressor gives its gain back as the input falls away. What never does has only boosted the rise.
+	if len(falling) > 0 && slices.Max(falling) < held+kneeDB/2.0 {
+		open = held
 	}
 	if p.reductionDB = open - held; p.reductionDB > kneeDB {
 		knee := len(rising)
@@ -92,7 +100,7 @@ func (s *probeSet) readProcessor(takes []*ProbeTake, channel int) processor {
 		}
 		return 1000 * float64((pieces[reached].ticks.from+pieces[reached].ticks.to)*s.tick/2-slope.From) / float64(s.sampleRate)
 	}
-	if bed := gains(s.cut(s.probe.Bed, allRegions, usualScale)); len(bed) > 0 {
+	if len(bed) > 0 {
 		p.releaseMS, p.attackMS = settling(s.probe.Bed, held), settling(s.probe.Burst, bed[len(bed)-1])
 	}
 	return p
@@ -122,7 +130,8 @@ func (s *probeSet) describeDynamics(c contrast, e equivalence.Estimate, pieces [
 			least, most = min(least, cells[i].difference()/c.difference()), max(most, cells[i].difference()/c.difference())
 		}
 	}
-	if least < 0.3*most {
+	// A filter that follows the level, such as an auto-wah, has a level curve too, but no threshold or release.
+	if least < 0.3*most || s.takes.gains[c.channel].toneDiffersPlainly() {
 		f.rank = rankLevelOfTone
 		return f
 	}
@@ -130,6 +139,11 @@ func (s *probeSet) describeDynamics(c contrast, e equivalence.Estimate, pieces [
 	if named, found := nameControl(reference, test); found {
 		named.Check, named.StartSeconds, named.EndSeconds, named.rank = f.Check, f.StartSeconds, f.EndSeconds, rankControl
 		return named
+	}
+	// A difference that follows a step and is gone in the steady part comes from an envelope detector, and not from a waveshaper.
+	held := slices.IndexFunc(pieces, func(other levelWindow) bool { return other.slope == s.probe.Hold && other.region == allRegions })
+	if afterStep := w.slope.FromDBFS == w.slope.ToDBFS; afterStep && held >= 0 && cells[held].difference()/c.difference() < 0.3 {
+		f.rank = rankControl
 	}
 	return f
 }
@@ -183,21 +197,26 @@ func nameControl(reference, test processor) (f Finding, found bool) {
 	limits := func(p processor) bool {
 		return math.IsNaN(p.ratio) || p.ratio > 5 || p.peakDBFS-p.gainDB < p.thresholdDBFS+limiterCrestDB
 	}
+	// A peak at full scale is the interface's ceiling, and says nothing of the unit's.
+	const fullScaleDBFS = -0.01
+	compresses := !math.IsNaN(test.ratio) || !math.IsNaN(reference.ratio)
+	areLimiters := limits(test) && limits(reference) && compresses && max(test.peakDBFS, reference.peakDBFS) < fullScaleDBFS
+	reductionApartDB := math.Abs(test.reductionDB - reference.reductionDB)
 	switch apart := times(testMS, referenceMS); {
 	case differ(test.gateDBFS, reference.gateDBFS):
 		return level("gates below", test.gateDBFS, reference.gateDBFS), true
-	case apart > math.Log(plainTimes) && !(limits(test) && limits(reference) && math.Abs(test.reductionDB-reference.reductionDB) > apartDB):
+	case apart > math.Log(plainTimes) && !(areLimiters && reductionApartDB > apartDB):
 		return timing, true
-	case limits(test) && limits(reference) && max(test.reductionDB, reference.reductionDB) > 1 && math.Abs(test.reductionDB-reference.reductionDB) > 1:
+	case areLimiters && reductionApartDB > 1:
 		does := func(p processor) string {
 			return fmt.Sprintf("%s %.1f dBFS", either(math.IsNaN(p.ratio), "does not limit, and peaks at", "limits at"), p.peakDBFS)
 		}
 		return Finding{Unit: "dBFS", Value: test.peakDBFS, Reference: reference.peakDBFS, Uncertainty: 0.5, Message: does(test) + "; the reference " + does(reference)}, true
 	case differ(test.thresholdDBFS, reference.thresholdDBFS):
 		return level("compresses above", test.thresholdDBFS, reference.thresholdDBFS), true
-	case apart > math.Log(apartTimes) && math.Abs(test.reductionDB-reference.reductionDB) < apartDB:
+	case apart > math.Log(apartTimes) && reductionApartDB < apartDB:
 		return timing, true
-	case math.Abs(test.reductionDB-reference.reductionDB) > 1:
+	case reductionApartDB > 1:
 		return Finding{Unit: "dB", Value: test.reductionDB, Reference: reference.reductionDB, Uncertainty: 0.5, Message: fmt.Sprintf(
 			"compresses at %s ratio: by %.1f dB at the probe's loudest, reference %.1f dB",
 			either(test.reductionDB > reference.reductionDB, "a higher", "a lower"), test.reductionDB, reference.reductionDB)}, true

@@ -50,19 +50,24 @@ func ceiling(s *probeSet) []question {
 		f := Finding{Check: check.Distortion, Unit: "dBFS", Value: peak(s.references), Reference: peak(0), Uncertainty: 0.5, rank: rankCeiling}
 		s.listenTo(&f, s.ticksOf(s.probe.Burst.Span))
 		does := either(c.index == wrapCell, "wraps around above", "clips at")
-		f.Message = fmt.Sprintf("%s %.0f dBFS; the reference reaches %.0f dBFS and does not", does, f.Value, f.Reference)
+		// Adding 0 turns a negative zero into a plain one.
+		testDBFS, referenceDBFS := math.Round(f.Value)+0, math.Round(f.Reference)+0
+		f.Message = fmt.Sprintf("%s %.0f dBFS; the reference reaches %.0f dBFS and does not", does, testDBFS, referenceDBFS)
 		// A unit that clips no lower than the other reaches has not lost headroom: it is louder.
 		if lower := math.Copysign(1, c.difference()) * (f.Reference - f.Value); c.index == clipCell && lower < 1 {
 			f.rank = rankResidue
 		}
 		if c.difference() < 0 {
-			f.Message = fmt.Sprintf("the reference %s %.0f dBFS; the test unit reaches %.0f dBFS and does not", does, f.Reference, f.Value)
+			f.Message = fmt.Sprintf("the reference %s %.0f dBFS; the test unit reaches %.0f dBFS and does not", does, referenceDBFS, testDBFS)
 		}
 		return f
 	}
 	return apartFromClipping(q, func(c contrast) bool {
 		reference, test := s.clipped(c.channel, s.ticksOf(s.probe.Burst.Span))
-		return c.index == clipCell && either(c.difference() > 0, test, reference) > 0
+		heldReference, heldTest := s.clipped(c.channel, s.ticksOf(s.probe.Hold.Span))
+		reference, test = max(reference, heldReference), max(test, heldTest)
+		// A bright sound that the interface clips crosses from one extreme to the other as fast as a wrap does.
+		return either(c.difference() > 0, test, reference) > either[float32](c.index == clipCell, 0, leastPlateau/10)
 	})
 }
 

@@ -20,7 +20,12 @@ type gain struct {
 	common float64
 	// shares has each band's part of the reference's power.
 	shares []float32
+	// toneRangeDB is how far apart the differences of the loud bands lie.
+	toneRangeDB float64
 }
+
+// toneDiffersPlainly says whether the units filter the stimulus so differently that any change of level follows from it.
+func (g gain) toneDiffersPlainly() bool { return g.toneRangeDB > 8 }
 
 // levels holds each channel's level over the whole take, in dBFS.
 func (s *takeSet) levels() table {
@@ -39,8 +44,8 @@ func (s *takeSet) measureGains() []gain {
 			}
 			return powers
 		}))
-		reference := average(referenceRows)
-		gains[c] = gain{level, commonGain(reference, average(testRows), s.floor, level.difference()), reference}
+		reference, test := average(referenceRows), average(testRows)
+		gains[c] = gain{level, commonGain(reference, test, s.floor, level.difference()), reference, toneRangeDB(reference, test)}
 		total := sum(reference) + s.floor
 		for b := range reference {
 			reference[b] /= total
@@ -63,6 +68,19 @@ func commonGain(reference, test []float32, floor float32, differenceDB float64) 
 	return math.Copysign(min(max(dsp.Quantile(differences, fewBands), 0), math.Abs(differenceDB)), differenceDB)
 }
 
+// toneRangeDB is given each side's power in each band. It counts the bands within 25 dB of the loudest.
+func toneRangeDB(reference, test []float32) float64 {
+	const underLoudest = 0.003
+	var least, most float64 = math.Inf(1), math.Inf(-1)
+	for b := range reference {
+		if reference[b] >= underLoudest*slices.Max(reference) {
+			differenceDB := float64(decibels(test[b]+1e-20) - decibels(reference[b]+1e-20))
+			least, most = min(least, differenceDB), max(most, differenceDB)
+		}
+	}
+	return most - least
+}
+
 // level compares each channel's level over the whole take.
 func level(s *takeSet) []question {
 	tolerance := func(c contrast) float64 {
@@ -70,7 +88,10 @@ func level(s *takeSet) []question {
 	}
 	t := s.levels()
 	q := s.ask(levelQuantity, equivalence.Required, s.contrasts(t), tolerance)
-	q.describe = func(c contrast, e equivalence.Estimate) Finding { return levelFinding(c, e, s.gains[c.channel].common) }
+	q.describe = func(c contrast, e equivalence.Estimate) Finding {
+		g := s.gains[c.channel]
+		return levelFinding(c, e, either(g.toneDiffersPlainly(), 0, g.common))
+	}
 	return s.withStrays(q, t, 2, tolerance)
 }
 

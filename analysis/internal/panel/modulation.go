@@ -144,11 +144,12 @@ func (t Tolerances) paceTolerance() float64 {
 	return logTolerance(t.RatePercent) + min(depth, usual)/4 + max(depth-usual, 0) + t.widenedWaveformDB()/20
 }
 
+// paceFinding is given what moves. A sweep's pace is its rate times its depth, so the words name both.
 func paceFinding(moves string, c contrast, e equivalence.Estimate) Finding {
 	f := Finding{Check: check.Modulation, Unit: "%", Value: 100 * math.Exp(c.difference()), Reference: 100, rank: rankPace}
 	f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
 	f.Message = fmt.Sprintf("modulation is %s: the %s moves at %s%% of the reference's pace",
-		either(c.difference() > 0, "faster", "slower"), moves, figureText(f.Value, f.Uncertainty, 0))
+		either(c.difference() > 0, "faster or deeper", "slower or shallower"), moves, figureText(f.Value, f.Uncertainty, 0))
 	return f
 }
 

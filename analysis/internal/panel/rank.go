@@ -38,6 +38,7 @@ const (
 	rankDepth
 	rankPace
 	rankWaveform
+	rankTrebleDepth
 	rankEchoStrength
 	rankDynamics
 	rankMono
@@ -46,9 +47,9 @@ const (
 	rankTone
 	rankLevelOfTone
 	rankResidue
+	rankTailLevel
 	rankMovement
 	rankWidth
-	rankTailLevel
 	rankLevelCurve
 	rankCrest
 	rankMoment
@@ -91,6 +92,7 @@ func (h *Hearing) findings(objections []ruled) (findings []Finding) {
 			findings = append(findings, f)
 		}
 	}
+	h.explain(findings)
 	return findings
 }
 

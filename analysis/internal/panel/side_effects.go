@@ -71,5 +71,7 @@ func (r replicates) sideMeans(figures []float32) (reference, test float64) {
 
 // gainLeeway is the part of a cell's difference in dB that the channel's gain, or a side effect, accounts for.
 func (s *takeSet) gainLeeway(c contrast) float64 {
-	return excused(c.difference(), s.gains[c.channel].common) + s.allowed.levelDB
+	// Where a reference take is held against the test unit's, the difference runs the other way.
+	isOfReference := c.take != nil && *c.take < s.references
+	return excused(either(isOfReference, -c.difference(), c.difference()), s.gains[c.channel].common) + s.allowed.levelDB
 }

@@ -31,8 +31,8 @@ type movingPilot struct {
 // followable says whether the steps are fine enough to show how the pilot moves.
 func (m movingPilot) followable() bool { return m.haste < 0.27 }
 
-// movingPilots leaves out the higher ones that a fast sweep throws out of their bins, since they move the less the deeper it is.
-func (s *sustainSet) movingPilots(channel int) (pilots []movingPilot) {
+// audiblyMovingPilots lists the pilots of a channel that move audibly in either unit.
+func (s *sustainSet) audiblyMovingPilots(channel int) (pilots []movingPilot) {
 	for p := range s.reference().distances[channel] {
 		both := average([][]float32{s.reference().distances[channel][p], s.test().distances[channel][p]})
 		usual := mean(both)
@@ -47,7 +47,13 @@ func (s *sustainSet) movingPilots(channel int) (pilots []movingPilot) {
 		swept := !s.takes.rings && mean(squared(s.reference().swell(tone), scale)) < 0.8*mean(s.reference().distances[channel][p])
 		pilots = append(pilots, movingPilot{channel, p, min(stride, len(both)/8), float64(usual / (usual + 4*faintestSwell)), both[1] / usual, swept})
 	}
+	return pilots
+}
+
+// movingPilots leaves out the higher ones that a fast sweep throws out of their bins, since they move the less the deeper it is.
+func (s *sustainSet) movingPilots(channel int) []movingPilot {
 	const unhurried, asHurried = 0.06, 1.4
+	pilots := s.audiblyMovingPilots(channel)
 	// The calmest plain pilot shows how much of the haste is the oscillator's own rate.
 	calmest := float32(1)
 	for _, m := range pilots {
@@ -154,10 +160,7 @@ func sustainedDepth(s *sustainSet) []question {
 		if len(pilots) == 0 {
 			continue
 		}
-		swell := s.pool(pilots, func(m movingPilot, c *cycle) []float32 {
-			tone, scale := m.of(c)
-			return rootLogs(c.batches(squared(c.swell(tone), scale)), faintestSwell)
-		})
+		swell := s.pool(pilots, movingPilot.amplitudeDepth)
 		swell.index = swellCell
 		depths, single = append(depths, swell), append(single, swell.each...)
 		if pilots = slices.DeleteFunc(pilots, func(m movingPilot) bool { return !m.followable() }); len(pilots) == 0 {
@@ -176,7 +179,7 @@ func sustainedDepth(s *sustainSet) []question {
 			paces = append(paces, sweep)
 		}
 	}
-	tolerance := logTolerance(s.DepthPercent) + s.widenedWaveformDB()/40 + max(logTolerance(s.RatePercent)-logTolerance(DefaultTolerances.RatePercent), 0)/4
+	tolerance := s.depthTolerance()
 	whole := s.askPooled(depthQuantity, equivalence.Required, depths, tolerance).described(func(c contrast, e equivalence.Estimate) Finding {
 		// A sweep's depth is the better figure, since a comb's swell soon stops growing.
 		for _, other := range depths {
@@ -206,6 +209,42 @@ func sustainedDepth(s *sustainSet) []question {
 		each.Estimates[i].Systematic = 0.15
 	}
 	return []question{whole, speed, each}
+}
+
+// amplitudeDepth is the natural logarithm of how far a pilot's magnitude moves, in each batch.
+func (m movingPilot) amplitudeDepth(c *cycle) []float32 {
+	tone, scale := m.of(c)
+	return rootLogs(c.batches(squared(c.swell(tone), scale)), faintestSwell)
+}
+
+// depthTolerance includes what a waveform or a rate that is allowed beyond the default does to a depth.
+func (t Tolerances) depthTolerance() float64 {
+	widenedRate := max(logTolerance(t.RatePercent)-logTolerance(DefaultTolerances.RatePercent), 0)
+	return logTolerance(t.DepthPercent) + t.widenedWaveformDB()/40 + widenedRate/4
+}
+
+// trebleDepth screens the depth of the upper half of the pilots. The bound on depth gives them little
+// weight or none, so it would miss a modulator that works on the treble alone, such as a rotating horn.
+func trebleDepth(s *sustainSet) []question {
+	const fewestPilots = 3
+	if s.pilotsRedrawn() {
+		return nil
+	}
+	bins, _ := stimulus.PilotBins(s.sampleRate)
+	lowest := len(bins) / 2
+	var depths []pooled
+	for channel := range s.channels {
+		pilots := slices.DeleteFunc(s.audiblyMovingPilots(channel), func(m movingPilot) bool { return m.index < lowest })
+		if len(pilots) >= fewestPilots {
+			depths = append(depths, s.pool(pilots, movingPilot.amplitudeDepth))
+		}
+	}
+	tolerance := s.depthTolerance() + logTolerance(s.RatePercent)
+	return []question{s.askPooled(depthQuantity, equivalence.Screening, depths, tolerance).described(func(contrast, equivalence.Estimate) Finding {
+		// A deeper sweep and a shallower tremolo both move these pilots less, so there is no figure and no direction.
+		lowHz := math.Round(float64(bins[lowest]) * s.binHz())
+		return Finding{Check: check.Modulation, rank: rankTrebleDepth, Message: "the modulation above " + hertzText(lowHz) + " has another depth"}
+	})}
 }
 
 func depthFinding(c contrast, e equivalence.Estimate, where string) Finding {
