@@ -1,13 +1,18 @@
 BUILD_PACKAGES := g++ pkg-config portaudio19-dev libasound2-dev libsndfile1-dev
 TEST_PACKAGES := jackd2 libasound2-plugins ecasound swh-plugins tap-plugins caps dpkg-dev systemd curl
 LINT_VERSION := v2.15.0
-LINT := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/quaalm/golangci-lint-$(LINT_VERSION)/golangci-lint
+APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
+TOOLS := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/quaalm
+LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
+APIDIFF := $(TOOLS)/apidiff-$(APIDIFF_VERSION)/apidiff
+# The commit whose exported Go API must keep working.
+RELEASE := 752210a
 REVISION := $(shell git describe --always --dirty 2>/dev/null)
 # The concurrent code that the race detector can afford. It makes signal processing some ten times
 # slower, and anything with the store compiles SQLite a second time.
 RACE_TESTS := ./daemon/internal/hook ./rig ./capture
 
-.PHONY: build demo test lint package
+.PHONY: build demo test lint api-check api-release package
 
 build:
 	@scripts/install-packages $(BUILD_PACKAGES)
@@ -34,6 +39,18 @@ lint: $(LINT)
 
 $(LINT):
 	GOBIN=$(dir $(LINT)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+api-check: $(APIDIFF)
+	@scripts/install-packages $(BUILD_PACKAGES)
+	.ci/api/check $(APIDIFF)
+
+# Run this after a release, and empty .ci/api/moved.txt.
+api-release: $(APIDIFF)
+	@scripts/install-packages $(BUILD_PACKAGES) python3
+	.ci/api/export-release $(APIDIFF) $(RELEASE)
+
+$(APIDIFF):
+	GOBIN=$(dir $(APIDIFF)) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 package: build
 	@scripts/install-packages dpkg-dev
