@@ -15,24 +15,11 @@ func FrameCount(samples, size, hop int) int {
 	return (samples-size)/hop + 1
 }
 
-// PowerWindow is the Hann window, scaled so that the bins of FFT.Power sum to the signal's mean square.
-func PowerWindow(size int) []float32 {
-	window := Hann(size)
-	scale := float32(4 / (math.Sqrt(3) * float64(size)))
-	for i := range window {
-		window[i] *= scale
-	}
-	return window
-}
-
-// FastPowerToDB is PowerToDB within 0.0001 dB, for a positive, normal power.
-func FastPowerToDB(power float32) float32 {
-	const rootHalfBits, mantissaBits = 0x3f3504f3, 23
-	// Split the power into 2^exponent and a mantissa between √½ and √2, where the series is short.
-	bits := int32(math.Float32bits(power))
-	exponent := (bits - rootHalfBits) >> mantissaBits
-	mantissa := math.Float32frombits(uint32(bits - exponent<<mantissaBits))
-	z := (mantissa - 1) / (mantissa + 1)
-	square := z * z
-	return float32(exponent)*(10*math.Ln2/math.Ln10) + z*(20/math.Ln10)*(1+square*(1.0/3+square*0.2))
+// Excerpt fills to with the samples from start on, and returns it. Silence lies before and after the samples.
+func Excerpt(to, samples []float32, start int) []float32 {
+	lead := min(max(-start, 0), len(to))
+	copied := copy(to[lead:], samples[min(max(start, 0), len(samples)):])
+	clear(to[:lead])
+	clear(to[lead+copied:])
+	return to
 }

@@ -33,3 +33,30 @@ func TestQuantileAgreesWithSorting(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTwoMedians(t *testing.T) {
+	for _, c := range []struct {
+		values          []float64
+		upper, midpoint float64
+	}{
+		{nil, 0, 0},
+		{[]float64{7}, 7, 7},
+		{[]float64{9, 1, 4}, 4, 4},
+		{[]float64{9, 1, 4, 2}, 4, 3},
+	} {
+		if upper, midpoint := Median(c.values), MidpointMedian(c.values); upper != c.upper || midpoint != c.midpoint {
+			t.Errorf("%v: got %g and %g, want %g and %g", c.values, upper, midpoint, c.upper, c.midpoint)
+		}
+	}
+}
+
+func TestFlooredDB(t *testing.T) {
+	for power, want := range map[float64]float64{100: 20, 1e-5: -50, 1e-7: -60, 0: -60, -1: -60} {
+		if got := FlooredDB(power, -60); !(math.Abs(got-want) < 1e-9) {
+			t.Errorf("a power of %g: got %g dB, want %g", power, got, want)
+		}
+	}
+	if got := FiniteDB(math.NaN()); !math.IsNaN(got) {
+		t.Errorf("NaN became %g dB", got)
+	}
+}
