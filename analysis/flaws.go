@@ -6,6 +6,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis/internal/panel"
 	"github.com/quaalm/quaalm/analysis/quaalm"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // truncation names the take that cuts the comparison short, if the others' sound goes unheard because of it.
@@ -127,5 +128,5 @@ func vary(mfccs []quaalm.Vector) bool {
 			}
 		}
 	}
-	return median(shares) > leastShare
+	return dsp.MidpointMedian(shares) > leastShare
 }

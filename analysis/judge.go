@@ -46,7 +46,7 @@ func (c *Comparison) judge() *judgement {
 		r.VotePercent = Number(quaalm.VotePercent(quaalm.Gains(reference, test)))
 	}
 	if delays := h.delaysMS(); delays != nil {
-		r.LatencyMS = Number(median(delays[len(h.reference):]) - median(delays[:len(h.reference)]))
+		r.LatencyMS = Number(dsp.MidpointMedian(delays[len(h.reference):]) - dsp.MidpointMedian(delays[:len(h.reference)]))
 	}
 
 	copies := h.findCopies()
@@ -89,7 +89,7 @@ func (h hearing) soundFrom() int {
 		for i, t := range side {
 			onsets[i] = float64(t.Onset - t.Offset)
 		}
-		first = min(first, int(median(onsets)))
+		first = min(first, int(dsp.MidpointMedian(onsets)))
 	}
 	if from := (first/h.anchor.hop - leadHops) * h.anchor.hop; from > h.from && 2*from < h.to {
 		return from

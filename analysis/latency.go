@@ -2,7 +2,8 @@ package analysis
 
 import (
 	"math"
-	"slices"
+
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // delaysMS gives the offset of each reference take and then of each test take, or nil where that is no measure of latency.
@@ -32,7 +33,7 @@ func (h hearing) jitterMS() float64 {
 	for _, t := range h.reference {
 		likeness = append(likeness, t.Likeness)
 	}
-	if median(likeness) > steadyLikeness {
+	if dsp.MidpointMedian(likeness) > steadyLikeness {
 		return steadyMS
 	}
 	return movingMS
@@ -40,7 +41,7 @@ func (h hearing) jitterMS() float64 {
 
 // shareOffset says whether three quarters of the delays agree. The rest were cut differently, and are set to the median.
 func shareOffset(delays []float64, jitterMS float64) bool {
-	middle, agreeing := median(delays), 0
+	middle, agreeing := dsp.MidpointMedian(delays), 0
 	for i, delay := range delays {
 		if math.Abs(delay-middle) <= jitterMS {
 			agreeing++
@@ -49,9 +50,4 @@ func shareOffset(delays []float64, jitterMS float64) bool {
 		}
 	}
 	return 4*agreeing >= 3*len(delays)
-}
-
-func median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }

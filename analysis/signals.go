@@ -8,6 +8,7 @@ import (
 	"github.com/quaalm/quaalm/analysis/internal/align"
 	"github.com/quaalm/quaalm/analysis/internal/panel"
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -90,7 +91,7 @@ func (c *Comparison) addProbe(buffer audio.Buffer, unit int, isTest bool) error 
 	match := c.probeAnchor.Find(buffer)
 	// Where the waveform is unlike the probe's, a tail from the take before would pass for the onset.
 	if match.Likeness == 0 && c.options.Latency == LatencyJudged && c.anchor.delay != nil && len(takes) > 0 {
-		match.Offset = *c.anchor.delay + slices.Sorted(slices.Values(offsets(takes)))[len(takes)/2]
+		match.Offset = *c.anchor.delay + dsp.Median(offsets(takes))
 	}
 	*side = append(slices.Clip(*side), layout.MeasureProbe(signal, buffer, match.Offset, unit))
 	return nil

@@ -67,28 +67,28 @@ func (a *Anchor) Find(take audio.Buffer) Match {
 // search looks for an excerpt within a longer span.
 type search struct {
 	excerptFrames, size int
-	// re and im are the excerpt's spectrum.
-	re, im  []float32
+	// excerpt is the whitened spectrum of what is sought.
+	excerpt dsp.Spectrum
 	scratch sync.Pool
 }
 
 type scratch struct {
-	fft             *dsp.FFT
-	samples, re, im []float32
+	correlator *dsp.Correlator
+	samples    []float32
+	spectrum   dsp.Spectrum
 }
 
 func newSearch(excerpt []float32, excerpts int) *search {
 	s := &search{excerptFrames: len(excerpt), size: len(excerpt) * excerpts}
 	s.scratch.New = func() any {
-		fft := dsp.NewFFT(s.size)
-		return &scratch{fft, make([]float32, s.size), make([]float32, fft.Bins()), make([]float32, fft.Bins())}
+		correlator := dsp.NewCorrelator(s.size)
+		return &scratch{correlator, make([]float32, s.size), dsp.NewSpectrum(correlator.Bins())}
 	}
 	work := s.scratch.Get().(*scratch)
 	defer s.scratch.Put(work)
-	s.re, s.im = make([]float32, work.fft.Bins()), make([]float32, work.fft.Bins())
 	taper(excerpt, work.samples)
-	work.fft.Forward(s.re, s.im, work.samples[:len(excerpt)], nil)
-	whiten(s.re, s.im)
+	s.excerpt = work.correlator.Spectrum(work.samples[:len(excerpt)])
+	whiten(s.excerpt)
 	return s
 }
 
@@ -99,17 +99,12 @@ func (s *search) find(take audio.Buffer, expected, sampleRate int) (frame int, l
 	reach := (s.size - s.excerptFrames) / 2
 	mixDown(work.samples, take, expected-reach)
 	taper(work.samples, work.samples)
-	work.fft.Forward(work.re, work.im, work.samples, nil)
-	whiten(work.re, work.im)
-	for k, re := range work.re {
-		im := work.im[k]
-		work.re[k], work.im[k] = re*s.re[k]+im*s.im[k], im*s.re[k]-re*s.im[k]
-	}
-	work.fft.Inverse(work.samples, work.re, work.im)
-	correlation := work.samples[:2*reach]
-	rms := math.Sqrt(float64(dsp.Dot(work.samples, work.samples)) / float64(s.size))
+	work.correlator.Forward(work.spectrum.Re, work.spectrum.Im, work.samples, nil)
+	whiten(work.spectrum)
+	correlation := work.correlator.CorrelateSpectra(s.excerpt, work.spectrum)
+	rms := math.Sqrt(float64(dsp.Dot(correlation, correlation)) / float64(s.size))
 	best := 0.0
-	for lag, value := range correlation {
+	for lag, value := range correlation[:2*reach] {
 		height := math.Abs(float64(value))
 		if height <= clearPeak*rms {
 			continue
@@ -128,17 +123,18 @@ func (s *search) find(take audio.Buffer, expected, sampleRate int) (frame int, l
 
 // whiten evens out a spectrum, region by region, so that no resonance or hum rules the correlation.
 // Regions far under the mean hold only noise, and stay low.
-func whiten(re, im []float32) {
+func whiten(spectrum dsp.Spectrum) {
 	const regions, floor = 512, 1e-3
-	width := max(len(re)/regions, 1)
-	least := floor*(dsp.Dot(re, re)+dsp.Dot(im, im))/float32(len(re)) + 1e-20
-	for from := 0; from < len(re); from += width {
-		to := min(from+width, len(re))
-		power := (dsp.Dot(re[from:to], re[from:to]) + dsp.Dot(im[from:to], im[from:to])) / float32(to-from)
+	bins := len(spectrum.Re)
+	width := max(bins/regions, 1)
+	least := floor*spectrum.Energy()/float32(bins) + 1e-20
+	for from := 0; from < bins; from += width {
+		region := spectrum.Band(from, min(from+width, bins))
+		power := region.Energy() / float32(len(region.Re))
 		scale := float32(1 / math.Sqrt(float64(power+least)))
-		for k := from; k < to; k++ {
-			re[k] *= scale
-			im[k] *= scale
+		for k := range region.Re {
+			region.Re[k] *= scale
+			region.Im[k] *= scale
 		}
 	}
 }

@@ -16,11 +16,7 @@ const longestResponseSeconds = 10
 
 // excerptFrom returns so many of a take's samples from a frame on, with silence beyond its ends.
 func excerptFrom(take audio.Buffer, channel, from, length int) []float32 {
-	samples, excerpt := take.Channels[channel], make([]float32, length)
-	if from < len(samples) && from > -length {
-		copy(excerpt[max(-from, 0):], samples[max(from, 0):])
-	}
-	return excerpt
+	return dsp.Excerpt(make([]float32, length), take.Channels[channel], from)
 }
 
 // answers returns each side's first take from a frame of the timeline on.
@@ -38,19 +34,9 @@ func (d illustration) impulseResponses(lead int) (reference, test []float32) {
 		length = min(length, played.Chirp.From)
 	}
 	fft := dsp.NewFFT(dsp.NextPowerOfTwo(2 * (length + lead)))
-	in, out, power := grid(2, fft.Bins()), grid(2, fft.Bins()), make([]float32, fft.Bins())
-	fft.Forward(in[0], in[1], played.Channels[d.channel%len(played.Channels)][:length], nil)
-	dsp.SquareMagnitudes(power, in[0], in[1])
-	floor := regularisation*float32(dsp.Mean(power)) + 1e-20
+	input := fft.Spectrum(played.Channels[d.channel%len(played.Channels)][:length])
 	deconvolved := func(answer []float32) []float32 {
-		fft.Forward(out[0], out[1], answer, nil)
-		for k := range power {
-			re, im := out[0][k], out[1][k]
-			out[0][k], out[1][k] = (re*in[0][k]+im*in[1][k])/(power[k]+floor), (im*in[0][k]-re*in[1][k])/(power[k]+floor)
-		}
-		response := make([]float32, fft.Size())
-		fft.Inverse(response, out[0], out[1])
-		return response[:length+lead]
+		return fft.Deconvolve(fft.Spectrum(answer), input, regularisation)[:length+lead]
 	}
 	reference, test = d.answers(d.Delay-lead, length+lead)
 	return deconvolved(reference), deconvolved(test)
@@ -74,7 +60,7 @@ func (d illustration) impulse() Curve {
 	var zero int
 	if d.Evidence.Stimulus != nil {
 		reference, test = d.impulseResponses(samplesIn(searchSeconds))
-		zero = largestAt(magnitudes(reference))
+		zero = dsp.IndexOfMax(magnitudes(reference))
 	} else {
 		c.Name, c.Title, c.YLabel = "waveform", "Waveform", "amplitude (full scale)"
 		c.Caption = "The start of each unit's first take, since the stimulus is unknown."
@@ -140,15 +126,15 @@ func (d illustration) phase() Curve {
 		return Curve{}
 	}
 	reference, test := d.answers(d.onset, length)
-	fft, window := dsp.NewFFT(size), dsp.Hann(size)
-	a, b := grid(2, fft.Bins()), grid(2, fft.Bins())
+	stft := dsp.NewSTFT(dsp.Hann(size), size/2)
+	a, b := dsp.NewSpectrum(stft.Bins()), dsp.NewSpectrum(stft.Bins())
 	cross, powers := make([]complex128, len(d.bands)), make([][2]float64, len(d.bands))
-	for from := 0; from+size <= length; from += size / 2 {
-		fft.Forward(a[0], a[1], reference[from:][:size], window)
-		fft.Forward(b[0], b[1], test[from:][:size], window)
+	for frame := range stft.Frames(length) {
+		stft.Spectrum(a, reference, frame)
+		stft.Spectrum(b, test, frame)
 		for band, bins := range d.bands {
 			for k := 2 * bins.from; k < 2*bins.to; k++ {
-				x, y := complex(float64(a[0][k]), float64(a[1][k])), complex(float64(b[0][k]), float64(b[1][k]))
+				x, y := complex(float64(a.Re[k]), float64(a.Im[k])), complex(float64(b.Re[k]), float64(b.Im[k]))
 				cross[band] += y * cmplx.Conj(x)
 				powers[band][0], powers[band][1] = powers[band][0]+real(x*cmplx.Conj(x)), powers[band][1]+real(y*cmplx.Conj(y))
 			}

@@ -128,7 +128,7 @@ func departure(series, from []float32) []float32 {
 	if from != nil {
 		addScaled(rest, from, -1)
 	}
-	usual := dsp.Median(slices.Clone(rest))
+	usual := dsp.Median(rest)
 	for i := range rest {
 		rest[i] -= usual
 	}
@@ -137,13 +137,13 @@ func departure(series, from []float32) []float32 {
 
 // fundamental gives the period of a series' strongest component, and the step at which that first rises through 0.
 func fundamental(series []float32) (period float64, start int) {
-	fft := dsp.NewFFT(4 * dsp.NextPowerOfTwo(len(series)))
-	power, centred, usual := make([]float32, fft.Bins()), slices.Clone(series), mean(series)
-	for i, taper := range sineWindow(len(series)) {
-		centred[i] = (centred[i] - usual) * taper
+	analyser := dsp.NewModulationAnalyser(4*len(series), dsp.SineWindow)
+	power, centred, usual := make([]float32, analyser.Bins()), slices.Clone(series), mean(series)
+	for i := range centred {
+		centred[i] -= usual
 	}
-	fft.Power(power, centred, nil)
-	period = float64(fft.Size()) / float64(1+largestAt(power[1:]))
+	analyser.Add(power, centred, 1)
+	period = float64(analyser.Size()) / float64(1+dsp.IndexOfMax(power[1:]))
 	return period, risingAt(series, period)
 }
 

@@ -155,8 +155,8 @@ func (d illustration) pitchAlongChirp() Curve {
 				c.add(dsp.Median(hertz), 0, dsp.Median(cents))
 			}
 		}
-		if len(c.X) > 1 && math.Abs(dsp.Median(slices.Clone(c.Test))) > farthest {
-			best, farthest = c, math.Abs(dsp.Median(slices.Clone(c.Test)))
+		if len(c.X) > 1 && math.Abs(dsp.Median(c.Test)) > farthest {
+			best, farthest = c, math.Abs(dsp.Median(c.Test))
 		}
 	}
 	best.allow(func(int) float64 { return d.PitchCents })

@@ -34,13 +34,13 @@ type cycle struct {
 func (l *Layout) measureCycle(s *Sustain) *cycle {
 	c := &cycle{Sustain: s}
 	lags := s.steps * 2 / 3
-	fft, pooled := dsp.NewFFT(dsp.NextPowerOfTwo(s.steps+lags)), make([]float32, lags)
+	correlator, pooled := dsp.NewCorrelator(s.steps+lags), make([]float32, lags)
 	var most float32
 	for _, channel := range s.channels {
 		scales, smooth := l.pilotScales(channel)
 		distances := make([][]float32, len(scales))
 		for p, tone := range channel.pilots {
-			distances[p] = tone.distances(fft, lags, scales[p])
+			distances[p] = tone.distances(correlator, lags, scales[p])
 			// A pilot that a fast sweep has mixed with noise never repeats, and would hide those that do.
 			usual := mean(distances[p])
 			miss := slices.Min(relativeToUsual(distances[p])) / (repeatsUnder / 2)
@@ -95,23 +95,14 @@ func (l *Layout) expectedPilot(channel sustainChannel, p int) float32 {
 
 // distances gives half the mean square distance between the pilot and itself at each lag. Any steady
 // turning of its phase is left out, since two clocks or a shift of pitch make that.
-func (p pilot) distances(fft *dsp.FFT, lags int, scale float32) []float32 {
-	spectra, zeros := grid(4, fft.Bins()), make([]float32, fft.Bins())
-	aRe, aIm, bRe, bIm := spectra[0], spectra[1], spectra[2], spectra[3]
-	fft.Forward(aRe, aIm, p.re, nil)
-	fft.Forward(bRe, bIm, p.im, nil)
-	for k := range aRe {
-		aRe[k], aIm[k] = aRe[k]*aRe[k]+aIm[k]*aIm[k]+bRe[k]*bRe[k]+bIm[k]*bIm[k], 2*(bIm[k]*aRe[k]-bRe[k]*aIm[k])
-	}
-	sums := grid(2, fft.Size())
-	fft.Inverse(sums[0], aRe, zeros)
-	fft.Inverse(sums[1], zeros, aIm)
+func (p pilot) distances(correlator *dsp.Correlator, lags int, scale float32) []float32 {
+	sumsRe, sumsIm := correlator.AutocorrelateComplex(p.re, p.im)
 	steps := len(p.re)
-	energy, distances := float64(sums[0][0]), make([]float32, lags)
+	energy, distances := float64(sumsRe[0]), make([]float32, lags)
 	for lag := 1; lag < lags; lag++ {
 		first, last := lag-1, steps-lag
 		energy -= float64(p.re[first]*p.re[first]+p.im[first]*p.im[first]+p.re[last]*p.re[last]+p.im[last]*p.im[last]) / 2
-		alike := math.Sqrt(float64(sums[0][lag])*float64(sums[0][lag]) + float64(sums[1][lag])*float64(sums[1][lag]))
+		alike := math.Sqrt(float64(sumsRe[lag])*float64(sumsRe[lag]) + float64(sumsIm[lag])*float64(sumsIm[lag]))
 		distances[lag] = float32(max(energy-alike, 0)/float64(steps-lag)) / scale
 	}
 	return distances

@@ -27,32 +27,24 @@ const (
 
 func echoSeconds(lag int) float64 { return shortestEchoSeconds * math.Pow(echoStep, float64(lag)+0.5) }
 
-// echoScratch is a few megabytes, so takes share it.
-type echoScratch struct {
-	fft                   *dsp.FFT
-	power, zeros, samples []float32
-}
-
-var echoScratches = sync.Pool{New: func() any {
-	fft := dsp.NewFFT(echoTransform)
-	return &echoScratch{fft, make([]float32, fft.Bins()), make([]float32, fft.Bins()), make([]float32, fft.Size())}
-}}
+// echoCorrelators hold a few megabytes each, so takes share them.
+var echoCorrelators = sync.Pool{New: func() any { return dsp.NewCorrelator(echoTransform) }}
 
 // measureEchoes returns the peak of the whitened autocorrelation at each lag, and its exact time. It is given the sound summed down.
 func (l *Layout) measureEchoes(samples []float32) (likeness, seconds []float32) {
-	work := echoScratches.Get().(*echoScratch)
-	defer echoScratches.Put(work)
+	correlator := echoCorrelators.Get().(*dsp.Correlator)
+	defer echoCorrelators.Put(correlator)
 	samples = samples[:min(echoSamples, len(samples))]
 	likeness, seconds = make([]float32, echoLags), make([]float32, echoLags)
 	rate := l.frameRate() * echoStepsInHop
 	if dsp.Dot(samples, samples) < 10*l.floor*float32(len(samples)+1) {
 		return likeness, seconds
 	}
-	work.fft.Power(work.power, samples, nil)
-	flatten(work.power, int(echoTransform/(shortestEchoSeconds*rate)/4))
-	work.fft.Inverse(work.samples, work.power, work.zeros)
+	r := correlator.Autocorrelate(samples, func(power []float32) {
+		flatten(power, int(echoTransform/(shortestEchoSeconds*rate)/4))
+	})
 	// The sum of two neighbours hardly depends on where an echo falls between them.
-	r, edge := work.samples, shortestEchoSeconds*rate
+	edge := shortestEchoSeconds * rate
 	for lag := range likeness {
 		var peak float32
 		for i := int(edge); i <= min(int(edge*echoStep), echoTransform-echoSamples); i++ {
@@ -122,7 +114,7 @@ func (p echoProfile) allowedShiftSeconds(share float64) (seconds float64) {
 	for c, reference := range p.reference {
 		for _, lag := range longEchoes(reference, max(faintestEcho, slices.Max(reference)/2)) {
 			near := nearLags(lag, share)
-			if moved := near.from + largestAt(within(p.test[c], near)); p.test[c][moved] > reference[lag]/2 {
+			if moved := near.from + dsp.IndexOfMax(within(p.test[c], near)); p.test[c][moved] > reference[lag]/2 {
 				seconds = max(seconds, math.Abs(echoSeconds(moved)-echoSeconds(lag)))
 			}
 		}
@@ -165,7 +157,7 @@ func echoTime(s *takeSet) []question {
 			best, plainly := lags[0], slices.Max(within(p.echoes, near))/1.5
 			for distance := 0; distance < near.length(); distance++ {
 				if both := around(lags[0], distance, echoLags); slices.Max(within(p.echoes, both)) >= plainly {
-					best = both.from + largestAt(within(p.echoes, both))
+					best = both.from + dsp.IndexOfMax(within(p.echoes, both))
 					break
 				}
 			}

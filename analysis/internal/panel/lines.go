@@ -1,6 +1,10 @@
 package panel
 
-import "math"
+import (
+	"math"
+
+	"github.com/quaalm/quaalm/internal/dsp"
+)
 
 // line is a tone in one frame. Its share of the frame's power is 0 where there is none.
 type line struct{ cents, share float32 }
@@ -18,7 +22,7 @@ func (l *Layout) findLines(power []float32, total float32) (lines [2]line) {
 	)
 	bins := span{l.bin(100), min(l.bin(highestPitchHz), l.bands[len(l.bands)-1].to)}
 	for i := range lines {
-		peak := bins.from + largestAt(within(power, bins))
+		peak := bins.from + dsp.IndexOfMax(within(power, bins))
 		reach := max(int(halfWidth*float64(peak)), fewestBins)
 		body := around(peak, reach, len(power))
 		var weight, moment float32

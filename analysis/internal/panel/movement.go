@@ -50,14 +50,14 @@ func (s *takeSet) measureMovements(from, to int) (movements []movement) {
 
 func (s *takeSet) measureMovement(t trace) movement {
 	stretches, longest, sounding := s.soundingSteps(t)
-	fft := dsp.NewFFT(dsp.NextPowerOfTwo(longest * 3 / 2))
+	analyser := dsp.NewModulationAnalyser(longest*3/2, dsp.SineWindow)
 	m := movement{
 		trace: t, variance: make([]float32, len(s.takes)), changes: grid(len(lagSeconds), len(s.takes)),
-		steps: grid(len(s.takes), 4), scale: newRateScale(s.frameRate()*float64(t.stepsInHop), fft.Size(), longest),
+		steps: grid(len(s.takes), 4), scale: newRateScale(s.frameRate()*float64(t.stepsInHop), analyser.Size(), longest),
 	}
 	// visit gives each stretch of each take's residual, with its weight in a mean square.
 	residual, rows := make([]float32, longest), make([][]float32, len(s.takes))
-	visit := func(measure func(take, stretch int, part []float32, weight float32)) {
+	visit := func(measure func(take int, part []float32, weight float32)) {
 		for index := range t.count {
 			for i, take := range s.takes {
 				rows[i] = t.series(take.Profile, index)
@@ -66,17 +66,17 @@ func (s *takeSet) measureMovement(t trace) movement {
 				// A mean lies nearer to its own takes than the true mean does.
 				centre, nearness := average(pick(rows, unit)), float32(max(len(unit)-1, 1))/float32(len(unit))
 				for _, take := range unit {
-					for i, stretch := range stretches {
+					for _, stretch := range stretches {
 						part := residual[:stretch.length()]
 						copy(part, within(rows[take], stretch))
 						addScaled(part, within(centre, stretch), -1)
-						measure(take, i, part, 1/(nearness*float32(t.count*sounding)))
+						measure(take, part, 1/(nearness*float32(t.count*sounding)))
 					}
 				}
 			}
 		}
 	}
-	visit(func(take, _ int, part []float32, weight float32) {
+	visit(func(take int, part []float32, weight float32) {
 		m.variance[take] += weight * dsp.Dot(part, part)
 		for i, seconds := range lagSeconds {
 			if lag := s.framesIn(seconds) * t.stepsInHop; len(part) > 2*lag {
@@ -90,28 +90,12 @@ func (s *takeSet) measureMovement(t trace) movement {
 		}
 	})
 	if m.audible() {
-		m.spectra = grid(len(s.takes), fft.Bins())
-		tapers, power := make([][]float32, len(stretches)), make([]float32, fft.Bins())
-		for i, stretch := range stretches {
-			tapers[i] = sineWindow(stretch.length())
-		}
-		visit(func(take, stretch int, part []float32, weight float32) {
-			for i, taper := range tapers[stretch] {
-				part[i] *= taper
-			}
-			fft.Power(power, part, nil)
-			addScaled(m.spectra[take], power, weight*4/float32(fft.Size()))
+		m.spectra = grid(len(s.takes), analyser.Bins())
+		visit(func(take int, part []float32, weight float32) {
+			analyser.Add(m.spectra[take], part, weight*4/float32(analyser.Size()))
 		})
 	}
 	return m
-}
-
-func sineWindow(length int) []float32 {
-	window := make([]float32, length)
-	for i := range window {
-		window[i] = float32(math.Sin(math.Pi * (float64(i) + 0.5) / float64(length)))
-	}
-	return window
 }
 
 // soundingSteps returns the sounding parts without their edges, with the length of the longest and

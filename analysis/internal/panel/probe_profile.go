@@ -70,16 +70,14 @@ func (l *Layout) MeasureProbe(probe *stimulus.Probe, take audio.Buffer, offset, 
 
 func (l *Layout) measureProbeSpectra(c *probeChannel, probe *stimulus.Probe, samples []float32) {
 	const guardHz, overTop = 110, 1.15
-	size := 2 * l.hop
-	frames := dsp.FrameCount(len(samples), size, l.hop)
+	stft := dsp.NewSTFT(dsp.PowerWindow(2*l.hop), l.hop)
+	frames := stft.Frames(len(samples))
 	c.regions, c.residue = grid(len(l.regions), frames), grid(residueRows, frames)
-	fft, window := dsp.NewFFT(size), dsp.PowerWindow(size)
-	power, width := make([]float32, fft.Bins()), probe.NotchToHz-probe.NotchFromHz
+	width := probe.NotchToHz - probe.NotchFromHz
 	notch := span{l.bin(probe.NotchFromHz + guardHz), l.bin(probe.NotchToHz-guardHz) + 1}
 	below, above := span{l.bin(probe.NotchFromHz - width), l.bin(probe.NotchFromHz)}, span{l.bin(probe.NotchToHz), l.bin(probe.NotchToHz + width)}
 	top := span{l.bin(overTop * probe.TopHz), l.bands[len(l.bands)-1].to}
-	for frame := range frames {
-		fft.Power(power, samples[frame*l.hop:][:size], window)
+	for frame, power := range stft.Powers(samples) {
 		for r, bands := range l.regions {
 			c.regions[r][frame] = sum(power[l.bands[bands.from].from:l.bands[bands.to-1].to])
 		}
@@ -120,11 +118,8 @@ func (l *Layout) notePattern(samples []float32, hz float64) []float32 {
 	const settledShare, groundSteps, underPeak = 0.35, 30, 0.03
 	samples = samples[int(settledShare*float64(len(samples))):]
 	fft := dsp.NewFFT(2 * dsp.NextPowerOfTwo(len(samples)))
-	power, window, tapered := make([]float32, fft.Bins()), dsp.Hann(len(samples)), make([]float32, len(samples))
-	for i, sample := range samples {
-		tapered[i] = sample * window[i]
-	}
-	fft.Power(power, tapered, nil)
+	power := make([]float32, fft.Bins())
+	fft.Power(power, samples, dsp.Hann(len(samples)))
 	heights := make([]float32, (noteToCents-noteFromCents)/stepCents)
 	for i := range heights {
 		ratio := math.Exp2((noteFromCents + float64(i)*stepCents) / 1200)

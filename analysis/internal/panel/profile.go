@@ -60,8 +60,8 @@ func (l *Layout) Measure(take audio.Buffer, from int) *Profile {
 }
 
 func (l *Layout) measureSpectra(p *Profile, take audio.Buffer) {
-	size := 2 * l.hop
-	frames, low := dsp.FrameCount(take.Frames(), size, l.hop), l.phaseBins()
+	stft := dsp.NewSTFT(dsp.PowerWindow(2*l.hop), l.hop)
+	frames, low := stft.Frames(take.Frames()), l.phaseBins()
 	for c := range p.channels {
 		p.channels[c] = channelProfile{
 			bands: grid(len(l.bands), frames), fine: grid(len(l.fineBins), frames), waveform: grid(2*low.length(), frames),
@@ -71,19 +71,19 @@ func (l *Layout) measureSpectra(p *Profile, take audio.Buffer) {
 	for range l.pairs {
 		p.cross = append(p.cross, grid(len(l.regions), frames))
 	}
-	fft, window := dsp.NewFFT(size), dsp.PowerWindow(size)
-	re, im, power := grid(l.channels, fft.Bins()), grid(l.channels, fft.Bins()), make([]float32, fft.Bins())
+	spectra, power := newSpectra(l.channels, stft.Bins()), make([]float32, stft.Bins())
 	for frame := range frames {
 		for c, samples := range take.Channels {
-			fft.Forward(re[c], im[c], samples[frame*l.hop:][:size], window)
-			dsp.SquareMagnitudes(power, re[c], im[c])
+			spectrum := spectra[c]
+			stft.Spectrum(spectrum, samples, frame)
+			dsp.SquareMagnitudes(power, spectrum.Re, spectrum.Im)
 			channel := &p.channels[c]
 			for i := range low.length() {
-				channel.waveform[2*i][frame], channel.waveform[2*i+1][frame] = re[c][low.from+i], im[c][low.from+i]
+				channel.waveform[2*i][frame], channel.waveform[2*i+1][frame] = spectrum.Re[low.from+i], spectrum.Im[low.from+i]
 			}
 			var total float32
 			for b, bins := range l.bands {
-				channel.bands[b][frame] = realCross(re[c], im[c], re[c], im[c], bins)
+				channel.bands[b][frame] = binsOf(spectrum, bins).Energy()
 				total += channel.bands[b][frame]
 			}
 			channel.total[frame] = total
@@ -98,14 +98,10 @@ func (l *Layout) measureSpectra(p *Profile, take audio.Buffer) {
 		for i, pair := range l.pairs {
 			for r, bands := range l.regions {
 				bins := span{l.bands[bands.from].from, l.bands[bands.to-1].to}
-				p.cross[i][r][frame] = realCross(re[pair[0]], im[pair[0]], re[pair[1]], im[pair[1]], bins)
+				p.cross[i][r][frame] = binsOf(spectra[pair[0]], bins).Dot(binsOf(spectra[pair[1]], bins))
 			}
 		}
 	}
-}
-
-func realCross(aRe, aIm, bRe, bIm []float32, bins span) float32 {
-	return dsp.Dot(within(aRe, bins), within(bRe, bins)) + dsp.Dot(within(aIm, bins), within(bIm, bins))
 }
 
 // measureFine takes each bin against its own band, so that neither gain nor tone colours it.

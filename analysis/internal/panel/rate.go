@@ -66,7 +66,7 @@ func (r rateScale) plainness(spectrum []float32, bin int) float32 {
 func (r rateScale) lineHz(spectrum []float32, bin int) float64 {
 	lobe := r.lobe(bin, len(spectrum)-1)
 	lobe.from = max(lobe.from, 1)
-	top := lobe.from + largestAt(within(spectrum, lobe))
+	top := lobe.from + dsp.IndexOfMax(within(spectrum, lobe))
 	level := func(bin int) float32 { return decibels(spectrum[bin] + 1e-20) }
 	return r.binHz * (float64(top) + peakOffset(level(top-1), level(top), level(top+1)))
 }
@@ -89,10 +89,10 @@ func (s *takeSet) readRate() (best rateReading, found bool) {
 		}
 		referenceRows, testRows := s.sides(m.spectra)
 		reference, test := average(referenceRows), average(testRows)
-		bins := [2]int{largestAt(reference), largestAt(test)}
+		bins := [2]int{dsp.IndexOfMax(reference), dsp.IndexOfMax(test)}
 		// Of two lines that are about as strong, each side may put another first.
 		if lobe := m.scale.lobe(bins[0], len(test)); slices.Max(within(test, lobe)) > test[bins[1]]/2 && reference[bins[1]] > reference[bins[0]]/4 {
-			bins[1] = lobe.from + largestAt(within(test, lobe))
+			bins[1] = lobe.from + dsp.IndexOfMax(within(test, lobe))
 		}
 		share := min(m.scale.plainness(reference, bins[0]), m.scale.plainness(test, bins[1]))
 		if share <= max(leastShare, 1.1*best.share) || min(sum(reference), sum(test)) < m.floor()/2 {

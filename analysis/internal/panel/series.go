@@ -25,7 +25,7 @@ func sum(values []float32) float32 {
 	return total
 }
 
-func mean(values []float32) float32 { return sum(values) / float32(max(len(values), 1)) }
+func mean(values []float32) float32 { return float32(dsp.Mean(values)) }
 
 // addScaled adds scale·values to total.
 func addScaled(total, values []float32, scale float32) {
@@ -62,14 +62,16 @@ func around(index, reach, length int) span {
 
 func within(values []float32, s span) []float32 { return values[s.from:s.to] }
 
-func largestAt(values []float32) int {
-	best := 0
-	for i, value := range values {
-		if value > values[best] {
-			best = i
-		}
+// binsOf is a view of some bins of a spectrum.
+func binsOf(spectrum dsp.Spectrum, bins span) dsp.Spectrum { return spectrum.Band(bins.from, bins.to) }
+
+// newSpectra makes so many spectra of one length.
+func newSpectra(count, bins int) []dsp.Spectrum {
+	spectra := make([]dsp.Spectrum, count)
+	for i := range spectra {
+		spectra[i] = dsp.NewSpectrum(bins)
 	}
-	return best
+	return spectra
 }
 
 // addSquaredDistances adds scale times the square of each row's distance from a centre to total.

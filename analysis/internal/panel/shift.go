@@ -44,7 +44,7 @@ func (r replicates) shifts(patterns [][]float32, leastLikeness float32, findMove
 		for i := range near {
 			near[i] = lagged(reference, test, i-peakSteps)
 		}
-		if lag = largestAt(near) - peakSteps; slices.Max(near) < leastLikeness*scale {
+		if lag = dsp.IndexOfMax(near) - peakSteps; slices.Max(near) < leastLikeness*scale {
 			return nil, false
 		}
 	}
@@ -76,7 +76,7 @@ func movedNoise(referenceRows, testRows [][]float32) (lag int, found bool) {
 	for at := range opposed {
 		opposed[at] = -lagged(difference, difference, at)
 	}
-	lag = largestAt(opposed)
+	lag = dsp.IndexOfMax(opposed)
 	// A comb that differs has dips and peaks in turn.
 	if opposed[lag] < least || slices.Min(opposed[min(lag+1, len(opposed)-1):]) < -opposed[lag]/2 {
 		return 0, false
@@ -145,6 +145,6 @@ func peakNear(a, b []float32, lag int) float64 {
 	for i := range heights {
 		heights[i] = lagged(a, b, lag+i-reach-1)
 	}
-	top := 1 + largestAt(heights[1:len(heights)-1])
+	top := 1 + dsp.IndexOfMax(heights[1:len(heights)-1])
 	return stepCents * (float64(lag+top-reach-1) + peakOffset(heights[top-1], heights[top], heights[top+1]))
 }

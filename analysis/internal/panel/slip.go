@@ -20,26 +20,23 @@ const (
 	leastCoherence = 0.9
 )
 
-// timingBlock is the spectrum of one block of the first take. It is empty where that is quiet.
-type timingBlock struct{ re, im []float32 }
-
-// timer finds how late each block of a take is against the first take, by channel.
-type timer [][]timingBlock
+// timer finds how late each block of a take is against the first take, by channel. It holds the spectrum
+// of each block of the first take, which is empty where that is quiet.
+type timer [][]dsp.Spectrum
 
 func (l *Layout) newTimer(first audio.Buffer, loud float32) timer {
 	size := timingHops * l.hop
-	fft, window := dsp.NewFFT(size), dsp.Hann(size)
-	re, im, top := make([]float32, fft.Bins()), make([]float32, fft.Bins()), l.timingBins()
+	stft := dsp.NewSTFT(dsp.Hann(size), size)
+	spectrum := dsp.NewSpectrum(stft.Bins())
+	timed := binsOf(spectrum, l.timingBins())
 	t := make(timer, len(first.Channels))
 	for c, samples := range first.Channels {
-		t[c] = make([]timingBlock, len(samples)/size)
+		t[c] = make([]dsp.Spectrum, stft.Frames(len(samples)))
 		for b := range t[c] {
-			block := samples[b*size:][:size]
-			fft.Forward(re, im, block, window)
+			stft.Spectrum(spectrum, samples, b)
 			// Parseval's sum for a Hann window is 3/16 of the size squared, times the power.
-			energy := dsp.Dot(re[top.from:top.to], re[top.from:]) + dsp.Dot(im[top.from:top.to], im[top.from:])
-			if energy/(3.0/16*float32(size*size)) > 1e-3*loud {
-				t[c][b] = timingBlock{slices.Clone(within(re, top)), slices.Clone(within(im, top))}
+			if timed.Energy()/(3.0/16*float32(size*size)) > 1e-3*loud {
+				t[c][b] = timed.Clone()
 			}
 		}
 	}
@@ -54,34 +51,28 @@ func (l *Layout) timingBins() span {
 // measureTiming gives the lag of each block in samples, or NaN. The samples start at frame from of the timeline.
 func (l *Layout) measureTiming(channel int, samples []float32, from int) []float32 {
 	size, bins := timingHops*l.hop, l.timingBins()
-	fft, window := dsp.NewFFT(size), dsp.Hann(size)
-	re, im, correlation := make([]float32, fft.Bins()), make([]float32, fft.Bins()), make([]float32, size)
+	stft, correlator := dsp.NewSTFT(dsp.Hann(size), size), dsp.NewCorrelator(size)
+	spectrum := dsp.NewSpectrum(stft.Bins())
+	own := binsOf(spectrum, bins)
 	lags := slices.Repeat([]float32{float32(math.NaN())}, len(l.timer[channel]))
 	for b, first := range l.timer[channel] {
 		start := b*size - from
-		if first.re == nil || start < 0 || start+size > len(samples) {
+		if first.Re == nil || start < 0 || start+size > len(samples) {
 			continue
 		}
-		fft.Forward(re, im, samples[start:][:size], window)
-		ownRe, ownIm := within(re, bins), within(im, bins)
-		scale := math.Sqrt(float64(dsp.Dot(ownRe, ownRe)+dsp.Dot(ownIm, ownIm)) * float64(dsp.Dot(first.re, first.re)+dsp.Dot(first.im, first.im)))
-		for k := range ownRe {
-			ownRe[k], ownIm[k] = ownRe[k]*first.re[k]+ownIm[k]*first.im[k], ownIm[k]*first.re[k]-ownRe[k]*first.im[k]
-		}
-		clear(re[:bins.from])
-		clear(im[:bins.from])
-		clear(re[bins.to:])
-		clear(im[bins.to:])
-		fft.Inverse(correlation, re, im)
-		at := func(lag int) float32 { return correlation[lag&(size-1)] }
+		stft.SpectrumAt(spectrum, samples, start)
+		scale := math.Sqrt(float64(own.Energy()) * float64(first.Energy()))
+		correlator.Reset()
+		binsOf(correlator.Cross, bins).AddCross(first, own, 1)
+		correlation := correlator.Result()
 		best := 0
 		for lag := -size / 12; lag <= size/12; lag++ {
-			if at(lag) > at(best) {
+			if correlation.At(lag) > correlation.At(best) {
 				best = lag
 			}
 		}
-		if float64(at(best))*float64(size)/2 > leastCoherence*scale {
-			lags[b] = float32(float64(best) + peakOffset(at(best-1), at(best), at(best+1)))
+		if float64(correlation.At(best))*float64(size)/2 > leastCoherence*scale {
+			lags[b] = float32(float64(best) + peakOffset(correlation.At(best-1), correlation.At(best), correlation.At(best+1)))
 		}
 	}
 	return lags

@@ -59,10 +59,10 @@ func (l *Layout) stepRate() float64 { return l.frameRate() * sustainStepsInHop }
 
 // MeasureSustain profiles a recording of the sustain.
 func (l *Layout) MeasureSustain(take audio.Buffer, unit int) *Sustain {
-	size, step := 2*l.hop, l.hop/sustainStepsInHop
+	stft := dsp.NewSTFT(dsp.PowerWindow(2*l.hop), l.hop/sustainStepsInHop)
 	bands := l.sustainBands()
 	pilots, _ := stimulus.PilotBins(l.sampleRate)
-	s := &Sustain{Unit: unit, Seconds: take.Duration().Seconds(), steps: dsp.FrameCount(take.Frames(), size, step)}
+	s := &Sustain{Unit: unit, Seconds: take.Duration().Seconds(), steps: stft.Frames(take.Frames())}
 	s.cross = grid(len(l.pairs), s.steps)
 	for range take.Channels {
 		channel := sustainChannel{bands: grid(len(bands), s.steps)}
@@ -71,23 +71,22 @@ func (l *Layout) MeasureSustain(take audio.Buffer, unit int) *Sustain {
 		}
 		s.channels = append(s.channels, channel)
 	}
-	fft, window := dsp.NewFFT(size), dsp.PowerWindow(size)
-	re, im := grid(l.channels, fft.Bins()), grid(l.channels, fft.Bins())
+	spectra := newSpectra(l.channels, stft.Bins())
 	for t := range s.steps {
 		for c, samples := range take.Channels {
-			fft.Forward(re[c], im[c], samples[t*step:][:size], window)
+			stft.Spectrum(spectra[c], samples, t)
 			for b, band := range bands {
-				s.channels[c].bands[b][t] = band.weight() * realCross(re[c], im[c], re[c], im[c], band.noise)
+				s.channels[c].bands[b][t] = band.weight() * binsOf(spectra[c], band.noise).Energy()
 			}
 			for p, bin := range pilots {
 				// In a step, a steady tone turns by half a cycle for every two bins.
 				sign := float32(1 - bin/2*t%2*2)
-				s.channels[c].pilots[p].re[t], s.channels[c].pilots[p].im[t] = sign*re[c][bin], sign*im[c][bin]
+				s.channels[c].pilots[p].re[t], s.channels[c].pilots[p].im[t] = sign*spectra[c].Re[bin], sign*spectra[c].Im[bin]
 			}
 		}
 		for i, pair := range l.pairs {
 			for _, band := range bands {
-				s.cross[i][t] += band.weight() * realCross(re[pair[0]], im[pair[0]], re[pair[1]], im[pair[1]], band.noise)
+				s.cross[i][t] += band.weight() * binsOf(spectra[pair[0]], band.noise).Dot(binsOf(spectra[pair[1]], band.noise))
 			}
 		}
 	}

@@ -113,7 +113,7 @@ func channelPhase(s *sustainSet) []question {
 		var peaks [2]float64
 		var asked []float64
 		for side, c := range []*cycle{s.reference(), s.test()} {
-			peaks[side] = float64(largestAt(curves[c])) / max(c.period, 1)
+			peaks[side] = float64(dsp.IndexOfMax(curves[c])) / max(c.period, 1)
 			if slices.Max(curves[c]) > following {
 				asked = append(asked, peaks[side])
 			}
@@ -150,13 +150,12 @@ func channelPhase(s *sustainSet) []question {
 // following is the correlation of the swell of two channels' pilots, at each lag within a cycle or else at none.
 func (c *cycle) following(pair [2]int, periodic bool) []float32 {
 	lags := either(periodic, max(int(math.Round(c.period)), 1), 1)
-	fft := dsp.NewFFT(dsp.NextPowerOfTwo(c.steps + lags))
-	spectra, length := grid(6, fft.Bins()), either(periodic, (c.steps-lags)/lags*lags, c.steps)
+	correlator := dsp.NewCorrelator(c.steps + lags)
+	length := either(periodic, (c.steps-lags)/lags*lags, c.steps)
 	if length == 0 {
 		// Under two cycles are there, so the second channel's first one is used twice.
 		length = lags
 	}
-	aRe, aIm, bRe, bIm, re, im := spectra[0], spectra[1], spectra[2], spectra[3], spectra[4], spectra[5]
 	var first, second float64
 	for p := range c.channels[pair[0]].pilots {
 		a, b := c.swell(c.channels[pair[0]].pilots[p])[:length], c.swell(c.channels[pair[1]].pilots[p])
@@ -166,16 +165,9 @@ func (c *cycle) following(pair [2]int, periodic bool) []float32 {
 		aScale, bScale := c.scales[pair[0]][p], c.scales[pair[1]][p]
 		first += float64(dsp.Dot(a, a)/aScale) + faintestSwell*float64(length)/2
 		second += float64(dsp.Dot(b[:length], b)/bScale) + faintestSwell*float64(length)/2
-		fft.Forward(aRe, aIm, a, nil)
-		fft.Forward(bRe, bIm, b[:length+lags], nil)
-		weight := float32(1 / math.Sqrt(float64(aScale)*float64(bScale)))
-		for k := range re {
-			re[k] += weight * (bRe[k]*aRe[k] + bIm[k]*aIm[k])
-			im[k] += weight * (bIm[k]*aRe[k] - bRe[k]*aIm[k])
-		}
+		correlator.Add(a, b[:length+lags], float32(1/math.Sqrt(float64(aScale)*float64(bScale))))
 	}
-	sums, curve := make([]float32, fft.Size()), make([]float32, lags)
-	fft.Inverse(sums, re, im)
-	addScaled(curve, sums, float32(1/math.Sqrt(first*second)))
+	curve := make([]float32, lags)
+	addScaled(curve, correlator.Result(), float32(1/math.Sqrt(first*second)))
 	return curve
 }

@@ -57,7 +57,7 @@ func (s *takeSet) measureVariation() variation {
 		}
 		// The sides may have other rates, so one is enough.
 		spectrum := average(m.spectra[:s.references])
-		return m.scale.plainness(spectrum, largestAt(spectrum)) > plainShare
+		return m.scale.plainness(spectrum, dsp.IndexOfMax(spectrum)) > plainShare
 	})
 	return v
 }

@@ -144,7 +144,7 @@ func (s *takeSet) lagMS(fixed, sliding []float32, reach int) (ms float64, likene
 	for lag := range sums {
 		sums[lag] = dsp.Dot(fixed, sliding[lag:])
 	}
-	peak := largestAt(sums)
+	peak := dsp.IndexOfMax(sums)
 	if likeness = s.likeness(fixed, sliding[peak:][:len(fixed)]); peak == 0 || peak == 2*reach || likeness < leastLikeness {
 		return 0, 0
 	}
