@@ -142,7 +142,7 @@ def read_cases(path: Path, only: str, rng: np.random.Generator) -> list[dict]:
     for name, family in tomllib.loads(path.read_text())["family"].items():
         reference = dict(plugin=family["plugin"], settings=family.get("settings", {}))
         for truth, changes in (("same", {"twin": {}} | family.get("same", {})), ("different", family.get("different", {}))):
-            cases += [dict(name=f"{name}/{case}", truth=truth, reference=reference,
+            cases += [dict(name=f"{name}/{case}", truth=truth, named=change.get("named"), reference=reference,
                            test=reference | change | dict(settings=reference["settings"] | change.get("set", {})))
                       for case, change in changes.items() if re.search(only, f"{name}/{case}")]
     return [cases[index] for index in rng.permutation(len(cases))]
@@ -189,10 +189,12 @@ def main() -> None:
                    ("different", "equivalent"): "false pass"}.get((case["truth"], result.get("verdict")), "no verdict")
         count[outcome] += 1
         reason = (result.get("findings") or [result.get("closest") or {}])[0].get("message", "")
-        print(f"{outcome:10} {number:3} {case['name']:34} {result.get('takes', 0):2} takes {seconds[number]:4.0f} s  {reason}")
+        naming = "" if not case["named"] else "named" if re.search(case["named"], reason) else "misnamed"
+        count[naming] += 1
+        print(f"{outcome:10} {number:3} {case['name']:34} {result.get('takes', 0):2} takes {seconds[number]:4.0f} s  {naming:8} {reason}")
     truths = Counter(case["truth"] for case in cases)
     print(f"false passes {count['false pass']}/{truths['different']}, false fails {count['false fail']}/{truths['same']}, "
-          f"no verdict {count['no verdict']}, rig time {sum(seconds.values()) / len(cases):.0f} s a preset")
+          f"no verdict {count['no verdict']}, named {count['named']}/{count['named'] + count['misnamed']}, rig time {sum(seconds.values()) / len(cases):.0f} s a preset")
     # A bug that gets no verdict has not passed, but a sweep that judges nothing must not look like success.
     sys.exit(1 if count["false pass"] or 2 * count["right"] < len(cases) else 0)
 
