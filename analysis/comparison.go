@@ -164,7 +164,8 @@ func numbered(side, more []*take) []*take {
 // Result judges the takes so far. It fails only where there are too few.
 func (c *Comparison) Result() (Result, error) {
 	if need := c.options.Method.MinTakes(); min(len(c.reference), len(c.test)) < need {
-		return Result{}, fmt.Errorf("the %s method needs at least %d takes of each unit, but there are %d of the reference and %d of the test unit",
+		return Result{}, fmt.Errorf("the %s method needs at least %d takes of each unit, "+
+			"but there are %d of the reference and %d of the test unit",
 			c.options.Method, need, len(c.reference), len(c.test))
 	}
 	if c.judged == nil {

@@ -45,11 +45,15 @@ func (h hearing) truncation() *Finding {
 	takes := h.takes()
 	if slices.Max(lostBefore) > slices.Max(lostAfter) {
 		late := slices.MaxFunc(takes, func(a, b *take) int { return a.from - b.from })
-		return &Finding{Check: CheckTruncated, Message: fmt.Sprintf("%s is truncated: it starts after the sound does in other takes. Record it again, or remove it", late.name)}
+		return &Finding{
+			Check: CheckTruncated, Message: fmt.Sprintf("%s is truncated: "+
+				"it starts after the sound does in other takes. Record it again, or remove it", late.name),
+		}
 	}
 	// A take's analysed part ends with the anchor, so its own length tells which is short.
 	short := takes[slices.Index(lengths, slices.Min(lengths))]
-	return &Finding{Check: CheckTruncated, Message: fmt.Sprintf("%s is truncated: it ends %.1f s before the longest take does. Record it again, or remove it",
+	return &Finding{Check: CheckTruncated, Message: fmt.Sprintf("%s is truncated: "+
+		"it ends %.1f s before the longest take does. Record it again, or remove it",
 		short.name, (slices.Max(lengths)-slices.Min(lengths))/rate)}
 }
 
@@ -78,13 +82,15 @@ func (h hearing) findCopies() copies {
 	distinct.test, testCopies = withoutCopies(h.test)
 	found.everyTake = len(distinct.reference) == 1 && len(distinct.test) == 1
 	pairs := slices.Concat(testCopies, referenceCopies)
-	if reference, test := distinct.vectors(func(t *take) quaalm.Vector { return t.mfcc }); len(pairs) == 0 || !vary(reference) && !vary(test) {
+	if reference, test := distinct.vectors(func(t *take) quaalm.Vector { return t.mfcc }); len(pairs) == 0 ||
+		!vary(reference) && !vary(test) {
 		return found
 	}
 	enough := func(kept, all []*take) bool { return len(kept) >= MinTakes && 4*len(kept) >= 3*len(all) }
 	found.hearing, found.few = distinct, enough(distinct.reference, h.reference) && enough(distinct.test, h.test)
 	found.flaw = &Finding{Check: CheckCopies, Message: fmt.Sprintf(
-		"%s is identical to %s, though other takes vary: only %d of %d reference takes and %d of %d test takes are distinct. If these are copies of a file, record real takes",
+		"%s is identical to %s, though other takes vary: only %d of %d reference takes and %d of %d test takes are "+
+			"distinct. If these are copies of a file, record real takes",
 		pairs[0][0].name, pairs[0][1].name, len(distinct.reference), len(h.reference), len(distinct.test), len(h.test))}
 	return found
 }
@@ -98,7 +104,10 @@ func (c copies) qualify(j *judgement) {
 	case c.flaw != nil:
 		j.qualify(*c.flaw)
 	case c.everyTake && j.result.Verdict == Different:
-		j.qualify(Finding{Check: CheckCopies, Message: "each unit's takes are identical, as those of a deterministic digital preset are. If they are copies of a file, record real takes"})
+		j.qualify(Finding{
+			Check: CheckCopies, Message: "each unit's takes are identical, " +
+				"as those of a deterministic digital preset are. If they are copies of a file, record real takes",
+		})
 	}
 }
 

@@ -110,7 +110,8 @@ func (h hearing) askPanel(j *judgement) {
 	j.result.ProbeTakes, j.result.SustainSeconds = len(h.probe.Test), rounded(report.SustainSeconds)
 	j.result.Unmeasured = append(j.result.Unmeasured, report.Unmeasured...)
 	for _, b := range report.Bounds {
-		j.result.Bounds = append(j.result.Bounds, Bound{b.Check, *number(b.Low), *number(b.High), *number(b.Tolerance), b.Unit, b.Signal})
+		j.result.Bounds = append(j.result.Bounds, Bound{b.Check, *number(b.Low), *number(b.High), *number(b.Tolerance),
+			b.Unit, b.Signal})
 	}
 	switch {
 	case len(report.Objections) > 0:
@@ -148,7 +149,8 @@ func (h hearing) askPublished(j *judgement) {
 		})
 	case h.options.Method == MethodKL && float64(r.LogKL) > limit:
 		r.Findings = append(r.Findings, Finding{
-			Check: CheckKL, Value: number(float64(r.LogKL)), Message: fmt.Sprintf("ln KL is %.1f, over the threshold of %g", r.LogKL, limit),
+			Check: CheckKL, Value: number(float64(r.LogKL)), Message: fmt.Sprintf("ln KL is %.1f, over the threshold of %g",
+				r.LogKL, limit),
 		})
 	case h.options.Method == MethodNull:
 		r.Findings = h.nullFindings()
@@ -172,7 +174,8 @@ func (h hearing) nullFindings() []Finding {
 		seconds := float64(worst.from+worst.Offset+worst.residue.Frame) / float64(h.anchor.buffer.SampleRate)
 		finding := Finding{
 			Check: CheckNull, Channel: worst.residue.Channel + 1, Value: number(level), Unit: "dBFS",
-			Message: fmt.Sprintf("%s leaves a residue of %.1f dBFS at %.3f s, over the tolerance of %g dBFS", worst.name, level, seconds, h.options.NullToleranceDBFS),
+			Message: fmt.Sprintf("%s leaves a residue of %.1f dBFS at %.3f s, over the tolerance of %g dBFS", worst.name,
+				level, seconds, h.options.NullToleranceDBFS),
 		}
 		if side == 0 {
 			finding.Take, finding.StartSeconds, finding.EndSeconds = worst.number, seconds, seconds+0.001

@@ -38,7 +38,8 @@ func (h hearing) nameDefects(findings []Finding) {
 			h.nameLasting(&finding, i == 0)
 		}
 		// A reading of the pitch or of a rate is a better lead than the name of one of its symptoms, and transients are ranked already.
-		if finding.Defect != "" && i > 0 && (finding.Check == CheckTransient || slices.Contains([]string{CheckPitch, CheckDynamics, CheckModulation}, findings[0].Check)) {
+		if finding.Defect != "" && i > 0 && (finding.Check == CheckTransient ||
+			slices.Contains([]string{CheckPitch, CheckDynamics, CheckModulation}, findings[0].Check)) {
 			return
 		}
 		if finding.Defect != "" {

@@ -99,7 +99,8 @@ func (c *Comparison) addProbe(buffer audio.Buffer, unit int, isTest bool) error 
 
 func (c *Comparison) addSustain(buffer audio.Buffer, unit int, isTest bool) error {
 	if seconds := buffer.Duration().Seconds(); seconds < panel.ShortestSustainSeconds {
-		return fmt.Errorf("it is too short to judge, with %.1f s where %d s are needed: record it again", seconds, panel.ShortestSustainSeconds)
+		return fmt.Errorf("it is too short to judge, with %.1f s where %d s are needed: record it again", seconds,
+			panel.ShortestSustainSeconds)
 	}
 	sustain := c.anchor.layout.MeasureSustain(buffer, unit)
 	if isTest {

@@ -22,7 +22,8 @@ func (c *Comparison) ResultOfSingleTake() (Result, error) {
 	fewer, more := min(len(c.reference), len(c.test)), max(len(c.reference), len(c.test))
 	switch {
 	case method != MethodPanel && method != MethodNull:
-		return Result{}, fmt.Errorf("the %s method needs at least %d takes of each unit: use the panel or the null test for a single take", method, MinTakes)
+		return Result{}, fmt.Errorf("the %s method needs at least %d takes of each unit: "+
+			"use the panel or the null test for a single take", method, MinTakes)
 	case fewer != 1 || more > 1 && more < method.MinTakes():
 		return Result{}, errors.New("one unit must have a single take, and the other a single take or enough for the method")
 	}
@@ -37,7 +38,8 @@ func (c *Comparison) ResultOfSingleTake() (Result, error) {
 		// The findings would only say that one unit varies and the repeated take does not.
 		r.Findings, r.Bounds = []Finding{}, []Bound{}
 		j.doubt(Finding{Check: checkSingle, Message: fmt.Sprintf(
-			"the preset varies from take to take, so a single take cannot stand for a unit: give a folder of at least %d takes of each", MinTakes)})
+			"the preset varies from take to take, so a single take cannot stand for a unit: "+
+				"give a folder of at least %d takes of each", MinTakes)})
 		return *r, nil
 	}
 	r.Findings = append(r.Findings, c.singleTakeLimits(r.Verdict, more == 1))

@@ -91,7 +91,8 @@ func (a *anchor) measure(source Source, options Options) (*take, error) {
 	if err := a.checkMatches(buffer); err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Name, err)
 	}
-	t := &take{Match: a.Find(buffer), name: source.Name, unit: source.Unit, power: panel.HopPowers(buffer), checksum: checksum(buffer)}
+	t := &take{Match: a.Find(buffer), name: source.Name, unit: source.Unit, power: panel.HopPowers(buffer),
+		checksum: checksum(buffer)}
 	t.Offset = a.bestOffset(t)
 	t.from = (max(0, -t.Offset) + a.hop - 1) / a.hop * a.hop
 	t.to = max(t.from, min(buffer.Frames()-t.Offset, a.buffer.Frames()))
@@ -162,7 +163,8 @@ func (a *anchor) checkMatches(buffer audio.Buffer) error {
 		return fmt.Errorf("its sample rate is %d Hz, but that of %s is %d Hz: record all takes at one rate", have, a.name, want)
 	}
 	if have, want := len(buffer.Channels), len(a.buffer.Channels); have != want {
-		return fmt.Errorf("its channel count is %d, but that of %s is %d: record the same channels in all takes", have, a.name, want)
+		return fmt.Errorf("its channel count is %d, but that of %s is %d: record the same channels in all takes", have,
+			a.name, want)
 	}
 	return checkSound(buffer)
 }

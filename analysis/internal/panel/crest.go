@@ -16,11 +16,14 @@ func crest(s *takeSet) []question {
 		crests := make([]float32, len(pieces))
 		for i, piece := range pieces {
 			ticks := span{piece.from * ticksInHop, (piece.to + 1) * ticksInHop}
-			crests[i] = crestDB(within(p.envelopes[peakEnvelope], ticks), within(p.envelopes[meanEnvelope], ticks), 30*s.floor+1e-3*s.loud)
+			crests[i] = crestDB(within(p.envelopes[peakEnvelope], ticks), within(p.envelopes[meanEnvelope], ticks),
+				30*s.floor+1e-3*s.loud)
 		}
 		return crests
 	})
-	q := s.ask(transientQuantity, equivalence.Screening, s.contrasts(t), func(c contrast) float64 { return s.crestToleranceDB(c.channel) })
+	q := s.ask(transientQuantity, equivalence.Screening, s.contrasts(t), func(c contrast) float64 {
+		return s.crestToleranceDB(c.channel)
+	})
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
 		f := crestFinding(c, e)
 		s.listenTo(&f, c, pieces[c.index].span)
@@ -28,10 +31,10 @@ func crest(s *takeSet) []question {
 	})}
 }
 
-// crestToleranceDB allows for a redrawn reverb, whose ripples weigh a tone's partials anew.
+// crestToleranceDB allows for a reverb with another fine structure, whose ripples weigh a tone's partials anew.
 func (s *takeSet) crestToleranceDB(channel int) float64 {
-	const redrawnDB = 4
-	return s.TransientDB/3 + redrawnDB*s.redrawn[channel][0]
+	const decorrelationDB = 4
+	return s.TransientDB/3 + decorrelationDB*s.decorrelation[channel][0]
 }
 
 // crestDB is the ratio of the peak power in each 21 ms to the mean power. That is a cycle of a 47 Hz tone.

@@ -46,7 +46,8 @@ func (d illustration) impulseResponses(lead int) (reference, test []float32) {
 func (d illustration) impulse() Curve {
 	const beforeSeconds, afterSeconds, searchSeconds = 0.0005, 0.002, 0.05
 	samplesIn := func(seconds float64) int { return int(math.Ceil(seconds * float64(d.sampleRate))) }
-	c := Curve{Name: "impulse", Title: "Impulse response", XLabel: "time (ms)", YLabel: "amplitude", Caption: "From each unit's first take."}
+	c := Curve{Name: "impulse", Title: "Impulse response", XLabel: "time (ms)", YLabel: "amplitude",
+		Caption: "From each unit's first take."}
 	if d.finding.Check == check.Stereo {
 		c.Caption += " An inverted channel points the other way, and one that carries another's sound is flat."
 	}
@@ -97,7 +98,8 @@ func (d illustration) echoes() Curve {
 	}
 	f, lead := d.finding, d.sampleRate/100
 	reference, test := d.impulseResponses(lead)
-	c := Curve{Name: "impulse", Title: "Impulse response", XLabel: "time (ms)", YLabel: "peak (dB)", Caption: "Its envelope, from each unit's first take."}
+	c := Curve{Name: "impulse", Title: "Impulse response", XLabel: "time (ms)", YLabel: "peak (dB)",
+		Caption: "Its envelope, from each unit's first take."}
 	seconds := 1.0
 	if f.Unit == "ms" && f.Reference > 0 {
 		seconds = 2.3 * max(f.Value, f.Reference) / 1000

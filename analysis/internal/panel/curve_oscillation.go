@@ -10,8 +10,8 @@ import (
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// swing is how something moves in each unit, from whatever phase its oscillator happened to have.
-type swing struct {
+// oscillation is how something moves in each unit, from whatever phase its oscillator happened to have.
+type oscillation struct {
 	reference, test []float32
 	// rate is in steps a second.
 	rate          float64
@@ -23,9 +23,9 @@ type swing struct {
 // oscillation draws a few cycles of the modulation, with both units started at the same phase.
 func (d illustration) oscillation() Curve {
 	const cycles, stepsOfACycle = 4, 24
-	s := d.swingInTakes()
+	s := d.oscillationInTakes()
 	if d.Sustains.Test != nil && len(d.Sustains.Reference) > 0 {
-		s = d.swingInSustain()
+		s = d.oscillationInSustain()
 	}
 	if len(s.reference) < 16 {
 		return Curve{}
@@ -44,7 +44,8 @@ func (d illustration) oscillation() Curve {
 	reference, test := smoothed(s.reference, reach)[referenceStart:], smoothed(s.test, reach)[testStart:]
 	c := Curve{
 		Name: "modulation-waveform", Title: "The modulation's waveform", XLabel: "time (s)", YLabel: s.label,
-		Caption: fmt.Sprintf("%s, with both units started at one phase. The tolerance is ±%g%% in rate and ±%g%% in depth.", s.source, d.RatePercent, d.DepthPercent),
+		Caption: fmt.Sprintf("%s, with both units started at one phase. The tolerance is ±%g%% in rate and ±%g%% in depth.",
+			s.source, d.RatePercent, d.DepthPercent),
 	}
 	for i := range min(len(reference), len(test), int(cycles*max(referencePeriod, testPeriod))+1) {
 		c.add(float64(i)/s.rate, float64(reference[i]), float64(test[i]))
@@ -58,34 +59,37 @@ func (d illustration) oscillation() Curve {
 	return c
 }
 
-// swingInSustain follows the lowest pilot that moves about as much as any, since a sweep's fringes crowd the higher ones.
-func (d illustration) swingInSustain() swing {
+// oscillationInSustain follows the lowest pilot that moves about as much as any, since a sweep's fringes crowd the higher ones.
+func (d illustration) oscillationInSustain() oscillation {
 	set := newSustainSet(d.takeSet, d.Sustains.Reference, d.Sustains.Test)
 	units := []*cycle{set.reference(), set.test()}
-	swells, depths := make([][2][]float32, len(units[0].scales[d.channel])), []float32{}
-	for p := range swells {
+	magnitudeChanges, depths := make([][2][]float32, len(units[0].scales[d.channel])), []float32{}
+	for p := range magnitudeChanges {
 		var depth float32
 		for side, unit := range units {
-			swell := unit.swell(unit.channels[d.channel].pilots[p])
-			swells[p][side] = make([]float32, len(swell))
-			addScaled(swells[p][side], swell, 100/float32(math.Sqrt(float64(unit.scales[d.channel][p]))))
-			depth += dsp.Dot(swells[p][side], swells[p][side])
+			magnitudeChange := unit.magnitudeChange(unit.channels[d.channel].pilots[p])
+			magnitudeChanges[p][side] = make([]float32, len(magnitudeChange))
+			addScaled(magnitudeChanges[p][side], magnitudeChange, 100/float32(math.Sqrt(float64(unit.scales[d.channel][p]))))
+			depth += dsp.Dot(magnitudeChanges[p][side], magnitudeChanges[p][side])
 		}
 		depths = append(depths, depth)
 	}
 	p := slices.IndexFunc(depths, func(depth float32) bool { return depth >= slices.Max(depths)/4 })
 	if p < 0 {
-		return swing{}
+		return oscillation{}
 	}
 	hz := d.hertz(set.noise[p].whole.to) + d.binHz()/2
-	return swing{swells[p][0], swells[p][1], d.stepRate(), "change in amplitude (%)", "The sustain's pilot tone at " + hertzText(hz), !set.periodic()}
+	return oscillation{magnitudeChanges[p][0], magnitudeChanges[p][1], d.stepRate(), "change in amplitude (%)",
+		"The sustain's pilot tone at " + hertzText(hz), !set.periodic()}
 }
 
-// swingInTakes follows the level, or whatever else moves most, through the longest sound of each unit's first take.
-func (d illustration) swingInTakes() swing {
-	moving := slices.DeleteFunc(slices.Clone(d.movements), func(m movement) bool { return m.channel != d.channel || m.kind == phaseTrace })
+// oscillationInTakes follows the level, or whatever else moves most, through the longest sound of each unit's first take.
+func (d illustration) oscillationInTakes() oscillation {
+	moving := slices.DeleteFunc(slices.Clone(d.movements), func(m movement) bool {
+		return m.channel != d.channel || m.kind == phaseTrace
+	})
 	if len(moving) == 0 {
-		return swing{}
+		return oscillation{}
 	}
 	heard := func(m movement) float32 { return mean(m.variance) / m.floor() }
 	m := slices.MaxFunc(moving, func(a, b movement) int { return cmp.Compare(heard(a), heard(b)) })
@@ -94,12 +98,13 @@ func (d illustration) swingInTakes() swing {
 	}
 	stretches, _, _ := d.soundingSteps(m.trace)
 	if len(stretches) == 0 {
-		return swing{}
+		return oscillation{}
 	}
 	// The last sound is the chirp, whose own level is steady. The first is the noise, which fills every band.
 	stretch := stretches[either(m.kind == envelopeTrace || m.kind == pitchTrace, len(stretches)-1, 0)]
 	kind := traceKinds[m.kind]
-	s := swing{rate: d.frameRate() * float64(m.stepsInHop), label: fmt.Sprintf("change in %s (%s)", kind.name, kind.unit), source: "Each unit's first take"}
+	s := oscillation{rate: d.frameRate() * float64(m.stepsInHop),
+		label: fmt.Sprintf("change in %s (%s)", kind.name, kind.unit), source: "Each unit's first take"}
 	for index := range m.count {
 		rows := make([][]float32, len(d.takes))
 		for i, take := range d.takes {

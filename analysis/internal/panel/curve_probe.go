@@ -56,7 +56,8 @@ func (d illustration) windowLevels(s *probeSet, pieces []levelWindow) (reference
 func (d illustration) levelCurve(s *probeSet, direction string, slopes ...stimulus.Slope) Curve {
 	c := Curve{
 		Name: "level-curve", Title: "Level curve", XLabel: "input (dBFS rms)", YLabel: "output (dBFS rms)", DifferenceUnit: "dB",
-		Caption: fmt.Sprintf("As the probe's noise %s. The tolerance is ±%g dB, once a difference in gain is taken out.", direction, d.DynamicsDB),
+		Caption: fmt.Sprintf("As the probe's noise %s. The tolerance is ±%g dB, once a difference in gain is taken out.",
+			direction, d.DynamicsDB),
 	}
 	var pieces []levelWindow
 	for _, slope := range slopes {
@@ -85,7 +86,8 @@ func (d illustration) levelCurve(s *probeSet, direction string, slopes ...stimul
 func (d illustration) gainInTime(s *probeSet) Curve {
 	c := Curve{
 		Name: "gain", Title: "Gain after a step", XLabel: "time (s)", YLabel: "gain (dB)",
-		Caption: fmt.Sprintf("The probe steps down by %.0f dB, and up again. The tolerance is ±%g dB, and twice that just after a step.",
+		Caption: fmt.Sprintf("The probe steps down by %.0f dB, and up again. The tolerance is ±%g dB, "+
+			"and twice that just after a step.",
 			s.probe.Hold.ToDBFS-s.probe.Bed.FromDBFS, d.DynamicsDB),
 	}
 	var pieces []levelWindow
@@ -111,7 +113,8 @@ func (d illustration) pitchByNote() Curve {
 	}
 	c := Curve{
 		Name: "pitch", Title: "Pitch by note", XLabel: "note played", YLabel: "against the reference (cents)",
-		Caption: fmt.Sprintf("The tolerance is ±%g cents for most of the notes, and twice that for one. A note without a clear pitch is left out.", d.PitchCents),
+		Caption: fmt.Sprintf("The tolerance is ±%g cents for most of the notes, and twice that for one. "+
+			"A note without a clear pitch is left out.", d.PitchCents),
 	}
 	notes := make([]int, len(s.probe.Notes))
 	for n := range notes {
@@ -120,7 +123,7 @@ func (d illustration) pitchByNote() Curve {
 	slices.SortFunc(notes, func(a, b int) int { return int(100 * (s.probe.Notes[a].Hz - s.probe.Notes[b].Hz)) })
 	for _, n := range notes {
 		note := s.probe.Notes[n]
-		rows, found := s.shifts(s.each(d.channel, func(p *probeChannel) []float32 { return p.notes[n] }), noteLikeness, movedNote)
+		rows, found := s.shifts(s.each(d.channel, func(p *probeChannel) []float32 { return p.notes[n] }), noteSimilarity, movedNote)
 		if found && s.covers(s.ticksOf(note.Span)) {
 			reference, test := s.sideMeans(slices.Concat(rows...))
 			c.add(float64(len(c.X)), 0, test-reference)

@@ -130,7 +130,8 @@ func (d illustration) bandLevels() Curve {
 		return c
 	}
 	for b := range c.X {
-		c.Low, c.High = append(c.Low, min(c.Reference[b], c.Test[b])), append(c.High, max(c.Reference[b]+d.SpectrumDB, levelOf(d.floor, 0)))
+		c.Low, c.High = append(c.Low, min(c.Reference[b], c.Test[b])), append(c.High,
+			max(c.Reference[b]+d.SpectrumDB, levelOf(d.floor, 0)))
 	}
 	c.DifferenceUnit = ""
 	c.Caption += fmt.Sprintf(" A band under %.0f dBFS is taken to be unheard.", levelOf(d.floor, 0))

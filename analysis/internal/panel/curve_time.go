@@ -23,7 +23,8 @@ func (d illustration) decay() Curve {
 	}
 	// The last frames of a pause overlap the sound that follows.
 	frames, floor := span{max(pause.from-d.framesIn(0.1), 0), pause.to - 2}, d.floor/10
-	for frames.to > pause.from+d.framesIn(0.3) && max(reference[frames.to-d.framesIn(0.2)], test[frames.to-d.framesIn(0.2)]) < floor {
+	for frames.to > pause.from+d.framesIn(0.3) && max(reference[frames.to-d.framesIn(0.2)],
+		test[frames.to-d.framesIn(0.2)]) < floor {
 		frames.to--
 	}
 	start := levelOf(reference[pause.from], floor)
@@ -49,8 +50,10 @@ func (d illustration) moment() Curve {
 	ticksOf := func(p *channelProfile) []float32 { return p.envelopes[envelope] }
 	reference, test := average(d.each(d.channel, ticksOf)[:d.references]), ticksOf(&d.heard().channels[d.channel])
 	c := Curve{
-		Name: "moment", Title: "The moment", XLabel: "time (s)", YLabel: what + " level (dBFS)", MarkFrom: f.StartSeconds, MarkTo: f.EndSeconds,
-		Caption: fmt.Sprintf("Take %d, against the mean of the reference's takes. The tolerance is ±%g dB for a click or a dropout.", d.heard().Number, d.TransientDB),
+		Name: "moment", Title: "The moment", XLabel: "time (s)", YLabel: what +
+			" level (dBFS)", MarkFrom: f.StartSeconds, MarkTo: f.EndSeconds,
+		Caption: fmt.Sprintf("Take %d, against the mean of the reference's takes. "+
+			"The tolerance is ±%g dB for a click or a dropout.", d.heard().Number, d.TransientDB),
 	}
 	margin := max(0.1, f.EndSeconds-f.StartSeconds)
 	for tick := range test {
@@ -71,7 +74,8 @@ func (d illustration) offset() Curve {
 		Caption: fmt.Sprintf("The mean of each quarter of a second. The tolerance is an offset of %g dBFS.", d.DCOffsetDBFS),
 	}
 	for i := range reference {
-		c.add(d.leadSeconds()+(float64(i)+0.5)*float64(d.framesIn(smoothingSeconds))/d.frameRate(), 100*float64(reference[i]), 100*float64(test[i]))
+		c.add(d.leadSeconds()+(float64(i)+0.5)*float64(d.framesIn(smoothingSeconds))/d.frameRate(),
+			100*float64(reference[i]), 100*float64(test[i]))
 	}
 	c.allow(func(int) float64 { return 100 * math.Pow(10, d.DCOffsetDBFS/20) })
 	return c

@@ -9,8 +9,8 @@ import (
 
 const (
 	// A pilot whose movement is under this share of its power, 0.25 dB rms, is not heard to move.
-	faintestSwell = 8e-4
-	// The sound repeats at a lag where it is unlike itself by less than this share of what is usual.
+	faintestMovement = 8e-4
+	// The sound repeats at a lag where its normalised difference is under this.
 	repeatsUnder = 0.2
 )
 
@@ -23,8 +23,8 @@ type cycle struct {
 	scales, smoothScales [][]float32
 	// distances is how far each pilot is from itself after each lag, as a share of its scale.
 	distances [][][]float32
-	// unlikeness pools them, as a share of what is usual up to each lag.
-	unlikeness []float32
+	// normalisedDifference pools those distances into YIN's cumulative mean normalised difference function.
+	normalisedDifference []float32
 	// period is in steps, and 0 where the sound does not repeat. Closest is the lag at which it repeats best.
 	period, closest float64
 	// moves is set where the movement can be heard, and drifts where it is too slow for this sustain.
@@ -43,14 +43,15 @@ func (l *Layout) measureCycle(s *Sustain) *cycle {
 			distances[p] = tone.distances(correlator, lags, scales[p])
 			// A pilot that a fast sweep has mixed with noise never repeats, and would hide those that do.
 			usual := mean(distances[p])
-			miss := slices.Min(relativeToUsual(distances[p])) / (repeatsUnder / 2)
+			miss := slices.Min(cumulativeMeanNormalised(distances[p])) / (repeatsUnder / 2)
 			addScaled(pooled, distances[p], 1/(1+miss*miss))
 			most = max(most, usual)
 		}
-		c.scales, c.smoothScales, c.distances = append(c.scales, scales), append(c.smoothScales, smooth), append(c.distances, distances)
+		c.scales, c.smoothScales, c.distances = append(c.scales, scales), append(c.smoothScales,
+			smooth), append(c.distances, distances)
 	}
-	c.unlikeness = relativeToUsual(pooled)
-	if c.moves = most > faintestSwell; !c.moves {
+	c.normalisedDifference = cumulativeMeanNormalised(pooled)
+	if c.moves = most > faintestMovement; !c.moves {
 		return c
 	}
 	c.findPeriod()
@@ -65,8 +66,8 @@ func (c *cycle) stillDiverges() bool {
 	var moving, diverging float64
 	for _, distances := range slices.Concat(c.distances...) {
 		lags := len(distances)
-		if early, late := mean(distances[lags/8:lags/4]), mean(distances[lags/2:]); late > faintestSwell {
-			moving, diverging = moving+1, diverging+either(early < late/2 && late-early > 2*faintestSwell, 1.0, 0)
+		if early, late := mean(distances[lags/8:lags/4]), mean(distances[lags/2:]); late > faintestMovement {
+			moving, diverging = moving+1, diverging+either(early < late/2 && late-early > 2*faintestMovement, 1.0, 0)
 		}
 	}
 	return diverging > goodPart*moving
@@ -90,7 +91,8 @@ func (l *Layout) expectedPilot(channel sustainChannel, p int) float32 {
 	// A pilot has the power of six bins, and two thirds of that falls in its own.
 	const bins = 4
 	bands := l.sustainBands()
-	return bins * (mean(channel.bands[p])/float32(bands[p].whole.length()) + mean(channel.bands[p+1])/float32(bands[p+1].whole.length())) / 2
+	return bins * (mean(channel.bands[p])/float32(bands[p].whole.length()) +
+		mean(channel.bands[p+1])/float32(bands[p+1].whole.length())) / 2
 }
 
 // distances gives half the mean square distance between the pilot and itself at each lag. Any steady
@@ -108,9 +110,9 @@ func (p pilot) distances(correlator *dsp.Correlator, lags int, scale float32) []
 	return distances
 }
 
-// relativeToUsual divides each distance by the mean of those at shorter lags. Both have a floor, so that noise has no dips.
-func relativeToUsual(distances []float32) []float32 {
-	const floor = faintestSwell / 50
+// cumulativeMeanNormalised divides each distance by the mean of those at shorter lags. Both have a floor, so that noise has no dips.
+func cumulativeMeanNormalised(distances []float32) []float32 {
+	const floor = faintestMovement / 50
 	relative := make([]float32, len(distances))
 	relative[0] = 1
 	var total float64
@@ -121,14 +123,14 @@ func relativeToUsual(distances []float32) []float32 {
 	return relative
 }
 
-// dip is the lowest point of the unlikeness within a share of a lag.
+// dip is the lowest point of the normalised difference within a share of a lag.
 func (c *cycle) dip(lag, share float64) (at float64, depth float32) {
-	near := around(int(math.Round(lag)), max(int(share*lag), 1), len(c.unlikeness)-1)
+	near := around(int(math.Round(lag)), max(int(share*lag), 1), len(c.normalisedDifference)-1)
 	if near.from = max(near.from, 1); near.length() < 1 {
 		return lag, 1
 	}
-	best := near.from + slices.Index(within(c.unlikeness, near), slices.Min(within(c.unlikeness, near)))
-	before, lowest, after := c.unlikeness[best-1], c.unlikeness[best], c.unlikeness[best+1]
+	best := near.from + slices.Index(within(c.normalisedDifference, near), slices.Min(within(c.normalisedDifference, near)))
+	before, lowest, after := c.normalisedDifference[best-1], c.normalisedDifference[best], c.normalisedDifference[best+1]
 	if lowest > min(before, after) {
 		return float64(best), lowest
 	}
@@ -138,14 +140,16 @@ func (c *cycle) dip(lag, share float64) (at float64, depth float32) {
 
 // findPeriod takes the first dip that is about as deep as any.
 func (c *cycle) findPeriod() {
-	const aboutAsDeep, clearlyDeeper = 0.1, 0.02
+	const shallowestDip, aboutAsDeep, clearlyDeeper = 0.5, 0.1, 0.02
 	deepest := float32(repeatsUnder)
 	var lags []float64
 	var depths []float32
-	for lag := 2; lag < len(c.unlikeness)-1; lag++ {
+	for lag := 2; lag < len(c.normalisedDifference)-1; lag++ {
 		// The last lags may be the slope into a dip that lies beyond them.
-		near := around(lag, max(lag/50, 1), len(c.unlikeness))
-		if c.unlikeness[lag] > min(c.unlikeness[lag-1], c.unlikeness[lag+1], 0.5) || near.to == len(c.unlikeness) || c.unlikeness[lag] > slices.Min(within(c.unlikeness, near)) {
+		near := around(lag, max(lag/50, 1), len(c.normalisedDifference))
+		isDip := c.normalisedDifference[lag] <= min(c.normalisedDifference[lag-1], c.normalisedDifference[lag+1], shallowestDip)
+		if !isDip || near.to == len(c.normalisedDifference) ||
+			c.normalisedDifference[lag] > slices.Min(within(c.normalisedDifference, near)) {
 			continue
 		}
 		at, depth := c.dip(float64(lag), 0)
@@ -161,7 +165,7 @@ func (c *cycle) findPeriod() {
 
 // refine follows a period to the furthest of its multiples at which the sound still repeats.
 func (c *cycle) refine(period float64) float64 {
-	for cycles := 2.0; (cycles+0.1)*period < float64(len(c.unlikeness)); cycles *= 2 {
+	for cycles := 2.0; (cycles+0.1)*period < float64(len(c.normalisedDifference)); cycles *= 2 {
 		at, depth := c.dip(cycles*period, 0.05/cycles)
 		if depth > repeatsUnder {
 			break
@@ -214,15 +218,15 @@ func (c *cycle) wholeCycles(tone pilot, more int) pilot {
 
 func (c *cycle) turn(tone pilot, lag int) complex128 { return c.wholeCycles(tone, lag).turn(lag) }
 
-// swell is a pilot's magnitude in each step, less its mean.
-func (c *cycle) swell(tone pilot) []float32 {
-	swell := make([]float32, len(tone.re))
+// magnitudeChange is a pilot's magnitude in each step, less its mean.
+func (c *cycle) magnitudeChange(tone pilot) []float32 {
+	magnitudeChange := make([]float32, len(tone.re))
 	for t, re := range tone.re {
-		swell[t] = float32(math.Sqrt(float64(re*re + tone.im[t]*tone.im[t])))
+		magnitudeChange[t] = float32(math.Sqrt(float64(re*re + tone.im[t]*tone.im[t])))
 	}
-	usual := float32(dsp.Mean(swell[:len(c.wholeCycles(tone, 0).re)]))
-	for t := range swell {
-		swell[t] -= usual
+	usual := float32(dsp.Mean(magnitudeChange[:len(c.wholeCycles(tone, 0).re)]))
+	for t := range magnitudeChange {
+		magnitudeChange[t] -= usual
 	}
-	return swell
+	return magnitudeChange
 }

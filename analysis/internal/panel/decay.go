@@ -81,7 +81,8 @@ func (s *takeSet) findTail(powers [][]float32, pause span) (frames span, found b
 			frames.to--
 		}
 		// A tail starts at its top, and has no holes: a train of echoes is for other members.
-		if frames.length() < s.framesIn(0.15) || slices.Max(within(side, frames)) > 4*first || slices.Min(within(side, frames)) < end/overFloor {
+		if frames.length() < s.framesIn(0.15) || slices.Max(within(side, frames)) > 4*first ||
+			slices.Min(within(side, frames)) < end/overFloor {
 			return span{}, false
 		}
 	}
@@ -111,11 +112,11 @@ func decay(s *takeSet) []question {
 	}
 	tolerance := func(c contrast) float64 {
 		t := tailOf(c)
-		luck := s.broadLuckDB(c.channel, s.regions[t.region], float64(t.frames.length())/3/s.frameRate())
-		return logTolerance(s.DecayPercent) + s.allowed.echo + someLuck*slopeShare(c, 2*luck)
+		chanceSpread := s.broadChanceDB(c.channel, s.regions[t.region], float64(t.frames.length())/3/s.frameRate())
+		return logTolerance(s.DecayPercent) + s.allowed.echo + sigmasAmongFew*slopeShare(c, 2*chanceSpread)
 	}
 	q := s.ask(decayQuantity, equivalence.Optional, s.tails.cells, tolerance)
-	q.swing = func(c contrast, cycle *cycleRange) float64 {
+	q.phaseAllowance = func(c contrast, cycle *cycleRange) float64 {
 		return either(tailOf(c).first, slopeShare(c, 2*cycle.regionDB[tailOf(c).region]), math.Inf(1))
 	}
 	estimates := q.Estimates
@@ -123,7 +124,8 @@ func decay(s *takeSet) []question {
 		// A decay time is quoted for the middle of the spectrum, where that differs too.
 		for i, other := range s.tails.cells {
 			low, high := s.edgesHz(s.regions[tailOf(other).region])
-			if c.take == nil && other.channel == c.channel && tailOf(other).first && low < 1000 && high > 1000 && estimates[i].Size() > max(1, e.Size()/3) {
+			isMiddle := other.channel == c.channel && tailOf(other).first && low < 1000 && high > 1000
+			if c.take == nil && isMiddle && estimates[i].Size() > max(1, e.Size()/3) {
 				c, e = other, estimates[i]
 			}
 		}
@@ -131,8 +133,9 @@ func decay(s *takeSet) []question {
 		f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
 		f.LowHz, f.HighHz = s.edgesHz(s.regions[tailOf(c).region])
 		s.listenTo(&f, c, tailOf(c).frames)
-		f.Message = fmt.Sprintf("decay %s s, reference %.2f s, %s", figureText(f.Value, f.Uncertainty, 2), f.Reference, bandText(f.LowHz, f.HighHz))
+		f.Message = fmt.Sprintf("decay %s s, reference %.2f s, %s", figureText(f.Value, f.Uncertainty, 2), f.Reference,
+			bandText(f.LowHz, f.HighHz))
 		return f
 	}
-	return s.withSteadyStrays(q, s.tails.table, 3, tolerance)
+	return s.withSteadyOutliers(q, s.tails.table, 3, tolerance)
 }

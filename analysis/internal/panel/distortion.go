@@ -58,7 +58,7 @@ func distortion(s *takeSet) []question {
 		s.listenTo(&f, c, tonal[c.channel])
 		return f
 	}
-	return s.withSteadyStrays(q, t, 2, tolerance)
+	return s.withSteadyOutliers(q, t, 2, tolerance)
 }
 
 // distortionFinding words a contrast of shares of the power in dB.

@@ -12,7 +12,10 @@ import (
 const SilentDBFS = -70
 
 // BothSilent is why two silent units get no verdict.
-var BothSilent = Finding{Check: check.Silence, Message: fmt.Sprintf("both units are silent (under %d dBFS): check the cables, the channels and the preset", SilentDBFS)}
+var BothSilent = Finding{
+	Check: check.Silence, Message: fmt.Sprintf("both units are silent (under %d dBFS): check the cables, "+
+		"the channels and the preset", SilentDBFS),
+}
 
 func (s *takeSet) silence() *Finding {
 	if loudest := max(LoudLevel(s.meanPower(s.Reference)), LoudLevel(s.meanPower(s.Test))); decibels(loudest+1e-20) > SilentDBFS {
@@ -50,7 +53,8 @@ func (s *takeSet) noisyRig() *Finding {
 		return nil
 	}
 	return &Finding{Check: check.Noise, Unit: "dB", Value: clearance, Reference: math.NaN(), Message: fmt.Sprintf(
-		"the sound is only %.0f dB over a steady noise that both units have, which could hide a difference: quieten the rig or raise the stimulus", clearance)}
+		"the sound is only %.0f dB over a steady noise that both units have, which could hide a difference: "+
+			"quieten the rig or raise the stimulus", clearance)}
 }
 
 // hums says whether most of the power of some frames lies in bands that never have less.

@@ -88,7 +88,8 @@ func (s *probeSet) relativeLevels(channel int, pieces []levelWindow) [][]float32
 		for _, row := range rows {
 			var ratios []float32
 			for i, w := range pieces {
-				if w.region == region && w.scale == usualScale && w.slope == s.probe.Rise && min(usual[i], row[i]) > clearOfFloor*s.floor {
+				if w.region == region && w.scale == usualScale && w.slope == s.probe.Rise &&
+					min(usual[i], row[i]) > clearOfFloor*s.floor {
 					ratios = append(ratios, row[i]/usual[i])
 				}
 			}
@@ -122,22 +123,22 @@ func dynamics(s *probeSet) []question {
 	q := s.ask(dynamicsQuantity, equivalence.Screening, cells, func(c contrast) float64 {
 		return s.dynamicsTolerance(pieces, cells[c.channel*len(pieces):][:len(pieces)], c)
 	})
-	scatter, wobble := s.stimulusScatter(), s.wobble(pieces, cells)
+	scatter, slopeScatter := s.stimulusScatter(), s.slopeScatter(pieces, cells)
 	for i, c := range cells {
 		// Two or three takes say little of their own scatter. The stimulus's takes say how much the preset has.
 		w, e := pieces[c.index], &q.Estimates[i]
 		known := scatter[s.scatterKey(c.channel, w)]
 		e.StandardError = max(c.spread, known) * s.errorScale()
 		e.Freedom = either(c.spread < 2*known, s.takes.freedom(), e.Freedom)
-		e.Systematic = math.Hypot(e.Systematic, wobble[place{c.channel, w.region}])
+		e.Systematic = math.Hypot(e.Systematic, slopeScatter[place{c.channel, w.region}])
 	}
-	q.swing = func(c contrast, cycle *cycleRange) float64 {
-		w, swing := pieces[c.index], slices.Max(cycle.regionDB)
+	q.phaseAllowance = func(c contrast, cycle *cycleRange) float64 {
+		w, phaseAllowance := pieces[c.index], slices.Max(cycle.regionDB)
 		if w.region != allRegions {
-			swing = cycle.regionDB[w.region]
+			phaseAllowance = cycle.regionDB[w.region]
 		}
 		// A resonance rings on into the hush, for longer at some phases than at others.
-		return either(w.slope == s.probe.Hush && swing > 0, math.Inf(1), swing)
+		return either(w.slope == s.probe.Hush && phaseAllowance > 0, math.Inf(1), phaseAllowance)
 	}
 	q.describe = func(c contrast, e equivalence.Estimate) Finding {
 		return s.describeDynamics(c, e, pieces, cells[c.channel*len(pieces):][:len(pieces)])
@@ -146,7 +147,8 @@ func dynamics(s *probeSet) []question {
 	questions := apartFromClipping(q, func(c contrast) bool {
 		const some = 0.005
 		reference, test := s.clipped(c.channel, pieces[c.index].ticks)
-		return either(pieces[c.index].region == allRegions, either(c.difference() < 0, test, reference), max(reference, test)) > some
+		return either(pieces[c.index].region == allRegions, either(c.difference() < 0, test, reference),
+			max(reference, test)) > some
 	})
 	// The proof rests on the windows in which the reference repeats, since a tail from the take before may lie over others.
 	proof := questions[0]
@@ -162,45 +164,56 @@ func dynamics(s *probeSet) []question {
 }
 
 // dynamicsTolerance allows for a curve that has moved along the probe's slopes by as much as the
-// tolerance, for echoes and decays that pass, and for a reverb that has been drawn afresh.
+// tolerance, for echoes and decays that pass, and for a reverb with another fine structure.
 func (s *probeSet) dynamicsTolerance(pieces []levelWindow, cells []contrast, c contrast) float64 {
 	w, allowed := pieces[c.index], s.takes.allowed
 	gain := func(i int) float64 { return cells[i].reference - float64(decibels(pieces[i].power(s.input)+s.floor)) }
 	var step, louder float64
 	for _, i := range []int{c.index - 1, c.index + 1} {
-		if i >= 0 && i < len(pieces) && pieces[i].scale == w.scale && pieces[i].region == w.region && (pieces[i].slope == w.slope || s.takes.rings) {
-			step, louder = max(step, math.Abs(gain(i)-gain(c.index))), max(louder, max(cells[i].reference, cells[i].test)-min(c.reference, c.test))
+		if i < 0 || i >= len(pieces) {
+			continue
+		}
+		// A tail carries one slope's sound on into the next.
+		sameSeries, continuous := pieces[i].scale == w.scale && pieces[i].region == w.region, pieces[i].slope == w.slope ||
+			s.takes.rings
+		if sameSeries && continuous {
+			step = max(step, math.Abs(gain(i)-gain(c.index)))
+			louder = max(louder, max(cells[i].reference, cells[i].test)-min(c.reference, c.test))
 		}
 	}
 	dbPerSecond := math.Abs(w.slope.ToDBFS-w.slope.FromDBFS) * float64(s.sampleRate) / float64(w.slope.To-w.slope.From)
 	shiftSeconds := allowed.shiftSeconds + either(dbPerSecond > 0, s.LevelDB/dbPerSecond, 0)
-	tolerance := s.DynamicsDB*w.scale.tolerances*either(w.region == allRegions, 1, 1.5) + step*min(shiftSeconds/w.scale.seconds, 1) + allowed.levelDB
+	tolerance := s.DynamicsDB * w.scale.tolerances * either(w.region == allRegions, 1, 1.5)
+	tolerance += step*min(shiftSeconds/w.scale.seconds, 1) + allowed.levelDB
 	if s.takes.rings {
 		bands := s.regions[either(w.region == allRegions, min(1, len(s.regions)-1), w.region)]
 		// An echo that comes a little later brings a share of a louder neighbour into the window.
-		tolerance += dsp.PowerToDB(1 + min(allowed.shiftSeconds/w.scale.seconds, 1)*either(allowed.echo > 0, dsp.DBToPower(louder)-1, 0))
+		tolerance += dsp.PowerToDB(1 + min(allowed.shiftSeconds/w.scale.seconds, 1)*either(allowed.echo > 0,
+			dsp.DBToPower(louder)-1, 0))
 		fallen := max(s.probe.Hold.FromDBFS-s.inputDBFS(w), 0)
-		tolerance += rareLuck*s.takes.broadLuckDB(c.channel, bands, w.scale.seconds)*either(w.region == allRegions, 0.7, 1) + fallen*allowed.decay
+		tolerance += sigmasAmongMany*s.takes.broadChanceDB(c.channel, bands, w.scale.seconds)*either(w.region == allRegions,
+			0.7, 1) + fallen*allowed.decay
 	}
 	return tolerance
 }
 
-// wobble is the usual difference between the sides along the slopes, by channel and region, as a
+// slopeScatter is the usual difference between the sides along the slopes, by channel and region, as a
 // standard deviation. An oscillator may move the probe, which is the same in all channels, more than
 // it does the stimulus, and two takes may both meet it at one phase. Other dynamics differ at only some levels.
-func (s *probeSet) wobble(pieces []levelWindow, cells []contrast) map[place]float64 {
+func (s *probeSet) slopeScatter(pieces []levelWindow, cells []contrast) map[place]float64 {
 	const madToDeviation, clearOfFloorDB = 1.48, 10
-	sizes, wobble := map[place][]float64{}, map[place]float64{}
+	sizes, slopeScatter := map[place][]float64{}, map[place]float64{}
 	for _, c := range cells {
 		w := pieces[c.index]
-		if onSlope := w.slope.FromDBFS != w.slope.ToDBFS; s.takes.varies && onSlope && w.scale == usualScale && c.reference > float64(decibels(s.floor))+clearOfFloorDB {
+		onSlope, heard := w.slope.FromDBFS != w.slope.ToDBFS, c.reference > float64(decibels(s.floor))+clearOfFloorDB
+		if s.takes.varies && onSlope && heard && w.scale == usualScale {
 			sizes[place{c.channel, w.region}] = append(sizes[place{c.channel, w.region}], math.Abs(c.difference()))
 		}
 	}
 	for key, all := range sizes {
-		wobble[key] = madToDeviation * dsp.Quantile(all, 0.4)
+		slopeScatter[key] = madToDeviation * dsp.Quantile(all, 0.4)
 	}
-	return wobble
+	return slopeScatter
 }
 
 type scatterKey struct {

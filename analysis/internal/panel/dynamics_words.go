@@ -44,7 +44,9 @@ func (s *probeSet) readProcessor(takes []*ProbeTake, channel int) processor {
 	p := processor{nan, nan, nan, 0, nan, nan, float64(2 * decibels(takes[0].channels[channel].peak+1e-9)), 0}
 	// A unit's hiss would count as gain at the foot of a slope.
 	heard := func(slope stimulus.Slope) []levelWindow {
-		return slices.DeleteFunc(s.cut(slope, allRegions, usualScale), func(w levelWindow) bool { return w.power(s.input) < 3*s.floor })
+		return slices.DeleteFunc(s.cut(slope, allRegions, usualScale), func(w levelWindow) bool {
+			return w.power(s.input) < 3*s.floor
+		})
 	}
 	rise, fall, hold := heard(s.probe.Rise), heard(s.probe.Fall), gains(s.cut(s.probe.Hold, allRegions, usualScale))
 	if len(rise) == 0 || len(hold) == 0 {
@@ -110,7 +112,9 @@ func (s *probeSet) readProcessor(takes []*ProbeTake, channel int) processor {
 // echo the gain cannot be read, so the finding then says only where the level differs.
 func (s *probeSet) describeDynamics(c contrast, e equivalence.Estimate, pieces []levelWindow, cells []contrast) Finding {
 	w := pieces[c.index]
-	f := Finding{Check: check.Dynamics, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankDynamics}
+	f := Finding{
+		Check: check.Dynamics, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankDynamics,
+	}
 	s.listenTo(&f, w.ticks)
 	f.Message = changeText(c.difference(), f.Uncertainty, "louder", "quieter") + " " + s.placeText(w)
 	if w.region != allRegions {
@@ -126,7 +130,9 @@ func (s *probeSet) describeDynamics(c contrast, e equivalence.Estimate, pieces [
 	least, most := math.Inf(1), math.Inf(-1)
 	for i, other := range pieces {
 		covers := other.ticks.from <= w.ticks.from && w.ticks.from < other.ticks.to
-		if covers && other.scale == either(w.scale == stepScale, usualScale, w.scale) && other.region != allRegions && max(cells[i].reference, cells[i].test) > max(c.reference, c.test)-heardUnderDB {
+		isRegion := other.region != allRegions && other.scale == either(w.scale == stepScale, usualScale, w.scale)
+		heard := max(cells[i].reference, cells[i].test) > max(c.reference, c.test)-heardUnderDB
+		if covers && isRegion && heard {
 			least, most = min(least, cells[i].difference()/c.difference()), max(most, cells[i].difference()/c.difference())
 		}
 	}
@@ -141,7 +147,9 @@ func (s *probeSet) describeDynamics(c contrast, e equivalence.Estimate, pieces [
 		return named
 	}
 	// A difference that follows a step and is gone in the steady part comes from an envelope detector, and not from a waveshaper.
-	held := slices.IndexFunc(pieces, func(other levelWindow) bool { return other.slope == s.probe.Hold && other.region == allRegions })
+	held := slices.IndexFunc(pieces, func(other levelWindow) bool {
+		return other.slope == s.probe.Hold && other.region == allRegions
+	})
 	if afterStep := w.slope.FromDBFS == w.slope.ToDBFS; afterStep && held >= 0 && cells[held].difference()/c.difference() < 0.3 {
 		f.rank = rankControl
 	}
@@ -185,7 +193,8 @@ func nameControl(reference, test processor) (f Finding, found bool) {
 	const shortestMS = 8
 	times := func(a, b float64) float64 { return math.Abs(math.Log((a + shortestMS) / (b + shortestMS))) }
 	name, testMS, referenceMS := "attack", test.attackMS, reference.attackMS
-	if !(times(testMS, referenceMS) > times(test.releaseMS, reference.releaseMS)) && !math.IsNaN(test.releaseMS+reference.releaseMS) {
+	if !(times(testMS, referenceMS) > times(test.releaseMS, reference.releaseMS)) &&
+		!math.IsNaN(test.releaseMS+reference.releaseMS) {
 		name, testMS, referenceMS = "release", test.releaseMS, reference.releaseMS
 	}
 	timing := Finding{
@@ -211,15 +220,19 @@ func nameControl(reference, test processor) (f Finding, found bool) {
 		does := func(p processor) string {
 			return fmt.Sprintf("%s %.1f dBFS", either(math.IsNaN(p.ratio), "does not limit, and peaks at", "limits at"), p.peakDBFS)
 		}
-		return Finding{Unit: "dBFS", Value: test.peakDBFS, Reference: reference.peakDBFS, Uncertainty: 0.5, Message: does(test) + "; the reference " + does(reference)}, true
+		return Finding{
+			Unit: "dBFS", Value: test.peakDBFS, Reference: reference.peakDBFS, Uncertainty: 0.5,
+			Message: does(test) + "; the reference " + does(reference),
+		}, true
 	case differ(test.thresholdDBFS, reference.thresholdDBFS):
 		return level("compresses above", test.thresholdDBFS, reference.thresholdDBFS), true
 	case apart > math.Log(apartTimes) && reductionApartDB < apartDB:
 		return timing, true
 	case reductionApartDB > 1:
-		return Finding{Unit: "dB", Value: test.reductionDB, Reference: reference.reductionDB, Uncertainty: 0.5, Message: fmt.Sprintf(
-			"compresses at %s ratio: by %.1f dB at the probe's loudest, reference %.1f dB",
-			either(test.reductionDB > reference.reductionDB, "a higher", "a lower"), test.reductionDB, reference.reductionDB)}, true
+		return Finding{Unit: "dB", Value: test.reductionDB, Reference: reference.reductionDB, Uncertainty: 0.5,
+			Message: fmt.Sprintf(
+				"compresses at %s ratio: by %.1f dB at the probe's loudest, reference %.1f dB",
+				either(test.reductionDB > reference.reductionDB, "a higher", "a lower"), test.reductionDB, reference.reductionDB)}, true
 	}
 	return Finding{}, false
 }

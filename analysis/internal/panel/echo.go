@@ -17,7 +17,7 @@ const (
 	shortestEchoSeconds, echoStep, echoLags = 0.003, 1.005, 1582
 	// The sound is summed down to about 6 kHz, and its first 13 s are searched.
 	echoStepsInHop, echoTransform, echoSamples = 128, 1 << 17, 80_000
-	// An echo under this likeness, 20 dB down, is left to the members that hear levels.
+	// An echo under this similarity, 20 dB down, is left to the members that hear levels.
 	faintestEcho = 0.1
 	// Nobody hears an echo move by less than this.
 	echoSlackSeconds = 0.0005
@@ -31,30 +31,30 @@ func echoSeconds(lag int) float64 { return shortestEchoSeconds * math.Pow(echoSt
 var echoCorrelators = sync.Pool{New: func() any { return dsp.NewCorrelator(echoTransform) }}
 
 // measureEchoes returns the peak of the whitened autocorrelation at each lag, and its exact time. It is given the sound summed down.
-func (l *Layout) measureEchoes(samples []float32) (likeness, seconds []float32) {
+func (l *Layout) measureEchoes(samples []float32) (similarity, seconds []float32) {
 	correlator := echoCorrelators.Get().(*dsp.Correlator)
 	defer echoCorrelators.Put(correlator)
 	samples = samples[:min(echoSamples, len(samples))]
-	likeness, seconds = make([]float32, echoLags), make([]float32, echoLags)
+	similarity, seconds = make([]float32, echoLags), make([]float32, echoLags)
 	rate := l.frameRate() * echoStepsInHop
 	if dsp.Dot(samples, samples) < 10*l.floor*float32(len(samples)+1) {
-		return likeness, seconds
+		return similarity, seconds
 	}
 	r := correlator.Autocorrelate(samples, func(power []float32) {
 		flatten(power, int(echoTransform/(shortestEchoSeconds*rate)/4))
 	})
 	// The sum of two neighbours hardly depends on where an echo falls between them.
 	edge := shortestEchoSeconds * rate
-	for lag := range likeness {
+	for lag := range similarity {
 		var peak float32
 		for i := int(edge); i <= min(int(edge*echoStep), echoTransform-echoSamples); i++ {
 			if height := dsp.Abs(r[i] + r[i+1]); height > peak {
 				peak, seconds[lag] = height, (float32(i)+dsp.Abs(r[i+1])/(dsp.Abs(r[i])+dsp.Abs(r[i+1])))/float32(rate)
 			}
 		}
-		likeness[lag], edge = peak/(r[0]+r[1]), edge*echoStep
+		similarity[lag], edge = peak/(r[0]+r[1]), edge*echoStep
 	}
-	return likeness, seconds
+	return similarity, seconds
 }
 
 // flatten divides a power spectrum by its own outline, drawn through the means of so many bins.
@@ -75,7 +75,7 @@ func flatten(power []float32, width int) {
 	}
 }
 
-// echoProfile is each side's mean likeness at each lag, by channel.
+// echoProfile is each side's mean similarity at each lag, by channel.
 type echoProfile struct{ reference, test [][]float32 }
 
 func (s *takeSet) profileEchoes() (profile echoProfile) {
@@ -91,10 +91,11 @@ func nearLags(lag int, share float64) span {
 	return around(lag, int(math.Ceil(math.Log1p(share+echoSlackSeconds/echoSeconds(lag))/math.Log(echoStep))), echoLags)
 }
 
-// longEchoes lists the lags at which a side's likeness peaks, leaving out grains.
+// longEchoes lists the lags at which a side's similarity peaks, leaving out grains.
 func longEchoes(side []float32, faintest float32) (lags []int) {
-	for lag, likeness := range side {
-		if likeness > faintest && echoSeconds(lag) > longestGrainSeconds && likeness == slices.Max(within(side, around(lag, 4, echoLags))) {
+	for lag, similarity := range side {
+		if similarity > faintest && echoSeconds(lag) > longestGrainSeconds &&
+			similarity == slices.Max(within(side, around(lag, 4, echoLags))) {
 			lags = append(lags, lag)
 		}
 	}
@@ -171,7 +172,7 @@ func echoTime(s *takeSet) []question {
 		// An echo is timed to about half a step of the summed-down sound.
 		q.Estimates[i].Systematic += 0.5 / (s.frameRate() * echoStepsInHop) / math.Exp(c.reference)
 	}
-	q.swing = func(c contrast, _ *cycleRange) float64 { return widestSwingMS / 1000.0 / math.Exp(c.reference) }
+	q.phaseAllowance = func(c contrast, _ *cycleRange) float64 { return widestSwingMS / 1000.0 / math.Exp(c.reference) }
 	return []question{q.described(func(c contrast, _ equivalence.Estimate) Finding {
 		return movedEcho(math.Exp(c.test), math.Exp(c.reference))
 	})}
@@ -202,19 +203,19 @@ func echoes(s *takeSet) []question {
 	q := s.ask(echoQuantity, equivalence.Screening, s.contrasts(t), tolerance)
 	q.describe = func(c contrast, _ equivalence.Estimate) Finding { return s.describeEcho(c, peaks[c.channel][c.index]) }
 	// No chorus moves a long echo by as much as its tolerance.
-	q.swing = func(c contrast, _ *cycleRange) float64 {
+	q.phaseAllowance = func(c contrast, _ *cycleRange) float64 {
 		return either(echoSeconds(peaks[c.channel][c.index])*s.EchoPercent/100 > widestSwingMS/1000.0, 0, math.Inf(1))
 	}
-	return s.withSteadyStrays(q, t, 1.5, tolerance)
+	return s.withSteadyOutliers(q, t, 1.5, tolerance)
 }
 
 // describeEcho pairs the strongest echo that only the test unit has with the strongest that only the reference has.
 func (s *takeSet) describeEcho(c contrast, lag int) Finding {
 	lone := func(side, other []float32) (seconds float64, found bool) {
 		var best float32
-		for lag, likeness := range side {
-			if likeness > max(best, faintestEcho) && likeness > 2*slices.Max(within(other, nearLags(lag, s.EchoPercent/100))) {
-				best, seconds = likeness, echoSeconds(lag)
+		for lag, similarity := range side {
+			if similarity > max(best, faintestEcho) && similarity > 2*slices.Max(within(other, nearLags(lag, s.EchoPercent/100))) {
+				best, seconds = similarity, echoSeconds(lag)
 			}
 		}
 		return seconds, best > 0

@@ -32,7 +32,7 @@ func (s *takeSet) findExcursion(learn scorer, rows [][]float32) (best excursion)
 		if worst.score > 1 {
 			// A few takes of a preset that varies have not yet shown its rarer events.
 			const unseen = 1.5
-			worst.score /= max(either(s.varies && len(usual) < fewestInSuccession, unseen, 1), 2*ownStraying(learn, usual))
+			worst.score /= max(either(s.varies && len(usual) < fewestForCorrelation, unseen, 1), 2*ownScatter(learn, usual))
 		}
 		if best.score <= 1 && worst.score > best.score {
 			best = worst
@@ -41,9 +41,9 @@ func (s *takeSet) findExcursion(learn scorer, rows [][]float32) (best excursion)
 	return best
 }
 
-// ownStraying is how far the usual takes stray from each other, which is far for a preset that makes
+// ownScatter is how far the usual takes depart from each other, which is far for a preset that makes
 // rare events of its own. The worst is left out, so that one bad take cannot blind the panel.
-func ownStraying(learn scorer, usual [][]float32) float64 {
+func ownScatter(learn scorer, usual [][]float32) float64 {
 	const mostHeldOut = 12
 	scores := make([]float64, min(len(usual), mostHeldOut))
 	for i := range scores {
@@ -93,7 +93,7 @@ func (s *takeSet) excursionScorer(channel int, falls bool, mismatch []float32) s
 		for t, value := range extreme {
 			scatter[t/blockTicks] = max(scatter[t/blockTicks], value-sign*centre[t])
 		}
-		bound, scatter := dilated(extreme, shiftTicks+timingTicks(scatter, len(usual))), spilt(scatter)
+		bound, scatter := dilated(extreme, shiftTicks+timingTicks(scatter, len(usual))), spreadInTime(scatter)
 		steepest := usualSteps(usual, sign, len(scatter))
 		return func(row []float32) excursion {
 			var best excursion
@@ -107,7 +107,8 @@ func (s *takeSet) excursionScorer(channel int, falls bool, mismatch []float32) s
 				// Under a deep tremolo any level is usual, but not any step.
 				score = max(score, min(distance, step)/(tolerance+stepWeight*steepest[block]+mismatchWeight*mismatch[block]))
 				if float64(score) > best.score {
-					best = excursion{contrast{place: place{channel, t}, reference: float64(centre[t]), test: float64(value)}, float64(score)}
+					best = excursion{contrast{place: place{channel, t}, reference: float64(centre[t]),
+						test: float64(value)}, float64(score)}
 				}
 			}
 			return best
@@ -167,8 +168,8 @@ func dilated(values []float32, reach int) []float32 {
 	return result
 }
 
-// spilt lets each block's scatter fade out over half a second, since what scatters may also come early or late.
-func spilt(scatter []float32) []float32 {
+// spreadInTime lets each block's scatter fade out over half a second, since what scatters may also come early or late.
+func spreadInTime(scatter []float32) []float32 {
 	const reach = 6
 	result := make([]float32, len(scatter))
 	for b := range result {

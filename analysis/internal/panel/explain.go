@@ -17,7 +17,7 @@ import (
 func (s *takeSet) explain(findings []Finding) {
 	leading := findings[0]
 	// A higher rank, such as a moved echo or another pitch, is a cause already.
-	if !s.rings || leading.stray || leading.rank < rankDecay || leading.rank == rankPreDelay {
+	if !s.rings || leading.outlier || leading.rank < rankDecay || leading.rank == rankPreDelay {
 		return
 	}
 	if (leading.Check == check.Decay || leading.Check == check.Modulation) && s.reflectionsDiffer() {
@@ -25,7 +25,7 @@ func (s *takeSet) explain(findings []Finding) {
 		return
 	}
 	if tailDB, found := s.mixChange(); found && leading.rank >= rankEchoStrength {
-		if at := slices.IndexFunc(findings, func(f Finding) bool { return f.Check == check.Level && !f.stray }); at > 0 {
+		if at := slices.IndexFunc(findings, func(f Finding) bool { return f.Check == check.Level && !f.outlier }); at > 0 {
 			level := findings[at]
 			copy(findings[1:], findings[:at])
 			findings[0] = level
@@ -39,17 +39,17 @@ func (s *takeSet) explain(findings []Finding) {
 func (s *takeSet) reflectionsDiffer() bool {
 	const (
 		earlySeconds = 0.2
-		// A pattern weaker than this rms likeness is the stimulus's own, and not a reverb's.
+		// A pattern weaker than this rms similarity is the stimulus's own, and not a reverb's.
 		faintestPattern = 0.005
 		// The patterns of one room correlate by 0.95 or more.
 		sameRoom = 0.85
 	)
 	lags := int(math.Log(earlySeconds/shortestEchoSeconds) / math.Log(echoStep))
-	pattern := func(likeness []float32) []float32 {
+	pattern := func(similarity []float32) []float32 {
 		const smoothingLags = 20
 		peaks := make([]float32, lags)
 		for lag := range peaks {
-			peaks[lag] = likeness[lag] - mean(within(likeness, around(lag, smoothingLags, lags)))
+			peaks[lag] = similarity[lag] - mean(within(similarity, around(lag, smoothingLags, lags)))
 		}
 		return peaks
 	}
@@ -82,7 +82,8 @@ func (s *takeSet) mixChange() (tailDB float64, found bool) {
 	difference := func(channel int, bands, frames span) (db float64, heard bool) {
 		reference, test := s.sides(s.each(channel, func(p *channelProfile) []float32 { return []float32{p.power(bands, frames)} }))
 		referencePower, testPower := average(reference)[0], average(test)[0]
-		return float64(decibels(testPower+1e-20) - decibels(referencePower+1e-20)), min(referencePower, testPower) > overFloor*s.floor
+		return float64(decibels(testPower+1e-20) - decibels(referencePower+1e-20)), min(referencePower,
+			testPower) > overFloor*s.floor
 	}
 	var tails, changes []float64
 	silence := s.parts[pause].span

@@ -42,7 +42,8 @@ func (r ruled) isBeyondTolerance(cell int) bool {
 func (r ruled) otherWay() (other ruled, found bool) {
 	other = r
 	for i, e := range r.Estimates {
-		if e.Difference*r.Estimates[r.Worst].Difference < 0 && r.isBeyondTolerance(i) && (!found || e.Size() > r.Estimates[other.Worst].Size()) {
+		if e.Difference*r.Estimates[r.Worst].Difference < 0 && r.isBeyondTolerance(i) &&
+			(!found || e.Size() > r.Estimates[other.Worst].Size()) {
 			other.Worst, found = i, true
 		}
 	}
@@ -68,7 +69,8 @@ func (h *Hearing) otherBands(o ruled) (findings []Finding) {
 
 // repeats says whether two findings tell of the same difference.
 func (f Finding) repeats(other Finding) bool {
-	if f.Check != other.Check || f.ToleranceKey != other.ToleranceKey || f.Unit != other.Unit || (f.Value > f.Reference) != (other.Value > other.Reference) {
+	sameQuantity := f.Check == other.Check && f.ToleranceKey == other.ToleranceKey && f.Unit == other.Unit
+	if sameDirection := (f.Value > f.Reference) == (other.Value > other.Reference); !sameQuantity || !sameDirection {
 		return false
 	}
 	if f.Check == check.Spectrum && f.HighHz > 0 && other.HighHz > 0 {

@@ -24,7 +24,8 @@ func ceiling(s *probeSet) []question {
 	for channel := range s.channels {
 		reference, test := s.sides(s.each(channel, func(c *probeChannel) []float32 {
 			// What is clipped flat has not wrapped, however fast it crosses.
-			return []float32{wrapCell: either(c.plateau < leastPlateau, float32(c.wraps)/fewestWraps, 0), clipCell: c.plateau / leastPlateau}
+			return []float32{wrapCell: either(c.plateau < leastPlateau, float32(c.wraps)/fewestWraps, 0),
+				clipCell: c.plateau / leastPlateau}
 		}))
 		for cell := range 2 {
 			extent := func(rows [][]float32) (least, most float64) {
@@ -47,7 +48,10 @@ func ceiling(s *probeSet) []question {
 	}
 	q.describe = func(c contrast, _ equivalence.Estimate) Finding {
 		peak := func(take int) float64 { return float64(2 * decibels(s.probes[take].channels[c.channel].peak+1e-9)) }
-		f := Finding{Check: check.Distortion, Unit: "dBFS", Value: peak(s.references), Reference: peak(0), Uncertainty: 0.5, rank: rankCeiling}
+		f := Finding{
+			Check: check.Distortion, Unit: "dBFS", Value: peak(s.references), Reference: peak(0), Uncertainty: 0.5,
+			rank: rankCeiling,
+		}
 		s.listenTo(&f, s.ticksOf(s.probe.Burst.Span))
 		does := either(c.index == wrapCell, "wraps around above", "clips at")
 		// Adding 0 turns a negative zero into a plain one.
@@ -58,7 +62,8 @@ func ceiling(s *probeSet) []question {
 			f.rank = rankResidue
 		}
 		if c.difference() < 0 {
-			f.Message = fmt.Sprintf("the reference %s %.0f dBFS; the test unit reaches %.0f dBFS and does not", does, referenceDBFS, testDBFS)
+			f.Message = fmt.Sprintf("the reference %s %.0f dBFS; the test unit reaches %.0f dBFS and does not", does,
+				referenceDBFS, testDBFS)
 		}
 		return f
 	}
@@ -84,7 +89,9 @@ func residue(s *probeSet) []question {
 	}
 	// The tail of the last take's notes lies in the notch until the noise covers it.
 	const coveringDB = 15
-	pieces = slices.DeleteFunc(pieces, func(w levelWindow) bool { return s.takes.rings && s.inputDBFS(w) < s.probe.Hold.FromDBFS-coveringDB })
+	pieces = slices.DeleteFunc(pieces, func(w levelWindow) bool {
+		return s.takes.rings && s.inputDBFS(w) < s.probe.Hold.FromDBFS-coveringDB
+	})
 	t := s.tabulate(func(c *probeChannel) (ratios []float32) {
 		for _, w := range pieces {
 			// A step splashes into the first frames.
@@ -94,7 +101,8 @@ func residue(s *probeSet) []question {
 			heard := func(residue, sound, masked float32) float32 {
 				return decibels(max(residue-s.floor, 0)/(sound+10*s.floor) + masked)
 			}
-			ratios = append(ratios, heard(power(notchRow), power(flankRow), maskedNotch), heard(power(topRow), w.power(c), maskedTop))
+			ratios = append(ratios, heard(power(notchRow), power(flankRow), maskedNotch),
+				heard(power(topRow), w.power(c), maskedTop))
 		}
 		return ratios
 	})
@@ -102,7 +110,7 @@ func residue(s *probeSet) []question {
 	tolerance := 4*s.SpectrumDB + 4*max(s.DynamicsDB-DefaultTolerances.DynamicsDB, 0)
 	q := s.ask(distortionQuantity, equivalence.Screening, s.contrasts(t), fixed(tolerance))
 	for i := range q.Estimates {
-		// A moving filter changes the share, and a redrawn reverb does, and the luck of so few bins.
+		// A moving filter and a reverb's fine structure both change the share, and so few bins vary by chance.
 		q.Estimates[i].Systematic = either(s.takes.varies, 4, either(s.takes.rings, 2, 0.8))
 	}
 	q = q.atAnyPhase().described(func(c contrast, _ equivalence.Estimate) Finding {
@@ -111,7 +119,8 @@ func residue(s *probeSet) []question {
 		percent := func(db float64) float64 { return 100 * math.Sqrt(max(math.Pow(10, db/10)-masked, 0)) }
 		f := Finding{Check: check.Distortion, Unit: "%", Value: percent(c.test), Reference: percent(c.reference), rank: rankResidue}
 		s.listenTo(&f, w.ticks)
-		f.Message = fmt.Sprintf("distortion %.1f%% at an input of %.0f dBFS rms, reference %.1f%%", f.Value, s.inputDBFS(w), f.Reference)
+		f.Message = fmt.Sprintf("distortion %.1f%% at an input of %.0f dBFS rms, reference %.1f%%", f.Value, s.inputDBFS(w),
+			f.Reference)
 		return f
 	})
 	return apartFromClipping(q, func(c contrast) bool {

@@ -26,9 +26,10 @@ func latency(s *takeSet) []question {
 	q.describe = func(c contrast, e equivalence.Estimate) Finding {
 		return Finding{
 			Check: check.Latency, Unit: "ms", Value: c.difference(), Uncertainty: uncertainty(e), rank: rankLatency,
-			Message: fmt.Sprintf("%.1f ms %s than the reference", math.Abs(c.difference()), either(c.difference() > 0, "later", "earlier")),
+			Message: fmt.Sprintf("%.1f ms %s than the reference", math.Abs(c.difference()),
+				either(c.difference() > 0, "later", "earlier")),
 		}
 	}
-	q.swing = func(contrast, *cycleRange) float64 { return widestSwingMS }
-	return s.withStrays(q, t, 2, fixed(s.LatencyMS))
+	q.phaseAllowance = func(contrast, *cycleRange) float64 { return widestSwingMS }
+	return s.withOutliers(q, t, 2, fixed(s.LatencyMS))
 }

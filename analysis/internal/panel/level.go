@@ -84,7 +84,7 @@ func toneRangeDB(reference, test []float32) float64 {
 // level compares each channel's level over the whole take.
 func level(s *takeSet) []question {
 	tolerance := func(c contrast) float64 {
-		return s.LevelDB + s.allowed.levelDB + 2*s.levelLuckDB(c.channel)
+		return s.LevelDB + s.allowed.levelDB + 2*s.levelChanceDB(c.channel)
 	}
 	t := s.levels()
 	q := s.ask(levelQuantity, equivalence.Required, s.contrasts(t), tolerance)
@@ -92,12 +92,14 @@ func level(s *takeSet) []question {
 		g := s.gains[c.channel]
 		return levelFinding(c, e, either(g.toneDiffersPlainly(), 0, g.common))
 	}
-	return s.withStrays(q, t, 2, tolerance)
+	return s.withOutliers(q, t, 2, tolerance)
 }
 
 // levelFinding is given the gain that all bands share. Where that is the lesser part, the tone has changed.
 func levelFinding(c contrast, e equivalence.Estimate, commonDB float64) Finding {
-	f := Finding{Check: check.Level, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankLevel}
+	f := Finding{
+		Check: check.Level, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankLevel,
+	}
 	if c.take == nil && commonDB/c.difference() < 0.6 {
 		f.rank = rankLevelOfTone
 	}
@@ -111,12 +113,14 @@ func deadChannel(s *takeSet) []question {
 	t, tolerance := s.levels(), fixed(max(deadDB, s.LevelDB))
 	q := s.ask(wiringQuantity, equivalence.Screening, s.contrasts(t), tolerance).atAnyPhase()
 	q.describe = func(c contrast, _ equivalence.Estimate) Finding {
-		f := Finding{Check: check.Level, Unit: "dBFS", Value: c.test, Reference: c.reference, Channel: c.channel + 1, rank: rankWiring}
+		f := Finding{
+			Check: check.Level, Unit: "dBFS", Value: c.test, Reference: c.reference, Channel: c.channel + 1, rank: rankWiring,
+		}
 		f.Message = fmt.Sprintf("%s is silent, reference %.1f dBFS", s.channelName(c.channel), c.reference)
 		if c.difference() > 0 {
 			f.Message = fmt.Sprintf("%s sounds at %.1f dBFS, and the reference's is silent", s.channelName(c.channel), c.test)
 		}
 		return f
 	}
-	return s.withStrays(q, t, 1, tolerance)
+	return s.withOutliers(q, t, 1, tolerance)
 }

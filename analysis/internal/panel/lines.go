@@ -32,7 +32,8 @@ func (l *Layout) findLines(power []float32, total float32) (lines [2]line) {
 		}
 		flanks := around(peak, 2*reach, len(power))
 		flank := min(sum(power[flanks.from:body.from]), sum(power[body.to:flanks.to]))
-		if weight < leastShare*total || weight < overFlank*flank || weight < leastOverFloor*l.floor || peak == bins.from || peak == bins.to-1 {
+		tooWeak := weight < max(leastShare*total, overFlank*flank, leastOverFloor*l.floor)
+		if atEdge := peak == bins.from || peak == bins.to-1; tooWeak || atEdge {
 			break
 		}
 		lines[i] = line{float32(1200 * math.Log2(float64(moment/weight)*l.binHz())), weight / total}

@@ -9,9 +9,9 @@ import (
 	"github.com/quaalm/quaalm/analysis/internal/equivalence"
 )
 
-// phaseLuck is the standard uncertainty of a depth, as a natural logarithm, that the takes' own
+// phaseUncertainty is the standard uncertainty of a depth, as a natural logarithm, that the takes' own
 // scatter does not show. A unit's mean keeps a part of the oscillation, which depends on the phases that its takes met.
-func (r replicates) phaseLuck() float64 { return 0.4 / float64(min(len(r.units[0]), r.tests)) }
+func (r replicates) phaseUncertainty() float64 { return 0.4 / float64(min(len(r.units[0]), r.tests)) }
 
 // summary is one figure of each take for all the traces of one kind in one channel. A comb that
 // sweeps through many bins moves each trace only a little, and over all of them it is plain.
@@ -46,7 +46,8 @@ func (s *takeSet) summarise(figure func(movement) []float32) (summaries []summar
 }
 
 // askMovement bounds a figure over all traces together, and lets each kind object alone.
-func (s *takeSet) askMovement(what *quantity, summaries []summary, tolerance, luck float64, describe func(trace, contrast, equivalence.Estimate) Finding) []question {
+func (s *takeSet) askMovement(what *quantity, summaries []summary, tolerance, chanceSpread float64,
+	describe func(trace, contrast, equivalence.Estimate) Finding) []question {
 	if len(summaries) == 0 {
 		return nil
 	}
@@ -76,7 +77,7 @@ func (s *takeSet) askMovement(what *quantity, summaries []summary, tolerance, lu
 	questions := []question{kinds.ofMovement(), whole.ofMovement()}
 	for _, q := range questions {
 		for i := range q.Estimates {
-			q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, luck)
+			q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, chanceSpread)
 		}
 	}
 	return questions
@@ -101,19 +102,21 @@ func halved(figures []float32) []float32 {
 func depth(s *takeSet) []question {
 	summaries := s.summarise(func(m movement) []float32 { return halved(s.logOfMean(m.variance, m.floor())) })
 	tolerance := logTolerance(s.DepthPercent) + logTolerance(s.RatePercent)/4 + s.widenedWaveformDB()/40
-	return s.askMovement(depthQuantity, summaries, tolerance, s.phaseLuck(), func(t trace, c contrast, e equivalence.Estimate) Finding {
-		kind := traceKinds[t.kind]
-		rms := func(figure float64) float64 { return math.Sqrt(max(math.Exp(2*figure)-float64(t.floor()), 0)) }
-		f := Finding{Check: check.Modulation, Unit: kind.unit, Value: rms(c.test), Reference: rms(c.reference), rank: rankDepth}
-		f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
-		// A filter, a mix or a faster rate changes how far these seem to move.
-		if t.kind == pitchTrace || t.kind == phaseTrace {
-			f.rank = rankMovement
-		}
-		f.Message = fmt.Sprintf("modulation is %s: it moves the %s by %s %s rms, reference %.1f %s", either(c.difference() > 0, "deeper", "shallower"),
-			kind.name, figureText(f.Value, f.Uncertainty, 1), kind.unit, f.Reference, kind.unit)
-		return f
-	})
+	return s.askMovement(depthQuantity, summaries, tolerance, s.phaseUncertainty(),
+		func(t trace, c contrast, e equivalence.Estimate) Finding {
+			kind := traceKinds[t.kind]
+			rms := func(figure float64) float64 { return math.Sqrt(max(math.Exp(2*figure)-float64(t.floor()), 0)) }
+			f := Finding{Check: check.Modulation, Unit: kind.unit, Value: rms(c.test), Reference: rms(c.reference), rank: rankDepth}
+			f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
+			// A filter, a mix or a faster rate changes how far these seem to move.
+			if t.kind == pitchTrace || t.kind == phaseTrace {
+				f.rank = rankMovement
+			}
+			f.Message = fmt.Sprintf("modulation is %s: it moves the %s by %s %s rms, reference %.1f %s",
+				either(c.difference() > 0, "deeper", "shallower"),
+				kind.name, figureText(f.Value, f.Uncertainty, 1), kind.unit, f.Reference, kind.unit)
+			return f
+		})
 }
 
 // pace compares how fast the traces change for their depth. For a slow oscillator that is in proportion to its rate.
@@ -125,7 +128,8 @@ func pace(s *takeSet) []question {
 		// The longest lag over which the trace is still like itself says most.
 		const stillAlike = 0.65
 		lag := 0
-		for lag+1 < len(m.changes) && mean(m.changes[lag+1]) > mean(m.changes[lag]) && mean(m.changes[lag+1]) < stillAlike*mean(m.variance) {
+		for lag+1 < len(m.changes) && mean(m.changes[lag+1]) > mean(m.changes[lag]) &&
+			mean(m.changes[lag+1]) < stillAlike*mean(m.variance) {
 			lag++
 		}
 		share := mean(m.changes[lag]) / mean(m.variance)
@@ -133,9 +137,10 @@ func pace(s *takeSet) []question {
 		addScaled(figures, s.logOfMean(m.variance, m.floor()), -1)
 		return halved(figures)
 	})
-	return s.askMovement(paceQuantity, summaries, s.paceTolerance(), s.phaseLuck()/4, func(t trace, c contrast, e equivalence.Estimate) Finding {
-		return paceFinding(traceKinds[t.kind].name, c, e)
-	})
+	return s.askMovement(paceQuantity, summaries, s.paceTolerance(), s.phaseUncertainty()/4,
+		func(t trace, c contrast, e equivalence.Estimate) Finding {
+			return paceFinding(traceKinds[t.kind].name, c, e)
+		})
 }
 
 // paceTolerance is in part the depth's, since a deeper sweep passes each bin sooner.
@@ -174,7 +179,8 @@ func waveform(s *takeSet) []question {
 	for _, m := range s.movements {
 		// A shape can be told only in movement that is plain on both sides, and takes many steps.
 		reference, test := s.sideMeans(m.variance)
-		if steps := average(m.steps); m.kind != envelopeTrace || steps[2] > 1.5*steps[3]*mean(m.variance) || min(reference, test) < 4*float64(m.floor()) {
+		if steps := average(m.steps); m.kind != envelopeTrace || steps[2] > 1.5*steps[3]*mean(m.variance) ||
+			min(reference, test) < 4*float64(m.floor()) {
 			continue
 		}
 		rows := grid(len(s.takes), 2)
@@ -186,14 +192,17 @@ func waveform(s *takeSet) []question {
 	}
 	q := s.ask(waveformQuantity, equivalence.Optional, s.contrasts(t), fixed(s.WaveformPercent/100))
 	for i := range q.Estimates {
-		q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, s.phaseLuck()/2)
+		q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, s.phaseUncertainty()/2)
 	}
 	return []question{q.described(waveformFinding).ofMovement()}
 }
 
 func waveformFinding(c contrast, e equivalence.Estimate) Finding {
 	const lopsided = 0.15
-	f := Finding{Check: check.Modulation, Unit: "%", Value: 100 * c.test, Reference: 100 * c.reference, Uncertainty: 100 * uncertainty(e), rank: rankWaveform}
+	f := Finding{
+		Check: check.Modulation, Unit: "%", Value: 100 * c.test, Reference: 100 * c.reference,
+		Uncertainty: 100 * uncertainty(e), rank: rankWaveform,
+	}
 	ramp := func(direction float64) string {
 		switch {
 		case direction > lopsided:
@@ -217,7 +226,8 @@ func waveformFinding(c contrast, e equivalence.Estimate) Finding {
 	case dutyShape:
 		words = "has " + either(c.difference() > 0, "briefer", "longer") + " peaks than the reference's"
 	case sweepShape:
-		words = either(c.test*c.reference < -lopsided*lopsided, "sweeps the other way", "rises and falls at other speeds than the reference's")
+		words = either(c.test*c.reference < -lopsided*lopsided, "sweeps the other way",
+			"rises and falls at other speeds than the reference's")
 	}
 	f.Message = "the modulation's waveform " + words
 	return f

@@ -81,7 +81,8 @@ func (s *takeSet) measureMovement(t trace) movement {
 		for i, seconds := range lagSeconds {
 			if lag := s.framesIn(seconds) * t.stepsInHop; len(part) > 2*lag {
 				early, late := part[:len(part)-lag], part[lag:]
-				m.changes[i][take] += weight * max(dsp.Dot(early, early)+dsp.Dot(late, late)-2*dsp.Dot(early, late), 0) * float32(len(part)) / float32(2*len(late))
+				m.changes[i][take] += weight * max(dsp.Dot(early, early)+dsp.Dot(late, late)-2*dsp.Dot(early, late), 0) *
+					float32(len(part)) / float32(2*len(late))
 			}
 		}
 		for lag, i := t.stepsInHop/2, t.stepsInHop; lag > 0 && i < len(part); i++ {

@@ -47,15 +47,18 @@ func noiseFloor(s *takeSet) []question {
 	tolerance := func(c contrast) float64 { return 2*s.SpectrumDB + s.gainLeeway(c) }
 	q := s.ask(noiseQuantity, equivalence.Screening, s.contrasts(t), tolerance).atAnyPhase()
 	q.describe = func(c contrast, _ equivalence.Estimate) Finding {
-		totals := s.each(c.channel, func(p *channelProfile) []float32 { return []float32{s.quietPower(p, s.allBands, quiet[c.channel])} })
+		totals := s.each(c.channel, func(p *channelProfile) []float32 {
+			return []float32{s.quietPower(p, s.allBands, quiet[c.channel])}
+		})
 		reference, test := s.heardSides(c, totals)
 		f := Finding{Check: check.Noise, Unit: "dBFS", Value: floorDBFS(test), Reference: floorDBFS(reference), rank: rankNoise}
 		f.LowHz, f.HighHz = s.edgesHz(span{c.index, c.index + 1})
 		s.listenTo(&f, c, quiet[c.channel][0])
-		f.Message = fmt.Sprintf("noise floor %.0f dBFS, reference %.0f dBFS, differing most from %s", f.Value, f.Reference, bandText(f.LowHz, f.HighHz))
+		f.Message = fmt.Sprintf("noise floor %.0f dBFS, reference %.0f dBFS, differing most from %s", f.Value, f.Reference,
+			bandText(f.LowHz, f.HighHz))
 		return f
 	}
-	return s.withStrays(q, t, 2, tolerance)
+	return s.withOutliers(q, t, 2, tolerance)
 }
 
 // heardSides splits rows as a contrast does: where one take stands apart, that is the test.

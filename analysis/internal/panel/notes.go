@@ -9,8 +9,8 @@ import (
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// noteLikeness is well over what one stray harmonic gives.
-const noteLikeness = 0.2
+// noteSimilarity is well over what one chance harmonic gives.
+const noteSimilarity = 0.2
 
 // notes compares the pitch at which each of the probe's notes comes out, and that of most of them.
 func notes(s *probeSet) []question {
@@ -21,7 +21,8 @@ func notes(s *probeSet) []question {
 			if !s.covers(s.ticksOf(note.Span)) {
 				continue
 			}
-			if rows, found := s.shifts(s.each(c, func(p *probeChannel) []float32 { return p.notes[n] }), noteLikeness, movedNote); found {
+			if rows, found := s.shifts(s.each(c, func(p *probeChannel) []float32 { return p.notes[n] }), noteSimilarity,
+				movedNote); found {
 				each.add(c, rows)
 				each.places[len(each.places)-1].index, heard = n, append(heard, slices.Concat(rows...))
 			}
@@ -46,7 +47,8 @@ func notes(s *probeSet) []question {
 	usual, freedom := 1.5*dsp.Median(spreads), s.freedom()*float64(len(s.probe.Notes))/2
 	// A moving delay bends each note in its own way, so one note of such a preset must be nearer to another semitone.
 	const quarterTone = 50
-	single := s.ask(pitchQuantity, equivalence.Screening, cells, fixed(max(2*s.PitchCents, either(s.takes.varies, quarterTone, 0.0))))
+	single := s.ask(pitchQuantity, equivalence.Screening, cells,
+		fixed(max(2*s.PitchCents, either(s.takes.varies, quarterTone, 0.0))))
 	whole := s.ask(pitchQuantity, equivalence.Optional, s.contrasts(all), fixed(s.PitchCents))
 	for i, q := range []*question{&single, &whole} {
 		for k, c := range q.cells {
@@ -55,7 +57,7 @@ func notes(s *probeSet) []question {
 			// The tails of earlier notes pull on a note.
 			e.Systematic = either(s.takes.rings || s.takes.varies, 4.0, 1) / float64(1+i)
 		}
-		q.swing = func(contrast, *cycleRange) float64 { return slowVibratoCents }
+		q.phaseAllowance = func(contrast, *cycleRange) float64 { return slowVibratoCents }
 	}
 	whole.describe = func(c contrast, e equivalence.Estimate) Finding {
 		f := pitchFinding(c, e)
@@ -88,10 +90,12 @@ func (s *probeSet) describeNote(c contrast, e equivalence.Estimate) Finding {
 	}
 	s.listenTo(&f, s.ticksOf(note.Span))
 	key := int(math.Round(69 + 12*math.Log2(note.Hz/440)))
-	f.Message = fmt.Sprintf("%s comes out %s cents %s of the reference", noteName(key), figureText(math.Abs(f.Value), f.Uncertainty, 0), either(f.Value > 0, "sharp", "flat"))
+	f.Message = fmt.Sprintf("%s comes out %s cents %s of the reference", noteName(key),
+		figureText(math.Abs(f.Value), f.Uncertainty, 0), either(f.Value > 0, "sharp", "flat"))
 	if semitones := math.Round(f.Value / 100); semitones != 0 && math.Abs(f.Value-100*semitones) < 20 {
 		if heard, found := s.soundingKey(c, key); found {
-			f.Message = fmt.Sprintf("%s comes out as %s, reference %s", noteName(key), noteName(heard+int(semitones)), noteName(heard))
+			f.Message = fmt.Sprintf("%s comes out as %s, reference %s", noteName(key), noteName(heard+int(semitones)),
+				noteName(heard))
 		}
 	}
 	return f

@@ -45,5 +45,5 @@ func dcOffset(s *takeSet) []question {
 			Message: fmt.Sprintf("DC offset %+.2f%% of full scale, reference %+.2f%%", c.test, c.reference),
 		}
 	}
-	return s.withStrays(q, t, 2, tolerance)
+	return s.withOutliers(q, t, 2, tolerance)
 }

@@ -3,6 +3,19 @@
 // A Layout reduces each take to a profile as it arrives. A member is a pure function from the
 // profiles of one signal to questions: families of differences, each with its uncertainty and its
 // tolerance. Package equivalence rules on them, and only then are the objections worded and ranked.
+//
+// To add a member, write its function in a new file and put it in members, probeMembers or
+// sustainMembers, whichever is for the signal that it hears. The function dcOffset is a short example.
+//
+// The package uses these terms:
+//
+//   - A side is the reference or the test unit.
+//   - A hop is the step between analysis frames, about 21 ms, and a tick is an eighth of a hop.
+//   - A band is about 1.5 auditory filters wide, and a region is one of five groups of bands.
+//   - A cell is one figure that is compared, such as the level of one band of one channel. A table
+//     has a column for each cell and a row for each take. A contrast is both sides' means in one cell.
+//   - A trace is a series through a take, such as its level, in which modulation can show.
+//   - A pilot is one of the quiet steady tones in the sustain.
 package panel
 
 import (
@@ -82,8 +95,8 @@ type Finding struct {
 	Tolerances                    float64
 
 	rank rank
-	// stray is set where one take shows it.
-	stray bool
+	// outlier is set where only one take shows the difference.
+	outlier bool
 }
 
 // Bound mirrors analysis.Bound.
@@ -128,7 +141,7 @@ type Hearing struct {
 // Hear puts the stimulus's takes to the members.
 func (l *Layout) Hear(c Stimulus) *Hearing {
 	s := newTakeSet(l, c)
-	if later, found := s.withoutHuddle(); found {
+	if later, found := s.withoutCorrelatedStart(); found {
 		// A dropout or a click counts in whichever take it is.
 		h := &Hearing{takeSet: newTakeSet(l, later)}
 		reference, test := span{s.references - h.references, s.references}, span{len(s.takes) - h.tests, len(s.takes)}

@@ -72,7 +72,7 @@ func TestTheFalseAlarmRateCoversEveryFamily(t *testing.T) {
 	families := len(questions)
 	for _, q := range questions {
 		// Beside a sustain, it may be asked in two ways.
-		families += either(q.swing != nil && q.excuse == nil, 1, 0)
+		families += either(q.phaseAllowance != nil && q.confounder == nil, 1, 0)
 	}
 	if families > equivalence.MostFamilies || families < equivalence.MostFamilies/2 {
 		t.Errorf("there are %d families, and the rate is divided among %d", families, equivalence.MostFamilies)

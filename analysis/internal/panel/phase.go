@@ -28,7 +28,8 @@ func (s *takeSet) phaseTraces(channel int) (traces []trace) {
 			}
 		}
 		if len(series) > 0 {
-			traces = append(traces, trace{phaseTrace, channel, span{}, 1, len(series), func(take *Profile, index int) []float32 { return series[index][take] }})
+			traces = append(traces, trace{phaseTrace, channel, span{}, 1, len(series),
+				func(take *Profile, index int) []float32 { return series[index][take] }})
 		}
 	}
 	return traces

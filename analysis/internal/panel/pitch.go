@@ -55,7 +55,7 @@ func (s *takeSet) readPitch() (readings []pitchReading) {
 		if blocks < 2 {
 			continue
 		}
-		if rows, found := s.shifts(s.each(c, func(p *channelProfile) []float32 { return s.fingerprint(p.texture[:blocks]) }), fingerprintLikeness, movedNoise); found {
+		if rows, found := s.shifts(s.each(c, func(p *channelProfile) []float32 { return s.fingerprint(p.texture[:blocks]) }), fingerprintSimilarity, movedNoise); found {
 			var t table
 			t.add(c, rows)
 			readings = append(readings, pitchReading{contrast: s.contrasts(t)[0], frames: opening})
@@ -64,8 +64,8 @@ func (s *takeSet) readPitch() (readings []pitchReading) {
 	return readings
 }
 
-// fingerprintLikeness is well over what two unrelated noises reach at any shift.
-const fingerprintLikeness = 0.12
+// fingerprintSimilarity is well over what two unrelated noises reach at any shift.
+const fingerprintSimilarity = 0.12
 
 // fingerprint lays the blocks end to end on an axis of cents. It leaves out what the blocks share,
 // which is a filter's, and what neighbouring bins share, which is a tremolo's.
@@ -105,11 +105,13 @@ func pitch(s *takeSet) []question {
 		cells[i] = reading.contrast
 	}
 	readingOf := func(c contrast) pitchReading { return s.pitch[slices.Index(cells, c)] }
-	q := s.ask(pitchQuantity, equivalence.Optional, cells, func(c contrast) float64 { return s.PitchCents + readingOf(c).leewayCents })
+	q := s.ask(pitchQuantity, equivalence.Optional, cells, func(c contrast) float64 {
+		return s.PitchCents + readingOf(c).leewayCents
+	})
 	for i := range q.Estimates {
 		q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, stepCents/10)
 	}
-	q.swing = func(contrast, *cycleRange) float64 { return slowVibratoCents }
+	q.phaseAllowance = func(contrast, *cycleRange) float64 { return slowVibratoCents }
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
 		f := pitchFinding(c, e)
 		s.listenTo(&f, c, readingOf(c).frames)
@@ -119,6 +121,7 @@ func pitch(s *takeSet) []question {
 
 func pitchFinding(c contrast, e equivalence.Estimate) Finding {
 	f := Finding{Check: check.Pitch, Unit: "cents", Value: c.difference(), Uncertainty: uncertainty(e), rank: rankPitch}
-	f.Message = fmt.Sprintf("pitch %s cents %s of the reference", figureText(math.Abs(f.Value), f.Uncertainty, 0), either(f.Value > 0, "sharp", "flat"))
+	f.Message = fmt.Sprintf("pitch %s cents %s of the reference", figureText(math.Abs(f.Value), f.Uncertainty, 0),
+		either(f.Value > 0, "sharp", "flat"))
 	return f
 }

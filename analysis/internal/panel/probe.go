@@ -30,7 +30,8 @@ type probeSet struct {
 
 func newProbeSet(takes *takeSet, p Probe) *probeSet {
 	s := &probeSet{
-		Layout: takes.Layout, takes: takes, probe: p.Signal, input: &p.Input.channels[0], probes: slices.Concat(p.Reference, p.Test),
+		Layout: takes.Layout, takes: takes, probe: p.Signal, input: &p.Input.channels[0], probes: slices.Concat(p.Reference,
+			p.Test),
 		covered: p.Input.covered, floor: 3*takes.floor + 4*takes.hiss,
 	}
 	var goldens []int
@@ -108,14 +109,15 @@ func (s *probeSet) clipped(channel int, ticks span) (reference, test float32) {
 }
 
 // interfaceClips is why a difference in the loud parts can be neither blamed on a unit nor ruled out.
-var interfaceClips = Finding{Check: check.Clipping, Signal: stimulus.KindProbe, Message: "the recording reaches full scale under the probe, " +
-	"so the interface's clipping could make or hide a difference: lower probe.peak_dbfs, or the gain of the inputs"}
+var interfaceClips = Finding{Check: check.Clipping, Signal: stimulus.KindProbe,
+	Message: "the recording reaches full scale under the probe, " +
+		"so the interface's clipping could make or hide a difference: lower probe.peak_dbfs, or the gain of the inputs"}
 
 // apartFromClipping splits a question in two. The second has the cells that the interface's clipping could account for.
 func apartFromClipping(q question, mayBeClipping func(contrast) bool) []question {
 	clean, clipped := q, q
 	clean.cells, clean.Estimates, clipped.cells, clipped.Estimates = nil, nil, nil, nil
-	clean.Tests, clipped.Tests, clipped.Role, clipped.excuse = len(q.cells), len(q.cells), equivalence.Screening, &interfaceClips
+	clean.Tests, clipped.Tests, clipped.Role, clipped.confounder = len(q.cells), len(q.cells), equivalence.Screening, &interfaceClips
 	for i, c := range q.cells {
 		to := either(mayBeClipping(c), &clipped, &clean)
 		to.cells, to.Estimates = append(to.cells, c), append(to.Estimates, q.Estimates[i])

@@ -51,7 +51,8 @@ func (l *Layout) MeasureProbe(probe *stimulus.Probe, take audio.Buffer, offset, 
 			copy(within(samples, t.covered), recorded[t.covered.from+offset:])
 		}
 		// The hush holds little but any constant that the unit adds.
-		c := probeChannel{envelopes: l.measureEnvelopes(samples, dsp.Median(summedDown(samples[probe.Hush.From:probe.Hush.To], l.hop)))}
+		c := probeChannel{envelopes: l.measureEnvelopes(samples,
+			dsp.Median(summedDown(samples[probe.Hush.From:probe.Hush.To], l.hop)))}
 		c.fullScale = make([]float32, len(c.envelopes[meanEnvelope]))
 		for i, sample := range samples[:len(c.fullScale)*l.tick] {
 			if size := dsp.Abs(sample); size >= fullScale && size <= 1 {
@@ -59,7 +60,8 @@ func (l *Layout) MeasureProbe(probe *stimulus.Probe, take audio.Buffer, offset, 
 			}
 		}
 		l.measureProbeSpectra(&c, probe, samples[:probe.Fall.To])
-		c.measureCeiling(samples[probe.Hold.From-probe.SampleRate/5:probe.Hold.To], samples[probe.Burst.From:probe.Burst.To+probe.SampleRate/5])
+		c.measureCeiling(samples[probe.Hold.From-probe.SampleRate/5:probe.Hold.To],
+			samples[probe.Burst.From:probe.Burst.To+probe.SampleRate/5])
 		for _, note := range probe.Notes {
 			c.notes = append(c.notes, l.notePattern(samples[note.From:note.To], note.Hz))
 		}
@@ -75,7 +77,8 @@ func (l *Layout) measureProbeSpectra(c *probeChannel, probe *stimulus.Probe, sam
 	c.regions, c.residue = grid(len(l.regions), frames), grid(residueRows, frames)
 	width := probe.NotchToHz - probe.NotchFromHz
 	notch := span{l.bin(probe.NotchFromHz + guardHz), l.bin(probe.NotchToHz-guardHz) + 1}
-	below, above := span{l.bin(probe.NotchFromHz - width), l.bin(probe.NotchFromHz)}, span{l.bin(probe.NotchToHz), l.bin(probe.NotchToHz + width)}
+	below, above := span{l.bin(probe.NotchFromHz - width), l.bin(probe.NotchFromHz)}, span{l.bin(probe.NotchToHz),
+		l.bin(probe.NotchToHz + width)}
 	top := span{l.bin(overTop * probe.TopHz), l.bands[len(l.bands)-1].to}
 	for frame, power := range stft.Powers(samples) {
 		for r, bands := range l.regions {

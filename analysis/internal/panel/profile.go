@@ -28,7 +28,7 @@ type channelProfile struct {
 	envelopes
 	// excerpt is the waveform at the start of the sound, at a lower rate.
 	excerpt []float32
-	// echoes is the waveform's likeness to itself at each of the echo lags, and echoTimes where within each it peaks, in seconds.
+	// echoes is the waveform's autocorrelation at each of the echo lags, and echoTimes where within each it peaks, in seconds.
 	echoes, echoTimes []float32
 	// timing is how late each block is against the first take, in samples.
 	timing []float32

@@ -60,13 +60,13 @@ type question struct {
 	describe func(c contrast, e equivalence.Estimate) Finding
 	// anyPhase is set where the differences do not depend on where an oscillator stood in each take.
 	anyPhase bool
-	// swing, if set, is the most by which the oscillator's phase can move a cell, given what the sustain showed.
-	swing  func(c contrast, cycle *cycleRange) float64
-	signal stimulus.Kind
+	// phaseAllowance, if set, is the most by which the oscillator's phase can move a cell, given what the sustain showed.
+	phaseAllowance func(c contrast, cycle *cycleRange) float64
+	signal         stimulus.Kind
 	// movement marks a question about modulation, which a sustain answers better.
 	movement bool
-	// excuse, if set, is a flaw of the rig that may have made these differences. They then stop a pass, and fail no unit.
-	excuse *Finding
+	// confounder, if set, is a flaw of the rig that may have made these differences. They then stop a pass, and fail no unit.
+	confounder *Finding
 }
 
 // toleranceFunc gives the largest difference in a cell that passes.
@@ -108,8 +108,8 @@ func (q question) ofMovement() question {
 	return q
 }
 
-// excused is the part of a difference that another one, between 0 and allowed, accounts for.
-func excused(difference, allowed float64) float64 {
+// explainedPart is the part of a difference that another one, between 0 and allowed, accounts for.
+func explainedPart(difference, allowed float64) float64 {
 	if difference*allowed <= 0 {
 		return 0
 	}

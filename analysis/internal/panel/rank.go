@@ -76,19 +76,23 @@ func (h *Hearing) findings(objections []ruled) (findings []Finding) {
 	// So is what one take shows beside what all do, unless it is a transient.
 	tier := func(f Finding) int {
 		const barely, far = 1.5, 2.5
+		isDistinctive := f.rank <= rankCeiling || f.rank == rankEcho || f.rank == rankCut
+		isDwarfed := f.Tolerances < barely && largest > far*f.Tolerances
 		switch {
-		case f.stray && f.Check != check.Transient:
+		case f.outlier && f.Check != check.Transient:
 			return 2
-		case !f.stray && f.rank > rankCeiling && f.rank != rankEcho && f.rank != rankCut && f.Tolerances < barely && largest > far*f.Tolerances:
+		case !f.outlier && isDwarfed && !isDistinctive:
 			return 1
 		}
 		return 0
 	}
 	slices.SortStableFunc(all, func(a, b Finding) int {
-		return cmp.Or(cmp.Compare(tier(a), tier(b)), cmp.Compare(a.rank, b.rank), cmp.Compare(b.Tolerances, a.Tolerances), cmp.Compare(a.Message, b.Message))
+		return cmp.Or(cmp.Compare(tier(a), tier(b)), cmp.Compare(a.rank, b.rank), cmp.Compare(b.Tolerances, a.Tolerances),
+			cmp.Compare(a.Message, b.Message))
 	})
 	for _, f := range all {
-		if len(findings) < mostFindings && !slices.ContainsFunc(findings, func(other Finding) bool { return other.Check == f.Check }) {
+		if len(findings) < mostFindings && !slices.ContainsFunc(findings,
+			func(other Finding) bool { return other.Check == f.Check }) {
 			findings = append(findings, f)
 		}
 	}
@@ -112,7 +116,7 @@ func (h *Hearing) word(r ruled) Finding {
 	default:
 		f.Channel, f.Message = c.channel+1, fmt.Sprintf("%s (%s)", f.Message, h.channelName(c.channel))
 	}
-	if f.stray = c.take != nil; !f.stray {
+	if f.outlier = c.take != nil; !f.outlier {
 		return f
 	}
 	number := h.takes[*c.take].Number

@@ -48,8 +48,8 @@ func (r rateScale) lobe(bin, bins int) span {
 	return around(bin, int(math.Ceil(r.resolutionHz/r.binHz)), bins)
 }
 
-// plainness is the share of a spectrum that lies in a line at a bin, beyond what its flanks would put there.
-func (r rateScale) plainness(spectrum []float32, bin int) float32 {
+// prominence is the share of a spectrum that lies in a line at a bin, beyond what its flanks would put there.
+func (r rateScale) prominence(spectrum []float32, bin int) float32 {
 	lobe := r.lobe(bin, len(spectrum))
 	if float64(bin)*r.binHz < fastHz || lobe.from == 0 || lobe.to == len(spectrum) {
 		return 0
@@ -91,10 +91,11 @@ func (s *takeSet) readRate() (best rateReading, found bool) {
 		reference, test := average(referenceRows), average(testRows)
 		bins := [2]int{dsp.IndexOfMax(reference), dsp.IndexOfMax(test)}
 		// Of two lines that are about as strong, each side may put another first.
-		if lobe := m.scale.lobe(bins[0], len(test)); slices.Max(within(test, lobe)) > test[bins[1]]/2 && reference[bins[1]] > reference[bins[0]]/4 {
+		if lobe := m.scale.lobe(bins[0], len(test)); slices.Max(within(test, lobe)) > test[bins[1]]/2 &&
+			reference[bins[1]] > reference[bins[0]]/4 {
 			bins[1] = lobe.from + dsp.IndexOfMax(within(test, lobe))
 		}
-		share := min(m.scale.plainness(reference, bins[0]), m.scale.plainness(test, bins[1]))
+		share := min(m.scale.prominence(reference, bins[0]), m.scale.prominence(test, bins[1]))
 		if share <= max(leastShare, 1.1*best.share) || min(sum(reference), sum(test)) < m.floor()/2 {
 			continue
 		}
@@ -149,8 +150,9 @@ func movementScan(s *takeSet) []question {
 	for k, m := range traces {
 		own := cells[firstCells[k]:][:len(m.scale.centresHz)]
 		for i, c := range own {
-			e := s.estimate(c, dsp.AmplitudeToDB(1+s.DepthPercent/100)+m.scale.leeway(own, i, s.RatePercent/100)+s.widenedWaveformDB())
-			e.Systematic = 2 * dsp.AmplitudeToDB(math.Exp(s.phaseLuck()))
+			e := s.estimate(c, dsp.AmplitudeToDB(1+s.DepthPercent/100)+m.scale.leeway(own, i,
+				s.RatePercent/100)+s.widenedWaveformDB())
+			e.Systematic = 2 * dsp.AmplitudeToDB(math.Exp(s.phaseUncertainty()))
 			q.Estimates[firstCells[k]+i], traceOf[firstCells[k]+i] = e, k
 		}
 	}

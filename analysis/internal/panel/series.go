@@ -18,11 +18,15 @@ func grid(rows, length int) [][]float32 {
 }
 
 func sum(values []float32) float32 {
-	var total float32
-	for _, value := range values {
-		total += value
+	// Four running totals let the processor add in parallel.
+	var a, b, c, d float32
+	for ; len(values) >= 4; values = values[4:] {
+		a, b, c, d = a+values[0], b+values[1], c+values[2], d+values[3]
 	}
-	return total
+	for _, value := range values {
+		a += value
+	}
+	return (a + b) + (c + d)
 }
 
 func mean(values []float32) float32 { return float32(dsp.Mean(values)) }

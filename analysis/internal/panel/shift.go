@@ -30,12 +30,13 @@ func lagged(a, b []float32, lag int) float32 {
 type moveFinder func(referenceRows, testRows [][]float32) (lag int, found bool)
 
 // shifts reads how far each take's pattern lies above the reference's, in cents. It finds nothing
-// where no voice has moved and the sides' patterns are less alike than leastLikeness.
-func (r replicates) shifts(patterns [][]float32, leastLikeness float32, findMove moveFinder) (rows [][]float32, found bool) {
+// where no voice has moved and the sides' patterns are less alike than leastSimilarity.
+func (r replicates) shifts(patterns [][]float32, leastSimilarity float32, findMove moveFinder) (rows [][]float32, found bool) {
 	referenceRows, testRows := r.sides(patterns)
 	reference, test := average(referenceRows), average(testRows)
 	scale := float32(math.Sqrt(float64(dsp.Dot(reference, reference)) * float64(dsp.Dot(test, test))))
-	if !(scale > 0) || len(reference) <= 2*widestShift || min(sharedByTakes(referenceRows, reference), sharedByTakes(testRows, test)) < 2*leastLikeness {
+	if !(scale > 0) || len(reference) <= 2*widestShift ||
+		min(sharedByTakes(referenceRows, reference), sharedByTakes(testRows, test)) < 2*leastSimilarity {
 		return nil, false
 	}
 	lag, moved := findMove(referenceRows, testRows)
@@ -44,7 +45,7 @@ func (r replicates) shifts(patterns [][]float32, leastLikeness float32, findMove
 		for i := range near {
 			near[i] = lagged(reference, test, i-peakSteps)
 		}
-		if lag = dsp.IndexOfMax(near) - peakSteps; slices.Max(near) < leastLikeness*scale {
+		if lag = dsp.IndexOfMax(near) - peakSteps; slices.Max(near) < leastSimilarity*scale {
 			return nil, false
 		}
 	}

@@ -73,5 +73,5 @@ func (r replicates) sideMeans(figures []float32) (reference, test float64) {
 func (s *takeSet) gainLeeway(c contrast) float64 {
 	// Where a reference take is held against the test unit's, the difference runs the other way.
 	isOfReference := c.take != nil && *c.take < s.references
-	return excused(either(isOfReference, -c.difference(), c.difference()), s.gains[c.channel].common) + s.allowed.levelDB
+	return explainedPart(either(isOfReference, -c.difference(), c.difference()), s.gains[c.channel].common) + s.allowed.levelDB
 }

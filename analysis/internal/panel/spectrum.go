@@ -21,10 +21,10 @@ func tone(s *takeSet) []question {
 	})
 	cells := s.contrasts(t)
 	q := s.ask(spectrumQuantity, equivalence.Required, cells, func(c contrast) float64 {
-		return s.SpectrumDB + s.allowed.levelDB + someLuck*s.broadLuckDB(c.channel, s.regions[c.index], math.Inf(1))
+		return s.SpectrumDB + s.allowed.levelDB + sigmasAmongFew*s.broadChanceDB(c.channel, s.regions[c.index], math.Inf(1))
 	})
 	for i, c := range cells {
-		q.Estimates[i].Difference -= math.Copysign(excused(c.difference(), s.gains[c.channel].common), c.difference())
+		q.Estimates[i].Difference -= math.Copysign(explainedPart(c.difference(), s.gains[c.channel].common), c.difference())
 	}
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
 		low, high := s.edgesHz(s.regions[c.index])
@@ -38,7 +38,8 @@ func toneFinding(c contrast, e equivalence.Estimate, lowHz, highHz float64) Find
 		Check: check.Spectrum, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e),
 		LowHz: lowHz, HighHz: highHz, rank: rankTone,
 	}
-	f.Message = fmt.Sprintf("%s %s throughout", bandText(lowHz, highHz), changeText(c.difference(), f.Uncertainty, "louder", "quieter"))
+	f.Message = fmt.Sprintf("%s %s throughout", bandText(lowHz, highHz),
+		changeText(c.difference(), f.Uncertainty, "louder", "quieter"))
 	return f
 }
 
@@ -68,7 +69,7 @@ func bandScan(s *takeSet) (questions []question) {
 			f.rank = max(f.rank, scale.rank)
 			return f
 		}
-		questions = append(questions, s.withStrays(q, t, 2, tolerance)...)
+		questions = append(questions, s.withOutliers(q, t, 2, tolerance)...)
 	}
 	return questions
 }
@@ -83,8 +84,8 @@ func (s *takeSet) scanLeeway(channel int, pieces []part, cells []contrast, toler
 		// A tail that has fallen by so many dB is off by as many times the change in its decay.
 		loudest[band] = max(loudest[band], c.reference)
 		fallen := (loudest[band] - c.reference) * s.allowed.decay
-		luck := rareLuck * s.luckDB(channel, s.bands[band], float64(piece.length())/s.frameRate())
-		leeway[i] = toleranceDB*(s.bandLeeway(band)+s.faintLeeway(c)) + fallen + luck + shifted[i]
+		chanceSpread := sigmasAmongMany * s.chanceDB(channel, s.bands[band], float64(piece.length())/s.frameRate())
+		leeway[i] = toleranceDB*(s.bandLeeway(band)+s.faintLeeway(c)) + fallen + chanceSpread + shifted[i]
 	}
 	return leeway
 }

@@ -26,16 +26,19 @@ func (s *takeSet) correlations(measure func(p *Profile, pair int) []float32) (t 
 	return t
 }
 
-// correlationLuck is the standard deviation by which redrawing moves a correlation.
-func (s *takeSet) correlationLuck(channel int, regions span) float64 {
-	return s.broadLuckDB(channel, span{s.regions[regions.from].from, s.regions[regions.to-1].to}, math.Inf(1)) / 4.34 / math.Sqrt2
+// correlationChance is the standard deviation by which decorrelation moves a correlation.
+func (s *takeSet) correlationChance(channel int, regions span) float64 {
+	return s.broadChanceDB(channel, span{s.regions[regions.from].from, s.regions[regions.to-1].to}, math.Inf(1)) / 4.34 / math.Sqrt2
 }
 
 // tellsOfStereo says whether the correlation in some frames is the preset's. Under a lone tone it is
 // the phase between the channels. Where delays move, two channels' oscillators may stand at any
 // distance after a recall and keep it through all takes, so that phase differs between twins.
 func (s *takeSet) tellsOfStereo() func(frames span) bool {
-	if !slices.ContainsFunc(s.movements, func(m movement) bool { return (m.kind == phaseTrace || m.kind == timbreTrace) && m.audible() }) {
+	if !slices.ContainsFunc(s.movements, func(m movement) bool {
+		return (m.kind == phaseTrace || m.kind == timbreTrace) &&
+			m.audible()
+	}) {
 		return func(span) bool { return true }
 	}
 	lines, firstTone := s.usualLines(0), s.frames.to
@@ -65,7 +68,7 @@ func width(s *takeSet) []question {
 		return []float32{s.correlation(p, pair, regions[0], frames), s.correlation(p, pair, regions[1], frames)}
 	})
 	tolerance := func(c contrast) float64 {
-		return s.correlationTolerance(c) + someLuck*s.correlationLuck(c.channel, regions[c.index])
+		return s.correlationTolerance(c) + sigmasAmongFew*s.correlationChance(c.channel, regions[c.index])
 	}
 	q := s.ask(stereoQuantity, equivalence.Required, s.contrasts(t), tolerance)
 	q.describe = func(c contrast, e equivalence.Estimate) Finding {
@@ -75,7 +78,7 @@ func width(s *takeSet) []question {
 		}
 		return f
 	}
-	return s.withSteadyStrays(q, t, 2, tolerance)
+	return s.withSteadyOutliers(q, t, 2, tolerance)
 }
 
 func (l *Layout) describeWidth(c contrast, e equivalence.Estimate) Finding {
@@ -91,7 +94,8 @@ func (l *Layout) describeWidth(c contrast, e equivalence.Estimate) Finding {
 	if max(c.test, c.reference) > mono {
 		f.rank = rankMono
 	}
-	f.Message = fmt.Sprintf("%s are %s: correlation %+.2f, reference %+.2f", l.pairName(c.channel-1, c.channel), change, c.test, c.reference)
+	f.Message = fmt.Sprintf("%s are %s: correlation %+.2f, reference %+.2f", l.pairName(c.channel-1, c.channel), change,
+		c.test, c.reference)
 	return f
 }
 
@@ -111,7 +115,8 @@ func stereo(s *takeSet) []question {
 	})
 	tolerance := func(c contrast) float64 {
 		region := c.index % regions
-		return either(pieces[c.index/regions].sounding, 1.0, 3)*s.StereoPercent/100 + rareLuck*s.correlationLuck(c.channel, span{region, region + 1})
+		return either(pieces[c.index/regions].sounding, 1.0, 3)*s.StereoPercent/100 +
+			sigmasAmongMany*s.correlationChance(c.channel, span{region, region + 1})
 	}
 	q := s.ask(stereoQuantity, equivalence.Screening, s.contrasts(t), tolerance)
 	q.describe = func(c contrast, e equivalence.Estimate) Finding {
@@ -122,10 +127,11 @@ func stereo(s *takeSet) []question {
 		f.LowHz, f.HighHz = s.edgesHz(s.regions[c.index%regions])
 		s.listenTo(&f, c, pieces[c.index/regions].span)
 		f.Message = fmt.Sprintf("correlation of %s %+.2f, reference %+.2f, %s %s",
-			s.pairName(c.channel-1, c.channel), c.test, c.reference, bandText(f.LowHz, f.HighHz), timeText(f.StartSeconds, f.EndSeconds))
+			s.pairName(c.channel-1, c.channel), c.test, c.reference, bandText(f.LowHz, f.HighHz), timeText(f.StartSeconds,
+				f.EndSeconds))
 		return f
 	}
-	return s.withSteadyStrays(q, t, 2, tolerance)
+	return s.withSteadyOutliers(q, t, 2, tolerance)
 }
 
 // correlation falls to 0 as either channel falls to the floor, or far under the other.

@@ -31,7 +31,8 @@ type sustainSet struct {
 
 func newSustainSet(takes *takeSet, reference []*Sustain, test *Sustain) *sustainSet {
 	all := append(slices.Clone(reference), test)
-	s := &sustainSet{Layout: takes.Layout, takes: takes, cycles: make([]*cycle, len(all)), seconds: test.Seconds, noise: takes.sustainBands()}
+	s := &sustainSet{Layout: takes.Layout, takes: takes, cycles: make([]*cycle, len(all)), seconds: test.Seconds,
+		noise: takes.sustainBands()}
 	steps := test.steps
 	var goldens []int
 	for _, unit := range reference {
@@ -131,9 +132,9 @@ func batchLevels(powers []float32, floor float32) []float32 {
 	return powers
 }
 
-// luckDB is takeSet's, for a preset whose response is long enough to be drawn afresh.
-func (s *sustainSet) luckDB(channel int, bins span) float64 {
-	return either(s.takes.rings, s.takes.luckDB(channel, bins, math.Inf(1)), 0)
+// chanceDB is takeSet's, for a preset whose response is long enough to have a fine structure.
+func (s *sustainSet) chanceDB(channel int, bins span) float64 {
+	return either(s.takes.rings, s.takes.chanceDB(channel, bins, math.Inf(1)), 0)
 }
 
 func (s *sustainSet) allNoise() span { return span{0, len(s.noise)} }
@@ -150,7 +151,8 @@ func (s *sustainSet) levels() []contrast {
 
 func sustainedLevel(s *sustainSet) []question {
 	q := s.ask(levelQuantity, equivalence.Required, s.levels(), func(c contrast) float64 {
-		return s.LevelDB + s.takes.allowed.levelDB + s.widenedDepthDB() + either(s.takes.rings, 2*s.takes.levelLuckDB(c.channel), 0)
+		return s.LevelDB + s.takes.allowed.levelDB + s.widenedDepthDB() +
+			either(s.takes.rings, 2*s.takes.levelChanceDB(c.channel), 0)
 	})
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding { return levelFinding(c, e, s.commonGain(c)) })}
 }
@@ -167,20 +169,20 @@ func (s *sustainSet) commonGain(level contrast) float64 {
 }
 
 // widenedDepthDB is what a depth that is allowed beyond the default may add to a level. A tremolo
-// that dips further is quieter by as much as its swell has grown.
+// that dips further is quieter by as much as its modulation has grown.
 func (s *sustainSet) widenedDepthDB() float64 {
 	if s.DepthPercent <= DefaultTolerances.DepthPercent && s.WaveformPercent <= DefaultTolerances.WaveformPercent {
 		return 0
 	}
 	var change float64
 	for channel := range s.channels {
-		var swell [2]float64
+		var magnitudeChange [2]float64
 		for side, c := range []*cycle{s.reference(), s.test()} {
 			for _, distances := range c.distances[channel] {
-				swell[side] += float64(mean(distances)) / float64(len(c.distances[channel]))
+				magnitudeChange[side] += float64(mean(distances)) / float64(len(c.distances[channel]))
 			}
 		}
-		change = max(change, math.Abs(math.Sqrt(swell[1])-math.Sqrt(swell[0])))
+		change = max(change, math.Abs(math.Sqrt(magnitudeChange[1])-math.Sqrt(magnitudeChange[0])))
 	}
 	return 2 * 8.7 * change
 }
@@ -210,10 +212,12 @@ func sustainedSpectrum(s *sustainSet) []question {
 		// A shifter moves the pilots in among the noise, and another shift moves one across the edge of a band.
 		noise := s.noise[c.index].noise
 		moved := min(float64(noise.to)*(math.Exp2(s.takes.allowed.cents/1200)-1)/2, 1)
-		return 4.34*math.Log1p(moved*2*stimulus.PilotClearance/float64(noise.length())) + edge*s.SpectrumDB + s.takes.allowed.levelDB + s.widenedDepthDB() + rareLuck*s.luckDB(c.channel, s.noise[c.index].noise)
+		movedPilotDB := 4.34 * math.Log1p(moved*2*stimulus.PilotClearance/float64(noise.length()))
+		sideEffectsDB := movedPilotDB + s.takes.allowed.levelDB + s.widenedDepthDB()
+		return edge*s.SpectrumDB + sideEffectsDB + sigmasAmongMany*s.chanceDB(c.channel, noise)
 	})
 	for i, c := range cells {
-		q.Estimates[i].Difference -= math.Copysign(excused(c.difference(), common[c.channel]), c.difference())
+		q.Estimates[i].Difference -= math.Copysign(explainedPart(c.difference(), common[c.channel]), c.difference())
 	}
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
 		own, bands := cells[c.channel*len(s.noise):][:len(s.noise)], span{c.index, c.index + 1}
@@ -223,7 +227,8 @@ func sustainedSpectrum(s *sustainSet) []question {
 		for bands.to < len(own) && own[bands.to].difference()/c.difference() > 0.6 {
 			bands.to++
 		}
-		return toneFinding(c, e, math.Round(s.hertz(s.noise[bands.from].whole.from)), math.Round(s.hertz(s.noise[bands.to-1].whole.to)))
+		return toneFinding(c, e, math.Round(s.hertz(s.noise[bands.from].whole.from)),
+			math.Round(s.hertz(s.noise[bands.to-1].whole.to)))
 	})}
 }
 
@@ -240,7 +245,8 @@ func sustainedWidth(s *sustainSet) []question {
 		})
 	}
 	q := s.ask(stereoQuantity, equivalence.Required, s.contrasts(t), func(c contrast) float64 {
-		return s.correlationTolerance(c) + either(s.takes.rings, someLuck*s.takes.correlationLuck(c.channel, span{0, len(s.regions)}), 0)
+		return s.correlationTolerance(c) + either(s.takes.rings,
+			sigmasAmongFew*s.takes.correlationChance(c.channel, span{0, len(s.regions)}), 0)
 	})
 	return []question{q.described(s.describeWidth)}
 }
@@ -278,5 +284,6 @@ func (s *sustainSet) tooShort() *Finding {
 		return nil
 	}
 	return &Finding{Check: check.Spread, Signal: stimulus.KindSustain, Message: fmt.Sprintf(
-		"the preset changes too slowly to go through its cycle in a sustain of %.0f s, so the units cannot be compared: lengthen sweep.sustain", s.seconds)}
+		"the preset changes too slowly to go through its cycle in a sustain of %.0f s, so the units cannot be compared: "+
+			"lengthen sweep.sustain", s.seconds)}
 }

@@ -12,68 +12,70 @@ import (
 	"github.com/quaalm/quaalm/stimulus"
 )
 
-// A pilot's stride is the lag after which it has moved by about this share of all that it does. Over
+// Each pilot's speed is measured over the lag in which it makes about this share of its whole movement. Over
 // so short a time it moves in proportion to the rate and to the depth of a sweep, however deep that is.
-const strideShare = 0.1
+const lagShare = 0.1
 
 // movingPilot is one that moves audibly in either unit.
 type movingPilot struct {
-	channel, index, stride int
+	channel, index, speedLag int
 	// weight grows to 1 as the movement becomes plain.
 	weight float64
-	// haste is the share of all its movement that it makes in one step. For noise that is about a third.
-	haste float32
+	// stepShare is the share of its whole movement that it makes in one step. For noise that is about a third.
+	stepShare float32
 	// swept is set where a moving delay turns its phase. Its mean power then depends on the depth
 	// itself, so its movement is measured against the noise beside it.
 	swept bool
 }
 
 // followable says whether the steps are fine enough to show how the pilot moves.
-func (m movingPilot) followable() bool { return m.haste < 0.27 }
+func (m movingPilot) followable() bool { return m.stepShare < 0.27 }
 
 // audiblyMovingPilots lists the pilots of a channel that move audibly in either unit.
 func (s *sustainSet) audiblyMovingPilots(channel int) (pilots []movingPilot) {
 	for p := range s.reference().distances[channel] {
 		both := average([][]float32{s.reference().distances[channel][p], s.test().distances[channel][p]})
 		usual := mean(both)
-		if usual < faintestSwell/2 {
+		if usual < faintestMovement/2 {
 			continue
 		}
-		stride := slices.IndexFunc(both, func(distance float32) bool { return distance >= 2*strideShare*usual })
-		if both[stride] > 3*strideShare*usual {
-			stride = max(stride-1, 1)
+		speedLag := slices.IndexFunc(both, func(distance float32) bool { return distance >= 2*lagShare*usual })
+		if both[speedLag] > 3*lagShare*usual {
+			speedLag = max(speedLag-1, 1)
 		}
 		tone, scale := s.reference().channels[channel].pilots[p], s.reference().scales[channel][p]
-		swept := !s.takes.rings && mean(squared(s.reference().swell(tone), scale)) < 0.8*mean(s.reference().distances[channel][p])
-		pilots = append(pilots, movingPilot{channel, p, min(stride, len(both)/8), float64(usual / (usual + 4*faintestSwell)), both[1] / usual, swept})
+		swept := !s.takes.rings && mean(squared(s.reference().magnitudeChange(tone),
+			scale)) < 0.8*mean(s.reference().distances[channel][p])
+		pilots = append(pilots, movingPilot{channel, p, min(speedLag, len(both)/8),
+			float64(usual / (usual + 4*faintestMovement)), both[1] / usual, swept})
 	}
 	return pilots
 }
 
 // movingPilots leaves out the higher ones that a fast sweep throws out of their bins, since they move the less the deeper it is.
 func (s *sustainSet) movingPilots(channel int) []movingPilot {
-	const unhurried, asHurried = 0.06, 1.4
+	const slowShare, aboutAsFast = 0.06, 1.4
 	pilots := s.audiblyMovingPilots(channel)
-	// The calmest plain pilot shows how much of the haste is the oscillator's own rate.
-	calmest := float32(1)
+	// The slowest of the plainly moving pilots shows how fast the oscillator's own rate makes a pilot move.
+	slowest := float32(1)
 	for _, m := range pilots {
-		calmest = min(calmest, m.haste/float32(m.weight))
+		slowest = min(slowest, m.stepShare/float32(m.weight))
 	}
-	return slices.DeleteFunc(pilots, func(m movingPilot) bool { return m.haste > max(unhurried, asHurried*calmest) })
+	return slices.DeleteFunc(pilots, func(m movingPilot) bool { return m.stepShare > max(slowShare, aboutAsFast*slowest) })
 }
 
 func (m movingPilot) of(c *cycle) (tone pilot, scale float32) {
 	return c.channels[m.channel].pilots[m.index], either(m.swept, c.smoothScales, c.scales)[m.channel][m.index]
 }
 
-// strides is half the square of how far a pilot moves in a stride from each step, less any steady turning.
-func (m movingPilot) strides(c *cycle) []float32 {
+// speeds is half the square of how far a pilot moves within its lag from each step, less any steady turning.
+func (m movingPilot) speeds(c *cycle) []float32 {
 	tone, scale := m.of(c)
-	sin, cos := math.Sincos(cmplx.Phase(c.turn(tone, m.stride)))
-	squares := make([]float32, c.steps-m.stride)
+	sin, cos := math.Sincos(cmplx.Phase(c.turn(tone, m.speedLag)))
+	squares := make([]float32, c.steps-m.speedLag)
 	for t := range squares {
-		re := tone.re[t+m.stride] - float32(cos)*tone.re[t] + float32(sin)*tone.im[t]
-		im := tone.im[t+m.stride] - float32(cos)*tone.im[t] - float32(sin)*tone.re[t]
+		re := tone.re[t+m.speedLag] - float32(cos)*tone.re[t] + float32(sin)*tone.im[t]
+		im := tone.im[t+m.speedLag] - float32(cos)*tone.im[t] - float32(sin)*tone.re[t]
 		squares[t] = (re*re + im*im) / (2 * scale)
 	}
 	return squares
@@ -130,9 +132,9 @@ func (s *sustainSet) pool(pilots []movingPilot, measure func(movingPilot, *cycle
 	return p
 }
 
-// pilotsRedrawn says whether each pilot may meet another fine structure in each unit: that of a
+// pilotsDecorrelated says whether each pilot may meet another fine structure in each unit: that of a
 // reverb or an echo, or of a shift that is not quite the same.
-func (s *sustainSet) pilotsRedrawn() bool { return s.takes.rings || s.takes.allowed.cents > 1 }
+func (s *sustainSet) pilotsDecorrelated() bool { return s.takes.rings || s.takes.allowed.cents > 1 }
 
 // askPooled counts the pilots' disagreement as an uncertainty.
 func (s *sustainSet) askPooled(what *quantity, role equivalence.Role, figures []pooled, tolerance float64) question {
@@ -143,16 +145,16 @@ func (s *sustainSet) askPooled(what *quantity, role equivalence.Role, figures []
 	q := s.ask(what, role, cells, fixed(tolerance))
 	for i, p := range figures {
 		// A real difference also moves some pilots more than others, so no more counts than fine structure can make.
-		luck := either(s.pilotsRedrawn(), 0.25, 0.08) / math.Sqrt(float64(len(p.each)))
-		q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, min(p.disagreement, luck))
+		chanceSpread := either(s.pilotsDecorrelated(), 0.25, 0.08) / math.Sqrt(float64(len(p.each)))
+		q.Estimates[i].Systematic = math.Hypot(q.Estimates[i].Systematic, min(p.disagreement, chanceSpread))
 	}
 	return q
 }
 
-// sustainedDepth bounds how far the pilots swell, and how far they move in a stride. Where the rate
+// sustainedDepth bounds how far the pilots' magnitudes move, and how fast the pilots move. Where the rate
 // is known, the second gives the depth of a sweep. Where it is not, it gives the pace.
 func sustainedDepth(s *sustainSet) []question {
-	const swellCell, sweepCell = 0, 1
+	const magnitudeCell, sweepCell = 0, 1
 	var depths, paces []pooled
 	var single []contrast
 	for channel := range s.channels {
@@ -160,14 +162,14 @@ func sustainedDepth(s *sustainSet) []question {
 		if len(pilots) == 0 {
 			continue
 		}
-		swell := s.pool(pilots, movingPilot.amplitudeDepth)
-		swell.index = swellCell
-		depths, single = append(depths, swell), append(single, swell.each...)
+		magnitudeChange := s.pool(pilots, movingPilot.amplitudeDepth)
+		magnitudeChange.index = magnitudeCell
+		depths, single = append(depths, magnitudeChange), append(single, magnitudeChange.each...)
 		if pilots = slices.DeleteFunc(pilots, func(m movingPilot) bool { return !m.followable() }); len(pilots) == 0 {
 			continue
 		}
 		sweep := s.pool(pilots, func(m movingPilot, c *cycle) []float32 {
-			figures := rootLogs(c.batches(m.strides(c)), 2*strideShare*faintestSwell)
+			figures := rootLogs(c.batches(m.speeds(c)), 2*lagShare*faintestMovement)
 			for b := range figures {
 				figures[b] += either(s.periodic(), float32(math.Log(c.period/s.reference().period)), 0)
 			}
@@ -180,31 +182,34 @@ func sustainedDepth(s *sustainSet) []question {
 		}
 	}
 	tolerance := s.depthTolerance()
-	whole := s.askPooled(depthQuantity, equivalence.Required, depths, tolerance).described(func(c contrast, e equivalence.Estimate) Finding {
-		// A sweep's depth is the better figure, since a comb's swell soon stops growing.
-		for _, other := range depths {
-			if other.channel == c.channel && other.index == sweepCell && other.difference()/c.difference() > 1 {
-				c = other.contrast
+	whole := s.askPooled(depthQuantity, equivalence.Required, depths, tolerance).
+		described(func(c contrast, e equivalence.Estimate) Finding {
+			// A sweep's depth is the better figure, since the magnitude under a moving comb soon covers its whole range.
+			for _, other := range depths {
+				if other.channel == c.channel && other.index == sweepCell && other.difference()/c.difference() > 1 {
+					c = other.contrast
+				}
 			}
-		}
-		// More or less of a modulated reverb in the mix also makes its modulation seem deeper.
-		f := depthFinding(c, e, "")
-		f.rank = either(s.takes.rings, rankMovement, f.rank)
-		return f
-	})
-	speed := s.askPooled(paceQuantity, equivalence.Required, paces, s.paceTolerance()).described(func(c contrast, e equivalence.Estimate) Finding {
-		return paceFinding("sound", c, e)
-	})
-	if s.pilotsRedrawn() {
+			// More or less of a modulated reverb in the mix also makes its modulation seem deeper.
+			f := depthFinding(c, e, "")
+			f.rank = either(s.takes.rings, rankMovement, f.rank)
+			return f
+		})
+	speed := s.askPooled(paceQuantity, equivalence.Required, paces, s.paceTolerance()).
+		described(func(c contrast, e equivalence.Estimate) Finding {
+			return paceFinding("sound", c, e)
+		})
+	if s.pilotsDecorrelated() {
 		return []question{whole, speed}
 	}
 	// One pilot hears a sweep that has moved to other frequencies. It also hears the fine structure of any delay, so it is allowed more.
 	bins, _ := stimulus.PilotBins(s.sampleRate)
-	each := s.ask(depthQuantity, equivalence.Screening, single, fixed(3*tolerance)).described(func(c contrast, e equivalence.Estimate) Finding {
-		f := depthFinding(c, e, " at "+hertzText(float64(bins[c.index])*s.binHz()))
-		f.rank = rankMovement
-		return f
-	})
+	each := s.ask(depthQuantity, equivalence.Screening, single, fixed(3*tolerance)).
+		described(func(c contrast, e equivalence.Estimate) Finding {
+			f := depthFinding(c, e, " at "+hertzText(float64(bins[c.index])*s.binHz()))
+			f.rank = rankMovement
+			return f
+		})
 	for i := range each.Estimates {
 		each.Estimates[i].Systematic = 0.15
 	}
@@ -214,7 +219,7 @@ func sustainedDepth(s *sustainSet) []question {
 // amplitudeDepth is the natural logarithm of how far a pilot's magnitude moves, in each batch.
 func (m movingPilot) amplitudeDepth(c *cycle) []float32 {
 	tone, scale := m.of(c)
-	return rootLogs(c.batches(squared(c.swell(tone), scale)), faintestSwell)
+	return rootLogs(c.batches(squared(c.magnitudeChange(tone), scale)), faintestMovement)
 }
 
 // depthTolerance includes what a waveform or a rate that is allowed beyond the default does to a depth.
@@ -227,7 +232,7 @@ func (t Tolerances) depthTolerance() float64 {
 // weight or none, so it would miss a modulator that works on the treble alone, such as a rotating horn.
 func trebleDepth(s *sustainSet) []question {
 	const fewestPilots = 3
-	if s.pilotsRedrawn() {
+	if s.pilotsDecorrelated() {
 		return nil
 	}
 	bins, _ := stimulus.PilotBins(s.sampleRate)
@@ -240,20 +245,26 @@ func trebleDepth(s *sustainSet) []question {
 		}
 	}
 	tolerance := s.depthTolerance() + logTolerance(s.RatePercent)
-	return []question{s.askPooled(depthQuantity, equivalence.Screening, depths, tolerance).described(func(contrast, equivalence.Estimate) Finding {
-		// A deeper sweep and a shallower tremolo both move these pilots less, so there is no figure and no direction.
-		lowHz := math.Round(float64(bins[lowest]) * s.binHz())
-		return Finding{Check: check.Modulation, rank: rankTrebleDepth, Message: "the modulation above " + hertzText(lowHz) + " has another depth"}
-	})}
+	return []question{s.askPooled(depthQuantity, equivalence.Screening, depths, tolerance).
+		described(func(contrast, equivalence.Estimate) Finding {
+			// A deeper sweep and a shallower tremolo both move these pilots less, so there is no figure and no direction.
+			lowHz := math.Round(float64(bins[lowest]) * s.binHz())
+			return Finding{
+				Check: check.Modulation, rank: rankTrebleDepth,
+				Message: "the modulation above " + hertzText(lowHz) + " has another depth",
+			}
+		})}
 }
 
 func depthFinding(c contrast, e equivalence.Estimate, where string) Finding {
 	f := Finding{Check: check.Modulation, Unit: "%", Value: 100 * math.Exp(c.difference()), Reference: 100, rank: rankDepth}
 	f.Uncertainty = f.Value * math.Expm1(uncertainty(e))
-	f.Message = fmt.Sprintf("modulation%s is %s: its depth is %s%% of the reference's", where, either(c.difference() > 0, "deeper", "shallower"), figureText(f.Value, f.Uncertainty, 0))
+	f.Message = fmt.Sprintf("modulation%s is %s: its depth is %s%% of the reference's", where,
+		either(c.difference() > 0, "deeper", "shallower"), figureText(f.Value, f.Uncertainty, 0))
 	// Against a unit that hardly moves, a ratio says nothing.
-	if still := math.Log(2*faintestSwell) / 2; c.index == 0 && where == "" && min(c.reference, c.test) < still {
-		f.Unit, f.Message = "", either(c.difference() > 0, "the sound is modulated, and the reference's hardly is", "the modulation is missing, or nearly")
+	if still := math.Log(2*faintestMovement) / 2; c.index == 0 && where == "" && min(c.reference, c.test) < still {
+		f.Unit, f.Message = "", either(c.difference() > 0, "the sound is modulated, and the reference's hardly is",
+			"the modulation is missing, or nearly")
 	}
 	return f
 }
@@ -268,7 +279,7 @@ func sustainedWaveform(s *sustainSet) []question {
 	for channel := range s.channels {
 		pilots := slices.DeleteFunc(s.movingPilots(channel), func(m movingPilot) bool {
 			least := min(mean(s.reference().distances[channel][m.index]), mean(s.test().distances[channel][m.index]))
-			return !m.followable() || m.weight < plainWeight || least < 4*faintestSwell
+			return !m.followable() || m.weight < plainWeight || least < 4*faintestMovement
 		})
 		if len(pilots) == 0 {
 			continue
@@ -301,19 +312,19 @@ func (c *cycle) lopsidedness(values []float32, floor float32) []float32 {
 
 func (m movingPilot) direction(c *cycle) []float32 {
 	tone, scale := m.of(c)
-	swell := c.swell(tone)
-	rises := slices.Clone(swell[m.stride:])
-	addScaled(rises, swell, -1)
-	return c.lopsidedness(rises, faintestSwell*scale)
+	magnitudeChange := c.magnitudeChange(tone)
+	rises := slices.Clone(magnitudeChange[m.speedLag:])
+	addScaled(rises, magnitudeChange, -1)
+	return c.lopsidedness(rises, faintestMovement*scale)
 }
 
 func (m movingPilot) duty(c *cycle) []float32 {
 	tone, scale := m.of(c)
-	return c.lopsidedness(c.swell(tone), 4*faintestSwell*scale)
+	return c.lopsidedness(c.magnitudeChange(tone), 4*faintestMovement*scale)
 }
 
 func (m movingPilot) evenness(c *cycle) []float32 {
-	squares := m.strides(c)
+	squares := m.speeds(c)
 	figures := c.batches(squares)
 	for t, square := range squares {
 		squares[t] = float32(math.Sqrt(float64(square)))
@@ -329,7 +340,7 @@ func (m movingPilot) evenness(c *cycle) []float32 {
 func (m movingPilot) sweepDirection(c *cycle) []float32 {
 	tone, scale := m.of(c)
 	period := math.Round(c.period)
-	drift := cmplx.Phase(tone.turn(int(period))) * float64(m.stride) / period
-	turn, power := c.turn(tone, m.stride)*cmplx.Rect(1, -drift), float64(c.wholeCycles(tone, m.stride).power())
-	return constant(imag(turn) / math.Sqrt(2*power*(max(power-real(turn), 0)+faintestSwell*float64(scale))+1e-30))
+	drift := cmplx.Phase(tone.turn(int(period))) * float64(m.speedLag) / period
+	turn, power := c.turn(tone, m.speedLag)*cmplx.Rect(1, -drift), float64(c.wholeCycles(tone, m.speedLag).power())
+	return constant(imag(turn) / math.Sqrt(2*power*(max(power-real(turn), 0)+faintestMovement*float64(scale))+1e-30))
 }

@@ -44,7 +44,7 @@ func repetition(s *sustainSet) []question {
 	var lags []float64
 	for _, c := range []*cycle{s.reference(), s.test()} {
 		// The other unit's dip may lie a little later, and must be within reach too.
-		if c.closest > 0 && c.closest*(1+s.RatePercent/100) < float64(len(c.unlikeness)-2) {
+		if c.closest > 0 && c.closest*(1+s.RatePercent/100) < float64(len(c.normalisedDifference)-2) {
 			lags = append(lags, c.closest)
 		}
 	}
@@ -63,7 +63,8 @@ func repetition(s *sustainSet) []question {
 	return []question{q.atAnyPhase().described(func(c contrast, _ equivalence.Estimate) Finding {
 		repeating, other := either(c.difference() > 0, s.reference(), s.test()), either(c.difference() > 0, s.test(), s.reference())
 		how := either(other.drifts, "is slower", "does not")
-		names := either(c.difference() > 0, [2]string{"the reference's", "the test unit's"}, [2]string{"the test unit's", "the reference's"})
+		names := either(c.difference() > 0, [2]string{"the reference's", "the test unit's"},
+			[2]string{"the test unit's", "the reference's"})
 		seconds := either(s.periodic(), lags[c.index], repeating.period) / s.stepRate()
 		return Finding{Check: check.Modulation, rank: rankRepetition, Message: fmt.Sprintf(
 			"another rate of modulation: %s repeats every %.3g s, and %s %s", names[0], seconds, names[1], how)}
@@ -93,7 +94,10 @@ func sustainedPitch(s *sustainSet) []question {
 	}
 	return []question{q.described(func(c contrast, _ equivalence.Estimate) Finding {
 		// The dry sound counts in that mean, so it is no figure for the shift.
-		return Finding{Check: check.Pitch, rank: rankMeanPitch, Message: fmt.Sprintf("pitch is %s of the reference", either(c.difference() > 0, "sharp", "flat"))}
+		return Finding{
+			Check: check.Pitch, rank: rankMeanPitch,
+			Message: fmt.Sprintf("pitch is %s of the reference", either(c.difference() > 0, "sharp", "flat")),
+		}
 	})}
 }
 
@@ -137,7 +141,8 @@ func channelPhase(s *sustainSet) []question {
 	}
 	return []question{q.described(func(c contrast, _ equivalence.Estimate) Finding {
 		f := Finding{Check: check.Stereo, Channel: c.channel + 1, rank: rankWidth}
-		f.Message = fmt.Sprintf("the modulation of %s is %s in step", s.pairName(c.channel-1, c.channel), either(c.difference() > 0, "more", "less"))
+		f.Message = fmt.Sprintf("the modulation of %s is %s in step", s.pairName(c.channel-1, c.channel),
+			either(c.difference() > 0, "more", "less"))
 		if phase := phases[c.channel]; s.periodic() && len(q.cells) == 2*len(s.pairs) {
 			f.Unit, f.Value, f.Reference, f.Uncertainty, f.rank = "degrees", 360*phase[1], 360*phase[0], 360*slackCycles, rankChannelPhase
 			f.Message = fmt.Sprintf("the modulation of the %s runs %.0f° behind that of the %s, reference %.0f°",
@@ -147,7 +152,7 @@ func channelPhase(s *sustainSet) []question {
 	})}
 }
 
-// following is the correlation of the swell of two channels' pilots, at each lag within a cycle or else at none.
+// following is the correlation of the magnitudes of two channels' pilots, at each lag within a cycle or else at none.
 func (c *cycle) following(pair [2]int, periodic bool) []float32 {
 	lags := either(periodic, max(int(math.Round(c.period)), 1), 1)
 	correlator := dsp.NewCorrelator(c.steps + lags)
@@ -158,13 +163,13 @@ func (c *cycle) following(pair [2]int, periodic bool) []float32 {
 	}
 	var first, second float64
 	for p := range c.channels[pair[0]].pilots {
-		a, b := c.swell(c.channels[pair[0]].pilots[p])[:length], c.swell(c.channels[pair[1]].pilots[p])
+		a, b := c.magnitudeChange(c.channels[pair[0]].pilots[p])[:length], c.magnitudeChange(c.channels[pair[1]].pilots[p])
 		if len(b) < length+lags {
 			b = slices.Concat(b[:length], b[:lags])
 		}
 		aScale, bScale := c.scales[pair[0]][p], c.scales[pair[1]][p]
-		first += float64(dsp.Dot(a, a)/aScale) + faintestSwell*float64(length)/2
-		second += float64(dsp.Dot(b[:length], b)/bScale) + faintestSwell*float64(length)/2
+		first += float64(dsp.Dot(a, a)/aScale) + faintestMovement*float64(length)/2
+		second += float64(dsp.Dot(b[:length], b)/bScale) + faintestMovement*float64(length)/2
 		correlator.Add(a, b[:length+lags], float32(1/math.Sqrt(float64(aScale)*float64(bScale))))
 	}
 	curve := make([]float32, lags)

@@ -148,7 +148,7 @@ func (r replicates) estimate(c contrast, tolerance float64) equivalence.Estimate
 }
 
 // allowForPairs raises a variance to what the differences within pairs show. Two oscillators that
-// are recorded together keep one distance in phase, and if that is half a cycle, luck moves the
+// are recorded together keep one distance in phase, and if that is half a cycle, chance moves the
 // two sides in opposite directions.
 func (r replicates) allowForPairs(variance []float64, rows [][]float32) {
 	reference, test := r.sides(rows)
@@ -192,7 +192,7 @@ func moments(rows [][]float32) (means, scatter []float64) {
 }
 
 // pooledVariance raises each cell's variance to the mean of its neighbours'. Among thousands of
-// cells some have a small variance by luck, and those would raise the false alarms.
+// cells some have a small variance by chance, and those would raise the false alarms.
 func pooledVariance(variance []float64, columns int) []float64 {
 	if columns == 0 {
 		return variance

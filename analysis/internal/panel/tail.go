@@ -42,15 +42,19 @@ func tailLevel(s *takeSet) []question {
 		}
 		fallen := max(float64(decibels(s.loud))-c.reference, 0)
 		return 3*s.SpectrumDB + s.gainLeeway(c) + fallen*s.allowed.decay + step*s.allowed.shiftSeconds/0.125 +
-			rareLuck*s.broadLuckDB(c.channel, span{0, s.regions[0].to}, 0.125)/2
+			sigmasAmongMany*s.broadChanceDB(c.channel, span{0, s.regions[0].to}, 0.125)/2
 	})
-	q.swing = func(c contrast, cycle *cycleRange) float64 {
+	q.phaseAllowance = func(c contrast, cycle *cycleRange) float64 {
 		return either(starts[c.index] == starts[0], slices.Max(cycle.regionDB), math.Inf(1))
 	}
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
-		f := Finding{Check: check.Decay, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankTailLevel}
+		f := Finding{
+			Check: check.Decay, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e),
+			rank: rankTailLevel,
+		}
 		s.listenTo(&f, c, pieces[c.index])
-		f.Message = fmt.Sprintf("tail %s %s", changeText(c.difference(), f.Uncertainty, "louder", "quieter"), timeText(f.StartSeconds, f.EndSeconds))
+		f.Message = fmt.Sprintf("tail %s %s", changeText(c.difference(), f.Uncertainty, "louder", "quieter"),
+			timeText(f.StartSeconds, f.EndSeconds))
 		return f
 	})}
 }
@@ -83,7 +87,7 @@ func tailCut(s *takeSet) []question {
 		// An echo ends as suddenly, and its fall grows with its level.
 		return s.TransientDB + min(c.reference, c.test)
 	})
-	q.swing = func(_ contrast, cycle *cycleRange) float64 { return slices.Max(cycle.regionDB) }
+	q.phaseAllowance = func(_ contrast, cycle *cycleRange) float64 { return slices.Max(cycle.regionDB) }
 	return []question{q.described(func(c contrast, _ equivalence.Estimate) Finding {
 		var peaks, frames []float64
 		for _, take := range either(c.difference() > 0, s.Test, s.Reference) {
@@ -92,7 +96,9 @@ func tailCut(s *takeSet) []question {
 			frames = append(frames, float64(frame))
 			peaks = append(peaks, float64(decibels(slices.Max(p.envelopes[peakEnvelope][(frame-heldFrames)*ticksInHop:(frame+1)*ticksInHop]))))
 		}
-		f := Finding{Check: check.Decay, Unit: "dBFS", Value: dsp.Median(peaks), Reference: math.NaN(), Uncertainty: 3, rank: rankCut}
+		f := Finding{
+			Check: check.Decay, Unit: "dBFS", Value: dsp.Median(peaks), Reference: math.NaN(), Uncertainty: 3, rank: rankCut,
+		}
 		frame := int(dsp.Median(frames))
 		s.listenTo(&f, c, span{frame - heldFrames, frame + fallFrames + heldFrames})
 		f.Message = fmt.Sprintf("%s is cut at %.0f dBFS", either(c.difference() > 0, "tail", "the reference's tail"), f.Value)
@@ -135,19 +141,24 @@ func preDelay(s *takeSet) []question {
 		}
 	}
 	q := s.ask(echoQuantity, equivalence.Screening, s.contrasts(t), func(c contrast) float64 {
-		// Luck of a dB moves the knee by the time that the tail takes to fall by a dB.
+		// A chance difference of a dB moves the knee by the time that the tail takes to fall by a dB.
 		var seconds float64
 		for _, cell := range s.tails.cells {
 			seconds = max(seconds, math.Exp(cell.reference))
 		}
-		luck := s.broadLuckDB(c.channel, span{s.regions[0].to, len(s.bands)}, 0.05)
-		return shortestMS*max(1, s.EchoPercent/DefaultTolerances.EchoPercent) + 1000*seconds/60*(someLuck*luck+20*s.allowed.decay)
+		chanceSpread := s.broadChanceDB(c.channel, span{s.regions[0].to, len(s.bands)}, 0.05)
+		return shortestMS*max(1, s.EchoPercent/DefaultTolerances.EchoPercent) +
+			1000*seconds/60*(sigmasAmongFew*chanceSpread+20*s.allowed.decay)
 	})
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
-		f := Finding{Check: check.Echo, Unit: "ms", Value: c.difference(), Uncertainty: max(uncertainty(e), e.Tolerance/2), rank: rankPreDelay}
+		f := Finding{
+			Check: check.Echo, Unit: "ms", Value: c.difference(), Uncertainty: max(uncertainty(e), e.Tolerance/2),
+			rank: rankPreDelay,
+		}
 		s.listenTo(&f, c, heard)
 		f.Message = fmt.Sprintf("pre-delay %s ms %s: the tail starts to fall %s than the reference's",
-			figureText(math.Abs(f.Value), f.Uncertainty, 0), either(f.Value > 0, "longer", "shorter"), either(f.Value > 0, "later", "sooner"))
+			figureText(math.Abs(f.Value), f.Uncertainty, 0), either(f.Value > 0, "longer", "shorter"), either(f.Value > 0,
+				"later", "sooner"))
 		return f
 	})}
 }

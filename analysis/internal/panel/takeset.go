@@ -20,13 +20,13 @@ type takeSet struct {
 	hiss  float32
 	parts []part
 	// The rest are measurements that more than one member reads.
-	gains     []gain
-	redrawn   [][]float64
-	tails     tailFits
-	echo      echoProfile
-	movements []movement
-	pitch     []pitchReading
-	allowed   sideEffects
+	gains         []gain
+	decorrelation [][]float64
+	tails         tailFits
+	echo          echoProfile
+	movements     []movement
+	pitch         []pitchReading
+	allowed       sideEffects
 	variation
 	// rings says whether either unit is still heard a tenth of a second into a pause, as a reverb or an echo is.
 	rings bool
@@ -60,7 +60,7 @@ func newTakeSet(l *Layout, c Stimulus) *takeSet {
 	inParallel(
 		func() { s.movements = s.measureMovements(0, (s.channels+1)/2) },
 		func() {
-			s.gains, s.redrawn = s.measureGains(), s.measureRedrawing()
+			s.gains, s.decorrelation = s.measureGains(), s.measureDecorrelation()
 			s.echo, s.pitch = s.profileEchoes(), s.readPitch()
 			s.tails = s.fitTails()
 		},

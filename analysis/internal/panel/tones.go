@@ -105,9 +105,9 @@ func (s *takeSet) readTones(channel int, usual [][2]line) (readings []pitchReadi
 	return readings
 }
 
-// wobble is a take's deviation from the strongest usual tone in each frame, in cents, less its
+// pitchDeviation is a take's deviation from the strongest usual tone in each frame, in cents, less its
 // mean, which a slip in the alignment would move.
-func wobble(heard, usual [][2]line) []float32 {
+func pitchDeviation(heard, usual [][2]line) []float32 {
 	const widest = 250
 	series := make([]float32, len(usual))
 	var tonal []int

@@ -53,7 +53,10 @@ func (s *takeSet) traces(c int) []trace {
 	usual := s.usualLines(c)
 	traces := []trace{
 		{envelopeTrace, c, span{}, ticksInHop / ticksInStep, 1, func(take *Profile, _ int) []float32 { return envelope(take, c) }},
-		{pitchTrace, c, span{}, 1, 1, func(take *Profile, _ int) []float32 { return wobble(take.channels[c].lines, usual) }},
+		{pitchTrace, c, span{}, 1, 1, func(take *Profile,
+			_ int) []float32 {
+			return pitchDeviation(take.channels[c].lines, usual)
+		}},
 	}
 	if c > 0 {
 		traces = append(traces, trace{balanceTrace, c, span{}, ticksInHop / ticksInStep, 1, func(take *Profile, _ int) []float32 {
@@ -72,9 +75,10 @@ func (s *takeSet) traces(c int) []trace {
 		}})
 	}
 	for _, region := range s.fineRegions() {
-		traces = append(traces, trace{timbreTrace, c, region.bands, 1, region.bins.length(), func(take *Profile, index int) []float32 {
-			return take.channels[c].fine[region.bins.from+index]
-		}})
+		traces = append(traces, trace{timbreTrace, c, region.bands, 1, region.bins.length(),
+			func(take *Profile, index int) []float32 {
+				return take.channels[c].fine[region.bins.from+index]
+			}})
 	}
 	return append(traces, s.phaseTraces(c)...)
 }

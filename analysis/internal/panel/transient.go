@@ -26,14 +26,16 @@ func (s *takeSet) findTransients(reference, test span) []question {
 		// A dropout has edges that click, and is the better name, so it comes first.
 		for kind := range len(envelopes{}) {
 			rows := s.envelopeLevels(c, kind)
-			learn := s.excursionScorer(c, kind == meanEnvelope, steadyMismatch(rows[reference.from:reference.to], rows[test.from:test.to]))
+			learn := s.excursionScorer(c, kind == meanEnvelope,
+				steadyMismatch(rows[reference.from:reference.to], rows[test.from:test.to]))
 			e := s.findExcursion(learn, rows)
 			if e.take == nil || kind != meanEnvelope && s.varies && s.levelSteps(e) {
 				continue
 			}
 			f, isBrief := s.describeTransient(e, rows, learn)
 			q := either(isBrief, &brief, &steady)
-			q.cells, q.Estimates = append(q.cells, e.contrast), append(q.Estimates, equivalence.Estimate{Difference: e.score, Tolerance: 1})
+			q.cells, q.Estimates = append(q.cells, e.contrast), append(q.Estimates,
+				equivalence.Estimate{Difference: e.score, Tolerance: 1})
 			if findings[e.contrast] = f; isBrief && e.score > 1 {
 				break
 			}
@@ -112,11 +114,15 @@ func (s *takeSet) describeTransient(e excursion, rows [][]float32, learn scorer)
 	// What adjoins an edge of the usual sound may be that edge, come early or late.
 	const edgeTicks = 8
 	beyond := []float32{centre[max(ticks.from-edgeTicks, 0)], centre[min(ticks.to+edgeTicks, len(row)-1)]}
-	atEdge := s.varies && slices.ContainsFunc(beyond, func(usual float32) bool { return (float64(usual)-e.reference)/e.difference() > 0.5 })
+	atEdge := s.varies && slices.ContainsFunc(beyond, func(usual float32) bool {
+		return (float64(usual)-e.reference)/e.difference() > 0.5
+	})
 	brief = !atEdge && seconds <= longestSeconds && float64(allTicks) <= mostOfTake*float64(len(row)) &&
 		4*count(func(row []float32) bool { return apart(row, e.index) }) <= 3*len(suspects)
 
-	f = Finding{Check: check.Transient, Unit: "dBFS", Value: e.test, Reference: e.reference, rank: either(brief, rankTransient, rankEdge)}
+	f = Finding{
+		Check: check.Transient, Unit: "dBFS", Value: e.test, Reference: e.reference, rank: either(brief, rankTransient, rankEdge),
+	}
 	s.listenAt(&f, e.contrast, float64(ticks.from)*tickSeconds, float64(ticks.to)*tickSeconds)
 	name := either(seconds < longestClickSeconds, "click", fmt.Sprintf("%.0f ms burst", 1000*seconds))
 	if e.difference() < 0 {
@@ -125,7 +131,8 @@ func (s *takeSet) describeTransient(e excursion, rows [][]float32, learn scorer)
 	if *e.take >= s.references {
 		f.Defect = string(briefDefect(e.contrast, seconds, brief))
 	}
-	f.Message = fmt.Sprintf("%s %s, %s the reference", name, timeText(f.StartSeconds, f.EndSeconds), changeText(e.difference(), 0, "over", "under"))
+	f.Message = fmt.Sprintf("%s %s, %s the reference", name, timeText(f.StartSeconds, f.EndSeconds),
+		changeText(e.difference(), 0, "over", "under"))
 	if e.score > 1 {
 		score := learn(usual)
 		if faulty := count(func(row []float32) bool { return score(row).score > 1 }); faulty > 1 {

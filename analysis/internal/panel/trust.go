@@ -17,10 +17,10 @@ type trust int
 const (
 	// independent takes count in full.
 	independent trust = iota
-	// doubtful takes count as one take of each unit.
-	doubtful
-	// void takes show only what no phase of the cycle can account for.
-	void
+	// correlated takes may not be independent, and count as one take of each unit.
+	correlated
+	// phaseLocked takes all met the cycle at about one phase. They count only for differences that no phase could cause.
+	phaseLocked
 )
 
 // trustAlone is for where no sustain says how slow the cycle is.
@@ -28,10 +28,10 @@ func (s *takeSet) trustAlone() trust {
 	switch {
 	case !s.varies:
 		return independent
-	case s.creeps() && (s.slow || !s.fast):
-		return void
-	case s.slow && !s.fast && min(s.references, s.tests) < fewestInSuccession:
-		return doubtful
+	case s.areCorrelated() && (s.slow || !s.fast):
+		return phaseLocked
+	case s.slow && !s.fast && min(s.references, s.tests) < fewestForCorrelation:
+		return correlated
 	}
 	return independent
 }
@@ -44,17 +44,17 @@ func (s *sustainSet) trust() trust {
 	for _, c := range s.cycles {
 		longest, moves, drifts = max(longest, c.period/s.stepRate(), c.closest/s.stepRate()), moves || c.moves, drifts || c.drifts
 	}
-	checked := min(s.takes.references, s.takes.tests) >= fewestInSuccession && !s.takes.mayCreep()
+	checked := min(s.takes.references, s.takes.tests) >= fewestForCorrelation && !s.takes.mayBeCorrelated()
 	switch {
 	case !s.takes.varies || moves && s.periodic() && longest < fastSeconds && !drifts:
 		return independent
 	case !moves:
 		// What varies is then a state that one take leaves to the next, such as a tail or a tracker's delay.
-		return doubtful
+		return correlated
 	case longest < slowSeconds && !drifts && (checked && s.periodic() || !s.takes.slow):
-		return doubtful
+		return correlated
 	}
-	return void
+	return phaseLocked
 }
 
 // asOneTake widens a question's errors to those of a single take of each unit.
@@ -79,13 +79,13 @@ func (q question) besideSustain(t trust, cycle *cycleRange) (kept []question) {
 	if q.anyPhase || t == independent {
 		return []question{q}
 	}
-	if t == doubtful {
+	if t == correlated {
 		kept = append(kept, q.asOneTake())
 	}
-	if q.swing != nil {
+	if q.phaseAllowance != nil {
 		q.Role, q.Estimates = equivalence.Screening, slices.Clone(q.Estimates)
 		for i, c := range q.cells {
-			q.Estimates[i].Tolerance += q.swing(c, cycle)
+			q.Estimates[i].Tolerance += q.phaseAllowance(c, cycle)
 		}
 		kept = append(kept, q)
 	}

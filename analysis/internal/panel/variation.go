@@ -13,25 +13,25 @@ type variation struct {
 	varies, slow bool
 	// fast is set where an oscillator accounts for much of the movement, and is fast enough for short gaps.
 	fast bool
-	// succession is how far apart takes that follow each other lie, against takes at large: about 1
-	// for independent takes. Takes that meet a slow cycle at nearly one phase, or at the same few, have less.
-	succession float64
+	// vonNeumannRatio is the mean square distance between successive takes over that between any two. It is
+	// about 1 for independent takes, and less for takes that meet a slow cycle at nearly one phase.
+	vonNeumannRatio float64
 	// outOfStep is set where each unit's takes agree on a slow movement that the other's do not have.
 	outOfStep bool
 }
 
-// creeps says whether the takes surely count for far fewer than they are.
-func (v variation) creeps() bool { return v.succession < 0.35 || v.outOfStep }
+// areCorrelated says whether successive takes are surely not independent.
+func (v variation) areCorrelated() bool { return v.vonNeumannRatio < 0.35 || v.outOfStep }
 
-// mayCreep is the same suspicion, for where a sustain can settle it.
-func (v variation) mayCreep() bool { return v.succession < 0.6 || v.outOfStep }
+// mayBeCorrelated is a more cautious form of areCorrelated, for use where a sustain can settle the matter.
+func (v variation) mayBeCorrelated() bool { return v.vonNeumannRatio < 0.6 || v.outOfStep }
 
-// fewestInSuccession takes can show that they creep.
-const fewestInSuccession = 6
+// fewestForCorrelation is the fewest takes in which serial correlation can be seen.
+const fewestForCorrelation = 6
 
 func (s *takeSet) measureVariation() variation {
 	const plainShare = 0.35
-	v := variation{succession: 1}
+	v := variation{vonNeumannRatio: 1}
 	for _, m := range s.movements {
 		v.varies, v.slow = v.varies || m.audible() || m.slow(), v.slow || m.slow()
 	}
@@ -39,16 +39,16 @@ func (s *takeSet) measureVariation() variation {
 		return v
 	}
 	v.outOfStep = s.slopesDisagree()
-	rows := s.outlines()
+	rows := s.levelContours()
 	for apart := 1; apart <= 3; apart++ {
 		var near, all float64
 		for _, unit := range s.units {
-			if len(unit) >= fewestInSuccession+2*(apart-1) {
-				near, all = near+stepBetween(pick(rows, unit), apart), all+usualStep(pick(rows, unit))
+			if len(unit) >= fewestForCorrelation+2*(apart-1) {
+				near, all = near+stepBetween(pick(rows, unit), apart), all+meanSquareDistance(pick(rows, unit))
 			}
 		}
 		if all > 0 {
-			v.succession = min(v.succession, near/all*math.Sqrt(float64(apart)))
+			v.vonNeumannRatio = min(v.vonNeumannRatio, near/all*math.Sqrt(float64(apart)))
 		}
 	}
 	v.fast = slices.ContainsFunc(s.movements, func(m movement) bool {
@@ -57,7 +57,7 @@ func (s *takeSet) measureVariation() variation {
 		}
 		// The sides may have other rates, so one is enough.
 		spectrum := average(m.spectra[:s.references])
-		return m.scale.plainness(spectrum, dsp.IndexOfMax(spectrum)) > plainShare
+		return m.scale.prominence(spectrum, dsp.IndexOfMax(spectrum)) > plainShare
 	})
 	return v
 }
@@ -92,8 +92,8 @@ func (s *takeSet) slopesDisagree() bool {
 	return dsp.Median(scores) > standardErrors
 }
 
-// outlines gives each take's levels through time, in which its place in a cycle shows.
-func (s *takeSet) outlines() [][]float32 {
+// levelContours gives each take's levels through time, in which its place in a cycle shows.
+func (s *takeSet) levelContours() [][]float32 {
 	pieces := s.partWindows(0.125)
 	rows := make([][]float32, len(s.takes))
 	for i, take := range s.takes {
@@ -104,8 +104,8 @@ func (s *takeSet) outlines() [][]float32 {
 	return rows
 }
 
-// usualStep is the mean square of the distance between any two rows.
-func usualStep(rows [][]float32) (square float64) {
+// meanSquareDistance is the mean square of the distance between any two rows.
+func meanSquareDistance(rows [][]float32) (square float64) {
 	_, scatter := moments(rows)
 	for _, value := range scatter {
 		square += 2 * value / float64(len(rows)-1)

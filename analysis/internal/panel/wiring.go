@@ -15,18 +15,18 @@ const (
 	// The excerpt is 0.7 s of the sound summed down to about 6 kHz, where converters hardly turn the phase.
 	excerptLength = 4096
 	// Waveforms that correlate less than this say nothing of the wiring.
-	leastLikeness = 0.3
+	leastSimilarity = 0.3
 )
 
-// likeness is the correlation of two excerpts, and falls to 0 for a silent one.
-func (s *takeSet) likeness(a, b []float32) float32 {
+// similarity is the correlation of two excerpts, and falls to 0 for a silent one.
+func (s *takeSet) similarity(a, b []float32) float32 {
 	floor := float64(s.floor) * excerptLength
 	return dsp.Dot(a, b) / float32(math.Sqrt((float64(dsp.Dot(a, a))+floor)*(float64(dsp.Dot(b, b))+floor)))
 }
 
-// likenesses holds each channel of each take against each channel of the reference's other takes,
+// similarities holds each channel of each take against each channel of the reference's other takes,
 // as a table for each channel.
-func (s *takeSet) likenesses() [][][]float32 {
+func (s *takeSet) similarities() [][][]float32 {
 	tables := make([][][]float32, s.channels)
 	for c := range tables {
 		tables[c] = grid(len(s.takes), s.channels)
@@ -41,7 +41,7 @@ func (s *takeSet) likenesses() [][][]float32 {
 				addScaled(others, excerpts[t], -1/float32(len(s.Reference)))
 			}
 			for c := range tables {
-				tables[c][t][source] = s.likeness(take.channels[c].excerpt, others)
+				tables[c][t][source] = s.similarity(take.channels[c].excerpt, others)
 			}
 		}
 	}
@@ -51,12 +51,12 @@ func (s *takeSet) likenesses() [][][]float32 {
 // wiring finds channels that are swapped or inverted, which magnitudes hide.
 func wiring(s *takeSet) []question {
 	var strangers, signs table
-	for c, rows := range s.likenesses() {
+	for c, rows := range s.similarities() {
 		own, others := grid(len(rows), 1), grid(len(rows), s.channels)
 		for t, row := range rows {
 			own[t][0] = row[c]
-			for source, likeness := range row {
-				others[t][source] = dsp.Abs(likeness) - dsp.Abs(row[c])
+			for source, similarity := range row {
+				others[t][source] = dsp.Abs(similarity) - dsp.Abs(row[c])
 			}
 		}
 		signs.add(c, own)
@@ -71,7 +71,7 @@ func wiring(s *takeSet) []question {
 		}
 		return f
 	}
-	questions := s.withStrays(moved, strangers, 1, reversal(-1))
+	questions := s.withOutliers(moved, strangers, 1, reversal(-1))
 	inverted := s.ask(wiringQuantity, equivalence.Screening, s.contrasts(signs), reversal(1))
 	if s.IgnorePolarity && len(s.invertedChannels(signs, contrast{})) == s.liveChannels() {
 		return questions
@@ -79,14 +79,14 @@ func wiring(s *takeSet) []question {
 	inverted.describe = func(c contrast, _ equivalence.Estimate) Finding {
 		return s.describeInverted(c, s.invertedChannels(signs, c))
 	}
-	return append(questions, s.withStrays(inverted, signs, 1, reversal(1))...)
+	return append(questions, s.withOutliers(inverted, signs, 1, reversal(1))...)
 }
 
 // reversal passes everything but a value that has a sign in the reference, and the other sign, about as strongly, in the test.
 func reversal(sign float64) toleranceFunc {
-	const beyondAnyLikeness = 4
+	const beyondAnySimilarity = 4
 	return func(c contrast) float64 {
-		return either(sign*c.reference < leastLikeness, beyondAnyLikeness, 1.5*math.Abs(c.reference))
+		return either(sign*c.reference < leastSimilarity, beyondAnySimilarity, 1.5*math.Abs(c.reference))
 	}
 }
 
@@ -105,7 +105,7 @@ func (s *takeSet) invertedChannels(signs table, c contrast) (names []string) {
 	referenceRows, testRows := s.heardSides(c, signs.rows)
 	reference, test := average(referenceRows), average(testRows)
 	for channel := range s.channels {
-		if reference[channel] >= leastLikeness && test[channel] < -reference[channel]/2 {
+		if reference[channel] >= leastSimilarity && test[channel] < -reference[channel]/2 {
 			names = append(names, s.channelName(channel))
 		}
 	}
@@ -113,7 +113,9 @@ func (s *takeSet) invertedChannels(signs table, c contrast) (names []string) {
 }
 
 func (s *takeSet) describeInverted(c contrast, names []string) Finding {
-	f := Finding{Check: check.Stereo, Unit: "correlation", Channel: c.channel + 1, Value: c.test, Reference: c.reference, rank: rankWiring}
+	f := Finding{
+		Check: check.Stereo, Unit: "correlation", Channel: c.channel + 1, Value: c.test, Reference: c.reference, rank: rankWiring,
+	}
 	// A resonant filter that has moved can turn the phase round too, but not as cleanly.
 	if c.take == nil && -c.test < 0.85*c.reference {
 		f.rank = rankMoment
@@ -138,20 +140,20 @@ func (s *takeSet) channelLagMS(channel int) float64 {
 }
 
 // lagMS is how late one excerpt is against another, within so many steps, and how alike they are there.
-func (s *takeSet) lagMS(fixed, sliding []float32, reach int) (ms float64, likeness float32) {
+func (s *takeSet) lagMS(fixed, sliding []float32, reach int) (ms float64, similarity float32) {
 	fixed = fixed[reach : excerptLength-reach]
 	sums := make([]float32, 2*reach+1)
 	for lag := range sums {
 		sums[lag] = dsp.Dot(fixed, sliding[lag:])
 	}
 	peak := dsp.IndexOfMax(sums)
-	if likeness = s.likeness(fixed, sliding[peak:][:len(fixed)]); peak == 0 || peak == 2*reach || likeness < leastLikeness {
+	if similarity = s.similarity(fixed, sliding[peak:][:len(fixed)]); peak == 0 || peak == 2*reach || similarity < leastSimilarity {
 		return 0, 0
 	}
 	// Sums of noise correlate in a triangle, so the larger neighbour's share is the fraction of a step.
 	before, after := max(sums[peak-1], 0), max(sums[peak+1], 0)
 	steps := float64(peak-reach) + float64((after-before)/(sums[peak]+max(before, after)-2*min(before, after)+1e-20))
-	return 1000 * steps / (s.frameRate() * echoStepsInHop), likeness
+	return 1000 * steps / (s.frameRate() * echoStepsInHop), similarity
 }
 
 // skew compares the delay between neighbouring channels, where every take has a steady path to time.
@@ -174,8 +176,8 @@ func skew(s *takeSet) []question {
 			excerpts := s.each(channel, func(p *channelProfile) []float32 { return p.excerpt })
 			usual := average(excerpts[:s.references])
 			for take := 0; take < len(excerpts) && steady; take++ {
-				ms, likeness := s.lagMS(usual, excerpts[take], reach)
-				skews[take], steady = skews[take]+float32(2*side-1)*float32(ms), likeness >= steadyPath
+				ms, similarity := s.lagMS(usual, excerpts[take], reach)
+				skews[take], steady = skews[take]+float32(2*side-1)*float32(ms), similarity >= steadyPath
 			}
 		}
 		// A tracker's delay rests elsewhere in each take.
@@ -184,18 +186,21 @@ func skew(s *takeSet) []question {
 			t.add(pair[1], column(skews))
 		}
 	}
-	q := s.ask(stereoQuantity, equivalence.Screening, s.contrasts(t), fixed(toleranceMS*s.StereoPercent/DefaultTolerances.StereoPercent))
+	q := s.ask(stereoQuantity, equivalence.Screening, s.contrasts(t),
+		fixed(toleranceMS*s.StereoPercent/DefaultTolerances.StereoPercent))
 	for i := range q.Estimates {
 		q.Estimates[i].Systematic = resolutionMS
 	}
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
 		return Finding{
-			Check: check.Stereo, Unit: "ms", Channel: c.channel + 1, Value: c.difference(), Uncertainty: uncertainty(e), rank: rankChannelPhase,
+			Check: check.Stereo, Unit: "ms", Channel: c.channel +
+				1, Value: c.difference(), Uncertainty: uncertainty(e), rank: rankChannelPhase,
 			Message: s.skewText(c.channel, c.difference()),
 		}
 	})}
 }
 
 func (l *Layout) skewText(channel int, lagMS float64) string {
-	return fmt.Sprintf("%s is %.2f ms %s against %s", l.channelName(channel), math.Abs(lagMS), either(lagMS > 0, "late", "early"), l.channelName(channel-1))
+	return fmt.Sprintf("%s is %.2f ms %s against %s", l.channelName(channel), math.Abs(lagMS),
+		either(lagMS > 0, "late", "early"), l.channelName(channel-1))
 }

@@ -10,13 +10,13 @@ import (
 // fewestUsual is the fewest takes that can show what is usual.
 const fewestUsual = 3
 
-// withStrays returns a question about a table's means, and a second that holds each single take
+// withOutliers returns a question about a table's means, and a second that holds each single take
 // against the other side's. An intermittent fault would only widen the spread in the first. A take
-// may stray by so many tolerances.
-func (r replicates) withStrays(q question, t table, tolerances float64, tolerance toleranceFunc) []question {
-	strays := q
-	strays.Family = equivalence.Family{Tests: len(q.cells) * len(t.rows), Look: r.tests}
-	strays.cells, strays.swing = nil, nil
+// may lie apart by so many tolerances.
+func (r replicates) withOutliers(q question, t table, tolerances float64, tolerance toleranceFunc) []question {
+	outliers := q
+	outliers.Family = equivalence.Family{Tests: len(q.cells) * len(t.rows), Look: r.tests}
+	outliers.cells, outliers.phaseAllowance = nil, nil
 	if len(q.cells) == 0 {
 		return nil
 	}
@@ -47,15 +47,15 @@ func (r replicates) withStrays(q question, t table, tolerances float64, toleranc
 				c := q.cells[i]
 				c.reference, c.test, c.spread, c.take = means[i], float64(value), spreads[i], &take
 				allowed := tolerance(c)
-				strays.cells = append(strays.cells, c)
-				strays.Estimates = append(strays.Estimates, equivalence.Estimate{
+				outliers.cells = append(outliers.cells, c)
+				outliers.Estimates = append(outliers.Estimates, equivalence.Estimate{
 					Difference: c.difference(), StandardError: c.spread * math.Sqrt(1+1/count), Freedom: count - 1,
 					Systematic: resolution * allowed, Tolerance: c.widened(allowed) + (tolerances-1)*allowed + 2*widest,
 				})
 			}
 		}
 	}
-	return []question{q, strays}
+	return []question{q, outliers}
 }
 
 // suspects lists the sides whose takes can be held against the other's. A few test takes, or a test
@@ -70,11 +70,11 @@ func (r replicates) suspects() (sides []span) {
 	return sides
 }
 
-// withSteadyStrays is withStrays for a figure in which a preset that varies has rare turns of its
+// withSteadyOutliers is withOutliers for a figure in which a preset that varies has rare turns of its
 // own, as a pitch tracker has in its delay. One take of such a preset then shows nothing.
-func (s *takeSet) withSteadyStrays(q question, t table, tolerances float64, tolerance toleranceFunc) []question {
+func (s *takeSet) withSteadyOutliers(q question, t table, tolerances float64, tolerance toleranceFunc) []question {
 	if s.varies {
 		return []question{q}
 	}
-	return s.withStrays(q, t, tolerances, tolerance)
+	return s.withOutliers(q, t, tolerances, tolerance)
 }

@@ -2,20 +2,21 @@ package panel
 
 import "slices"
 
-// withoutHuddle leaves out the first takes if they lie much closer to each other than the later
-// ones do, as when a sweep has lengthened its gaps. They met the cycle at one phase, and would count for more than they are.
-func (s *takeSet) withoutHuddle() (later Stimulus, found bool) {
-	// A chorus's takes differ nearly as much a tenth of a cycle apart as anywhere, so a huddle is a loose one.
+// withoutCorrelatedStart leaves out the first takes if they lie much closer to each other than the later ones
+// do, as they may when a sweep has lengthened its gaps. Such takes all met the LFO at about one phase, so
+// they are not independent and must stay out of the averages.
+func (s *takeSet) withoutCorrelatedStart() (later Stimulus, found bool) {
+	// A chorus's takes differ nearly as much a tenth of a cycle apart as anywhere, so even this ratio shows correlation.
 	const closer = 0.75
 	if !s.varies || s.tests < 2*enoughTakes {
 		return later, false
 	}
-	rows, closest, count := s.outlines(), closer, 0
+	rows, closest, count := s.levelContours(), closer, 0
 	for first := enoughTakes; first <= s.tests-enoughTakes; first++ {
 		var early, late float64
 		for _, unit := range s.units {
 			if len(unit) == s.tests {
-				early, late = early+usualStep(pick(rows, unit[:first])), late+usualStep(pick(rows, unit[first:]))
+				early, late = early+meanSquareDistance(pick(rows, unit[:first])), late+meanSquareDistance(pick(rows, unit[first:]))
 			}
 		}
 		if early < closest*late {
