@@ -70,6 +70,7 @@ func fillStore(t testing.TB, units int) *store.Store {
 	}
 	t.Cleanup(func() { data.Close() })
 	random, start := rand.New(rand.NewPCG(1, 3)), time.Date(2026, 10, 1, 0, 0, 0, 0, time.Local)
+	var batch []store.LineRecord
 	for unit := range units {
 		record := store.LineRecord{
 			ID: fmt.Sprint(unit), SerialNumber: fmt.Sprint("SN", unit), Operator: []string{"Ada", "=Bo"}[unit%2], Outcome: store.LinePass,
@@ -81,8 +82,12 @@ func fillStore(t testing.TB, units int) *store.Store {
 		if unit%100 == 99 {
 			record.Outcome, record.Cause, record.Measurements[0] = store.LineFail, "preset 1: gain", gain.measured(1, 1, -90)
 		}
-		if _, err := data.AddForeignLineRecord(t.Context(), record); err != nil {
-			t.Fatal(err)
+		// A write to the disk for each record would take many minutes.
+		if batch = append(batch, record); len(batch) == 1000 || unit == units-1 {
+			if _, err := data.AddForeignLineRecords(t.Context(), batch); err != nil {
+				t.Fatal(err)
+			}
+			batch = nil
 		}
 	}
 	return data

@@ -63,16 +63,33 @@ func (s *Store) endAbandonedLineTests(ctx context.Context) error {
 	return nil
 }
 
+// AddForeignLineRecords is [Store.AddForeignLineRecord] for many records, all or none, with one write to the disk.
+func (s *Store) AddForeignLineRecords(ctx context.Context, batch []LineRecord) (added int, err error) {
+	err = s.transact(ctx, func(tx *sql.Tx) error {
+		for _, record := range batch {
+			if record.ID == "" || !slices.Contains([]LineOutcome{LinePass, LineFail, LineNoVerdict}, record.Outcome) {
+				return fmt.Errorf("line record %.60q has no ID or no known outcome", record.ID)
+			}
+			isNew, err := addLineRecord(ctx, tx, record, true)
+			if err != nil {
+				return err
+			}
+			if isNew {
+				added++
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	return added, nil
+}
+
 // AddForeignLineRecord stores another station's record, unless one with its ID is there already.
 func (s *Store) AddForeignLineRecord(ctx context.Context, record LineRecord) (added bool, err error) {
-	if record.ID == "" || !slices.Contains([]LineOutcome{LinePass, LineFail, LineNoVerdict}, record.Outcome) {
-		return false, fmt.Errorf("line record %.60q has no ID or no known outcome", record.ID)
-	}
-	err = s.transact(ctx, func(tx *sql.Tx) (err error) {
-		added, err = addLineRecord(ctx, tx, record, true)
-		return err
-	})
-	return added && err == nil, err
+	count, err := s.AddForeignLineRecords(ctx, []LineRecord{record})
+	return count > 0, err
 }
 
 func addLineRecord(ctx context.Context, tx *sql.Tx, record LineRecord, foreign bool) (added bool, err error) {
