@@ -81,7 +81,11 @@ func Draw(ctx context.Context, subject Subject) ([]Picture, error) {
 	}
 	var pictures []Picture
 	for i, curve := range subject.curves(ctx) {
-		picture, size := Picture{Name: curve.Name, Title: curve.Title + onChannel, Caption: curve.Caption, Leading: i == 0}, usualSize
+		picture, size := Picture{Name: curve.Name, Title: curve.Title, Caption: curve.Caption, Leading: i == 0}, usualSize
+		// A correlation is of two channels, which its title names.
+		if curve.Name != "correlation" {
+			picture.Title += onChannel
+		}
 		if picture.Leading {
 			size = leadingSize
 		}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/quaalm/quaalm/daemon/internal/history"
 	"github.com/quaalm/quaalm/daemon/internal/review"
@@ -24,13 +25,16 @@ func (r *Report) causeRows(rows []*row) []causeRow {
 	}
 	causes := make([]causeRow, len(r.Causes))
 	for i, cause := range r.Causes {
-		causes[i] = causeRow{cause, resulttext.Presets(cause.Presets), byResult[key{cause.Example, cause.Unit}]}
+		causes[i] = causeRow{cause, keepEllipsisOnLine(resulttext.Presets(cause.Presets)), byResult[key{cause.Example, cause.Unit}]}
 		if len(cause.Presets) == 1 {
 			causes[i].Title = causes[i].Shown.Title
 		}
 	}
 	return causes
 }
+
+// keepEllipsisOnLine joins the end of a shortened list to its last item with a no-break space.
+func keepEllipsisOnLine(list string) string { return strings.ReplaceAll(list, " …", "\u00a0…") }
 
 // causesByResult gives the message of each cause that a result is listed under.
 func (r *Report) causesByResult() map[key][]string {

@@ -17,7 +17,7 @@ export function causeTable(sweep, causes, { chosen, onChoose, onAccepted }) {
     const result = sweep.results.find(({ preset, unit }) => preset === cause.example && unit === cause.unit) ?? { preset: cause.example, unit: cause.unit };
     const presets = cause.presets.length === 1
       ? el("a", { href: deskLink(sweep.id, result) }, presetTitle(result))
-      : el("a.preset", { href: link(sweepPath(sweep.id), { cause: cause.id }), onclick: (event) => (event.preventDefault(), onChoose(cause)) }, presetList(cause.presets, 4));
+      : el("a.preset", { href: link(sweepPath(sweep.id), { cause: cause.id }), onclick: (event) => (event.preventDefault(), onChoose(cause)) }, presetList(cause.presets, 3));
     const accept = attempt(async () => (await askToAccept(sweep, { causes: [cause] })) && onAccepted());
     const element = linkedRow(
       el("td", presets, sweep.test.length > 1 && el("span.muted", ` ${cause.unit}`)),

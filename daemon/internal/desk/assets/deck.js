@@ -188,6 +188,7 @@ export async function openDeck({ sweep, result, takesBySignal, blind, signal }) 
   draw();
   const element = el("div.stack#deck",
     el("div.lanes", el("div.lane-heads", lanes.map((lane) => [lane.button, lane.take])), timeline),
-    el("div.row", playButton, el("button#switch", { onclick: swap }, "Switch", el("kbd", "X")), loopButton, el("span.grow"), clock, signals, channels, gain));
+    el("div.row", playButton, el("button#switch", { onclick: swap }, "Switch", el("kbd", "X")), loopButton, el("span.grow"), clock,
+      el("div.row", signals, channels, gain)));
   return { element, toggle, swap, toggleLoop, jump, stepTake, stepSignal, skip: (seconds) => seek(player.position + seconds) };
 }

@@ -17,7 +17,7 @@ function downloadMenu(sweep) {
 export function sweepHeading(sweep) {
   const facts = [
     sweep.build && `build ${sweep.build}`, unitsOf(sweep), count(sweep.presets, "preset"), when(sweep.started ?? sweep.created),
-    sweep.started && sweep.ended && `took ${duration((new Date(sweep.ended) - new Date(sweep.started)) / 1000)}`, sweep.id,
+    sweep.started && sweep.ended && `took ${duration((new Date(sweep.ended) - new Date(sweep.started)) / 1000)}`, sweep.name && sweep.id,
     sweep.rejudges && `judged from the takes of ${sweep.rejudges}`,
   ];
   return [

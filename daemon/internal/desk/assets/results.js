@@ -47,7 +47,7 @@ export async function showResults(root, { parts: [id], query, signal }) {
   const heading = el("div.stack"), standing = el("div.stack.tight"), chips = el("div.chips", { role: "group", "aria-label": "Show" });
   const causes = el("div.stack.tight#causes"), settings = el("details.faults#tolerances");
   const list = el("div.stack#results"), faults = el("details.faults"), actions = el("div.row");
-  const search = el("input#search", { type: "search", value: query.q, placeholder: "Search presets, findings, notes", "aria-label": "Search", oninput: () => change({ q: search.value }) });
+  const search = el("input#search", { type: "search", value: query.q, placeholder: "Search", "aria-label": "Search presets, findings and notes", oninput: () => change({ q: search.value }) });
   const order = el("select#sort", { "aria-label": "Order", onchange: () => change({ sort: order.value }) });
   const gradesHere = () => Object.entries(grades).filter(([grade]) => sweep.results.some((result) => result.grades?.[grade] != null));
 

@@ -35,7 +35,7 @@ export function presetList(presets, most = 5) {
     if (runs.at(-1)?.[1] === preset - 1) runs.at(-1)[1] = preset;
     else runs.push([preset, preset]);
   }
-  return runs.slice(0, most).map(([from, to]) => (from === to ? from : `${from}-${to}`)).join(", ") + (runs.length > most ? ", …" : "");
+  return runs.slice(0, most).map(([from, to]) => (from === to ? from : `${from}-${to}`)).join(", ") + (runs.length > most ? ",\u00a0…" : "");
 }
 
 /** A sweep that has not finished shows its state, and a verdict only once something is different. */
