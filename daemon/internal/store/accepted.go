@@ -21,7 +21,11 @@ func (s *Store) Reaccept(ctx context.Context, id string, rewrite func(job string
 		if _, err := tx.ExecContext(ctx, "UPDATE sweeps SET job = ? WHERE id = ?", job, id); err != nil {
 			return err
 		}
-		failures, err := collectFrom(ctx, tx, scanResult, "SELECT body, 1 FROM results WHERE sweep = ? AND verdict != 'equivalent'", id)
+		stored, err := collectFrom(ctx, tx, scanStoredResult, "SELECT body, 1 FROM results WHERE sweep = ? AND verdict != 'equivalent'", id)
+		if err != nil {
+			return err
+		}
+		failures, err := decodeResults(stored)
 		if err != nil {
 			return err
 		}

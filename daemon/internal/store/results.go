@@ -5,9 +5,10 @@ import (
 	"database/sql"
 	"encoding/json"
 	"fmt"
+	"runtime"
 	"time"
 
-	"github.com/quaalm/quaalm/analysis"
+	"golang.org/x/sync/errgroup"
 )
 
 // Outcome is all that one preset leaves behind.
@@ -118,26 +119,58 @@ func (s *Store) Result(ctx context.Context, id string, preset int, unit string) 
 }
 
 func (s *Store) results(ctx context.Context, condition string, args ...any) ([]Result, error) {
-	return collect(ctx, s, scanResult, `
+	stored, err := collect(ctx, s, scanStoredResult, `
 		SELECT body, kept_takes.bytes IS NOT NULL FROM results LEFT JOIN kept_takes USING (sweep, preset)
 		WHERE `+condition+" ORDER BY seq", args...)
+	if err != nil {
+		return nil, err
+	}
+	return decodeResults(stored)
 }
 
-func scanResult(rows *sql.Rows) (Result, error) {
-	var (
-		result     Result
-		body       sql.RawBytes
-		notExpired bool
-	)
-	if err := rows.Scan(&body, &notExpired); err != nil {
-		return Result{}, err
+// storedResult is a row of the results table, before its JSON is decoded.
+type storedResult struct {
+	body       []byte
+	notExpired bool
+}
+
+func scanStoredResult(rows *sql.Rows) (stored storedResult, err error) {
+	err = rows.Scan(&stored.body, &stored.notExpired)
+	return stored, err
+}
+
+// decodeResults uses every core, since decoding is most of the time that it takes to read a long sweep.
+func decodeResults(stored []storedResult) ([]Result, error) {
+	results, workers := make([]Result, len(stored)), min(runtime.GOMAXPROCS(0), len(stored))
+	var group errgroup.Group
+	for worker := range workers {
+		group.Go(func() error {
+			for i := worker * len(stored) / workers; i < (worker+1)*len(stored)/workers; i++ {
+				if err := stored[i].decodeInto(&results[i]); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
 	}
-	err := json.Unmarshal(body, &result)
-	result.TakesKept = result.TakesKept && notExpired
+	return results, group.Wait()
+}
+
+func (s storedResult) decodeInto(result *Result) error {
+	err := json.Unmarshal(s.body, result)
+	result.TakesKept = result.TakesKept && s.notExpired
 	// An earlier release's results lack these lists.
-	result.Bounds, result.Unmeasured = append([]analysis.Bound{}, result.Bounds...), append([]string{}, result.Unmeasured...)
-	result.FurtherFindings = append([]analysis.Finding{}, result.FurtherFindings...)
-	return result, err
+	result.Bounds, result.Unmeasured = emptyIfNil(result.Bounds), emptyIfNil(result.Unmeasured)
+	result.FurtherFindings = emptyIfNil(result.FurtherFindings)
+	return err
+}
+
+// emptyIfNil makes JSON give a list as [] rather than null.
+func emptyIfNil[Item any](list []Item) []Item {
+	if list == nil {
+		return []Item{}
+	}
+	return list
 }
 
 // AddFault puts a failed attempt on record.
