@@ -82,18 +82,9 @@ func (l *loopback) verify(heard []float32) error {
 func (l *loopback) lagNear(onset int, heard []float32) int {
 	best, bestMatch := onset, 0.0
 	for lag := max(0, onset-patternFrames/2); lag <= onset+patternFrames/2; lag++ {
-		if match := math.Abs(dot(l.repeated[:patternFrames], heard[lag+patternFrames:])); match > bestMatch {
+		if match := math.Abs(dsp.PreciseDot(l.repeated[:patternFrames], heard[lag+patternFrames:])); match > bestMatch {
 			best, bestMatch = lag, match
 		}
 	}
 	return best
-}
-
-// dot is the inner product of a with the start of b.
-func dot(a, b []float32) float64 {
-	var sum float64
-	for i, sample := range a {
-		sum += float64(sample) * float64(b[i])
-	}
-	return sum
 }

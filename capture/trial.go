@@ -90,8 +90,8 @@ func ShareWaveform(one, other audio.Buffer) bool {
 		for _, b := range other.Channels {
 			// Taking differences keeps offsets and hum, which separate inputs share, from counting.
 			a, b := differences(a), differences(b)
-			energyA, energyB := dot(a, a), dot(b, b)
-			if math.Abs(dsp.PowerToDB(energyA/energyB)) < widestGapDB && math.Abs(dot(a, b)) > leastCorrelation*math.Sqrt(energyA*energyB) {
+			energyA, energyB := dsp.PreciseDot(a, a), dsp.PreciseDot(b, b)
+			if math.Abs(dsp.PowerToDB(energyA/energyB)) < widestGapDB && math.Abs(dsp.PreciseDot(a, b)) > leastCorrelation*math.Sqrt(energyA*energyB) {
 				return true
 			}
 		}
@@ -103,19 +103,11 @@ func ShareWaveform(one, other audio.Buffer) bool {
 // if it holds a fair share of their energy, as a direct path does and a reverb or a shifted pitch does not.
 func (t trial) locate(samples []float32) (send int, latency time.Duration, recognised bool) {
 	const leastCorrelation = 0.15
-	fft := dsp.NewFFT(dsp.NextPowerOfTwo(len(samples) + t.burst.Frames()))
-	spectra := audio.New(0, 4, fft.Bins()).Channels
-	heardRe, heardIm, re, im := spectra[0], spectra[1], spectra[2], spectra[3]
-	fft.Forward(heardRe, heardIm, samples, nil)
-	matches := make([]float32, fft.Size())
+	correlator := dsp.NewCorrelator(len(samples) + t.burst.Frames())
 	best := 0.0
 	for i, burst := range t.burst.Channels {
-		fft.Forward(re, im, burst, nil)
-		for bin := range re {
-			re[bin], im[bin] = heardRe[bin]*re[bin]+heardIm[bin]*im[bin], heardIm[bin]*re[bin]-heardRe[bin]*im[bin]
-		}
-		fft.Inverse(matches, re, im)
-		scale := 1 / math.Sqrt(dot(burst, burst)*power(samples)*float64(len(samples)))
+		matches := correlator.Correlate(burst, samples)
+		scale := 1 / math.Sqrt(dsp.PreciseDot(burst, burst)*power(samples)*float64(len(samples)))
 		for lag, match := range matches[:len(samples)] {
 			if correlation := math.Abs(float64(match)) * scale; correlation > best {
 				best, send, latency = correlation, i, audio.DurationOf(lag, t.burst.SampleRate)
@@ -173,7 +165,7 @@ func power(samples []float32) float64 {
 		sum += float64(sample)
 	}
 	count := float64(len(samples))
-	return max(0, dot(samples, samples)/count-sum*sum/(count*count))
+	return max(0, dsp.PreciseDot(samples, samples)/count-sum*sum/(count*count))
 }
 
 func differences(samples []float32) []float32 {

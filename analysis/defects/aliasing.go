@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
-	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -103,13 +102,14 @@ func (s *foldSums) convolve(fft *dsp.FFT, reference, extra [][]float32) {
 	if s.re == nil {
 		s.re, s.im = make([]float64, bins), make([]float64, bins)
 	}
-	aRe, aIm, bRe, bIm := make([]float32, bins), make([]float32, bins), make([]float32, bins), make([]float32, bins)
+	product, factor := dsp.NewSpectrum(bins), dsp.NewSpectrum(bins)
 	for f := range reference {
-		fft.Forward(aRe, aIm, reference[f], nil)
-		fft.Forward(bRe, bIm, extra[f], nil)
+		fft.Forward(product.Re, product.Im, reference[f], nil)
+		fft.Forward(factor.Re, factor.Im, extra[f], nil)
+		product.Multiply(factor)
 		for i := range bins {
-			s.re[i] += float64(aRe[i]*bRe[i] - aIm[i]*bIm[i])
-			s.im[i] += float64(aRe[i]*bIm[i] + aIm[i]*bRe[i])
+			s.re[i] += float64(product.Re[i])
+			s.im[i] += float64(product.Im[i])
 		}
 	}
 }
@@ -121,7 +121,7 @@ func (c *aliasingComparer) defects(alignment timewarp.Result) []Defect {
 	}
 	var found []Defect
 	for channel, sums := range c.channels {
-		extraDB := scan.DB(sums.extraPower) - scan.DB(sums.testPower)
+		extraDB := dsp.FiniteDB(sums.extraPower) - dsp.FiniteDB(sums.testPower)
 		if sums.re == nil || extraDB < faintestAliasingDB {
 			continue
 		}

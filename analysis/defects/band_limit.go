@@ -60,7 +60,7 @@ func (d *bandLimitDetector) defects(whole *scan.Recording) []Defect {
 	if d.spectra == 0 {
 		return nil
 	}
-	levelsDB := scan.Column(d.sums, func(sum float64) float64 { return scan.DB(math.Pow(sum/float64(d.spectra), 4)) })
+	levelsDB := scan.Column(d.sums, func(sum float64) float64 { return dsp.FiniteDB(math.Pow(sum/float64(d.spectra), 4)) })
 	highestHz := float64(highestCutOffHz)
 	if whole.Rate > 2*highestCutOffAtHighRateHz {
 		highestHz = highestCutOffAtHighRateHz

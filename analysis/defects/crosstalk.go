@@ -6,7 +6,6 @@ import (
 	"math/cmplx"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
-	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -123,7 +122,7 @@ func (c *crosstalkComparer) leak(channel int) (leakDB float64, certain bool) {
 		leak, variance := sums.gain(1-to, to, c.frames)
 		direct, _ := sums.gain(1-to, 1-to, c.frames)
 		if variance < greatestVariance*max(direct, leak) {
-			leaksDB, certainties = append(leaksDB, min(scan.DB(leak)-scan.DB(direct), widestDB)), append(certainties, leak/variance)
+			leaksDB, certainties = append(leaksDB, min(dsp.FiniteDB(leak)-dsp.FiniteDB(direct), widestDB)), append(certainties, leak/variance)
 		}
 	}
 	return dsp.Median(leaksDB), len(leaksDB) >= fewestBins && dsp.Median(certainties) >= max(crosstalkCertainty, leastCrosstalkShare*float64(c.frames))

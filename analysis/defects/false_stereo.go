@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/quaalm/quaalm/analysis/internal/scan"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // A pair is false stereo when what one channel does not share with the other is this far down.
@@ -22,7 +23,7 @@ func newFalseStereoDetector(pair *scan.Pair) detector {
 func (d falseStereoDetector) defects(whole *scan.Recording) []Defect {
 	const identicalDB = -120
 	correlation := d.moments.Correlation()
-	differenceDB := max(scan.DB(1-correlation*correlation), identicalDB)
+	differenceDB := max(dsp.FiniteDB(1-correlation*correlation), identicalDB)
 	if correlation < 0 || differenceDB > falseStereoDB {
 		return nil
 	}

@@ -48,7 +48,7 @@ func newHissDetector(channel *scan.Channel) detector {
 	d := &hissDetector{channel: channel, bandsDB: make([][]float32, max(0, len(edges)-1))}
 	channel.Spectra(func(spectrum scan.Spectrum) {
 		for band := range d.bandsDB {
-			d.bandsDB[band] = append(d.bandsDB[band], float32(scan.DB(float64(dsp.Median(spectrum[edges[band]:edges[band+1]])))))
+			d.bandsDB[band] = append(d.bandsDB[band], float32(dsp.FiniteDB(float64(dsp.Median(spectrum[edges[band]:edges[band+1]])))))
 		}
 	})
 	return d
@@ -82,7 +82,7 @@ func (d *hissDetector) defects(whole *scan.Recording) []Defect {
 	if steadiest == 0 {
 		return nil
 	}
-	levelDB := floorDB + scan.DB(min(audibleHz, float64(whole.Rate)/2)/d.channel.SpectrumBinHz())
+	levelDB := floorDB + dsp.FiniteDB(min(audibleHz, float64(whole.Rate)/2)/d.channel.SpectrumBinHz())
 	peakDB := dsp.AmplitudeToDB(whole.Peak())
 	const crestOfNoiseDB = 18
 	if levelDB < max(faintestHissDBFS, peakDB+faintestHissOfPeakDB) || levelDB > max(loudestBareHissDBFS, peakDB-crestOfNoiseDB) {

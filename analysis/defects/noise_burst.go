@@ -129,7 +129,7 @@ func (d *burstDetector) judge(from, to int) {
 	if !(max(decay, 1/decay) <= burstSteadiness && density >= leastDensity && breadth >= leastBreadth && breadth <= greatestBreadth) {
 		return
 	}
-	d.add(&d.found, d.channel.Seconds((d.dropped+from)*d.cell-d.cell/2), seconds, scan.DB(sum.third/samples/whiteGain))
+	d.add(&d.found, d.channel.Seconds((d.dropped+from)*d.cell-d.cell/2), seconds, dsp.FiniteDB(sum.third/samples/whiteGain))
 }
 
 func (d *burstDetector) add(list *events, start, seconds, levelDB float64) {

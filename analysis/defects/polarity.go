@@ -27,11 +27,10 @@ type polarityDetector struct {
 	pair    *scan.Pair
 	moments *scan.Moments
 
-	fft      *dsp.FFT
-	window   []float32
-	re, im   [2][]float32 // by side
-	firstBin int
-	earlier  [][2]float32 // each bin's power in the last two frames
+	stft        *dsp.STFT
+	left, right dsp.Spectrum
+	firstBin    int
+	earlier     [][2]float32 // each bin's power in the last two frames
 	// Sums of the votes, of their squares and of their weights.
 	votes, squares, weights float64
 	// lowestFrame is the most negative sum of one frame's votes. One onset can be out of phase by chance.
@@ -40,10 +39,8 @@ type polarityDetector struct {
 
 func newPolarityDetector(pair *scan.Pair) detector {
 	size := 2 * dsp.FrameSize(pair.Left.Rate)
-	d := &polarityDetector{pair: pair, moments: pair.Moments(), fft: dsp.NewFFT(size), window: dsp.Hann(size)}
-	for side := range d.re {
-		d.re[side], d.im[side] = make([]float32, d.fft.Bins()), make([]float32, d.fft.Bins())
-	}
+	d := &polarityDetector{pair: pair, moments: pair.Moments(), stft: dsp.NewSTFT(dsp.Hann(size), size)}
+	d.left, d.right = dsp.NewSpectrum(d.stft.Bins()), dsp.NewSpectrum(d.stft.Bins())
 	d.firstBin = onsetFromHz*size/pair.Left.Rate + 1
 	d.earlier = make([][2]float32, min(onsetToHz*size/pair.Left.Rate, size/2))
 	pair.Frames(size, d.vote)
@@ -53,10 +50,10 @@ func newPolarityDetector(pair *scan.Pair) detector {
 func (d *polarityDetector) vote(left, right []float32) {
 	const silentPower = 1e-12
 	votesBefore := d.votes
-	d.fft.Forward(d.re[0], d.im[0], left, d.window)
-	d.fft.Forward(d.re[1], d.im[1], right, d.window)
+	d.stft.SpectrumAt(d.left, left, 0)
+	d.stft.SpectrumAt(d.right, right, 0)
 	for bin := d.firstBin; bin < len(d.earlier); bin++ {
-		leftRe, leftIm, rightRe, rightIm := d.re[0][bin], d.im[0][bin], d.re[1][bin], d.im[1][bin]
+		leftRe, leftIm, rightRe, rightIm := d.left.Re[bin], d.left.Im[bin], d.right.Re[bin], d.right.Im[bin]
 		power := (leftRe*leftRe+leftIm*leftIm+rightRe*rightRe+rightIm*rightIm)/2 + silentPower
 		before := max(d.earlier[bin][0], d.earlier[bin][1])
 		d.earlier[bin] = [2]float32{power, d.earlier[bin][0]}

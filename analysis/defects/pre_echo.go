@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
-	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
@@ -90,7 +89,7 @@ func (c *preEchoComparer) judge(segment *timewarp.Segment, channel int, attack t
 	// A filter or a limiter gives each moment a gain of its own, so the largest is taken.
 	gain := max(c.overallGain(segment, channel, attack), theirAttack/ourAttack, min(theirEarlier/(ourEarlier+1e-20), theirBefore/(ourBefore+1e-20)))
 	added := theirBefore - gain*ourBefore
-	levelDB := scan.DB(added) - scan.DB(theirAttack)
+	levelDB := dsp.FiniteDB(added) - dsp.FiniteDB(theirAttack)
 
 	found := &c.channels[channel]
 	if theirBefore < preEchoRise*gain*ourBefore || added < preEchoRise*(theirEarlier-theirAttack/ourAttack*ourEarlier) ||

@@ -39,14 +39,12 @@ type rumbleDetector struct {
 func newRumbleDetector(channel *scan.Channel) detector {
 	const binHz, hannPower = float64(scan.BassRate) / rumbleFrame, 3.0 / 8
 	d := &rumbleDetector{channel: channel, levels: channel.Levels()}
-	fft, window := dsp.NewFFT(rumbleFrame), dsp.Hann(rumbleFrame)
-	spectrum := make([]float32, fft.Bins())
-	band := spectrum[int(math.Round(rumbleFromHz/binHz)):int(math.Round(rumbleToHz/binHz))]
+	stft := dsp.NewSTFT(dsp.Hann(rumbleFrame), rumbleFrame/2)
+	fromBin, toBin := int(math.Round(rumbleFromHz/binHz)), int(math.Round(rumbleToHz/binHz))
 	channel.Bass().Windows(rumbleFrame/2, rumbleFrame/4, func(w scan.Window) {
-		if len(w.Samples) == rumbleFrame {
-			fft.Power(spectrum, w.Samples, window)
-			power, flatnessDB := dsp.PowerAndFlatness(band)
-			levelDB := scan.DB(float64(power) * 2 / (hannPower * rumbleFrame * rumbleFrame))
+		for _, spectrum := range stft.Powers(w.Samples) {
+			power, flatnessDB := dsp.PowerAndFlatness(spectrum[fromBin:toBin])
+			levelDB := dsp.FiniteDB(float64(power) * 2 / (hannPower * rumbleFrame * rumbleFrame))
 			d.levelsDB, d.broadDB = append(d.levelsDB, levelDB), append(d.broadDB, levelDB+float64(flatnessDB)-dsp.NoiseFlatnessDB)
 		}
 	})
@@ -60,7 +58,7 @@ func (d *rumbleDetector) pausesBelow(levelDB float64) bool {
 	powers := scan.Column(*d.levels, func(level scan.Level) float64 {
 		return math.Pow(float64(level.RMS), 2) + math.Pow(float64(level.Mean)-offset, 2)
 	})
-	return scan.DB(dsp.Quantile(powers, 2*rumbleFloorShare)) < levelDB-fluctuationDB
+	return dsp.FiniteDB(dsp.Quantile(powers, 2*rumbleFloorShare)) < levelDB-fluctuationDB
 }
 
 func (d *rumbleDetector) defects(whole *scan.Recording) []Defect {

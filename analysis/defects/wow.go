@@ -65,18 +65,15 @@ func speedSwings(track timewarp.Track) (swings, known []float64) {
 func strongestRate(swings []float64) (hz, share float64) {
 	const frame, padding = 256, 8 // frames of 5 s
 	length := min(frame, len(swings))
-	fft, window := dsp.NewFFT(frame*padding), dsp.Hann(length)
-	samples, power, sums := make([]float32, length), make([]float32, fft.Bins()), make([]float64, fft.Bins())
+	analyser := dsp.NewModulationAnalyser(frame*padding, dsp.Hann)
+	envelope, spectrum := make([]float32, length), make([]float32, analyser.Bins())
 	for from := 0; from+length <= len(swings); from += length / 2 {
-		for i := range samples {
-			samples[i] = float32(swings[from+i])
+		for i := range envelope {
+			envelope[i] = float32(swings[from+i])
 		}
-		fft.Power(power, samples, window)
-		for i, bin := range power {
-			sums[i] += float64(bin)
-		}
+		analyser.Add(spectrum, envelope, 1)
 	}
-	peak, lobe := floats.MaxIdx(sums), 3*fft.Size()/length/2
-	share = floats.Sum(sums[max(0, peak-lobe):min(len(sums), peak+lobe+1)]) / floats.Sum(sums)
-	return float64(peak) / float64(fft.Size()) / timewarp.PointSeconds, share
+	peak, lobe := dsp.IndexOfMax(spectrum), 3*analyser.Size()/length/2
+	share = dsp.Sum(spectrum[max(0, peak-lobe):min(len(spectrum), peak+lobe+1)]) / dsp.Sum(spectrum)
+	return float64(peak) / float64(analyser.Size()) / timewarp.PointSeconds, share
 }

@@ -14,6 +14,7 @@ const (
 	// The outer hair cells compress between these levels, in dB SPL.
 	lowKneeDB, highKneeDB = 30, 100
 	epsilon               = 1e-30
+	epsilonDB             = -600 // the level of that amplitude
 	// denormalGuard, added to a filter's input, keeps its state from decaying into the subnormal
 	// numbers that some processors are a hundred times slower on.
 	denormalGuard = 1e-15
@@ -50,7 +51,7 @@ var bands = sync.OnceValue(func() (all [bandCount]*band) {
 	return all
 })
 
-func levelDB(power float64) float64 { return unitLevelDB + dsp.PowerToDB(max(power, epsilon*epsilon)) }
+func levelDB(power float64) float64 { return unitLevelDB + dsp.FlooredDB(power, epsilonDB) }
 
 // gainDB is the outer hair cells' gain at a level of the control path.
 func (b *band) gainDB(controlDB float64) float64 {

@@ -16,6 +16,7 @@ import (
 	"math"
 
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // The reasons why a pair of signals has no score.
@@ -62,7 +63,7 @@ func ScoreEach(reference []float32, versions [][]float32, sampleRate int) ([]Res
 		if err := audio.CheckTake(sampleRate, 1, len(signal)); err != nil {
 			return nil, fmt.Errorf("hasqi: %w", err)
 		}
-		if level := rms(signal); math.IsNaN(level) || math.IsInf(level, 0) {
+		if level := dsp.RMS(signal); math.IsNaN(level) || math.IsInf(level, 0) {
 			return nil, errors.New("hasqi: a sample is not a finite number")
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 func unitSecond(rate int, wave func(t float64) float64) []float32 {
@@ -13,7 +15,7 @@ func unitSecond(rate int, wave func(t float64) float64) []float32 {
 	for n := range signal {
 		signal[n] = float32(wave(float64(n) / float64(rate)))
 	}
-	level := float32(rms(signal))
+	level := float32(dsp.RMS(signal))
 	return mapped(signal, func(x float32) float32 { return x / level })
 }
 

@@ -1,7 +1,6 @@
 package hasqi
 
 import (
-	"math"
 	"slices"
 
 	"github.com/quaalm/quaalm/internal/dsp"
@@ -48,8 +47,8 @@ func resample(signals [][]float32, sampleRate int) [][]float32 {
 	resampled := make([][]float32, len(signals))
 	for i, signal := range signals {
 		resampled[i] = resampler.Whole(signal)
-		if level := rms(resampled[i]); fromHz < modelRateHz && level > 0 {
-			gain := float32(rms(signal) / level)
+		if level := dsp.RMS(resampled[i]); fromHz < modelRateHz && level > 0 {
+			gain := float32(dsp.RMS(signal) / level)
 			for n := range resampled[i] {
 				resampled[i][n] *= gain
 			}
@@ -99,21 +98,9 @@ func advance(signal []float32, lag int) {
 }
 
 func withoutMean(signal []float32) []float32 {
-	var sum float64
-	for _, sample := range signal {
-		sum += float64(sample)
-	}
-	centred, mean := make([]float32, len(signal)), float32(sum/float64(len(signal)))
+	centred, mean := make([]float32, len(signal)), float32(dsp.Mean(signal))
 	for n, sample := range signal {
 		centred[n] = sample - mean
 	}
 	return centred
-}
-
-func rms(signal []float32) float64 {
-	var sum float64
-	for _, sample := range signal {
-		sum += float64(sample) * float64(sample)
-	}
-	return math.Sqrt(sum / float64(max(len(signal), 1)))
 }

@@ -142,34 +142,32 @@ func spanAbove(recording audio.Buffer, power float64) (start, stop int) {
 func findLag(reference, test audio.Buffer) int {
 	reference, referenceStart := loudPassage(reference)
 	test, testStart := loudPassage(test)
-	fft := dsp.NewFFT(dsp.NextPowerOfTwo(reference.Frames() + test.Frames()))
-	xRe, xIm := make([]float32, fft.Bins()), make([]float32, fft.Bins())
-	yRe, yIm := make([]float32, fft.Bins()), make([]float32, fft.Bins())
-	correlation, total := make([]float32, fft.Size()), make([]float32, fft.Size())
+	correlator := dsp.NewCorrelator(reference.Frames() + test.Frames())
+	x, y := dsp.NewSpectrum(correlator.Bins()), dsp.NewSpectrum(correlator.Bins())
+	total := make([]float32, correlator.Size())
 	for c := range reference.Channels {
-		fft.Forward(xRe, xIm, reference.Channels[c], nil)
-		fft.Forward(yRe, yIm, test.Channels[c], nil)
-		for k := range xRe {
-			re := float64(xRe[k])*float64(yRe[k]) + float64(xIm[k])*float64(yIm[k])
-			im := float64(xRe[k])*float64(yIm[k]) - float64(xIm[k])*float64(yRe[k])
-			weight := 1 / math.Sqrt(math.Sqrt(re*re+im*im)+1e-60)
-			xRe[k], xIm[k] = float32(re*weight), float32(im*weight)
-		}
-		fft.Inverse(correlation, xRe, xIm)
-		for i, value := range correlation {
-			total[i] += max(value, -value)
+		correlator.Forward(x.Re, x.Im, reference.Channels[c], nil)
+		correlator.Forward(y.Re, y.Im, test.Channels[c], nil)
+		halveSlope(x)
+		halveSlope(y)
+		for i, value := range correlator.CorrelateSpectra(x, y) {
+			total[i] += dsp.Abs(value)
 		}
 	}
-	peak := 0
-	for i, value := range total {
-		if value > total[peak] {
-			peak = i
-		}
-	}
+	peak := dsp.IndexOfMax(total)
 	if peak >= test.Frames() {
-		peak -= fft.Size()
+		peak -= correlator.Size()
 	}
 	return peak + testStart - referenceStart
+}
+
+// halveSlope replaces each bin's magnitude by its square root, and keeps its phase.
+func halveSlope(spectrum dsp.Spectrum) {
+	for k := range spectrum.Re {
+		re, im := float64(spectrum.Re[k]), float64(spectrum.Im[k])
+		weight := 1 / math.Sqrt(math.Sqrt(re*re+im*im)+1e-30)
+		spectrum.Re[k], spectrum.Im[k] = float32(re*weight), float32(im*weight)
+	}
 }
 
 func loudPassage(recording audio.Buffer) (passage audio.Buffer, start int) {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // excerpts gives seconds 20 to 25 of count tracks spread evenly over the folder that
@@ -45,11 +46,6 @@ func excerpts(t *testing.T, count int) (found []audio.Buffer) {
 	return found
 }
 
-func median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
-}
-
 func falls(values []float64) bool {
 	return slices.IsSortedFunc(values, func(a, b float64) int { return cmp.Compare(b, a) })
 }
@@ -62,7 +58,7 @@ func TestFiguresOnMusic(t *testing.T) {
 		for _, track := range tracks {
 			moves = append(moves, math.Abs(measure(t, track, harmless.change(track)).Psi-perfectPsi))
 		}
-		t.Logf("%-28s moves ψ by a median of %.4f, at most %.4f", harmless.name, median(moves), slices.Max(moves))
+		t.Logf("%-28s moves ψ by a median of %.4f, at most %.4f", harmless.name, dsp.MidpointMedian(moves), slices.Max(moves))
 		if slices.Max(moves) > 0.02 {
 			t.Errorf("%s is not harmless", harmless.name)
 		}
@@ -72,7 +68,7 @@ func TestFiguresOnMusic(t *testing.T) {
 		for _, track := range tracks {
 			moves = append(moves, perfectPsi-measure(t, track, noisy(track, levelDB)).Psi)
 		}
-		t.Logf("louder noise, at %g dB, lowers ψ by a median of %.4f, at most %.4f", levelDB, median(moves), slices.Max(moves))
+		t.Logf("louder noise, at %g dB, lowers ψ by a median of %.4f, at most %.4f", levelDB, dsp.MidpointMedian(moves), slices.Max(moves))
 	}
 	for _, ladder := range ladders {
 		byDepth, ordered, printedOrdered, printedWins := make([][]float64, len(ladder.depths)), 0, 0, 0
@@ -96,7 +92,7 @@ func TestFiguresOnMusic(t *testing.T) {
 		}
 		var medians []float64
 		for _, psis := range byDepth {
-			medians = append(medians, median(psis))
+			medians = append(medians, dsp.MidpointMedian(psis))
 		}
 		t.Log(fmt.Sprint(ladder.name, ladder.depths), fmt.Sprintf("median ψ %.3f, in order on %d of %d; as printed in order on %d, above the reference on %d",
 			medians, ordered, len(tracks), printedOrdered, printedWins))

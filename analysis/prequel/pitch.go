@@ -84,24 +84,23 @@ func analyse(reference, test audio.Buffer) (spectra, error) {
 // pitchPowers does the windowed FFT, the noise reduction and the frequency warping. Powers are
 // relative to the sound's rms, so that no gain takes them out of a float32's range.
 func pitchPowers(sound, noise audio.Buffer) [][]pitchPower {
-	fft := dsp.NewFFT(frameSize)
-	power := make([]float32, fft.Bins())
 	window, rms := make([]float32, frameSize), max(sound.RMS(), 1e-30)
 	for n, weight := range hamming {
 		window[n] = float32(float64(weight) / rms)
 	}
+	stft := dsp.NewSTFT(window, hop)
 	channels := make([][]pitchPower, len(sound.Channels))
 	for c, samples := range sound.Channels {
-		floor := make([]float32, fft.Bins())
-		for n, count := 0, frameCount(noise.Frames()); n < count; n++ {
-			fft.Power(power, noise.Channels[c][n*hop:][:frameSize], window)
-			for k := range floor {
-				floor[k] += power[k] / float32(count)
+		floor := make([]float32, stft.Bins())
+		if count := stft.Frames(noise.Frames()); count > 0 {
+			for _, power := range stft.Powers(noise.Channels[c]) {
+				for k := range floor {
+					floor[k] += power[k] / float32(count)
+				}
 			}
 		}
-		channels[c] = make([]pitchPower, frameCount(len(samples)))
-		for n := range channels[c] {
-			fft.Power(power, samples[n*hop:][:frameSize], window)
+		channels[c] = make([]pitchPower, stft.Frames(len(samples)))
+		for n, power := range stft.Powers(samples) {
 			for f, band := range &bands {
 				var sum float32
 				for k := band.from; k < band.to; k++ {
@@ -116,7 +115,7 @@ func pitchPowers(sound, noise audio.Buffer) [][]pitchPower {
 	return channels
 }
 
-func frameCount(samples int) int { return max(samples-frameSize+hop, 0) / hop }
+func frameCount(samples int) int { return dsp.FrameCount(samples, frameSize, hop) }
 
 // alignLevel scales all channels alike to a mean frame power of 1, and says whether there was any power.
 func alignLevel(channels [][]pitchPower) bool {

@@ -65,13 +65,12 @@ func STFT(take audio.Buffer) Vector {
 // shortTime describes each channel of each frame by width values. Powers sum to the frame's mean square.
 func shortTime(take audio.Buffer, width int, describe func(row, power []float32)) Vector {
 	size := dsp.FrameSize(take.SampleRate)
-	fft, window, power := dsp.NewFFT(size), dsp.PowerWindow(size), make([]float32, size/2+1)
+	stft := dsp.NewSTFT(dsp.PowerWindow(size), size/2)
 	vector := Vector{Width: width * len(take.Channels), Span: size, Hop: size / 2}
-	rows := dsp.FrameCount(take.Frames(), size, vector.Hop)
+	rows := stft.Frames(take.Frames())
 	vector.Values = make([]float32, rows*vector.Width)
 	for c, channel := range take.Channels {
-		for row := range rows {
-			fft.Power(power, channel[row*vector.Hop:][:size], window)
+		for row, power := range stft.Powers(channel) {
 			describe(vector.Values[row*vector.Width+c*width:][:width], power)
 		}
 	}

@@ -101,19 +101,14 @@ func equalise(sound audio.Buffer, gainsDB Curve, rms float64) (audio.Buffer, err
 	}
 	response := impulseResponse(gainsDB, sound.SampleRate)
 	fft := dsp.NewFFT(4 * len(response))
-	filterRe, filterIm := make([]float32, fft.Bins()), make([]float32, fft.Bins())
-	fft.Forward(filterRe, filterIm, response, nil)
-
-	re, im, block := make([]float32, fft.Bins()), make([]float32, fft.Bins()), make([]float32, fft.Size())
+	filter, spectrum, block := fft.Spectrum(response), dsp.NewSpectrum(fft.Bins()), make([]float32, fft.Size())
 	shaped, step := audio.New(sound.SampleRate, len(sound.Channels), sound.Frames()), fft.Size()-len(response)
 	for c, in := range sound.Channels {
 		out := shaped.Channels[c]
 		for start := 0; start < len(in); start += step {
-			fft.Forward(re, im, in[start:min(start+step, len(in))], nil)
-			for k := range re {
-				re[k], im[k] = re[k]*filterRe[k]-im[k]*filterIm[k], re[k]*filterIm[k]+im[k]*filterRe[k]
-			}
-			fft.Inverse(block, re, im)
+			fft.Forward(spectrum.Re, spectrum.Im, in[start:min(start+step, len(in))], nil)
+			spectrum.Multiply(filter)
+			fft.Inverse(block, spectrum.Re, spectrum.Im)
 			first := start - len(response)/2
 			for i := max(first, 0); i < min(first+len(block), len(out)); i++ {
 				out[i] += block[i-first]

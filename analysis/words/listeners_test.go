@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/internal/table"
 	"github.com/quaalm/quaalm/internal/testkit/testenv"
 )
@@ -121,7 +122,7 @@ func simulate(curves []Curve, hears impression, lessons [][]Curve) (runs [][]Tri
 				runs, retests = append(runs, first), append(retests, stat.Correlation(ratingsOf(first), ratingsOf(takeLesson()), nil))
 			}
 		}
-		if retest = median(retests); retest < 0.695 {
+		if retest = dsp.MidpointMedian(retests); retest < 0.695 {
 			return runs, retest
 		}
 	}
@@ -139,10 +140,6 @@ func ratingsOf(trials []Trial) (ratings []float64) {
 		ratings = append(ratings, trial.Rating)
 	}
 	return ratings
-}
-
-func median(values []float64) float64 {
-	return stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
 }
 
 // TestSimulatedListeners prints the table of docs/words.md.
@@ -171,8 +168,8 @@ func TestSimulatedListeners(t *testing.T) {
 				}
 			}
 			t.Logf("listener by %s, paper's probes %v: retest %.3f; prior %.3f after 10, %.3f after 25; slopes %.3f, %.3f; consistency %.2f",
-				model.name, paper, retest, median(learnt[10]), median(learnt[25]), median(slopes[10]), median(slopes[25]), median(consistency))
-			if got := median(learnt[25]); got <= median(slopes[25]) || !paper && got < 0.9 {
+				model.name, paper, retest, dsp.MidpointMedian(learnt[10]), dsp.MidpointMedian(learnt[25]), dsp.MidpointMedian(slopes[10]), dsp.MidpointMedian(slopes[25]), dsp.MidpointMedian(consistency))
+			if got := dsp.MidpointMedian(learnt[25]); got <= dsp.MidpointMedian(slopes[25]) || !paper && got < 0.9 {
 				t.Errorf("the median correlation is %.3f", got)
 			}
 		}

@@ -155,7 +155,7 @@ func TestGuessingShowsAsLowConsistency(t *testing.T) {
 		meaning, _ := mustLearn(t, rate(probes, func(Curve) float64 { return 2*random.Float64() - 1 }))
 		consistencies = append(consistencies, meaning.Consistency)
 	}
-	if got := median(consistencies); got > 0.05 {
+	if got := dsp.MidpointMedian(consistencies); got > 0.05 {
 		t.Errorf("the median is %.2f", got)
 	}
 }

@@ -18,14 +18,17 @@ func Peak(samples []float32) float32 {
 	return math.Float32frombits(peak)
 }
 
-// Mean is the arithmetic mean, summed in double precision. It is 0 for no values.
-func Mean[F float32 | float64](values []F) float64 {
+// Sum adds values in double precision.
+func Sum[F float32 | float64](values []F) float64 {
 	sum := 0.0
 	for _, value := range values {
 		sum += float64(value)
 	}
-	return sum / float64(max(len(values), 1))
+	return sum
 }
+
+// Mean is the arithmetic mean, summed in double precision. It is 0 for no values.
+func Mean[F float32 | float64](values []F) float64 { return Sum(values) / float64(max(len(values), 1)) }
 
 // RMS is the root of the mean square, summed in double precision. It is 0 for no samples.
 func RMS(samples []float32) float64 {

@@ -95,7 +95,7 @@ func (t *LineTracker) measure(x []float32, origin int) {
 		total += weight
 	}
 	line := t.strongest(fourier.CoefficientsRadix2(spectrum))
-	line.LevelDB -= DB(total * total)
+	line.LevelDB -= dsp.FiniteDB(total * total)
 	line.FromSeconds, line.ToSeconds = t.tap.Seconds(origin), t.tap.Seconds(origin+len(x))
 	t.Lines = append(t.Lines, line)
 }
@@ -114,12 +114,12 @@ func (t *LineTracker) strongest(spectrum []complex128) Line {
 			best = i
 		}
 	}
-	line := Line{Hz: t.hz + float64(best-reach)*binHz, LevelDB: DB(powers[best])}
+	line := Line{Hz: t.hz + float64(best-reach)*binHz, LevelDB: dsp.FiniteDB(powers[best])}
 	// At the edge of the tolerance it is the flank of something outside.
 	if best > reach-tolerance && best < reach+tolerance {
-		line.ProminenceDB = line.LevelDB - DB(dsp.Median(powers))
+		line.ProminenceDB = line.LevelDB - dsp.FiniteDB(dsp.Median(powers))
 		lobe := int(math.Round(lineLobeHz / binHz))
-		line.LeadDB = line.LevelDB - DB(max(slices.Max(powers[:best-lobe]), slices.Max(powers[best+lobe:])))
+		line.LeadDB = line.LevelDB - dsp.FiniteDB(max(slices.Max(powers[:best-lobe]), slices.Max(powers[best+lobe:])))
 	}
 	return line
 }

@@ -33,16 +33,15 @@ func (c *Channel) Spectra(visit func(Spectrum)) {
 func (a *spectrumAverager) listen(c *Channel) {
 	const hannPower = 3.0 / 8
 	size := c.spectrumFrame()
-	fft, window := dsp.NewFFT(size), dsp.Hann(size)
-	power, mean := make([]float32, fft.Bins()), make(Spectrum, fft.Bins())
+	stft := dsp.NewSTFT(dsp.Hann(size), size)
+	mean := make(Spectrum, stft.Bins())
 	scale := 2 / (hannPower * float32(size) * float32(size) * framesInSpectrum)
 	c.Windows(size*framesInSpectrum, 0, func(w Window) {
 		if len(w.Samples) < size*framesInSpectrum {
 			return
 		}
 		clear(mean)
-		for from := 0; from < len(w.Samples); from += size {
-			fft.Power(power, w.Samples[from:from+size], window)
+		for _, power := range stft.Powers(w.Samples) {
 			for i, bin := range power {
 				mean[i] += scale * bin
 			}

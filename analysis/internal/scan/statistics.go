@@ -30,6 +30,3 @@ func Column[Row any](rows []Row, figure func(Row) float64) []float64 {
 	}
 	return column
 }
-
-// DB converts a power to decibels, with a floor of -200 so that the result is finite.
-func DB(power float64) float64 { return 10 * math.Log10(max(power, 1e-20)) }

@@ -54,9 +54,8 @@ func (c Channel) HeadroomDBFS(probe *stimulus.Probe, take []float32) (levelDBFS 
 
 // notchMeter measures the noise power ratio of frames of one size.
 type notchMeter struct {
-	probe         *stimulus.Probe
-	fft           *dsp.FFT
-	window, power []float32
+	probe *stimulus.Probe
+	stft  *dsp.STFT
 }
 
 func newNotchMeter(probe *stimulus.Probe, size int) notchMeter {
@@ -65,16 +64,15 @@ func newNotchMeter(probe *stimulus.Probe, size int) notchMeter {
 	for i := range window {
 		window[i] *= window[i]
 	}
-	fft := dsp.NewFFT(size)
-	return notchMeter{probe, fft, window, make([]float32, fft.Bins())}
+	return notchMeter{probe, dsp.NewSTFT(window, size)}
 }
 
 func (n notchMeter) ratioDB(frame []float32) float64 {
 	const guardHz = 60
-	n.fft.Power(n.power, frame, n.window)
+	power := n.stft.PowerAt(frame, 0)
 	densityDB := func(fromHz, toHz float64) float64 {
-		binsPerHz := float64(n.fft.Size()) / float64(n.probe.SampleRate)
-		return dsp.PowerToDB(dsp.Mean(n.power[int((fromHz+guardHz)*binsPerHz)+1 : int((toHz-guardHz)*binsPerHz)+1]))
+		binsPerHz := float64(n.stft.Size()) / float64(n.probe.SampleRate)
+		return dsp.PowerToDB(dsp.Mean(power[int((fromHz+guardHz)*binsPerHz)+1 : int((toHz-guardHz)*binsPerHz)+1]))
 	}
 	low, high := n.probe.NotchFromHz, n.probe.NotchToHz
 	return densityDB(low, high) - (densityDB(2*low-high, low)+densityDB(high, 2*high-low))/2

@@ -18,8 +18,6 @@ const (
 	ReferenceHz = 1000
 	// LowestHz is the lowest frequency of a response.
 	LowestHz = 10
-	// floorDB stands for digital silence, so that it has a value to hold against a limit.
-	floorDB = -200
 	// shortestPart is the least of each of noise, silence and chirp.
 	shortestPart = 200 * time.Millisecond
 	// settling is how much of a silence must be left once the latency has passed.
@@ -33,7 +31,7 @@ func HighestHz(sampleRate int) float64 { return 0.46 * float64(sampleRate) }
 type Meter struct {
 	signal stimulus.Signal
 	fft    *dsp.FFT
-	sent   []spectrum
+	sent   []dsp.Spectrum
 	// silenceFrames follow both the noise and the chirp.
 	silenceFrames int
 }
@@ -46,7 +44,7 @@ func New(signal stimulus.Signal) (*Meter, error) {
 	}
 	m := &Meter{signal: signal, fft: dsp.NewFFT(dsp.NextPowerOfTwo(signal.Frames())), silenceFrames: silence}
 	for _, channel := range signal.Channels {
-		m.sent = append(m.sent, m.transform(channel))
+		m.sent = append(m.sent, m.fft.Spectrum(channel))
 	}
 	return m, nil
 }
@@ -57,7 +55,7 @@ type Channel struct {
 	// samples are those recorded, less the hum. heard is their spectrum.
 	recorded, samples []float32
 	hum               hum
-	heard             spectrum
+	heard             dsp.Spectrum
 	// send is the channel of the stimulus that it should carry.
 	send int
 	// answered says that it carries a copy of the stimulus, which is delayFrames late.
@@ -74,12 +72,12 @@ func (m *Meter) Channels(take audio.Buffer) ([]Channel, error) {
 	}
 	channels := make([]Channel, len(take.Channels))
 	for i, samples := range take.Channels {
-		channels[i] = Channel{meter: m, recorded: samples, samples: samples, heard: m.transform(samples), send: i % len(m.sent)}
+		channels[i] = Channel{meter: m, recorded: samples, samples: samples, heard: m.fft.Spectrum(samples), send: i % len(m.sent)}
 		c := &channels[i]
 		c.findAnswer()
 		if c.hum = c.findHum(); c.hum.power() > 0 {
 			c.samples = c.hum.removedFrom(samples, take.SampleRate)
-			c.heard = m.transform(c.samples)
+			c.heard = m.fft.Spectrum(c.samples)
 		}
 	}
 	return channels, nil
@@ -89,7 +87,8 @@ func (m *Meter) Channels(take audio.Buffer) ([]Channel, error) {
 func (c *Channel) findAnswer() {
 	// Noise alone peaks at about 5 times its rms.
 	const leastCrest = 20
-	impulse := c.meter.deconvolve(c.heard, c.meter.sent[c.send])
+	const regularisation = 0.01 // holds back the bins that the stimulus barely reaches
+	impulse := c.meter.fft.Deconvolve(c.heard, c.meter.sent[c.send], regularisation)
 	var peak float32
 	for frame, sample := range impulse {
 		if size := max(sample, -sample); size > peak {
@@ -134,7 +133,8 @@ func (c Channel) GainDB(hz float64) float64 {
 	}
 	band := c.meter.bandAbout(hz, halfWidth)
 	sent := band.of(c.meter.sent[c.send], 0)
-	return decibels(cmplx.Abs(coefficient(band.of(c.heard, c.delayFrames), sent, band.bends(sent)...)))
+	gain := cmplx.Abs(coefficient(band.of(c.heard, c.delayFrames), sent, band.bends(sent)...))
+	return dsp.FiniteDB(gain * gain)
 }
 
 // CrosstalkDB is the largest leak from another channel against this one's own signal, at 1 kHz
@@ -158,7 +158,5 @@ func (c Channel) CrosstalkDB() float64 {
 			}
 		}
 	}
-	return min(decibels(worst), -floorDB)
+	return min(dsp.FiniteDB(worst*worst), -dsp.SilenceDB)
 }
-
-func decibels(amplitude float64) float64 { return max(dsp.AmplitudeToDB(amplitude), floorDB) }

@@ -31,7 +31,7 @@ func (c Channel) NoiseDBFS() float64 {
 	for _, silence := range c.silences() {
 		power += variance(silence.samples) / 2
 	}
-	return decibels(math.Sqrt(power))
+	return dsp.FiniteDB(power)
 }
 
 // NoiseBandsDBFS splits [Channel.NoiseDBFS] into bands of a width, about some centres.
@@ -49,16 +49,16 @@ func (c Channel) NoiseBandsDBFS(centresHz []float64, octaves float64) []float64 
 		for i, sample := range silence.samples {
 			window[i] *= sample - offset
 		}
-		heard, binsPerHz := c.meter.transform(window), float64(c.meter.fft.Size())/float64(c.meter.signal.SampleRate)
+		heard, binsPerHz := c.meter.fft.Spectrum(window), float64(c.meter.fft.Size())/float64(c.meter.signal.SampleRate)
 		for i, hz := range centresHz {
-			to := min(int(hz*math.Exp2(octaves/2)*binsPerHz), len(heard.re))
+			to := min(int(hz*math.Exp2(octaves/2)*binsPerHz), len(heard.Re))
 			from := min(int(hz/math.Exp2(octaves/2)*binsPerHz), to)
-			re, im := heard.re[from:to], heard.im[from:to]
+			re, im := heard.Re[from:to], heard.Im[from:to]
 			levels[i] += scale * float64(dsp.Dot(re, re)+dsp.Dot(im, im))
 		}
 	}
 	for i, power := range levels {
-		levels[i] = decibels(math.Sqrt(power))
+		levels[i] = dsp.FiniteDB(power)
 	}
 	return levels
 }

@@ -6,38 +6,13 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
+
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // A take holds the whole answer to the stimulus, so in one transform of each, with no window, heard
 // = gain × sent at every bin. Over a narrow band the gain is fitted as a parabola, which averages
 // noise away without being misled by a slope.
-
-type spectrum struct{ re, im []float32 }
-
-func (m *Meter) transform(samples []float32) spectrum {
-	s := spectrum{make([]float32, m.fft.Bins()), make([]float32, m.fft.Bins())}
-	m.fft.Forward(s.re, s.im, samples, nil)
-	return s
-}
-
-// deconvolve gives the impulse response, with the bins that the stimulus barely reaches held back.
-func (m *Meter) deconvolve(heard, sent spectrum) []float32 {
-	const faintShare = 0.01 // of the mean power of a bin
-	var faint float32
-	for k := range sent.re {
-		faint += sent.re[k]*sent.re[k] + sent.im[k]*sent.im[k]
-	}
-	faint *= faintShare / float32(len(sent.re))
-	re, im := make([]float32, len(sent.re)), make([]float32, len(sent.re))
-	for k := range re {
-		scale := 1 / (sent.re[k]*sent.re[k] + sent.im[k]*sent.im[k] + faint)
-		re[k] = (heard.re[k]*sent.re[k] + heard.im[k]*sent.im[k]) * scale
-		im[k] = (heard.im[k]*sent.re[k] - heard.re[k]*sent.im[k]) * scale
-	}
-	impulse := make([]float32, m.fft.Size())
-	m.fft.Inverse(impulse, re, im)
-	return impulse
-}
 
 // band is bins [from, to) of a transform of a size. Its centre need not be a whole bin.
 type band struct {
@@ -54,12 +29,12 @@ func (m *Meter) bandAbout(hz, share float64) band {
 }
 
 // of gives a spectrum's bins, with a delay taken out.
-func (b band) of(s spectrum, delayFrames int) []complex128 {
+func (b band) of(s dsp.Spectrum, delayFrames int) []complex128 {
 	radiansPerBin := 2 * math.Pi * float64(delayFrames) / float64(b.size)
 	turn, step := cmplx.Rect(1, radiansPerBin*float64(b.from)), cmplx.Rect(1, radiansPerBin)
 	bins := make([]complex128, b.to-b.from)
 	for i := range bins {
-		bins[i] = complex(float64(s.re[b.from+i]), float64(s.im[b.from+i])) * turn
+		bins[i] = complex(float64(s.Re[b.from+i]), float64(s.Im[b.from+i])) * turn
 		turn *= step
 	}
 	return bins

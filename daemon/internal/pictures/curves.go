@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 // curve is a level in dBFS along an axis: the takes' mean power, and the least and most of any take.
@@ -22,9 +24,9 @@ func (u unit) curve(points int, x func(point int) float64, power func(t *take, p
 			value := power(&u[i], point)
 			sum, least, most = sum+value, min(least, value), max(most, value)
 		}
-		c.mean = append(c.mean, plotter.XY{X: x(point), Y: decibels(sum / float64(len(u)))})
-		c.least = append(c.least, plotter.XY{X: x(point), Y: decibels(least)})
-		c.most = append(c.most, plotter.XY{X: x(point), Y: decibels(most)})
+		c.mean = append(c.mean, plotter.XY{X: x(point), Y: dsp.FlooredDB(sum/float64(len(u)), floorDB)})
+		c.least = append(c.least, plotter.XY{X: x(point), Y: dsp.FlooredDB(least, floorDB)})
+		c.most = append(c.most, plotter.XY{X: x(point), Y: dsp.FlooredDB(most, floorDB)})
 	}
 	return c
 }

@@ -18,8 +18,8 @@ const (
 	// A spectrogram's size in cells. Its rows are evenly spaced in octaves from lowestHz.
 	rows, maxColumns = 120, 240
 	lowestHz         = 25.0
-	// floorPower is -150 dBFS, which stands for digital silence.
-	floorPower = 1e-15
+	// floorDB stands for digital silence.
+	floorDB = -150
 	// envelopeFrames is how much of a take the modulation spectrum sees: about 22 s.
 	envelopeFrames = 2048
 	rowsPerBand    = 3
@@ -38,8 +38,7 @@ type grid struct {
 	// edges holds the rows' bounds, in bins of the transform.
 	edges []float64
 
-	fft    *dsp.FFT
-	window []float32
+	stft *dsp.STFT
 }
 
 // take is what is drawn of one take. All are mean squares.
@@ -109,7 +108,7 @@ func offsetAt(offsets []int, index int) int {
 
 func newGrid(anchor audio.Buffer, finding analysis.Finding) *grid {
 	size := dsp.FrameSize(anchor.SampleRate)
-	g := &grid{sampleRate: anchor.SampleRate, size: size, hop: size / 4, fft: dsp.NewFFT(size), window: dsp.PowerWindow(size)}
+	g := &grid{sampleRate: anchor.SampleRate, size: size, hop: size / 4, stft: dsp.NewSTFT(dsp.PowerWindow(size), size/4)}
 	if len(anchor.Channels) > 1 {
 		g.channel = finding.Channel
 	}
@@ -142,13 +141,12 @@ func (g *grid) measure(buffer audio.Buffer, shift int) take {
 	if g.channel > 0 {
 		channels = channels[g.channel-1 : g.channel]
 	}
-	power, total, padded := make([]float32, g.fft.Bins()), make([]float32, g.fft.Bins()), make([]float32, g.size)
+	total := make([]float32, g.stft.Bins())
 	framesIn := make([]float32, g.columns)
 	for frame := range g.frames {
 		clear(total)
 		for _, channel := range channels {
-			g.fft.Power(power, excerpt(channel, frame*g.hop+shift-g.size/2, padded), g.window)
-			for bin, value := range power {
+			for bin, value := range g.stft.PowerAt(channel, frame*g.hop+shift-g.size/2) {
 				total[bin] += value
 			}
 		}
@@ -173,19 +171,6 @@ func (g *grid) measure(buffer audio.Buffer, shift int) take {
 	return t
 }
 
-// excerpt returns len(spare) samples from start on, with silence beyond the take's ends.
-func excerpt(samples []float32, start int, spare []float32) []float32 {
-	end := start + len(spare)
-	if start >= 0 && end <= len(samples) {
-		return samples[start:end]
-	}
-	clear(spare)
-	if end > 0 && start < len(samples) {
-		copy(spare[max(-start, 0):], samples[max(start, 0):])
-	}
-	return spare
-}
-
 // sumBetween adds the power between two places, where bin n reaches from n - ½ to n + ½.
 func sumBetween(power []float32, from, to float64) float32 {
 	from, to = from+0.5, to+0.5
@@ -196,5 +181,3 @@ func sumBetween(power []float32, from, to float64) float32 {
 	}
 	return sum
 }
-
-func decibels(power float64) float64 { return dsp.PowerToDB(max(power, floorPower)) }

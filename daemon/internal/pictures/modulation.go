@@ -69,7 +69,7 @@ func (s *scene) firstSound() (from, to int) {
 // bands and the takes. What all takes share is taken off first: that is the stimulus's own flutter,
 // which would bury a chorus.
 func (s *scene) modulation(u unit, from, to int) (depth plotter.XYs) {
-	fft, window := dsp.NewFFT(max(dsp.NextPowerOfTwo(to-from), envelopeFrames)), dsp.Hann(to-from)
+	analyser := dsp.NewModulationAnalyser(max(to-from, envelopeFrames), dsp.Hann)
 	shared, averages := make([][]float32, rows/rowsPerBand), make([]float32, rows/rowsPerBand)
 	amplitude := func(t *take, frame, band int) float32 {
 		return float32(math.Sqrt(float64(max(t.envelopes[from+frame][band], 0))))
@@ -84,7 +84,7 @@ func (s *scene) modulation(u unit, from, to int) (depth plotter.XYs) {
 		}
 	}
 	least := slices.Max(averages) * float32(dsp.DBToAmplitude(-soundingRangeDB))
-	sum, power, swing := make([]float64, fft.Bins()), make([]float32, fft.Bins()), make([]float32, to-from)
+	sum, swing := make([]float32, analyser.Bins()), make([]float32, to-from)
 	spectra := 0 // counts one take less in each band, for the mean that was taken off
 	for band, average := range averages {
 		if average <= least {
@@ -93,18 +93,15 @@ func (s *scene) modulation(u unit, from, to int) (depth plotter.XYs) {
 		spectra += len(u) - 1
 		for i := range u {
 			for frame := range swing {
-				swing[frame] = window[frame] * (amplitude(&u[i], frame, band) - shared[band][frame]) / average
+				swing[frame] = (amplitude(&u[i], frame, band) - shared[band][frame]) / average
 			}
-			fft.Power(power, swing, nil)
-			for bin, value := range power {
-				sum[bin] += float64(value)
-			}
+			analyser.Add(sum, swing, 1)
 		}
 	}
 	for bin, value := range sum {
 		// Under a Hann window, a sine of amplitude 1 peaks at a quarter of the length.
-		if hz := float64(bin) * s.frameRateHz() / float64(fft.Size()); hz >= slowestHz && hz <= fastestHz {
-			depth = append(depth, plotter.XY{X: hz, Y: 100 * 4 / float64(to-from) * math.Sqrt(value/float64(max(spectra, 1)))})
+		if hz := float64(bin) * s.frameRateHz() / float64(analyser.Size()); hz >= slowestHz && hz <= fastestHz {
+			depth = append(depth, plotter.XY{X: hz, Y: 100 * 4 / float64(to-from) * math.Sqrt(float64(value)/float64(max(spectra, 1)))})
 		}
 	}
 	return depth

@@ -30,7 +30,7 @@ func (u unit) spectrogram() cells {
 			for i := range u {
 				sum += float64(u[i].cells[column][row])
 			}
-			levels[column][row] = decibels(sum / float64(len(u)))
+			levels[column][row] = dsp.FlooredDB(sum/float64(len(u)), floorDB)
 		}
 	}
 	return levels
@@ -54,7 +54,7 @@ func (s *scene) topDB() float64 {
 			}
 		}
 	}
-	return 10 * math.Ceil(decibels(float64(most))/10)
+	return 10 * math.Ceil(dsp.FlooredDB(float64(most), floorDB)/10)
 }
 
 func drawReferenceSpectrogram(s *scene, canvas draw.Canvas) string {

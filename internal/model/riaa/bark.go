@@ -53,7 +53,7 @@ func (m *barkMeter) add(_, power []float32) {
 		bands[band] += m.weights[bin] * float64(power[bin])
 	}
 	for band := range bands {
-		m.sumsDB[band] += dsp.PowerToDB(max(1, floats.Dot(m.spread[band][:], bands[:])))
+		m.sumsDB[band] += dsp.FlooredDB(floats.Dot(m.spread[band][:], bands[:]), 0)
 	}
 }
 

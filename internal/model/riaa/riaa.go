@@ -86,27 +86,24 @@ func (m *Meter) HeardMusic() bool { return m.bands.heardMusic() }
 
 // framer cuts a stream into frames under a Hann window. A full-scale sine has a power of 1 in its bin.
 type framer struct {
-	hop                 int
-	fft                 *dsp.FFT
-	window, power, held []float32
-	sink                frameSink
+	size, hop int
+	stft      *dsp.STFT
+	held      []float32 // the samples from the start of the next frame on
+	sink      frameSink
 }
 
 func newFramer(size, hop int, sink frameSink) *framer {
-	f := &framer{hop: hop, fft: dsp.NewFFT(size), window: dsp.Hann(size), power: make([]float32, size/2+1), sink: sink}
-	for i := range f.window {
-		f.window[i] *= 4 / float32(size)
+	window := dsp.Hann(size)
+	for i := range window {
+		window[i] *= 4 / float32(size)
 	}
-	return f
+	return &framer{size: size, hop: hop, stft: dsp.NewSTFT(window, hop), sink: sink}
 }
 
 func (f *framer) write(samples []float32) {
 	f.held = append(f.held, samples...)
-	from := 0
-	for ; from+len(f.window) <= len(f.held); from += f.hop {
-		frame := f.held[from : from+len(f.window)]
-		f.fft.Power(f.power, frame, f.window)
-		f.sink.add(frame, f.power)
+	for frame, power := range f.stft.Powers(f.held) {
+		f.sink.add(f.held[frame*f.hop:][:f.size], power)
 	}
-	f.held = f.held[:copy(f.held, f.held[from:])]
+	f.held = slices.Delete(f.held, 0, f.stft.Frames(len(f.held))*f.hop)
 }

@@ -43,7 +43,7 @@ func bandStatistics(moments []moment) []float64 {
 		floats.Add(totals, powers[band])
 		highest[band] = floats.Max(powers[band])
 	}
-	quietest := quantiles(totals, quietShare)[0]
+	quietest := interpolatedQuantiles(totals, quietShare)[0]
 	isQuiet := make([]float64, len(moments))
 	for i, total := range totals {
 		if total <= quietest {
@@ -65,7 +65,7 @@ func bandStatistics(moments []moment) []float64 {
 			math.Log(highest[band]/stat.Mean(power, nil)),
 			math.Log(stat.Mean(flatness, power)+faintestFlatness),
 			stat.Mean(flatnessDB, nil))
-		figures = append(figures, quantiles(shares, 0.02, 0.99)...)
+		figures = append(figures, interpolatedQuantiles(shares, 0.02, 0.99)...)
 	}
 	return figures
 }
@@ -81,12 +81,12 @@ func peakStatistics(moments []moment) []float64 {
 	peaks := column(moments, func(m *moment) float32 { return m.peak })
 	squares := column(moments, func(m *moment) float32 { return m.meanSquare })
 	crests := column(moments, func(m *moment) float32 { return dsp.FastPowerToDB(m.peak * m.peak / m.meanSquare) })
-	figures := quantiles(peaks, topShare, 0.5, 0.9, 0.97)
+	figures := interpolatedQuantiles(peaks, topShare, 0.5, 0.9, 0.97)
 	top := figures[0]
-	figures = append(figures[1:], math.Sqrt(stat.Mean(squares, nil)), math.Sqrt(quantiles(squares, topShare)[0]))
+	figures = append(figures[1:], math.Sqrt(stat.Mean(squares, nil)), math.Sqrt(interpolatedQuantiles(squares, topShare)[0]))
 	floats.Scale(1/top, figures)
 	figures = append(figures, math.Sqrt(floats.Sum(squares)/floats.Dot(peaks, peaks)))
-	return append(figures, quantiles(crests, 0.05, 0.5, 0.95)...)
+	return append(figures, interpolatedQuantiles(crests, 0.05, 0.5, 0.95)...)
 }
 
 func column(moments []moment, figure func(*moment) float32) []float64 {
@@ -97,7 +97,8 @@ func column(moments []moment, figure func(*moment) float32) []float64 {
 	return values
 }
 
-func quantiles(values []float64, shares ...float64) []float64 {
+// interpolatedQuantiles differs from dsp.Quantile in interpolating between ranks. The trained models depend on that.
+func interpolatedQuantiles(values []float64, shares ...float64) []float64 {
 	sorted, found := slices.Sorted(slices.Values(values)), make([]float64, len(shares))
 	for i, share := range shares {
 		found[i] = stat.Quantile(share, stat.LinInterp, sorted, nil)

@@ -51,24 +51,15 @@ func findDelay(take, reference *survey) (seconds, likeness float64) {
 		return 0, 0
 	}
 	fade := min(openingRateHz, len(x), len(y)) / 20
-	fft := dsp.NewFFT(dsp.NextPowerOfTwo(max(len(x)+len(y), 64)))
-	spectra := audio.New(0, 4, fft.Bins()).Channels
-	xRe, xIm, re, im := spectra[0], spectra[1], spectra[2], spectra[3]
-	fft.Forward(xRe, xIm, faded(x, fade), nil)
-	fft.Forward(re, im, faded(y, fade), nil)
-	for k := range re {
-		re[k], im[k] = xRe[k]*re[k]+xIm[k]*im[k], xRe[k]*im[k]-xIm[k]*re[k]
-	}
+	correlator := dsp.NewCorrelator(len(x) + len(y))
 	// The right delay matches both the sound as it is and its whitened form.
-	sums, whitened := make([]float32, fft.Size()), make([]float32, fft.Size())
-	fft.Inverse(sums, re, im)
-	whiten(re, im)
-	fft.Inverse(whitened, re, im)
+	sums := slices.Clone(correlator.Correlate(faded(x, fade), faded(y, fade)))
+	whiten(correlator.Cross.Re, correlator.Cross.Im)
+	whitened := correlator.Result()
 
 	leastOverlap, best, greatest := min(len(x), len(y))/2, 0, 0.0
 	for lag := leastOverlap - len(x); lag <= len(y)-leastOverlap; lag++ {
-		at := lag & (len(sums) - 1)
-		if sum := math.Abs(float64(sums[at]) * float64(whitened[at])); sum > greatest {
+		if sum := math.Abs(float64(sums.At(lag)) * float64(whitened.At(lag))); sum > greatest {
 			best, greatest = lag, sum
 		}
 	}

@@ -28,18 +28,19 @@ type Timbre struct {
 
 // Add hears a take. All must have one sample rate.
 func (t *Timbre) Add(take audio.Buffer) {
-	fft := dsp.NewFFT(dsp.NextPowerOfTwo(take.SampleRate / framesPerSecond))
-	window, frame, sum := dsp.Hann(fft.Size()), make([]float32, fft.Bins()), make([]float64, fft.Bins())
+	size := dsp.NextPowerOfTwo(take.SampleRate / framesPerSecond)
+	stft := dsp.NewSTFT(dsp.Hann(size), size/2)
+	sum := make([]float64, stft.Bins())
 	for _, channel := range take.Channels {
-		for start := 0; start < len(channel); start += fft.Size() / 2 {
-			fft.Power(frame, channel[start:min(start+fft.Size(), len(channel))], window)
-			for bin, power := range frame {
+		// The last frames reach past the end, so that a take shorter than a frame is heard too.
+		for start := 0; start < len(channel); start += size / 2 {
+			for bin, power := range stft.PowerAt(channel, start) {
 				sum[bin] += float64(power)
 			}
 		}
 	}
 	for bin, power := range sum[1:] {
-		hz := float64((bin+1)*take.SampleRate) / float64(fft.Size())
+		hz := float64((bin+1)*take.SampleRate) / float64(size)
 		if band := int(math.Round(bandsPerOctave * math.Log2(hz/lowestBandHz))); band >= 0 {
 			t.power = append(t.power, make([]float64, max(0, band+1-len(t.power)))...)
 			t.power[band] += power

@@ -28,22 +28,24 @@ func Strike(clean audio.Buffer, levelDB float64, random *rand.Rand, atSeconds ..
 // samples it rounds each band so that the noise is noiseDB against the band's own power.
 func Quantise(clean audio.Buffer, noiseDB float64) audio.Buffer {
 	const size, bandBins = 2048, 16
-	fft, window := dsp.NewFFT(size), dsp.Hann(size)
+	window := dsp.Hann(size)
 	for i, weight := range window {
 		window[i] = float32(math.Sqrt(float64(weight)))
 	}
-	re, im, block := make([]float32, fft.Bins()), make([]float32, fft.Bins()), make([]float32, size)
+	stft, fft := dsp.NewSTFT(window, size/2), dsp.NewFFT(size)
+	spectrum, block := dsp.NewSpectrum(stft.Bins()), make([]float32, size)
+	re, im := spectrum.Re, spectrum.Im
 	damaged := audio.New(clean.SampleRate, len(clean.Channels), clean.Frames())
 	for c, channel := range clean.Channels {
-		for from := 0; from+size <= len(channel); from += size / 2 {
-			fft.Forward(re, im, channel[from:from+size], window)
+		for frame := range stft.Frames(len(channel)) {
+			stft.Spectrum(spectrum, channel, frame)
 			for bin := 0; bin+bandBins <= len(re); bin += bandBins {
 				roundBand(re[bin:bin+bandBins], noiseDB)
 				roundBand(im[bin:bin+bandBins], noiseDB)
 			}
 			fft.Inverse(block, re, im)
 			for i, sample := range block {
-				damaged.Channels[c][from+i] += sample * window[i]
+				damaged.Channels[c][frame*size/2+i] += sample * window[i]
 			}
 		}
 	}
@@ -52,7 +54,7 @@ func Quantise(clean audio.Buffer, noiseDB float64) audio.Buffer {
 
 func roundBand(band []float32, noiseDB float64) {
 	// Rounding to a step adds noise of a twelfth of its square.
-	step := math.Sqrt(12) * dsp.DBToAmplitude(noiseDB) * audio.Buffer{Channels: [][]float32{band}}.RMS()
+	step := math.Sqrt(12) * dsp.DBToAmplitude(noiseDB) * dsp.RMS(band)
 	if step == 0 {
 		return
 	}

@@ -25,8 +25,7 @@ func wholeHops(guide *Reel) int {
 
 func measureContours(guide *Reel, from, hops int) contours {
 	const lowestBin, highestBin, rangeDB, trendHops = 3, 90, 60, 15
-	fft, window := dsp.NewFFT(contourFrame), dsp.Hann(contourFrame)
-	frame, power := make([]float32, contourFrame), make([]float32, fft.Bins())
+	stft, frame := dsp.NewSTFT(dsp.Hann(contourFrame), contourHop), make([]float32, contourFrame)
 	edges := make([]int, contourBands+1)
 	for band := range edges {
 		share := float64(band) / contourBands
@@ -35,7 +34,7 @@ func measureContours(guide *Reel, from, hops int) contours {
 	bands := make(contours, contourBands)
 	loudest := float32(1e-12)
 	for hop := range hops {
-		fft.Power(power, guide.Read(frame, from+hop*contourHop), window)
+		power := stft.PowerAt(guide.Read(frame, from+hop*contourHop), 0)
 		for band := range bands {
 			level := float32(dsp.Mean(power[edges[band]:edges[band+1]]))
 			bands[band], loudest = append(bands[band], level), max(loudest, level)
@@ -84,7 +83,7 @@ func overallDelay(reference contours, test *Reel) (delay int, match float64) {
 	for band := range theirs {
 		theirs[band] = slices.Concat(make([]float32, hops), theirs[band], make([]float32, hops))
 	}
-	sums := newCorrelator(len(theirs[0])).correlate(reference, theirs)
+	sums := slide(dsp.NewCorrelator(len(theirs[0])), reference, theirs)
 	best := slices.Max(sums)
 	if match = float64(best) / scale; !(match >= leastMatch) {
 		return 0, 0
@@ -100,12 +99,12 @@ func stretchDelays(reference, test *Reel, from, stretches, delay int) []int {
 	ours := measureContours(reference, from, stretches*stretchHops)
 	theirs := measureContours(test, from+delay-searchHops*contourHop, stretches*stretchHops+2*searchHops)
 	ourEnergies, theirEnergies := ours.energies(), theirs.energies()
-	correlator := newCorrelator(stretchHops + 2*searchHops)
+	correlator := dsp.NewCorrelator(stretchHops + 2*searchHops)
 
 	delays, lag := make([]int, stretches), searchHops
 	for i := range delays {
 		first := i * stretchHops
-		matches := correlator.correlate(ours.slice(first, first+stretchHops), theirs.slice(first, first+stretchHops+2*searchHops))
+		matches := slide(correlator, ours.slice(first, first+stretchHops), theirs.slice(first, first+stretchHops+2*searchHops))
 		for at := range matches {
 			energy := (ourEnergies[first+stretchHops] - ourEnergies[first]) * (theirEnergies[first+at+stretchHops] - theirEnergies[first+at])
 			matches[at] /= float32(math.Sqrt(energy))

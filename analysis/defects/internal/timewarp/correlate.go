@@ -1,36 +1,19 @@
 package timewarp
 
-import "github.com/quaalm/quaalm/internal/dsp"
+import (
+	"slices"
 
-// correlator slides short signals along long ones.
-type correlator struct {
-	fft                              *dsp.FFT
-	shortRe, shortIm, longRe, longIm []float32
-	re, im                           []float32
-}
+	"github.com/quaalm/quaalm/internal/dsp"
+)
 
-// newCorrelator prepares for long signals of up to the given length.
-func newCorrelator(length int) *correlator {
-	fft := dsp.NewFFT(max(dsp.NextPowerOfTwo(length), 64))
-	bins := func() []float32 { return make([]float32, fft.Bins()) }
-	return &correlator{fft, bins(), bins(), bins(), bins(), bins(), bins()}
-}
-
-// correlate returns Σ short[row][i]·long[row][lag+i] for each lag at which the short rows lie within the long ones.
-func (c *correlator) correlate(short, long [][]float32) []float32 {
-	clear(c.re)
-	clear(c.im)
+// slide returns Σ short[row][i]·long[row][lag+i], in new memory, for each lag at which the short rows lie within
+// the long ones. The correlator is at least as long as the long rows.
+func slide(correlator *dsp.Correlator, short, long [][]float32) []float32 {
+	correlator.Reset()
 	for row := range short {
-		c.fft.Forward(c.shortRe, c.shortIm, short[row], nil)
-		c.fft.Forward(c.longRe, c.longIm, long[row], nil)
-		for i := range c.re {
-			c.re[i] += c.shortRe[i]*c.longRe[i] + c.shortIm[i]*c.longIm[i]
-			c.im[i] += c.shortRe[i]*c.longIm[i] - c.shortIm[i]*c.longRe[i]
-		}
+		correlator.Add(short[row], long[row], 1)
 	}
-	sums := make([]float32, c.fft.Size())
-	c.fft.Inverse(sums, c.re, c.im)
-	return sums[:len(long[0])-len(short[0])+1]
+	return slices.Clone(correlator.Result()[:len(long[0])-len(short[0])+1])
 }
 
 // Detrend returns each value less the mean of those within reach of it.

@@ -34,14 +34,14 @@ type follower struct {
 	// sounding counts the frames of the reference that could have been placed.
 	sounding int
 
-	correlator          *correlator
+	correlator          *dsp.Correlator
 	window, frame, span []float32
 }
 
 func newFollower(reference, test *Reel, delay int, polarity float32) *follower {
 	return &follower{
 		reference: reference, test: test, polarity: polarity, delay: float64(delay),
-		correlator: newCorrelator(pointFrame + 2*pointReach), window: dsp.Hann(pointFrame),
+		correlator: dsp.NewCorrelator(pointFrame + 2*pointReach), window: dsp.Hann(pointFrame),
 		frame: make([]float32, pointFrame+1), span: make([]float32, pointFrame+2*pointReach+1),
 	}
 }
@@ -100,11 +100,11 @@ func (f *follower) peaksAt(position int, guesses []int) (peaks []peak) {
 // appendPeaks finds the peaks of the normalised correlation of a windowed frame with the test, around a guess at the delay.
 func (f *follower) appendPeaks(peaks []peak, frame []float32, energy float64, position, guess int) []peak {
 	span := differences(f.test.Read(f.span, position+guess-pointReach))
-	matches := f.correlator.correlate([][]float32{frame}, [][]float32{span})
+	matches := slide(f.correlator, [][]float32{frame}, [][]float32{span})
 	for i, sample := range span {
 		span[i] = sample * sample
 	}
-	energies := f.correlator.correlate([][]float32{f.window}, [][]float32{span})
+	energies := slide(f.correlator, [][]float32{f.window}, [][]float32{span})
 	floor := 1e-5*float64(dsp.Peak(energies)) + 1e-20 // the transform's rounding
 	for i := range matches {
 		matches[i] /= float32(math.Sqrt(energy * max(float64(energies[i]), floor)))

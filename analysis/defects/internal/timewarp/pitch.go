@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/quaalm/quaalm/analysis/internal/scan"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -30,7 +29,7 @@ func likelySpeeds(reference, test []float32) []float64 {
 	reach := int(math.Log(widestSpeed) / pitchStep)
 	padded := make([]float32, len(theirs)+2*reach)
 	copy(padded[reach:], theirs)
-	match := newCorrelator(len(padded)).correlate([][]float32{ours}, [][]float32{padded})
+	match := slide(dsp.NewCorrelator(len(padded)), [][]float32{ours}, [][]float32{padded})
 
 	var peaks []int
 	for i := apartSteps; i < len(match)-apartSteps; i++ {
@@ -49,17 +48,16 @@ func likelySpeeds(reference, test []float32) []float64 {
 // fineStructure is the long-term spectrum in dB on a logarithmic scale of frequency, less its outline.
 func fineStructure(guide []float32, size int) []float32 {
 	const rangeDB, outlineSteps = 70, 400
-	fft, window := dsp.NewFFT(size), dsp.Hann(size)
-	power, sum := make([]float32, fft.Bins()), make([]float64, fft.Bins())
-	for from := 0; from+size <= len(guide); from += size / 4 {
-		fft.Power(power, guide[from:from+size], window)
+	stft := dsp.NewSTFT(dsp.Hann(size), size/4)
+	sum := make([]float64, stft.Bins())
+	for _, power := range stft.Powers(guide) {
 		for i, bin := range power {
 			sum[i] += float64(bin)
 		}
 	}
 	floor := slices.Max(sum) * dsp.DBToPower(-rangeDB)
 	for i := range sum {
-		sum[i] = scan.DB(sum[i] + floor)
+		sum[i] = dsp.FiniteDB(sum[i] + floor)
 	}
 	levels := make([]float32, int(math.Log(float64(pitchToHz)/pitchFromHz)/pitchStep))
 	for i := range levels {

@@ -32,13 +32,13 @@ func (s *Segment) Frames(channel int) []Frame {
 		return frames
 	}
 	size := dsp.FrameSize(s.Rate)
-	fft, window := dsp.NewFFT(size), dsp.PowerWindow(size)
-	samples, re, im := make([]float32, size), make([]float32, fft.Bins()), make([]float32, fft.Bins())
+	stft := dsp.NewSTFT(dsp.PowerWindow(size), size)
+	samples, frame := make([]float32, size), dsp.NewSpectrum(stft.Bins())
 	spectrum := func(reel *Reel, from int, lateBy float64) []complex128 {
-		fft.Forward(re, im, reel.Read(samples, from), window)
-		bins := make([]complex128, len(re))
+		stft.SpectrumAt(frame, reel.Read(samples, from), 0)
+		bins := make([]complex128, stft.Bins())
 		for i := range bins {
-			bins[i] = complex(float64(re[i]), float64(im[i]))
+			bins[i] = complex(float64(frame.Re[i]), float64(frame.Im[i]))
 		}
 		advance(bins, 2*math.Pi*lateBy/float64(size))
 		return bins

@@ -27,11 +27,7 @@ type Reel struct {
 
 // Read fills out with the samples from a position on, and with 0 where the reel has none.
 func (r *Reel) Read(out []float32, from int) []float32 {
-	clear(out)
-	if first, last := max(from, r.origin), min(from+len(out), r.end()); first < last {
-		copy(out[first-from:], r.samples[first-r.origin:last-r.origin])
-	}
-	return out
+	return dsp.Excerpt(out, r.samples, from-r.origin)
 }
 
 // Holds says whether the reel has all of the positions [from, to).

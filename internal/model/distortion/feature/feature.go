@@ -78,29 +78,26 @@ type frame struct {
 // Extractor holds scratch memory, so each goroutine needs its own.
 type Extractor struct {
 	window
-	resampler              *dsp.Resampler
-	fft                    *dsp.FFT
-	taper                  []float32
-	narrowLost             []float32
-	re, im, lostRe, lostIm [frameLength/2 + 1]float32
+	resampler                   *dsp.Resampler
+	stft                        *dsp.STFT
+	narrowLost                  []float32
+	heardSpectrum, lostSpectrum dsp.Spectrum
 }
 
 // NewExtractor prepares for sound at one sample rate.
 func NewExtractor(sampleRate int) *Extractor {
+	stft := dsp.NewSTFT(dsp.Hann(frameLength), frameHop)
 	return &Extractor{
 		window:    window{sampleRate: sampleRate},
 		resampler: dsp.NewResamplerWith(sampleRate, spectrumRateHz, dsp.SincKernel{HalfWidth: 8, Cutoff: 1, Beta: 7}),
-		fft:       dsp.NewFFT(frameLength), taper: dsp.Hann(frameLength),
+		stft:      stft, heardSpectrum: dsp.NewSpectrum(stft.Bins()), lostSpectrum: dsp.NewSpectrum(stft.Bins()),
 	}
 }
 
 // Level returns the mean of a signal, and its rms about that mean.
 func Level(signal []float32) (mean, rms float64) {
 	var squares float64
-	for _, sample := range signal {
-		mean += float64(sample)
-	}
-	mean /= float64(len(signal))
+	mean = dsp.Mean(signal)
 	for _, sample := range signal {
 		squares += (float64(sample) - mean) * (float64(sample) - mean)
 	}
@@ -133,8 +130,8 @@ func (e *Extractor) Describe(signal []float32) []float32 {
 	e.narrow = e.resampler.Flush(e.resampler.Process(e.narrow[:0], e.samples))
 	e.narrowLost = e.resampler.Flush(e.resampler.Process(e.narrowLost[:0], e.clip.lost))
 	e.frames = e.frames[:0]
-	for from := 0; from+frameLength <= len(e.narrow); from += frameHop {
-		e.frames = append(e.frames, e.analyse(from))
+	for index := range e.stft.Frames(len(e.narrow)) {
+		e.frames = append(e.frames, e.analyse(index))
 	}
 	values := make([]float32, 0, Count())
 	for _, group := range Groups {
@@ -143,19 +140,20 @@ func (e *Extractor) Describe(signal []float32) []float32 {
 	return values
 }
 
-func (e *Extractor) analyse(from int) (f frame) {
-	e.fft.Forward(e.re[:], e.im[:], e.narrow[from:from+frameLength], e.taper)
-	e.fft.Forward(e.lostRe[:], e.lostIm[:], e.narrowLost[from:from+frameLength], e.taper)
+func (e *Extractor) analyse(index int) (f frame) {
+	heard, lost := e.heardSpectrum, e.lostSpectrum
+	e.stft.Spectrum(heard, e.narrow, index)
+	e.stft.Spectrum(lost, e.narrowLost, index)
 	var total float32
 	for k := range f.magnitudes {
-		f.magnitudes[k] = e.re[k]*e.re[k] + e.im[k]*e.im[k]
+		f.magnitudes[k] = heard.Re[k]*heard.Re[k] + heard.Im[k]*heard.Im[k]
 		total += f.magnitudes[k]
 	}
 	for b := range bandCount {
 		for k := bandEdges[b]; k < bandEdges[b+1]; k++ {
-			re, im := e.re[k]+e.lostRe[k], e.im[k]+e.lostIm[k]
+			re, im := heard.Re[k]+lost.Re[k], heard.Im[k]+lost.Im[k]
 			f.heard[b] += f.magnitudes[k]
-			f.lost[b] += e.lostRe[k]*e.lostRe[k] + e.lostIm[k]*e.lostIm[k]
+			f.lost[b] += lost.Re[k]*lost.Re[k] + lost.Im[k]*lost.Im[k]
 			f.restored[b] += re*re + im*im
 		}
 	}

@@ -41,10 +41,10 @@ const (
 
 // Detector listens to a recording block by block. Its tallies are sums of the blocks' rms.
 type Detector struct {
-	fft      *dsp.FFT
-	taper    []float32
+	stft     *dsp.STFT
 	topBin   int // the recording holds nothing from here up
 	channels []channel
+	centred  [blockLength]float32 // the block, less its mean
 	powers   [blockFrames][bins]float32
 
 	total, noise, chirp float64
@@ -67,7 +67,7 @@ type glide struct {
 
 // NewDetector prepares for a recording of the given form.
 func NewDetector(sampleRate, channels int) *Detector {
-	d := &Detector{fft: dsp.NewFFT(frameLength), taper: dsp.PowerWindow(frameLength), channels: make([]channel, channels)}
+	d := &Detector{stft: dsp.NewSTFT(dsp.PowerWindow(frameLength), frameHop), channels: make([]channel, channels)}
 	d.topBin = min(sampleRate, rateHz) * frameLength * 38 / (100 * rateHz)
 	for c := range d.channels {
 		d.channels[c].resampler = dsp.NewResamplerWith(sampleRate, rateHz, dsp.SincKernel{HalfWidth: 12, Cutoff: 0.95, Beta: 7})
@@ -108,18 +108,14 @@ func (d *Detector) Kind() Kind {
 }
 
 func (d *Detector) tally(block []float32, g *glide) {
-	var mean float32
-	for _, sample := range block {
-		mean += sample / blockLength
+	mean := float32(dsp.Mean(block))
+	for n, sample := range block {
+		d.centred[n] = sample - mean
 	}
 	var spectrum [bins]float64
-	for i := range d.powers {
-		var frame [frameLength]float32
-		for n := range frame {
-			frame[n] = block[i*frameHop+n] - mean
-		}
-		d.fft.Power(d.powers[i][:], frame[:], d.taper)
-		for k, power := range &d.powers[i] {
+	for i, powers := range d.stft.Powers(d.centred[:]) {
+		copy(d.powers[i][:], powers)
+		for k, power := range powers {
 			spectrum[k] += float64(power) / blockFrames
 		}
 	}
