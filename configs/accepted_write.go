@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
-	"github.com/google/renameio/v2"
 
+	"github.com/quaalm/quaalm/internal/safefile"
 	"github.com/quaalm/quaalm/internal/textfile"
 )
 
@@ -60,7 +60,7 @@ func AppendAccepted(ctx context.Context, path string, choose func(present []Acce
 	if old, err := os.ReadFile(path); err == nil && bytes.Contains(old, []byte("\r\n")) {
 		text = strings.ReplaceAll(text, "\n", "\r\n")
 	}
-	if err := renameio.WriteFile(path, []byte(text), 0o666, renameio.WithTempDir(filepath.Dir(path))); err != nil {
+	if err := safefile.Write(path, []byte(text), 0o666); err != nil {
 		return nil, fmt.Errorf("writing %s: %w", path, err)
 	}
 	return all, nil

@@ -9,12 +9,11 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/google/renameio/v2"
-
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/report"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/safefile"
 	"github.com/quaalm/quaalm/internal/task/takes"
 )
 
@@ -138,7 +137,7 @@ func saveReport(ctx context.Context, path string, format report.Format, r *repor
 	if file, statErr := os.Lstat(path); statErr == nil && !file.Mode().IsRegular() {
 		err = os.WriteFile(path, content.Bytes(), 0o666)
 	} else {
-		err = renameio.WriteFile(path, content.Bytes(), 0o666, renameio.WithTempDir(filepath.Dir(path)))
+		err = safefile.Write(path, content.Bytes(), 0o666)
 	}
 	if err != nil {
 		return fmt.Errorf("writing the report %s: %w", path, err)

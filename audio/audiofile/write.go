@@ -11,9 +11,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/google/renameio/v2"
-
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/safefile"
 )
 
 // Write writes a buffer as Encode does. Once it returns, the file is whole and survives a power
@@ -39,23 +38,18 @@ func Write(path string, buffer audio.Buffer) error {
 }
 
 func replaceFile(path string, buffer audio.Buffer) error {
-	folder, err := os.Open(filepath.Dir(path))
+	file, err := safefile.Create(path, 0o666)
 	if err != nil {
 		return err
 	}
-	defer folder.Close()
-	file, err := renameio.NewPendingFile(path, renameio.WithTempDir(folder.Name()), renameio.WithPermissions(0o666))
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Cleanup() }()
+	defer file.Discard()
 	if err := Encode(file, buffer); err != nil {
 		return err
 	}
-	if err := file.CloseAtomicallyReplace(); err != nil {
+	if err := file.Commit(); err != nil {
 		return err
 	}
-	return folder.Sync()
+	return safefile.SyncFolders(filepath.Dir(path))
 }
 
 // writeInPlace serves pipes and devices, which a rename would replace.

@@ -5,15 +5,14 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"time"
 
-	"github.com/google/renameio/v2"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon"
+	"github.com/quaalm/quaalm/internal/safefile"
 )
 
 func baselineCommand() *cobra.Command {
@@ -107,14 +106,14 @@ func baselineExportCommand() *cobra.Command {
 		if err := checkReplaceable(args[1], ".tar"); err != nil {
 			return err
 		}
-		file, err := renameio.NewPendingFile(args[1], renameio.WithTempDir(filepath.Dir(args[1])), renameio.WithPermissions(0o666))
+		file, err := safefile.Create(args[1], 0o666)
 		if err != nil {
 			return fmt.Errorf("cannot write %s: %w", args[1], err)
 		}
-		defer func() { _ = file.Cleanup() }()
+		defer file.Discard()
 		exported, err := daemon.ExportBaseline(folder, args[0], file)
 		if err == nil {
-			err = file.CloseAtomicallyReplace()
+			err = file.Commit()
 		}
 		if err != nil {
 			return err

@@ -10,7 +10,8 @@ import (
 	"path/filepath"
 
 	"github.com/gofrs/flock"
-	"github.com/google/renameio/v2"
+
+	"github.com/quaalm/quaalm/internal/safefile"
 )
 
 // IfTaken is what becomes of a new version whose name already has a current one. The older
@@ -114,7 +115,7 @@ func (s *staging) publish(m *manifest, checksum string, ifTaken IfTaken) (*Basel
 		if current != "" && current != checksum && ifTaken == Refuse {
 			return fmt.Errorf("%w %s, with other takes", ErrNameTaken, m.Name)
 		}
-		if err := errors.Join(syncTree(s.dir), os.MkdirAll(nameDir, 0o777)); err != nil {
+		if err := errors.Join(safefile.SyncTree(s.dir), os.MkdirAll(nameDir, 0o777)); err != nil {
 			return err
 		}
 		if present, err := s.shelf.open(m.Name, checksum); err != nil || present.Export(io.Discard) != nil {
@@ -123,31 +124,14 @@ func (s *staging) publish(m *manifest, checksum string, ifTaken IfTaken) (*Basel
 			}
 		}
 		if current == "" || ifTaken != Beside {
-			if err := renameio.WriteFile(filepath.Join(nameDir, currentName), []byte(checksum+"\n"), 0o666, renameio.WithTempDir(nameDir)); err != nil {
+			if err := safefile.Write(filepath.Join(nameDir, currentName), []byte(checksum+"\n"), 0o666); err != nil {
 				return err
 			}
 		}
-		return errors.Join(syncFolder(nameDir), syncFolder(s.shelf.dir), syncFolder(filepath.Dir(s.shelf.dir)))
+		return safefile.SyncFolders(nameDir, s.shelf.dir, filepath.Dir(s.shelf.dir))
 	})
 	if err != nil {
 		return nil, err
 	}
 	return newBaseline(m, checksum, final), nil
-}
-
-func syncTree(root string) error {
-	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || !entry.IsDir() {
-			return err
-		}
-		return syncFolder(path)
-	})
-}
-
-func syncFolder(dir string) error {
-	folder, err := os.Open(dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
 }

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/internal/safefile"
 )
 
 // A recording can take days. From its first preset on, its folder is .unfinished-NAME, which outlasts
@@ -144,7 +145,7 @@ func (d *Draft) Checkpoint(order Order, observed Observed) error {
 			return err
 		}
 	}
-	if err := errors.Join(encoder.Encode(journalEntry{latest, observed}), syncFolder(filepath.Join(d.staged.dir, presetFolder(latest.Number)))); err != nil {
+	if err := errors.Join(encoder.Encode(journalEntry{latest, observed}), safefile.SyncFolders(filepath.Join(d.staged.dir, presetFolder(latest.Number)))); err != nil {
 		return err
 	}
 	journal, err := os.OpenFile(filepath.Join(d.staged.dir, journalName), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
@@ -152,7 +153,7 @@ func (d *Draft) Checkpoint(order Order, observed Observed) error {
 		return err
 	}
 	_, err = lines.WriteTo(journal)
-	if err = errors.Join(err, syncFolder(d.staged.dir), journal.Sync(), journal.Close()); err != nil || d.isResumable {
+	if err = errors.Join(err, safefile.SyncFolders(d.staged.dir), journal.Sync(), journal.Close()); err != nil || d.isResumable {
 		return err
 	}
 	return d.staged.shelf.locked(d.becomeUnfinished)
@@ -170,5 +171,5 @@ func (d *Draft) becomeUnfinished() error {
 		return err
 	}
 	d.staged.dir, d.isResumable = earlier.dir, true
-	return syncFolder(shelf.dir)
+	return safefile.SyncFolders(shelf.dir)
 }

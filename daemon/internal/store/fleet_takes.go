@@ -10,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"github.com/quaalm/quaalm/internal/safefile"
 )
 
 // Takes of a fleet's sweep are gathered under a draft's name in place of the sweep's ID, and adopted
@@ -58,7 +60,7 @@ func (s *Store) CopyTake(draft string, preset int, unit string, number int, cont
 		return err
 	}
 	_, err = io.Copy(file, content)
-	return errors.Join(err, file.Sync(), file.Close(), syncFolders(folder))
+	return errors.Join(err, file.Sync(), file.Close(), safefile.SyncFolders(folder))
 }
 
 // DiscardDraft deletes all of a draft's takes.
@@ -77,7 +79,7 @@ func (s *Store) AdoptTakes(ctx context.Context, draft, id string, preset int, is
 		return err
 	}
 	bytes, err := folderSize(final)
-	if err := errors.Join(err, syncFolders(final, filepath.Dir(final), filepath.Dir(filepath.Dir(final)))); err != nil {
+	if err := errors.Join(err, safefile.SyncFolders(final, filepath.Dir(final), filepath.Dir(filepath.Dir(final)))); err != nil {
 		return err
 	}
 	state := "recorded"

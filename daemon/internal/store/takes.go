@@ -16,6 +16,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
+	"github.com/quaalm/quaalm/internal/safefile"
 )
 
 // Append adds a take after the unit's last, and returns its number.
@@ -102,7 +103,7 @@ func (p *Spool) Keep(units map[string]bool) (bytes int64, err error) {
 	if err := os.Rename(p.dir, p.final); err != nil {
 		return 0, err
 	}
-	return bytes, syncFolders(p.final, sweepDir, filepath.Dir(sweepDir))
+	return bytes, safefile.SyncFolders(p.final, sweepDir, filepath.Dir(sweepDir))
 }
 
 func folderSize(dir string) (bytes int64, err error) {
@@ -117,19 +118,6 @@ func folderSize(dir string) (bytes int64, err error) {
 		return err
 	})
 	return bytes, err
-}
-
-func syncFolders(dirs ...string) error {
-	for _, dir := range dirs {
-		folder, err := os.Open(dir)
-		if err != nil {
-			return err
-		}
-		if err := errors.Join(folder.Sync(), folder.Close()); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // FreeBytes is the room left on the disk that holds the data folder.

@@ -14,9 +14,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/google/renameio/v2"
-
 	"github.com/quaalm/quaalm/analysis/words"
+	"github.com/quaalm/quaalm/internal/safefile"
 	"github.com/quaalm/quaalm/internal/textfile"
 )
 
@@ -49,7 +48,7 @@ func (l Lexicon) Save(entry Entry) error {
 		err = os.MkdirAll(l.folder, 0o777)
 	}
 	if err == nil {
-		err = renameio.WriteFile(l.path(entry.Word), append(data, '\n'), 0o666, renameio.WithTempDir(l.folder))
+		err = safefile.Write(l.path(entry.Word), append(data, '\n'), 0o666)
 	}
 	if err != nil {
 		return fmt.Errorf("saving %q: %w", entry.Word, err)
@@ -62,11 +61,10 @@ func (l Lexicon) CheckWritable() error {
 	if err := os.MkdirAll(l.folder, 0o777); err != nil {
 		return fmt.Errorf("words cannot be saved: %w", err)
 	}
-	probe, err := renameio.TempFile(l.folder, filepath.Join(l.folder, "probe"))
-	if err != nil {
+	if err := safefile.CheckWritable(filepath.Join(l.folder, "probe")); err != nil {
 		return fmt.Errorf("words cannot be saved: %w", err)
 	}
-	return probe.Cleanup()
+	return nil
 }
 
 // Load reads one word, in any letter case.

@@ -8,9 +8,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/google/renameio/v2"
-
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/internal/safefile"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -63,7 +62,7 @@ func (p ProbeSettings) Save(unit string) error {
 	if err != nil {
 		return err
 	}
-	return renameio.WriteFile(filepath.Join(folder, probeSettingsName), append(text, '\n'), 0o666, renameio.WithTempDir(folder))
+	return safefile.Write(filepath.Join(folder, probeSettingsName), append(text, '\n'), 0o666)
 }
 
 // ReadProbeSettings returns nil where a unit's folder has none.

@@ -8,13 +8,11 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"text/tabwriter"
-
-	"github.com/google/renameio/v2"
 
 	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/internal/model/riaa"
+	"github.com/quaalm/quaalm/internal/safefile"
 )
 
 // Training is the outcome of TrainRIAA.
@@ -31,11 +29,11 @@ type Training struct {
 func TrainRIAA(ctx context.Context, paths []string, modelPath string, progress Progress) (Training, error) {
 	training := Training{Model: modelPath, Skipped: []string{}}
 	// Opened first, so that a wrong path does not waste the training.
-	file, err := renameio.NewPendingFile(modelPath, renameio.WithTempDir(filepath.Dir(modelPath)), renameio.WithPermissions(0o644))
+	file, err := safefile.Create(modelPath, 0o644)
 	if err != nil {
 		return training, fmt.Errorf("cannot write %s: %w", modelPath, cmp.Or(errors.Unwrap(err), err))
 	}
-	defer file.Cleanup() //nolint:errcheck // it only removes what was never finished
+	defer file.Discard()
 
 	type measured struct {
 		track riaa.Examples
@@ -68,7 +66,7 @@ func TrainRIAA(ctx context.Context, paths []string, modelPath string, progress P
 	if err := encoder.Encode(training.Candidates[0].Model); err != nil {
 		return training, err
 	}
-	return training, file.CloseAtomicallyReplace()
+	return training, file.Commit()
 }
 
 func measureTrack(ctx context.Context, path string, advance func(float64)) (riaa.Examples, error) {

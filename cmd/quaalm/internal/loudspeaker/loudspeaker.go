@@ -9,11 +9,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/google/renameio/v2"
-
 	"github.com/quaalm/quaalm/analysis/prequel"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
+	"github.com/quaalm/quaalm/internal/safefile"
 	"github.com/quaalm/quaalm/internal/table"
 	"github.com/quaalm/quaalm/internal/textfile"
 )
@@ -53,12 +52,12 @@ func Save(path string, calibration *prequel.Calibration) error {
 	}
 	previous, err := os.ReadFile(path)
 	if err == nil {
-		err = renameio.WriteFile(path+".old", previous, 0o666)
+		err = safefile.Write(path+".old", previous, 0o666)
 	}
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	return renameio.WriteFile(path, append(data, '\n'), 0o666)
+	return safefile.Write(path, append(data, '\n'), 0o666)
 }
 
 // ReadRatings reads the columns reference, test and rating, with paths relative to the table.

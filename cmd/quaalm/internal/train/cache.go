@@ -8,9 +8,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/google/renameio/v2"
-
 	"github.com/quaalm/quaalm/internal/model/distortion/feature"
+	"github.com/quaalm/quaalm/internal/safefile"
 )
 
 // labelVersion changes whenever the draws, the distortions or HASQI do.
@@ -45,7 +44,7 @@ func (c cache) examples(e excerpt) ([]example, error) {
 	if err := gob.NewEncoder(&encoded).Encode(cacheEntry{feature.Version, examples}); err != nil {
 		return nil, err
 	}
-	return examples, renameio.WriteFile(path, encoded.Bytes(), 0o644)
+	return examples, safefile.Write(path, encoded.Bytes(), 0o644)
 }
 
 // path changes when any of the source's files is rewritten or moved.

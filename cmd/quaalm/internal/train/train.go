@@ -8,13 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
-
-	"github.com/google/renameio/v2"
 
 	"github.com/quaalm/quaalm/internal/model/distortion/feature"
 	"github.com/quaalm/quaalm/internal/model/distortion/forest"
+	"github.com/quaalm/quaalm/internal/safefile"
 )
 
 const (
@@ -93,7 +91,7 @@ func Run(ctx context.Context, options Options) (Report, error) {
 		return Report{}, err
 	}
 	report.Bytes = file.Len()
-	return report, renameio.WriteFile(options.Out, file.Bytes(), 0o644)
+	return report, safefile.Write(options.Out, file.Bytes(), 0o644)
 }
 
 // check refuses before the work what would fail after it.
@@ -111,11 +109,10 @@ func (o Options) check() error {
 	if stat, err := os.Stat(o.Out); o.Out == "" || err == nil && stat.IsDir() {
 		return fmt.Errorf("--out %q is not the name of a file", o.Out)
 	}
-	trial, err := renameio.TempFile(filepath.Dir(o.Out), o.Out)
-	if err != nil {
+	if err := safefile.CheckWritable(o.Out); err != nil {
 		return fmt.Errorf("%s cannot be written: %w", o.Out, err)
 	}
-	return errors.Join(trial.Cleanup(), os.MkdirAll(o.Cache, 0o755))
+	return os.MkdirAll(o.Cache, 0o755)
 }
 
 // group is a feature.Group's places in a vector.
