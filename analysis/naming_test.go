@@ -65,8 +65,8 @@ func TestTheLeadingFindingNamesTheControlBehindItsSymptoms(t *testing.T) {
 	}{
 		"wet level":      {hall, room(1.5, 1, 0.16), `^level: another wet/dry mix: the tail is 6\.0 dB louder`},
 		"gain is no mix": {hall, chain(hall, gain(-3)), `^level: 3\.0 dB quieter`},
-		"room size":      {hall, room(2.2, 1.4, 0.08), `^(echo: |decay: the reflections come at other times)`},
-		"only the decay": {hall, room(2.2, 1, 0.08), `^decay: decay 2\.[1-4]`},
+		"room size":      {hall, room(2.2, 1.4, 0.08), `^(echo: |decay: .*a room of another size$)`},
+		"only the decay": {hall, room(2.2, 1, 0.08), `^decay: decay 2\.[1-4].*Hz$`},
 		"ducked release": {quiet, chain(quiet, transientShaper(0, -1)), `^dynamics: .*quieter \d+ ms after the input steps down`},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -21,7 +21,9 @@ func (s *takeSet) explain(findings []Finding) {
 		return
 	}
 	if (leading.Check == check.Decay || leading.Check == check.Modulation) && s.reflectionsDiffer() {
-		findings[0].Message = "the reflections come at other times, as in a room of another size; " + leading.Message
+		// A decay is a fact of its own. A depth that is read through other reflections is only their symptom.
+		const room = "the early reflections differ, as in a room of another size"
+		findings[0].Message = either(leading.Check == check.Decay, leading.Message+"; "+room, room+"; "+leading.Message)
 		return
 	}
 	if tailDB, found := s.mixChange(); found && leading.rank >= rankEchoStrength {
