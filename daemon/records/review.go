@@ -53,13 +53,27 @@ type Refusal struct {
 
 // UnusedEntry is an accepted difference that no longer applies to some of its presets.
 type UnusedEntry struct {
-	Check   string `json:"check"`
-	By      string `json:"by"`
-	Why     string `json:"why"`
-	Presets []int  `json:"presets"`
-	// Reason is "gone" where the presets no longer have the difference, "outgrown" where it is now
-	// larger, and "replaced" where it is larger and another entry accepts that.
-	Reason string `json:"reason"`
-	// Message says the same in words.
+	Check   string       `json:"check"`
+	By      string       `json:"by"`
+	Why     string       `json:"why"`
+	Presets []int        `json:"presets"`
+	Reason  UnusedReason `json:"reason"`
+	// Message gives the reason in words.
 	Message string `json:"message"`
 }
+
+// UnusedReason says why an accepted difference does not apply.
+type UnusedReason string
+
+// The reasons of an [UnusedEntry].
+const (
+	// UnusedGone means that the presets no longer have the difference.
+	UnusedGone UnusedReason = "gone"
+	// UnusedOutgrown means that the difference is now larger than what was accepted.
+	UnusedOutgrown UnusedReason = "outgrown"
+	// UnusedReplaced means that the difference is now larger, and that another entry accepts it.
+	UnusedReplaced UnusedReason = "replaced"
+	// UnusedOtherUnit means that the entry would accept an open failure, but names a unit that the
+	// sweep did not test. The name may be misspelt.
+	UnusedOtherUnit UnusedReason = "other_unit"
+)

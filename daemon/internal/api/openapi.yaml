@@ -256,7 +256,7 @@ paths:
                         by: {type: string}
                         why: {type: string}
                         presets: {type: array, items: {type: integer}}
-                        reason: {type: string, enum: [gone, outgrown, replaced]}
+                        reason: {type: string, enum: [gone, outgrown, replaced, other_unit]}
                         message: {type: string}
                   analysis:
                     type: object

@@ -244,6 +244,15 @@ func TestEntriesThatNoLongerApplyAreListed(t *testing.T) {
 	}
 }
 
+func TestAnEntryWithAMisspeltUnitIsListed(t *testing.T) {
+	entry := entryOf(louder(0.7))
+	entry.Presets, entry.Test = must(configs.ParsePresets("1-2")), "NEW"
+	unused := UnusedEntries([]store.Result{different(1, louder(0.7)), different(2, louder(3))}, []configs.Accepted{entry})
+	if len(unused) != 1 || !slices.Equal(unused[0].Presets, []int{1}) || !strings.Contains(unused[0].Message, `for the unit "NEW"`) {
+		t.Errorf("got %+v", unused)
+	}
+}
+
 func TestAnAcceptedFindingHidesNoFurtherOne(t *testing.T) {
 	with := func(further ...analysis.Finding) store.Result {
 		result := different(1, dip(9, 100, 400))

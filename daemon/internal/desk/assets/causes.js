@@ -37,7 +37,7 @@ export function causeTable(sweep, causes, { chosen, onChoose, onAccepted }) {
 }
 
 export function unusedList(entries) {
-  const line = (entry) => el("p.notice.small", { class: entry.reason === "outgrown" ? "notice small warn" : null },
+  const line = (entry) => el("p.notice.small", { class: ["outgrown", "other_unit"].includes(entry.reason) ? "notice small warn" : null },
     el("strong", `${presetList(entry.presets)}: `), `${entry.message}. ${entry.by || "Someone"} wrote: ${entry.why}`);
   return entries.length > 0 && el("details.faults#unused", { open: entries.length <= 3 },
     el("summary", `${entries.length} accepted ${entries.length === 1 ? "entry no longer applies" : "entries no longer apply"}`), el("div.stack.tight", entries.map(line)));
