@@ -21,6 +21,7 @@ import (
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/api"
+	"github.com/quaalm/quaalm/internal/testkit/wait"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -87,19 +88,17 @@ func (d testDaemon) submit(job string) string {
 
 func (d testDaemon) wait(id string) Sweep { return must(d.Wait(d.t.Context(), id, func(Event) {})) }
 
-// waitFor returns once a sweep is as wanted. The test's own time limit bounds it.
-func (d testDaemon) waitFor(id string, wanted func(Sweep) bool) Sweep {
+// waitFor returns once a sweep is as wanted. The test fails if the sweep ends first.
+func (d testDaemon) waitFor(id string, wanted func(Sweep) bool) (sweep Sweep) {
 	d.t.Helper()
-	for {
-		sweep := must(d.Sweep(d.t.Context(), id))
-		if wanted(sweep) {
-			return sweep
-		}
-		if sweep.State.Ended() {
-			d.t.Fatalf("the sweep has ended: %+v", sweep)
-		}
-		time.Sleep(10 * time.Millisecond)
+	wait.Until(d.t, "sweep "+id, func() bool {
+		sweep = must(d.Sweep(d.t.Context(), id))
+		return wanted(sweep) || sweep.State.Ended()
+	})
+	if !wanted(sweep) {
+		d.t.Fatalf("the sweep has ended: %+v", sweep)
 	}
+	return sweep
 }
 
 const longJob = "[sweep]\npresets = \"10000-11999\"\n"

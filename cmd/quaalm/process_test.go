@@ -13,9 +13,9 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/quaalm/quaalm/daemon"
+	"github.com/quaalm/quaalm/internal/testkit/wait"
 )
 
 // shortVerdicts is what a sweep of testdata/short.toml must give.
@@ -67,18 +67,18 @@ func startDaemonProcess(t testing.TB, commandLine ...string) daemonProcess {
 	return d
 }
 
-// await returns once a sweep is as wanted. The test's own time limit bounds it.
-func (d daemonProcess) await(t testing.TB, id string, wanted func(daemon.Sweep) bool) daemon.Sweep {
+// await returns once a sweep is as wanted. The test fails if the sweep ends first.
+func (d daemonProcess) await(t testing.TB, id string, wanted func(daemon.Sweep) bool) (sweep daemon.Sweep) {
 	t.Helper()
-	for ; ; time.Sleep(20 * time.Millisecond) {
-		sweep, err := d.Sweep(t.Context(), id)
-		if err == nil && wanted(sweep) {
-			return sweep
-		}
-		if err != nil || sweep.State.Ended() {
-			t.Fatalf("%v: %+v", err, sweep)
-		}
+	var err error
+	wait.Until(t, "sweep "+id, func() bool {
+		sweep, err = d.Sweep(t.Context(), id)
+		return err != nil || wanted(sweep) || sweep.State.Ended()
+	})
+	if err != nil || !wanted(sweep) {
+		t.Fatalf("%v: %+v", err, sweep)
 	}
+	return sweep
 }
 
 func isFinished(sweep daemon.Sweep) bool { return sweep.State == daemon.Finished }
