@@ -210,3 +210,21 @@ func TestRejudgingReadsTheProbeTheSustainAndABaseline(t *testing.T) {
 		t.Errorf("got %+v\nwant %+v", b, a)
 	}
 }
+
+func TestAcceptedDifferencesAndTheBuildTravelThroughAFleet(t *testing.T) {
+	f := startFleet(t)
+	rack, job := f.join("a", nil), f.job("13")
+	file := filepath.Join(t.TempDir(), "accepted.toml")
+	first := f.wait(f.submit(job))
+	must(Accept(t.Context(), AcceptOptions{DataDir: f.dir, Sweep: first.ID, File: file, By: "QA", Why: "new EQ"}))
+
+	job.Sweep.Build, job.Sweep.Accepted = "b2", must(configs.ReadAccepted(file))
+	second := f.wait(f.submit(job))
+	onRack := rack.hears(second.ID, func(sweep Sweep) bool { return sweep.State == Finished })
+	for _, sweep := range []Sweep{second, onRack} {
+		wantSweep(t, sweep, Finished, "13 different")
+		if sweep.Build != "b2" || sweep.Open() != 0 {
+			t.Errorf("the sweep has the build %q and %d open failures", sweep.Build, sweep.Open())
+		}
+	}
+}
