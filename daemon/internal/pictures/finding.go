@@ -28,7 +28,7 @@ func drawMeasured(canvas draw.Canvas, c analysis.Curve) {
 	}
 	margin := max(upper.Y.Max-upper.Y.Min, 1e-6) / 12
 	upper.Y.Min, upper.Y.Max = upper.Y.Min-margin, upper.Y.Max+margin
-	if strings.HasSuffix(c.YLabel, "(°)") {
+	if c.Name == "phase" {
 		upper.Y.Tick.Marker = degreeTicks{}
 	}
 	setX := func(axis *plot.Axis) {

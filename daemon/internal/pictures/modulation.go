@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -20,7 +21,7 @@ const (
 func drawModulation(s *scene, canvas draw.Canvas) string {
 	from, to := s.firstSound()
 	p := newPlot("modulation rate (Hz)", "depth (%)")
-	marked := s.finding.Check == "modulation" && s.finding.Unit == "Hz" && s.finding.Value != nil && s.finding.Reference != nil
+	marked := s.finding.Check == analysis.CheckModulation && s.finding.Unit == "Hz" && s.finding.Value != nil && s.finding.Reference != nil
 	if marked {
 		for _, hz := range []float64{float64(*s.finding.Value), float64(*s.finding.Reference)} {
 			if hz > 0 {

@@ -66,7 +66,10 @@ func isReversal(finding analysis.Finding) bool {
 }
 
 // anySize lists the checks in which one fault measures differently on each preset.
-var anySize = []string{"spectrum", "noise", "transient", "distortion", "dc-offset", "vote", "kl", "null"}
+var anySize = []string{
+	analysis.CheckSpectrum, analysis.CheckNoise, analysis.CheckTransient, analysis.CheckDistortion,
+	analysis.CheckDCOffset, analysis.CheckVote, analysis.CheckKL, analysis.CheckNull,
+}
 
 // group is a cause while it is being gathered. Its members resemble the usual one.
 type group struct {

@@ -18,16 +18,16 @@ func isPassThrough(result *store.Result) bool { return passThroughName.MatchStri
 
 // advice says, by check, where to look for a fault that the presets do not explain.
 var advice = map[string]string{
-	"level":      "check the trim",
-	"stereo":     "check the cables",
-	"polarity":   "check the cables",
-	"latency":    "check the buffers and converters",
-	"noise":      "check the grounding and the gain staging",
-	"spectrum":   "check the converters and any global EQ",
-	"distortion": "check the headroom",
-	"dc-offset":  "check the output stage",
-	"pitch":      "check the clocks",
-	"transient":  "check the clocks",
+	analysis.CheckLevel:      "check the trim",
+	analysis.CheckStereo:     "check the cables",
+	analysis.CheckPolarity:   "check the cables",
+	analysis.CheckLatency:    "check the buffers and converters",
+	analysis.CheckNoise:      "check the grounding and the gain staging",
+	analysis.CheckSpectrum:   "check the converters and any global EQ",
+	analysis.CheckDistortion: "check the headroom",
+	analysis.CheckDCOffset:   "check the output stage",
+	analysis.CheckPitch:      "check the clocks",
+	analysis.CheckTransient:  "check the clocks",
 }
 
 // describe words a cause, in a sweep that has so many results.
@@ -71,22 +71,23 @@ func sharedWords(members []member, usual member) (verb, words string) {
 	if usual.result.Verdict != analysis.Different {
 		return "", ""
 	}
-	switch finding.Check + " " + finding.Unit {
-	case "level dBFS":
+	type quantity struct{ check, unit string }
+	switch (quantity{finding.Check, finding.Unit}) {
+	case quantity{analysis.CheckLevel, "dBFS"}:
 		words = fmt.Sprintf("%.1f dB %s", amount, either("louder", "quieter"))
 		if finding.Channel > 0 {
 			words += fmt.Sprintf(" on channel %d", finding.Channel)
 		}
 		return "are", words
-	case "latency ms":
+	case quantity{analysis.CheckLatency, "ms"}:
 		return "are", fmt.Sprintf("%.1f ms %s", amount, either("later", "earlier"))
-	case "pitch cents":
+	case quantity{analysis.CheckPitch, "cents"}:
 		return "are", fmt.Sprintf("%.0f cents %s", amount, either("sharp", "flat"))
-	case "decay s":
+	case quantity{analysis.CheckDecay, "s"}:
 		return "have", fmt.Sprintf("a decay %.0f%% %s", amount, either("longer", "shorter"))
-	case "modulation Hz":
+	case quantity{analysis.CheckModulation, "Hz"}:
 		return "have", fmt.Sprintf("modulation %.0f%% %s", amount, either("faster", "slower"))
-	case "spectrum dBFS":
+	case quantity{analysis.CheckSpectrum, "dBFS"}:
 		if finding.HighHz > 0 {
 			return "are", fmt.Sprintf("up to %.1f dB %s from about %s to %s",
 				largest(members), either("louder", "quieter"), hertz(finding.LowHz), hertz(finding.HighHz))

@@ -18,9 +18,9 @@ func whyUnacceptable(result store.Result) string {
 		return "it is equivalent"
 	case len(result.Findings) == 0:
 		return "it has no finding"
-	case result.Verdict == analysis.Inconclusive && result.Findings[0].Check != "silence":
+	case result.Verdict == analysis.Inconclusive && result.Findings[0].Check != analysis.CheckSilence:
 		return "it is inconclusive (" + result.Findings[0].Check + "), so there is no measured difference to accept"
-	case result.Verdict == analysis.Different && result.Doubt != nil && result.Doubt.Check != "silence":
+	case result.Verdict == analysis.Different && result.Doubt != nil && result.Doubt.Check != analysis.CheckSilence:
 		return "the rig is in doubt: " + result.Doubt.Message
 	}
 	return ""

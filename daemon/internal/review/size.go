@@ -47,7 +47,7 @@ func sizeOf(finding analysis.Finding) size {
 		s.unit = "units"
 	}
 	// The published vote is worse the lower it is.
-	if finding.Check == "vote" && finding.Unit == "%" {
+	if finding.Check == analysis.CheckVote && finding.Unit == "%" {
 		s.amount = 100 - value
 	}
 	if finding.Tolerances > 0 {
@@ -83,7 +83,7 @@ type band struct{ lowHz, highHz float64 }
 
 func bandOf(finding analysis.Finding) band {
 	// Other checks name the band where a difference is plainest, which may be another one each night.
-	if finding.Check != "spectrum" {
+	if finding.Check != analysis.CheckSpectrum {
 		return band{}
 	}
 	return band{finding.LowHz, finding.HighHz}
@@ -113,7 +113,7 @@ func (b band) resembles(other band) bool {
 
 // defectOf tells hum from hiss. Under other checks a defect is named on some presets and nights, and not on others.
 func defectOf(finding analysis.Finding) string {
-	if finding.Check == "noise" {
+	if finding.Check == analysis.CheckNoise {
 		return finding.Defect
 	}
 	return ""
@@ -121,7 +121,7 @@ func defectOf(finding analysis.Finding) string {
 
 // channelOf is the channel that a finding is about, and 0 for one that only names where it is plainest.
 func channelOf(finding analysis.Finding) int {
-	if finding.Check == "level" || finding.Check == "stereo" {
+	if finding.Check == analysis.CheckLevel || finding.Check == analysis.CheckStereo {
 		return finding.Channel
 	}
 	return 0

@@ -5,7 +5,7 @@ import { askToAccept, canAccept } from "./accept.js";
 import { nearBadge } from "./bounds.js";
 import { pictureSource } from "./evidence.js";
 import { filters, judgmentsByResult, keyOf, linkCauses, select } from "./selection.js";
-import { openSitting } from "./sitting.js";
+import { openResultView } from "./result_view.js";
 import { agreementText, deskLink, link, nameOf, presetTitle, setTitle, sweepPath, verdictBadges } from "./widgets.js";
 
 const railReach = 100; // entries listed on each side of the one at hand
@@ -39,7 +39,7 @@ export async function showDesk(root, { parts: [id, preset, unit], query, signal 
     await Promise.all([sweepPath(id), judgmentsPath, `${sweepPath(id)}/causes`].map((path) => api(path, { signal })));
   linkCauses(sweep.results, causes);
   const earlierOf = judgmentsByResult(earlier);
-  let heardOf = judgmentsByResult(judgments), blind = Boolean(query.blind), current = null, sitting = null, keys = {};
+  let heardOf = judgmentsByResult(judgments), blind = Boolean(query.blind), current = null, viewController = null, keys = {};
   const asked = preset && sweep.results.find((result) => keyOf(result) === `${preset}/${unit}`);
   if (preset && !asked) throw new Error(`Sweep ${id} has no result for preset ${preset} of unit ${unit}.`);
   if (!Object.hasOwn(filters, query.show)) query.show = "failures";
@@ -117,15 +117,15 @@ export async function showDesk(root, { parts: [id, preset, unit], query, signal 
   }
 
   function open(result) {
-    sitting?.abort();
-    sitting = new AbortController();
+    viewController?.abort();
+    viewController = new AbortController();
     [current, query.blind, blindBox.checked] = [result, blind ? 1 : "", blind];
     history.replaceState(null, "", deskLink(id, result, query));
     drawRail();
     if (!result) return finish();
     if (!blind) seen.add(result);
-    const opened = openSitting({
-      sweep, result, blind, picturesOf, heard: heardOf(result), earlier: earlierOf(result), own: ownOf(result), signal: sitting.signal,
+    const opened = openResultView({
+      sweep, result, blind, picturesOf, heard: heardOf(result), earlier: earlierOf(result), own: ownOf(result), signal: viewController.signal,
       onJudge: (label, note) => judge(result, label, note),
       onDrawn: () => neighbour(1)?.takes_kept && picturesOf(neighbour(1), 0),
     });
@@ -144,7 +144,7 @@ export async function showDesk(root, { parts: [id, preset, unit], query, signal 
       el("p.row.muted.small.keys", keyHelp.map(([key, meaning]) => el("span.nowrap", el("kbd", key), " ", meaning))));
   }
 
-  signal.addEventListener("abort", () => sitting?.abort());
+  signal.addEventListener("abort", () => viewController?.abort());
   document.addEventListener("keydown", pressHandler(() => ({ ...keys, b: toggleBlind })), { signal });
   fill(root, el("div.desk",
     el("aside.stack", back, rail, standing, el("div.who", el("label.inline", "Listener", listener), el("label.inline", blindBox, "Blind", el("kbd", "B")))),

@@ -34,7 +34,7 @@ async function listTakes(sweep, result, signal) {
 }
 
 /** Returns the elements to show, and what each key does. heard is everyone's judgments of the result, own the listener's, and earlier those from earlier sweeps. */
-export function openSitting({ sweep, result, blind, heard, earlier, own, picturesOf, onJudge, onDrawn, signal }) {
+export function openResultView({ sweep, result, blind, heard, earlier, own, picturesOf, onJudge, onDrawn, signal }) {
   let deck = null, chosen = 0;
   const form = judgmentForm({ heard, earlier, own, blind, onJudge });
   const deckPlace = el("div.deck-place", el("p.loading", "Fetching the takes…"));
