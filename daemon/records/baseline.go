@@ -7,10 +7,10 @@ import (
 // Baseline describes a version of a baseline.
 type Baseline struct {
 	Name string `json:"name"`
-	// Pin names this version for good, wherever a baseline's name is asked for.
+	// Pin is NAME@CHECKSUM. It can be given in place of the baseline's name, and always means this version.
 	Pin      string `json:"pin"`
 	Checksum string `json:"checksum"`
-	// Current says that the bare name means this version.
+	// Current is true for the version that the name alone refers to.
 	Current    bool              `json:"current"`
 	Created    time.Time         `json:"created"`
 	Virtual    bool              `json:"virtual"`
@@ -25,10 +25,10 @@ type Baseline struct {
 	Bytes      int64             `json:"bytes"`
 }
 
-// Golden is one recorded unit.
+// Golden is a golden unit that was recorded for a baseline.
 type Golden struct {
 	Identity
-	// Unit is its name in the config, and Version the program's that recorded it.
+	// Unit is the unit's name in the config. Version is the version of quaalm that recorded it.
 	Unit     string    `json:"unit"`
 	Version  string    `json:"version"`
 	Recorded time.Time `json:"recorded"`

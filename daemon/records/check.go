@@ -6,7 +6,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 )
 
-// Report is what a check of the rig found.
+// Report is the result of "quaalm check", which proves a rig.
 type Report struct {
 	Passed  bool `json:"passed"`
 	Virtual bool `json:"virtual"`
@@ -16,7 +16,7 @@ type Report struct {
 	Inputs []CheckInput `json:"inputs"`
 }
 
-// Add appends a step, which fails the check if it failed.
+// Add appends a step with a formatted message. A failed step makes the whole check fail.
 func (r *Report) Add(name, unit string, grade CheckGrade, format string, args ...any) {
 	r.Steps = append(r.Steps, CheckStep{name, unit, grade, fmt.Sprintf(format, args...)})
 	r.Passed = r.Passed && grade != GradeFailed
@@ -30,7 +30,7 @@ type CheckStep struct {
 	Message string     `json:"message"`
 }
 
-// CheckGrade is how a step of a check came out.
+// CheckGrade is the outcome of a [CheckStep].
 type CheckGrade string
 
 // The grades. Only GradeFailed fails the check.
@@ -40,7 +40,7 @@ const (
 	GradeFailed  CheckGrade = "failed"
 )
 
-// CheckInput is what one of the interface's inputs heard while its unit was driven alone.
+// CheckInput holds the measurements of one input of the audio interface, while only its own unit was driven.
 type CheckInput struct {
 	Unit           string          `json:"unit"`
 	Input          int             `json:"input"`
@@ -49,16 +49,18 @@ type CheckInput struct {
 	LatencyMS      analysis.Number `json:"latency_ms"`
 }
 
-// Gauge is how far a station can be trusted with one measurement, as its golden unit shows.
+// Gauge is the gauge study of one measurement: how well it repeats on the golden unit, and how far it has
+// drifted since the baseline was recorded.
 type Gauge struct {
 	Name string `json:"name"`
 	Unit string `json:"unit"`
-	// Value is the mean of the takes now, and Drift that less the mean of the baseline's.
+	// Value is the mean of the takes just recorded. Drift is Value minus the mean of the baseline's takes.
 	Value analysis.Number `json:"value"`
 	Drift analysis.Number `json:"drift"`
 	// Repeatability is the standard deviation of the takes.
 	Repeatability analysis.Number `json:"repeatability"`
-	// The percentages are of the tolerance: six standard deviations, and the drift. They are not finite without limits.
+	// RepeatabilityPercent is six standard deviations, and DriftPercent is the drift, each as a percentage of
+	// the tolerance. They are not finite if the measurement has no limits.
 	RepeatabilityPercent analysis.Number `json:"repeatability_percent"`
 	DriftPercent         analysis.Number `json:"drift_percent"`
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/quaalm/quaalm/stimulus"
 )
 
-// Event is news of a sweep.
+// Event reports the progress of a sweep.
 type Event struct {
 	Kind  EventKind `json:"kind"`
 	Sweep string    `json:"sweep"`
@@ -14,15 +14,18 @@ type Event struct {
 	// Done is how many of the sweep's Presets have results.
 	Done    int `json:"done"`
 	Presets int `json:"presets"`
-	// Preset is the one at hand, and Take which of its Takes, counted from 1.
+	// Preset is the preset being recorded. Take counts from 1 up to Takes.
 	Preset int `json:"preset"`
 	Take   int `json:"take"`
 	Takes  int `json:"takes"`
-	// Signal is set for a take of the probe or the sustain. Take and Takes are then those of the stimulus's last.
+	// Signal is set for a take of the probe or the sustain. Take and Takes then keep the values that they had
+	// for the last take of the stimulus.
 	Signal stimulus.Kind `json:"signal,omitempty"`
-	// SecondsLeft is estimated from the presets so far, or before the first from the job.
+	// SecondsLeft is estimated from the presets that are done. Before the first is done, it is estimated from
+	// the job's settings.
 	SecondsLeft int `json:"seconds_left"`
-	// Paused marks a fault that a sweep which was paused already now waits for.
+	// Paused is set on a fault that happens while the sweep is already paused. The sweep now waits for this
+	// fault to be mended.
 	Paused  bool    `json:"paused,omitempty"`
 	Message string  `json:"message,omitempty"`
 	Result  *Result `json:"result,omitempty"`
@@ -41,7 +44,7 @@ type EventKind string
 
 // The kinds of event.
 const (
-	// EventState is a sweep's being queued, starting or ending.
+	// EventState means that the sweep was queued, has started or has ended.
 	EventState EventKind = "state"
 	// EventTake is the start of a take.
 	EventTake EventKind = "take"

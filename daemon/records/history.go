@@ -6,16 +6,17 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 )
 
-// Port is one test unit against one reference or baseline. Only results of one port are compared.
+// Port is a pairing of one test unit with one reference or baseline. Results are compared across sweeps only
+// within one port.
 type Port struct {
 	Unit      string `json:"unit"`
 	Reference string `json:"reference,omitempty"`
-	// Baseline is its name, whatever the version.
+	// Baseline is the baseline's name, without its version.
 	Baseline string `json:"baseline,omitempty"`
 	Virtual  bool   `json:"virtual"`
 }
 
-// Source says which sweep something is from.
+// Source identifies the sweep that a result came from.
 type Source struct {
 	Sweep     string    `json:"sweep"`
 	SweepName string    `json:"sweep_name"`
@@ -23,7 +24,7 @@ type Source struct {
 	Created   time.Time `json:"created"`
 }
 
-// PortState is how a port stands: the latest verdict of every preset that was ever tested.
+// PortState holds the latest verdict of every preset that was ever tested on a port.
 type PortState struct {
 	Port
 	Standing Standing `json:"standing"`
@@ -40,12 +41,14 @@ type Standing struct {
 	Equivalent   int `json:"equivalent"`
 }
 
-// PortStep is the sweeps of one build that followed one another. A sweep without a build is a step of its own.
+// PortStep is one point of a port's trend. It covers consecutive sweeps of one build. A sweep without a build
+// is a step of its own.
 type PortStep struct {
-	// Source is the last of them.
+	// Source is the last of those sweeps.
 	Source
 	Sweeps int `json:"sweeps"`
-	// Tested counts the presets that they covered. Standing counts every preset, by its latest result up to then.
+	// Tested counts the presets that those sweeps covered. Standing counts all of the port's presets, each by
+	// its latest result at the end of this step.
 	Tested   int      `json:"tested"`
 	Standing Standing `json:"standing"`
 }
@@ -75,14 +78,15 @@ type PresetEntry struct {
 	Rejudges string `json:"rejudges,omitempty"`
 }
 
-// Changes is how a sweep's results depart from earlier ones.
+// Changes lists how a sweep's results differ from the earlier results of the same presets.
 type Changes struct {
-	// Since is the latest of the sweeps that the earlier results are from, and Sweeps how many those are.
+	// The earlier results can come from several sweeps. Sweeps counts them, and Since is the latest.
 	Since    Summary `json:"since"`
 	Sweeps   int     `json:"sweeps"`
 	Compared int     `json:"compared"`
-	// NewlyDifferent were not different before. Worse were, and have a finding that is new or
-	// larger. Mended were different, and are equivalent. Other is the rest: to or from inconclusive.
+	// NewlyDifferent lists the presets that are different now and were not before. Worse lists those that were
+	// already different, and have a new or larger finding. Mended lists those that were different and are now
+	// equivalent. Other lists the remaining changes, which are to or from inconclusive.
 	NewlyDifferent []Change `json:"newly_different"`
 	Worse          []Change `json:"worse"`
 	Mended         []Change `json:"mended"`
@@ -91,16 +95,17 @@ type Changes struct {
 	FirstFailures []Change `json:"first_failures"`
 }
 
-// Change is a result that is news.
+// Change is one result that differs from the preset's earlier result.
 type Change struct {
 	Preset     int    `json:"preset"`
 	PresetName string `json:"preset_name,omitempty"`
 	Unit       string `json:"unit"`
-	// Before is nil, and Since too, where there is no earlier result.
+	// Before and Since are nil if the preset has no earlier result.
 	Before *analysis.Verdict `json:"before,omitempty"`
 	Since  *Source           `json:"since,omitempty"`
 	Now    analysis.Verdict  `json:"now"`
-	// Finding is the leading one now, or for an equivalent result the one before.
+	// Finding is the message of the leading finding. If the result is now equivalent, it is that of the
+	// earlier result.
 	Finding  string `json:"finding"`
 	Accepted bool   `json:"accepted"`
 }

@@ -7,17 +7,18 @@ import (
 	"time"
 )
 
-// LineQuery picks records, in the words of a flag or a URL. A field that is empty picks all.
+// LineQuery selects line records. Its fields hold text as it is typed in a flag or a URL. An empty field
+// selects all records.
 type LineQuery struct {
 	SerialNumber, Station string
 	// Since and Until are each a local date (2026-12-21, the whole of which is included), a local
 	// time (2026-12-21T06:00), an RFC 3339 time, or a time ago (8h).
 	Since, Until string
-	// Newest, if not 0, keeps only so many of the latest.
+	// Newest, if it is not 0, keeps only that many of the latest records.
 	Newest int
 }
 
-// Filter reads the query's times.
+// Filter parses the query's times. A time ago is counted back from now.
 func (q LineQuery) Filter(now time.Time) (filter LineFilter, err error) {
 	filter = LineFilter{SerialNumber: q.SerialNumber, Station: q.Station, Newest: q.Newest}
 	if filter.Since, err = parseTime("since", q.Since, now, 0); err != nil {
@@ -32,16 +33,17 @@ func (q LineQuery) Filter(now time.Time) (filter LineFilter, err error) {
 	return filter, nil
 }
 
-// LineFilter picks records. A field that is zero picks all.
+// LineFilter is a [LineQuery] whose times have been parsed. A field that is zero selects all records.
 type LineFilter struct {
 	SerialNumber, Station string
-	// Since and Until bound the start of a test. Until itself is outside.
+	// A test is selected if it started at or after Since, and before Until.
 	Since, Until time.Time
-	// Newest is how many of the latest are wanted.
+	// Newest, if it is not 0, keeps only that many of the latest records.
 	Newest int
 }
 
-// parseTime takes a date for the midnight that is so many days after its start.
+// parseTime reads one of a query's times. A date without a time means the start of that day plus the given
+// number of days, so that an Until of one date includes the whole day.
 func parseTime(key, text string, now time.Time, days int) (time.Time, error) {
 	if text == "" {
 		return time.Time{}, nil

@@ -2,16 +2,16 @@ package records
 
 import "time"
 
-// Status is what the rig is doing.
+// Status says what a daemon's rig is doing.
 type Status struct {
-	// State is "idle", "running" or "paused", and Message why it is paused.
+	// State is "idle", "running" or "paused". Message says why the rig is paused.
 	State   string `json:"state"`
 	Message string `json:"message,omitempty"`
 	Version string `json:"version"`
 	Virtual bool   `json:"virtual"`
 	// Units gives each unit's name and model.
 	Units []Unit `json:"units"`
-	// Progress is the last news of the work in hand.
+	// Progress is the latest event of the running sweep.
 	Progress *Event `json:"progress"`
 	// Queue has the running sweep first, then those that wait, then the fleet's.
 	Queue     []Summary `json:"queue"`
@@ -24,23 +24,23 @@ type Unit struct {
 	Model string `json:"model"`
 }
 
-// Rack is what a member of the fleet says of itself.
+// Rack is the status that a member of a fleet reports.
 type Rack struct {
 	Name  string    `json:"name"`
 	State RackState `json:"state"`
-	// Message is the fault, while the state is that.
+	// Message describes the fault, while State is RackFaulty.
 	Message   string `json:"message,omitempty"`
 	Version   string `json:"version"`
 	Virtual   bool   `json:"virtual"`
 	TakesWork bool   `json:"takes_work"`
 	Units     []Unit `json:"units"`
 	FreeBytes int64  `json:"free_bytes"`
-	// Work is nil unless it holds an item.
+	// Work is nil unless the rack is recording a preset for the fleet.
 	Work *Work `json:"work"`
 	// Faults counts the failed attempts since its daemon started.
 	Faults    int    `json:"faults"`
 	LastFault *Fault `json:"last_fault"`
-	// Started is when its daemon started, which also tells apart two that claim one name.
+	// Started is when the rack's daemon started. It also tells apart two daemons that use the same name.
 	Started  time.Time `json:"started"`
 	LastSeen time.Time `json:"last_seen"`
 }
@@ -51,7 +51,7 @@ type RackState string
 // The states of a rack.
 const (
 	RackIdle RackState = "idle"
-	// RackRecording is work for the fleet, and RackBusy work of the rack's own.
+	// RackRecording means that the rack is working for the fleet, and RackBusy that it is doing its own work.
 	RackRecording RackState = "recording"
 	RackBusy      RackState = "busy"
 	// RackFaulty is a rack whose last attempt failed.
@@ -68,10 +68,10 @@ type Work struct {
 	Takes  int    `json:"takes"`
 }
 
-// Fit is the racks that can do a job.
+// Fit lists the racks that can do a job, and says why the others cannot.
 type Fit struct {
 	Racks []string
-	// Setup is what they have in common, in words.
+	// Setup describes the sample rate and the units that those racks have in common.
 	Setup string
 	// Others gives, by rack, why it cannot take part.
 	Others map[string]string

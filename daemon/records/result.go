@@ -14,7 +14,7 @@ type Result struct {
 	PresetName string `json:"preset_name,omitempty"`
 	Unit       string `json:"unit"`
 	analysis.Result
-	// Grades is there only where the stimulus is music or speech.
+	// Grades is set only if the stimulus is music or speech.
 	Grades  *Grades `json:"grades,omitempty"`
 	Virtual bool    `json:"virtual"`
 	// Rig is the rack that recorded a fleet's result.
@@ -23,7 +23,8 @@ type Result struct {
 	Retakes int `json:"retakes"`
 	// RigSeconds is all the audio time that the preset took, with its pauses and guards.
 	RigSeconds float64 `json:"rig_seconds"`
-	// ProbePeakDBFS is there if the sweep could play the probe to this preset.
+	// ProbePeakDBFS is the probe's peak level. It is set if the sweep was allowed to play the probe to this
+	// preset.
 	ProbePeakDBFS *float64 `json:"probe_peak_dbfs,omitempty"`
 	// Warnings are about the rig, such as clipping at the interface.
 	Warnings          []string  `json:"warnings"`
@@ -34,10 +35,12 @@ type Result struct {
 	Recorded          time.Time `json:"recorded"`
 	// TakesKept says that the takes are on disk now.
 	TakesKept bool `json:"takes_kept"`
-	// Accepted is there if a person has signed off every finding, and PartlyAccepted if only some. Neither changes the verdict.
+	// Accepted is set if a person has accepted every finding, and PartlyAccepted if only some are accepted.
+	// Neither changes the verdict.
 	Accepted       *Acceptance `json:"accepted,omitempty"`
 	PartlyAccepted *Acceptance `json:"partly_accepted,omitempty"`
-	// Doubt is what a guard could not prove of the rig. It is kept even where a difference stands in spite of it.
+	// Doubt is what a guard could not prove about the rig, such as that the preset loaded. It is kept even if
+	// the verdict is different in spite of it.
 	Doubt *analysis.Finding `json:"doubt,omitempty"`
 	// CarriedOver marks a result of a rejudged sweep that had no takes to be judged again.
 	CarriedOver bool `json:"carried_over,omitempty"`
@@ -63,7 +66,8 @@ func (r Result) OverTolerance() (most float64) {
 	return most
 }
 
-// Standing ranks the result for a reader: different, inconclusive, accepted, equivalent.
+// Standing is the result's rank in a list: 0 for different, 1 for inconclusive, 2 for accepted and 3 for
+// equivalent.
 func (r Result) Standing() int {
 	switch {
 	case r.Verdict == analysis.Equivalent:
@@ -76,7 +80,7 @@ func (r Result) Standing() int {
 	return 0
 }
 
-// LeadingMessage is the first finding's words, or "" where there is none.
+// LeadingMessage returns the message of the first finding, or "" if there is none.
 func (r Result) LeadingMessage() string {
 	if len(r.Findings) == 0 {
 		return ""
@@ -84,7 +88,7 @@ func (r Result) LeadingMessage() string {
 	return r.Findings[0].Message
 }
 
-// DeservesListening says that the result is no pass, or one that came near a tolerance.
+// DeservesListening reports whether the result failed, or passed with a difference near its tolerance.
 func (r Result) DeservesListening() bool { return r.Verdict != analysis.Equivalent || r.NearTolerance }
 
 // Acceptance says who signed a result's differences off, and why.
@@ -92,19 +96,19 @@ type Acceptance struct {
 	By   string `json:"by"`
 	Why  string `json:"why"`
 	Date string `json:"date,omitempty"`
-	// Findings counts from 1.
+	// Findings lists the accepted findings by their position in the result, counted from 1.
 	Findings []int `json:"findings"`
 }
 
-// Grades is the perceived quality of a test unit's first take, by itself and against the
-// reference's. One that cannot be given is not finite.
+// Grades holds the perceived quality of the test unit's first take. BlindHASQI grades the take alone, and the
+// others compare it with the reference's. A grade that cannot be computed is not finite.
 type Grades struct {
 	BlindHASQI analysis.Number `json:"blind_hasqi"`
 	HASQI      analysis.Number `json:"hasqi"`
 	PREQUEL    analysis.Number `json:"prequel"`
 }
 
-// Identity says which unit was recorded. What is unknown is empty.
+// Identity says which unit was recorded. A field is empty if it is unknown.
 type Identity struct {
 	Model            string `json:"model,omitempty"`
 	SerialNumber     string `json:"serial_number,omitempty"`
@@ -115,7 +119,7 @@ type Identity struct {
 // IsSoftware says that the unit was a program.
 func (i Identity) IsSoftware() bool { return i.Model == "software" }
 
-// Judgment is a listener's label for a result. It stands beside the verdict, and never changes it.
+// Judgment is a listener's opinion of a result. It is stored beside the verdict, and never changes it.
 type Judgment struct {
 	Preset   int    `json:"preset"`
 	Unit     string `json:"unit"`
@@ -127,7 +131,7 @@ type Judgment struct {
 	Time  time.Time `json:"time"`
 }
 
-// Label is what a listener made of a pair.
+// Label says whether a listener heard the two units as the same or as different.
 type Label string
 
 // The labels that a listener can give.

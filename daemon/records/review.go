@@ -4,23 +4,26 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 )
 
-// Cause is the failures of one test unit, in one sweep, that share a finding.
+// Cause is a group of failures, of one test unit in one sweep, that share a finding.
 type Cause struct {
-	// ID tells it from the sweep's other causes.
+	// ID is unique among the causes of the sweep.
 	ID    string `json:"id"`
 	Check string `json:"check"`
-	// Message is what the presets share, such as "0.7 dB louder", and Headline the same as a sentence, with any advice.
+	// Message describes the shared finding, such as "0.7 dB louder". Headline says the same as a sentence,
+	// with any advice.
 	Message  string `json:"message"`
 	Headline string `json:"headline"`
 	Presets  []int  `json:"presets"`
-	// Example is the preset that shows it most plainly, and Finding its place among that result's findings, from 1.
+	// Example is the preset that shows the cause most clearly. Finding is the cause's position among that
+	// preset's findings, counted from 1.
 	Example int              `json:"example"`
 	Finding int              `json:"finding"`
 	Unit    string           `json:"unit"`
 	Verdict analysis.Verdict `json:"verdict"`
 	// Tolerances is the median size of the difference, as a multiple of what was allowed, and 0 where that is unknown.
 	Tolerances float64 `json:"tolerances"`
-	// Acceptable counts the presets in which it can be accepted, and Accepted those in which it is.
+	// Acceptable counts the presets in which the cause can be accepted, and Accepted those in which it has
+	// been.
 	Acceptable int `json:"acceptable"`
 	Accepted   int `json:"accepted"`
 	// SideEffects names the checks of the presets' other findings that are listed under no cause.
@@ -31,12 +34,12 @@ type Cause struct {
 // IsAccepted says that the cause is accepted in every one of its presets.
 func (c Cause) IsAccepted() bool { return c.Accepted == len(c.Presets) }
 
-// AcceptReceipt says what a sign-off did.
+// AcceptReceipt says what was added to a file of accepted differences.
 type AcceptReceipt struct {
 	File string `json:"file"`
-	// Entries counts those that were added to the file. A difference that it already covers adds none.
+	// Entries counts the entries that were added. A difference that the file already covers adds none.
 	Entries int `json:"entries"`
-	// Presets are those that the sign-off covers.
+	// Presets lists the presets whose differences were accepted.
 	Presets []int `json:"presets"`
 	// Refused are the failures among those asked for that cannot be accepted.
 	Refused []Refusal `json:"refused"`

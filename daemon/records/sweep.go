@@ -77,7 +77,8 @@ type Summary struct {
 	ID    string `json:"id"`
 	Name  string `json:"name"`
 	State State  `json:"state"`
-	// Verdict is different if any result is, equivalent only if the sweep is finished and every result is.
+	// Verdict is different if any result is different. It is equivalent only if the sweep is finished and
+	// every result is equivalent.
 	Verdict analysis.Verdict `json:"verdict"`
 	// Paused marks a running sweep that waits for a person. Message says why it waits, or why it ended early.
 	Paused    bool     `json:"paused"`
@@ -87,7 +88,8 @@ type Summary struct {
 	Reference string   `json:"reference,omitempty"`
 	Baseline  string   `json:"baseline,omitempty"`
 	Test      []string `json:"test"`
-	// Presets is how many the sweep covers (0 until a unit has listed "all"), and Done how many have results.
+	// Presets counts the presets of the sweep. For presets = "all" it is 0 until the unit has listed them.
+	// Done counts the presets that have results.
 	Presets int        `json:"presets"`
 	Done    int        `json:"done"`
 	Counts  Counts     `json:"counts"`
@@ -96,16 +98,17 @@ type Summary struct {
 	Ended   *time.Time `json:"ended"`
 	// Build is the user's label for what was under test.
 	Build string `json:"build"`
-	// Rejudges is the sweep that recorded the takes, where this one only judged them again.
+	// Rejudges is set if this sweep only judged stored takes again. It is the ID of the sweep that recorded
+	// them.
 	Rejudges string `json:"rejudges,omitempty"`
-	// AcceptedCounts is those of Counts that are accepted.
+	// AcceptedCounts counts the results that are accepted. Counts includes them too.
 	AcceptedCounts Counts `json:"accepted_counts"`
 }
 
 // Open counts the failures that nobody has accepted.
 func (s Summary) Open() int { return s.Counts.Failures() - s.AcceptedCounts.Failures() }
 
-// OpenVerdict is the verdict once the accepted results are set aside, which is what a build gates on.
+// OpenVerdict is the verdict with accepted results counted as equivalent. It decides a command's exit code.
 func (s Summary) OpenVerdict() analysis.Verdict {
 	s.Counts = Counts{
 		Equivalent: s.Counts.Equivalent + s.AcceptedCounts.Failures(),
@@ -115,7 +118,7 @@ func (s Summary) OpenVerdict() analysis.Verdict {
 	return s.Verdict
 }
 
-// Conclude derives the progress and the verdict from the counts.
+// Conclude sets Done and Verdict from Counts and State.
 func (s *Summary) Conclude() {
 	s.Done = (s.Counts.Equivalent + s.Counts.Different + s.Counts.Inconclusive) / max(len(s.Test), 1)
 	switch {
@@ -149,7 +152,7 @@ func (c *Counts) add(verdict analysis.Verdict) {
 	}
 }
 
-// State is how far a sweep has come. It is apart from the verdict.
+// State says how far a sweep has come. It is independent of the verdict.
 type State string
 
 // The states of a sweep. An interrupted or failed one can be resumed.
@@ -162,10 +165,10 @@ const (
 	Failed      State = "failed"
 )
 
-// Ended says that nothing is working on the sweep, or waiting to.
+// Ended reports whether the sweep is neither queued nor running.
 func (s State) Ended() bool { return s != Queued && s != Running }
 
-// Origin is what runs a sweep.
+// Origin says what started a sweep.
 type Origin string
 
 // The origins of a sweep.
@@ -180,8 +183,8 @@ const (
 	FromRejudge Origin = "rejudge"
 )
 
-// IsOneProcess says that a sweep of this origin lives and dies with the process that has claimed
-// it, and waits in no queue.
+// IsOneProcess reports whether a sweep of this origin is run directly by one process, rather than from a
+// queue. Such a sweep is interrupted if that process ends.
 func (o Origin) IsOneProcess() bool { return o == FromCommand || o == FromLine || o == FromRejudge }
 
 // Fault is one failed attempt.

@@ -24,7 +24,8 @@ type desk struct {
 	config *configs.Config
 	store  *store.Store
 	queue  *queue.Queue
-	// drawing lets one request draw at a time, so that visitors leave a recording its processor.
+	// drawing lets only one request draw pictures at a time, so that visitors do not starve a recording of
+	// processor time.
 	drawing chan struct{}
 }
 

@@ -117,6 +117,6 @@ func (d desk) pictures(w http.ResponseWriter, r *http.Request) error {
 	} else if err != nil {
 		return err
 	}
-	// The turn is over by now, so a slow client keeps nobody else waiting.
+	// The lock on drawing is released by now, so a slow client keeps nobody else waiting.
 	return api.WriteJSON(w, http.StatusOK, drawn)
 }

@@ -18,7 +18,7 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 	if since != "" && err == nil {
 		var other store.Summary
 		other, err = data.Summary(ctx, since)
-		earlier = []store.Heading{{ID: other.ID, Name: other.Name, Build: other.Build, Test: other.Test, Created: other.Created}}
+		earlier = []store.SweepHeader{{ID: other.ID, Name: other.Name, Build: other.Build, Test: other.Test, Created: other.Created}}
 	}
 	if err != nil {
 		return nil, err
@@ -29,7 +29,7 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 		results := slices.DeleteFunc(slices.Clone(sweep.Results), func(result store.Result) bool { return result.Unit != unit })
 		candidates, unitThen := earlier, unit
 		if since == "" {
-			candidates = slices.DeleteFunc(slices.Clone(earlier), func(other store.Heading) bool { return !testsPort(other, portOf(own, unit)) })
+			candidates = slices.DeleteFunc(slices.Clone(earlier), func(other store.SweepHeader) bool { return !testsPort(other, portOf(own, unit)) })
 		} else if len(sweep.Test) == 1 && len(earlier[0].Test) == 1 {
 			// Two sweeps of one test unit each are compared even if the unit's name has changed.
 			unitThen = earlier[0].Test[0]
@@ -40,20 +40,20 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 		}
 		failed := maps.Clone(then)
 		maps.DeleteFunc(failed, func(_ int, found outcome) bool { return found.verdict == analysis.Equivalent })
-		gists, err := gistsOf(ctx, data, unitThen, failed)
+		findingsByPreset, err := findingsOf(ctx, data, unitThen, failed)
 		if err != nil {
 			return nil, err
 		}
 		for _, now := range results {
 			if found, has := then[now.Preset]; has {
 				used[found.sweep.ID] = true
-				addChange(changes, now, found, gists[now.Preset])
+				addChange(changes, now, found, findingsByPreset[now.Preset])
 			} else if now.Verdict != analysis.Equivalent {
 				changes.FirstFailures = append(changes.FirstFailures, changeOf(now))
 			}
 		}
 	}
-	latest := slices.IndexFunc(earlier, func(other store.Heading) bool { return used[other.ID] || other.ID == since })
+	latest := slices.IndexFunc(earlier, func(other store.SweepHeader) bool { return used[other.ID] || other.ID == since })
 	if latest < 0 {
 		return nil, nil
 	}
@@ -63,7 +63,7 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 }
 
 // latestOutcomes looks back through sweeps, the latest first, until each result's preset has been found.
-func latestOutcomes(ctx context.Context, data *store.Store, sweeps []store.Heading, unit string, results []store.Result) (map[int]outcome, error) {
+func latestOutcomes(ctx context.Context, data *store.Store, sweeps []store.SweepHeader, unit string, results []store.Result) (map[int]outcome, error) {
 	missing, found := map[int]bool{}, map[int]outcome{}
 	for _, result := range results {
 		missing[result.Preset] = true
@@ -89,9 +89,9 @@ func changeOf(now store.Result) records.Change {
 }
 
 // addChange compares a result with the earlier one, and lists it if it is news.
-func addChange(c *records.Changes, now store.Result, then outcome, gist store.Gist) {
+func addChange(c *records.Changes, now store.Result, then outcome, named store.NamedFindings) {
 	c.Compared++
-	findingsThen := slices.Concat(gist.Findings, gist.FurtherFindings)
+	findingsThen := slices.Concat(named.Findings, named.FurtherFindings)
 	change := changeOf(now)
 	change.Before, change.Since = &then.verdict, new(sourceOf(*then.sweep))
 	if now.Verdict == analysis.Equivalent {
@@ -113,7 +113,8 @@ func addChange(c *records.Changes, now store.Result, then outcome, gist store.Gi
 	}
 }
 
-// isNews leaves out a side effect that hovers about its tolerance, and so comes and goes from night to night.
+// isNews reports whether a finding is new or has grown. It ignores a side effect near its tolerance, which may
+// be found in one sweep and not in the next.
 func isNews(finding analysis.Finding, result store.Result, earlier []analysis.Finding) bool {
 	isPlain := finding.Check == result.Findings[0].Check || finding.Tolerances >= review.PlainTolerances
 	return isPlain && review.IsNew(finding, earlier)

@@ -74,10 +74,10 @@ func StateOf(ctx context.Context, data *store.Store, port records.Port) (records
 			state.Trend = append(state.Trend[:at], step)
 		}
 	}
-	gists, err := gistsOf(ctx, data, port.Unit, latest)
+	findingsByPreset, err := findingsOf(ctx, data, port.Unit, latest)
 	for _, preset := range slices.Sorted(maps.Keys(latest)) {
-		found, gist := latest[preset], gists[preset]
-		state.Presets = append(state.Presets, records.LatestResult{Preset: preset, PresetName: gist.PresetName, Verdict: found.verdict, Accepted: found.accepted, Finding: leadingMessage(gist.Findings), Source: sourceOf(*found.sweep)})
+		found, named := latest[preset], findingsByPreset[preset]
+		state.Presets = append(state.Presets, records.LatestResult{Preset: preset, PresetName: named.PresetName, Verdict: found.verdict, Accepted: found.accepted, Finding: leadingMessage(named.Findings), Source: sourceOf(*found.sweep)})
 	}
 	return state, err
 }

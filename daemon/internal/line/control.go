@@ -9,13 +9,15 @@ import (
 )
 
 const (
-	// A control chart takes its centre and spread from the first referenceUnits, and needs fewestCharted.
+	// A control chart is drawn once there are fewestCharted units. Its centre line and its standard deviation
+	// are estimated from the first referenceUnits.
 	fewestCharted, referenceUnits = 20, 50
 	// ewmaWeight is the newest unit's share of the moving average.
 	ewmaWeight = 0.2
 	// controlSigmas is more than the usual 3, since the spread is only estimated, and a station charts a dozen measurements at once.
 	controlSigmas = 4.5
-	// grossSigmas is how far from the median a broken limit is a gross failure.
+	// A value that breaks a limit is a gross failure if it is more than grossSigmas standard deviations from
+	// the median.
 	grossSigmas = 6
 )
 
@@ -35,9 +37,9 @@ func (h *history) add(value float64, startedMS int64) {
 	h.values, h.startedMS = append(h.values, value), append(h.startedMS, startedMS)
 }
 
-// withoutGross leaves out the values that break a limit and are far from the rest, as a dead channel's
+// withoutGrossFailures leaves out the values that break a limit and are far from the rest, as a dead channel's
 // gain is. Those come from a fault, and say nothing of how the process spreads.
-func (h *history) withoutGross() *history {
+func (h *history) withoutGrossFailures() *history {
 	const sigmasPerMAD = 1.4826
 	if margin(h.kind, slices.Min(h.values)) >= 0 && margin(h.kind, slices.Max(h.values)) >= 0 {
 		return h
@@ -46,10 +48,10 @@ func (h *history) withoutGross() *history {
 	for i, value := range h.values {
 		distances[i] = math.Abs(value - median)
 	}
-	reach := grossSigmas * max(sigmasPerMAD*dsp.Median(distances), stepOf(h.kind.Check))
+	grossDistance := grossSigmas * max(sigmasPerMAD*dsp.Median(distances), stepOf(h.kind.Check))
 	usual := newHistory(h.kind, len(h.values))
 	for i, value := range h.values {
-		if math.Abs(value-median) <= reach || margin(h.kind, value) >= 0 {
+		if math.Abs(value-median) <= grossDistance || margin(h.kind, value) >= 0 {
 			usual.add(value, h.startedMS[i])
 		}
 	}
@@ -66,9 +68,9 @@ func (h *history) series() series {
 
 // controlChart is an exponentially weighted moving average (EWMA) with its control limits.
 type controlChart struct {
-	// The limits are centre ± reach.
-	centre, reach float64
-	// averages has one for each unit, or none if there are too few.
+	// The limits are centre ± halfWidth.
+	centre, halfWidth float64
+	// averages holds the moving average after each unit. It is empty if there are too few units.
 	averages []float64
 }
 
@@ -77,7 +79,8 @@ func (h *history) controlChart() (chart controlChart) {
 	if len(h.values) < fewestCharted {
 		return chart
 	}
-	// The steps from one unit to the next give the spread, so a drift among these does not widen it.
+	// The standard deviation is estimated from the moving range, so that a drift among these units does not
+	// widen it.
 	reference, steps := h.values[:min(len(h.values), referenceUnits)], 0.0
 	for i, value := range reference[1:] {
 		steps += math.Abs(value - reference[i])
@@ -85,15 +88,15 @@ func (h *history) controlChart() (chart controlChart) {
 	count := float64(len(reference))
 	sigma := max(steps/(count-1)/movingRangePerSigma, stepOf(h.kind.Check))
 	// The second term is the uncertainty of the centre itself.
-	chart.centre, chart.reach = dsp.Mean(reference), controlSigmas*sigma*math.Sqrt(ewmaWeight/(2-ewmaWeight)+1/count)
+	chart.centre, chart.halfWidth = dsp.Mean(reference), controlSigmas*sigma*math.Sqrt(ewmaWeight/(2-ewmaWeight)+1/count)
 	chart.averages = make([]float64, len(h.values))
 	average := chart.centre
 	for i, value := range h.values {
-		// One odd unit is no drift, so its pull is bounded.
+		// A single outlier is not a drift, so its effect on the average is limited.
 		average += ewmaWeight * min(max(value-average, -controlSigmas*sigma), controlSigmas*sigma)
 		chart.averages[i] = average
 	}
 	return chart
 }
 
-func (c controlChart) flags(unit int) bool { return math.Abs(c.averages[unit]-c.centre) > c.reach }
+func (c controlChart) flags(unit int) bool { return math.Abs(c.averages[unit]-c.centre) > c.halfWidth }

@@ -34,7 +34,8 @@ func (l *limits) readGolden(plan *sweep.Plan) error {
 	return nil
 }
 
-// worstTake is the first of those that came nearest to a check's limits, or went furthest past them.
+// worstTake returns the take that came nearest to a check's limits, or went furthest past them. The first such
+// take wins a tie.
 func worstTake(takes []reading, check string) (worst int) {
 	least := math.Inf(1)
 	for i, take := range takes {

@@ -69,7 +69,7 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 	}
 	for _, row := range worstOf(now, session.RoundTrip) {
 		if row.Status == store.LimitBroken || row.Status == store.LimitUnmeasured {
-			report.Add("limits", unit, sweep.GradeFailed, "%s", complaint(row))
+			report.Add("limits", unit, sweep.GradeFailed, "%s", failureMessage(row))
 		}
 	}
 	var gauges []records.Gauge

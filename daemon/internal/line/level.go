@@ -11,9 +11,10 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
 )
 
-// A unit's gain shows in the level of every preset, so gain_db and the panel's level_db would both
-// judge it. Where gain_db has both ends, it alone does: the panel's tolerance is widened by as much
-// as that limit allows, and level_db is then held against the part of a level that the gain does not explain.
+// An error in a unit's gain changes the level of every preset, so the limit gain_db and the panel's level_db
+// would both judge it. If gain_db has both a minimum and a maximum, only gain_db judges it. The panel's
+// tolerance is widened by as much as gain_db allows. level_db then applies only to the part of a preset's
+// level that the measured gain does not explain.
 
 const levelKey = "level_db"
 
@@ -21,7 +22,8 @@ func boundsGain(table *configs.Limits) bool {
 	return table != nil && table.GainDB.Min != nil && table.GainDB.Max != nil
 }
 
-// widenLevel changes the plan. It leaves alone a level_db that the config has changed from the default.
+// widenLevel widens the plan's level_db by the range of gain_db, unless the config has changed level_db from
+// its default.
 func (l *limits) widenLevel(plan *sweep.Plan) {
 	const widestDB = 20
 	first := slices.IndexFunc(l.tables, boundsGain)
@@ -48,18 +50,22 @@ func (l *limits) widenLevel(plan *sweep.Plan) {
 	plan.Sweep.Presets = &presets
 }
 
-// judgeLevel objects to a difference in level that only the widened tolerance let pass, and that the
-// unit's gain, among the earlier measurements, does not explain.
+// judgeLevel adds a finding for a difference in level that passed only because of the widened tolerance,
+// unless the unit's gain explains it. The gain is taken from the earlier measurements.
 func (l *limits) judgeLevel(result *store.Result, earlier []store.Measurement) {
-	if l.levelWidenedDB == 0 || result.Verdict == analysis.Different || boundsGain(l.of(result.Preset)) || l.levelOverridden(result.Preset) {
+	if l.levelWidenedDB == 0 || result.Verdict == analysis.Different {
+		return
+	}
+	if hasOwnLimit := boundsGain(l.of(result.Preset)) || l.levelOverridden(result.Preset); hasOwnLimit {
 		return
 	}
 	// A preset that compresses shows only part of a gain, so the range includes 0.
 	var leastDB, mostDB float64
 	for _, row := range earlier {
 		for _, golden := range l.golden[row.Preset].rows {
-			if row.Check == checkGain && golden.Name == row.Name && row.Preset == earlier[0].Preset && (row.Value - golden.Value).Finite() {
-				leastDB, mostDB = min(leastDB, float64(row.Value-golden.Value)), max(mostDB, float64(row.Value-golden.Value))
+			isGainOfFirstPreset := row.Check == checkGain && row.Preset == earlier[0].Preset
+			if errorDB := row.Value - golden.Value; isGainOfFirstPreset && golden.Name == row.Name && errorDB.Finite() {
+				leastDB, mostDB = min(leastDB, float64(errorDB)), max(mostDB, float64(errorDB))
 			}
 		}
 	}

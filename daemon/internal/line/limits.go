@@ -15,9 +15,9 @@ import (
 	"github.com/quaalm/quaalm/stimulus"
 )
 
-// limits is a config's limits, ready for the takes of one plan.
+// limits holds a config's limits, and measures the takes of one plan against them.
 type limits struct {
-	// tables is empty, and meter nil, where no preset passes the signal through.
+	// tables is empty and meter is nil if no preset has limits.
 	tables []*configs.Limits
 	meter  *measure.Meter
 	graded configs.GradeLimits
@@ -85,8 +85,8 @@ func (l *limits) of(preset int) *configs.Limits {
 	return nil
 }
 
-// read measures a take, if its preset has limits. Every take gives the same list, in which a
-// fault comes before those that it can mimic: noise reads as THD too, and THD as crosstalk.
+// read measures a take, if its preset has limits. Every take gives the same list of measurements. A fault is
+// listed before those that it can be mistaken for: noise also raises THD, and THD also raises crosstalk.
 func (l *limits) read(preset int, take audio.Buffer) (reading, error) {
 	table := l.of(preset)
 	if table == nil {
@@ -142,8 +142,8 @@ func (l *limits) headroom(of reading, probe *stimulus.Probe, take audio.Buffer) 
 	return rows
 }
 
-// GoldenCheck returns what refuses a take that breaks a limit. A unit that the station would fail
-// must not join the golden ones, since their spread widens the panel's tolerances.
+// GoldenCheck returns a function that refuses a take if it breaks a limit. A unit that the station would fail
+// must not become a golden unit, since the spread among golden units widens the panel's tolerances.
 func GoldenCheck(plan *sweep.Plan) (func(preset int, take audio.Buffer) error, error) {
 	l, err := newLimits(plan)
 	return func(preset int, take audio.Buffer) error {
@@ -151,7 +151,7 @@ func GoldenCheck(plan *sweep.Plan) (func(preset int, take audio.Buffer) error, e
 		for _, row := range read.rows {
 			// A take alone does not tell the unit's latency from the interface's.
 			if row.Status == store.LimitBroken && row.Check != checkLatency {
-				return fmt.Errorf("a unit that breaks line.limits cannot join the golden ones: %s", complaint(row))
+				return fmt.Errorf("a unit that breaks line.limits cannot join the golden ones: %s", failureMessage(row))
 			}
 		}
 		return err

@@ -25,7 +25,8 @@ const (
 	checkHeadroom  = "headroom"
 )
 
-// A measurement's name is its key in the records, and these formats are read back from it.
+// Stored records identify a measurement by its name alone. These formats are therefore parsed back, and must
+// not change.
 const (
 	thdName         = "THD at %g Hz"
 	responseName    = "%s response in %g-%g Hz"
@@ -127,12 +128,12 @@ func worstOf(takes [][]store.Measurement, roundTrip time.Duration) (worst []stor
 	return worst
 }
 
-// findings tells of the measurements that have a status.
+// findings returns a finding for each measurement that has the given status.
 func findings(rows []store.Measurement, status store.LimitStatus) (found []analysis.Finding) {
 	for _, row := range rows {
 		if row.Status == status {
 			found = append(found, analysis.Finding{
-				Check: row.Check, Message: complaint(row), Channel: row.Channel, LowHz: row.Hz, HighHz: row.Hz, Value: &row.Value, Unit: row.Unit,
+				Check: row.Check, Message: failureMessage(row), Channel: row.Channel, LowHz: row.Hz, HighHz: row.Hz, Value: &row.Value, Unit: row.Unit,
 			})
 			if row.HumHz > 0 {
 				found[len(found)-1].Defect = defectHum
@@ -142,7 +143,7 @@ func findings(rows []store.Measurement, status store.LimitStatus) (found []analy
 	return found
 }
 
-func complaint(row store.Measurement) string {
+func failureMessage(row store.Measurement) string {
 	const deadDB = -50
 	switch {
 	case row.Status == store.LimitUnmeasured && row.Check == checkHeadroom:
@@ -165,7 +166,7 @@ func complaint(row store.Measurement) string {
 	if row.Hz > 0 {
 		where = fmt.Sprintf(" at %g Hz", row.Hz)
 	}
-	text := fmt.Sprintf("%s is %s%s, %s the limit of %s", row.Name, withUnit(valueText(row), row.Unit), where, side, withUnit(exact(limit), row.Unit))
+	text := fmt.Sprintf("%s is %s%s, %s the limit of %s", row.Name, withUnit(valueText(row), row.Unit), where, side, withUnit(limitText(limit), row.Unit))
 	if row.HumHz > 0 && side == "over" {
 		return fmt.Sprintf("%g Hz hum: %s", row.HumHz, text)
 	}

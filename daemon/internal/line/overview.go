@@ -43,6 +43,8 @@ func overviewOf(ctx context.Context, data *store.Store, filter store.LineFilter)
 		}
 		overview.Measurements = append(overview.Measurements, charted)
 	}
-	slices.SortStableFunc(overview.Measurements, func(a, b ChartedCapability) int { return one(b.DriftingSince != nil) - one(a.DriftingSince != nil) })
+	slices.SortStableFunc(overview.Measurements, func(a, b ChartedCapability) int {
+		return countIf(b.DriftingSince != nil) - countIf(a.DriftingSince != nil)
+	})
 	return overview, nil
 }

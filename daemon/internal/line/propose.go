@@ -24,7 +24,7 @@ const (
 type proposedKey struct {
 	check, key     string
 	hasMin, hasMax bool
-	// leastRoom is kept beyond the furthest good unit, however alike they all are.
+	// leastRoom is the least margin between a proposed limit and the furthest good unit.
 	leastRoom float64
 }
 
@@ -97,7 +97,7 @@ func goodHistories(table store.LineTable) (all []*history, units int) {
 	return slices.DeleteFunc(all, func(h *history) bool { return len(h.values) < fewestProposedFrom }), len(counted)
 }
 
-// span holds every one of some histories that is of the key's check, rounded outwards.
+// span returns a range that covers every history of the key's check, rounded outwards.
 func (k proposedKey) span(all []*history) (low, high string, found bool) {
 	least, most := math.Inf(1), math.Inf(-1)
 	for _, h := range all {

@@ -11,11 +11,11 @@ import (
 	"github.com/quaalm/quaalm/daemon/records"
 )
 
-// Show words a record's measurements.
+// Show formats a record's measurements for display.
 func Show(rows []store.Measurement) []records.ShownMeasurement {
 	all := []records.ShownMeasurement{}
 	for _, row := range rows {
-		shown := records.ShownMeasurement{Preset: row.Preset, Name: row.Name, Value: valueText(row), Min: exact(row.Min), Max: exact(row.Max), Unit: row.Unit, Note: "", Status: row.Status}
+		shown := records.ShownMeasurement{Preset: row.Preset, Name: row.Name, Value: valueText(row), Min: limitText(row.Min), Max: limitText(row.Max), Unit: row.Unit, Note: "", Status: row.Status}
 		switch {
 		case row.Check == checkPolarity:
 			shown.Min, shown.Max = "", ""
@@ -36,7 +36,7 @@ func Show(rows []store.Measurement) []records.ShownMeasurement {
 	return all
 }
 
-// decimalsOf is how many decimal places of a check's values mean something.
+// decimalsOf returns how many decimal places of a check's values are significant.
 func decimalsOf(check string) int {
 	switch check {
 	case checkNoise, checkCrosstalk, checkHeadroom:
@@ -47,7 +47,7 @@ func decimalsOf(check string) int {
 	return 2
 }
 
-// stepOf is the last of those places.
+// stepOf returns the value of the last significant decimal place.
 func stepOf(check string) float64 { return math.Pow10(-decimalsOf(check)) }
 
 func valueText(row store.Measurement) string {
@@ -63,7 +63,7 @@ func valueText(row store.Measurement) string {
 	}
 	decimals := decimalsOf(row.Check)
 	if row.Check == checkTHD && value > 0 {
-		// THD is known to a share of itself, so it has two figures.
+		// The error of THD is proportional to its value, so it is shown to two significant figures.
 		decimals = min(decimals, max(0, 1-int(math.Floor(math.Log10(value)))))
 	}
 	// A value gets more places where rounding would take it to the other side of its limit.
@@ -95,15 +95,16 @@ func fixed(value float64, decimals int) string {
 	return strconv.FormatFloat(roundedTo(value, decimals), 'f', decimals, 64)
 }
 
-// exact writes a limit as the config has it, and "" for none.
-func exact(limit analysis.Number) string {
+// limitText writes a limit as the config has it, and "" for none.
+func limitText(limit analysis.Number) string {
 	if !limit.Finite() {
 		return ""
 	}
 	return strconv.FormatFloat(float64(limit), 'f', -1, 64)
 }
 
-// ShowCapability words a capability. A mean is known better than one value, and has one more place.
+// ShowCapability formats a capability for display. A mean is more precise than a single value, so it gets one
+// more decimal place.
 func ShowCapability(c records.Capability) records.ShownCapability {
 	trend := "steady"
 	if c.DriftingSince != nil {
@@ -113,7 +114,7 @@ func ShowCapability(c records.Capability) records.ShownCapability {
 	}
 	decimals := decimalsOf(c.Check) + 1
 	return records.ShownCapability{
-		Preset: c.Preset, Name: c.Name, Unit: c.Unit, Count: c.Count, Mean: fixed(float64(c.Mean), decimals), Deviation: fixed(float64(c.Deviation), decimals), Min: exact(c.Min), Max: exact(c.Max),
+		Preset: c.Preset, Name: c.Name, Unit: c.Unit, Count: c.Count, Mean: fixed(float64(c.Mean), decimals), Deviation: fixed(float64(c.Deviation), decimals), Min: limitText(c.Min), Max: limitText(c.Max),
 		Cpk: fixed(float64(c.Cpk), 2), GrossFailures: c.GrossFailures, CpkWithoutGross: fixed(float64(c.CpkWithoutGross), 2), Trend: trend,
 	}
 }

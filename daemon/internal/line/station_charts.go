@@ -37,7 +37,7 @@ func yieldChart(rows []*store.LineRow) pictures.Chart {
 			}
 			points, units, passed = append(points, plotter.XY{X: float64(start.Unix())}), 0, 0
 		}
-		units, passed = units+1, passed+one(row.Outcome == store.LinePass)
+		units, passed = units+1, passed+countIf(row.Outcome == store.LinePass)
 		points[len(points)-1].Y = 100 * float64(passed) / float64(units)
 	}
 	if len(points) == 0 {
@@ -93,7 +93,8 @@ func (t trend) histogram() pictures.Chart {
 	return chart
 }
 
-// control draws each unit, or of very many, the range of each run of units and its furthest average.
+// control draws the control chart, with a point for each unit. If there are very many, it groups consecutive
+// units, and draws each group's range and its most extreme moving average.
 func (t trend) control() pictures.Chart {
 	const mostColumns = 250
 	kind, values := t.usual.kind, t.usual.values
@@ -128,8 +129,8 @@ func (t trend) control() pictures.Chart {
 	if len(averages) > 0 {
 		chart.Traces = append(chart.Traces,
 			pictures.Trace{Name: "moving average", Pen: pictures.PenAverage, Points: averages},
-			pictures.Trace{Name: "its control limits", Pen: pictures.PenControlLimit, Points: level(t.chart.centre-t.chart.reach, 1, last)},
-			pictures.Trace{Pen: pictures.PenControlLimit, Points: level(t.chart.centre+t.chart.reach, 1, last)},
+			pictures.Trace{Name: "its control limits", Pen: pictures.PenControlLimit, Points: level(t.chart.centre-t.chart.halfWidth, 1, last)},
+			pictures.Trace{Pen: pictures.PenControlLimit, Points: level(t.chart.centre+t.chart.halfWidth, 1, last)},
 			pictures.Trace{Name: "drift", Pen: pictures.PenAlarm, Points: flagged})
 	}
 	return chart

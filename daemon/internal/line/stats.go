@@ -32,9 +32,9 @@ func (s *series) cpk() analysis.Number {
 	return analysis.Number(margin(s.first, s.mean) / (3 * s.deviation()))
 }
 
-// trend is what a [Capability] is made from.
+// trend holds the values that a [records.Capability] is computed from.
 type trend struct {
-	// usual is all without the gross failures, and the chart is of those.
+	// usual holds the same values as all, without the gross failures. The control chart is drawn from usual.
 	all, usual *history
 	chart      controlChart
 }
@@ -58,7 +58,7 @@ func (t trend) capability() records.Capability {
 	return c
 }
 
-// tally gathers [Stats].
+// tally gathers [records.LineStats].
 type tally struct {
 	records.LineStats
 	lastPassed map[string]bool // by serial number
@@ -79,7 +79,7 @@ func summarise(table store.LineTable) (records.LineStats, []trend) {
 		LineStats:  records.LineStats{Failures: []records.LineFailure{}, Capabilities: []records.Capability{}},
 		lastPassed: make(map[string]bool, len(table.Rows)), causes: map[string]int{},
 	}
-	// A long history would spend most of its time growing.
+	// The values are counted first, since growing a long history would take most of the time.
 	counts := make([]int, len(table.Kinds))
 	for _, row := range table.Rows {
 		for _, kind := range row.Kinds {
@@ -93,7 +93,7 @@ func summarise(table store.LineTable) (records.LineStats, []trend) {
 		t.add(row)
 	}
 	for _, passed := range t.lastPassed {
-		t.FinallyPassed += one(passed)
+		t.FinallyPassed += countIf(passed)
 	}
 	t.FirstPassYieldPercent = analysis.Number(100 * float64(t.FirstPassed) / float64(t.Units))
 	for cause, tests := range t.causes {
@@ -103,7 +103,7 @@ func summarise(table store.LineTable) (records.LineStats, []trend) {
 	var trends []trend
 	for _, all := range t.histories {
 		if kind := all.kind; len(all.values) > 0 && kind.Check != checkPolarity && (kind.Min.Finite() || kind.Max.Finite()) {
-			usual := all.withoutGross()
+			usual := all.withoutGrossFailures()
 			trends = append(trends, trend{all, usual, usual.controlChart()})
 			t.Capabilities = append(t.Capabilities, trends[len(trends)-1].capability())
 		}
@@ -114,10 +114,10 @@ func summarise(table store.LineTable) (records.LineStats, []trend) {
 func (t *tally) add(row *store.LineRow) {
 	passed, failed := row.Outcome == store.LinePass, row.Outcome == store.LineFail
 	t.Tests++
-	t.Passed += one(passed)
-	t.Failed += one(failed)
-	t.Retests += one(row.IsRetest)
-	t.Virtual += one(row.Virtual)
+	t.Passed += countIf(passed)
+	t.Failed += countIf(failed)
+	t.Retests += countIf(row.IsRetest)
+	t.Virtual += countIf(row.Virtual)
 	if failed {
 		t.causes[row.Cause]++
 	} else if !passed {
@@ -129,14 +129,14 @@ func (t *tally) add(row *store.LineRow) {
 	}
 	if !row.IsRetest {
 		t.Units++
-		t.FirstPassed += one(passed)
+		t.FirstPassed += countIf(passed)
 		for i, kind := range row.Kinds {
 			t.histories[kind].add(row.Values[i], row.StartedMS)
 		}
 	}
 }
 
-func one(counts bool) int {
+func countIf(counts bool) int {
 	if counts {
 		return 1
 	}

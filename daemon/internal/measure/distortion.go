@@ -8,24 +8,26 @@ import (
 
 const highestHarmonic = 10
 
-// passage is the part of the chirp about one frequency, in cycles of the chirp from its start.
-type passage struct {
+// chirpSegment is the segment of the chirp around one frequency. Its bounds are counted in cycles from the start of
+// the chirp.
+type chirpSegment struct {
 	firstCycle, cycles float64
 	// The chirp starts at startRate cycles a frame, which rises by growth nepers a frame.
 	startRate, growth float64
 }
 
-// passage reaches a quarter of the frequency to each side, and enough cycles to tell the harmonics apart.
-func (m *Meter) passage(hz float64) passage {
+// chirpSegment returns a segment that spans a quarter of the frequency on each side, and enough cycles to resolve
+// the harmonics.
+func (m *Meter) chirpSegment(hz float64) chirpSegment {
 	const share, fewestCycles = 0.25, 8
 	signal := m.signal
 	growth := math.Log(signal.ChirpToHz/signal.ChirpFromHz) / float64(signal.Chirp.To-signal.Chirp.From)
 	rate, startRate := hz/float64(signal.SampleRate), signal.ChirpFromHz/float64(signal.SampleRate)
 	cycles := max(math.Round(2*share*rate/growth), fewestCycles)
-	return passage{(rate-startRate)/growth - cycles/2, cycles, startRate, growth}
+	return chirpSegment{(rate-startRate)/growth - cycles/2, cycles, startRate, growth}
 }
 
-func (p passage) frames() (from, to int) {
+func (p chirpSegment) frames() (from, to int) {
 	frameOf := func(cycle float64) int { return int(math.Ceil(math.Log1p(cycle*p.growth/p.startRate) / p.growth)) }
 	return frameOf(p.firstCycle), frameOf(p.firstCycle + p.cycles)
 }
@@ -36,8 +38,8 @@ func (m *Meter) CheckTHD(hz float64) error {
 	if highest := HighestHz(m.signal.SampleRate) / 3; hz > highest {
 		return fmt.Errorf("the third harmonic of %g Hz is beyond this sample rate: use at most %.0f Hz", hz, math.Floor(highest))
 	}
-	passage := m.passage(hz)
-	if _, to := passage.frames(); passage.firstCycle < 0 || to > m.signal.Chirp.To-m.signal.Chirp.From {
+	chirpSegment := m.chirpSegment(hz)
+	if _, to := chirpSegment.frames(); chirpSegment.firstCycle < 0 || to > m.signal.Chirp.To-m.signal.Chirp.From {
 		return fmt.Errorf("%g Hz is too near an end of the chirp: use another frequency, or a longer or wider chirp", hz)
 	}
 	return nil
@@ -50,14 +52,15 @@ func (c Channel) THDPercent(hz float64) float64 {
 	if !c.answered || c.cutShort() {
 		return math.NaN()
 	}
-	signal, passage := c.meter.signal, c.meter.passage(hz)
-	from, to := passage.frames()
+	signal, chirpSegment := c.meter.signal, c.meter.chirpSegment(hz)
+	from, to := chirpSegment.frames()
 	harmonics := make([]complex128, min(highestHarmonic, int(HighestHz(signal.SampleRate)/hz)))
 	for frame := from; frame < to; frame++ {
-		rise := math.Exp(passage.growth * float64(frame))
-		cycle := passage.startRate * (rise - 1) / passage.growth
-		// Summed over whole cycles, and not over time, the harmonics do not leak into each other.
-		window := math.Sin(math.Pi * (cycle - passage.firstCycle) / passage.cycles)
+		rise := math.Exp(chirpSegment.growth * float64(frame))
+		cycle := chirpSegment.startRate * (rise - 1) / chirpSegment.growth
+		// The sum runs over whole cycles of the chirp rather than over time, so that the harmonics do not leak
+		// into each other.
+		window := math.Sin(math.Pi * (cycle - chirpSegment.firstCycle) / chirpSegment.cycles)
 		window *= window * rise
 		turn := cmplx.Rect(1, -2*math.Pi*cycle)
 		term := complex(window*float64(c.samples[signal.Chirp.From+c.delayFrames+frame]), 0)

@@ -20,7 +20,7 @@ const (
 	LowestHz = 10
 	// shortestPart is the least of each of noise, silence and chirp.
 	shortestPart = 200 * time.Millisecond
-	// settling is how much of a silence must be left once the latency has passed.
+	// settling is the least length of a silence that must remain after the latency has passed.
 	settling = 50 * time.Millisecond
 )
 
@@ -58,7 +58,7 @@ type Channel struct {
 	heard             dsp.Spectrum
 	// send is the channel of the stimulus that it should carry.
 	send int
-	// answered says that it carries a copy of the stimulus, which is delayFrames late.
+	// answered is true if the channel carries a copy of the stimulus. delayFrames is the delay of that copy.
 	answered    bool
 	delayFrames int
 	inverted    bool
@@ -133,7 +133,7 @@ func (c Channel) GainDB(hz float64) float64 {
 	}
 	band := c.meter.bandAbout(hz, halfWidth)
 	sent := band.of(c.meter.sent[c.send], 0)
-	gain := cmplx.Abs(coefficient(band.of(c.heard, c.delayFrames), sent, band.bends(sent)...))
+	gain := cmplx.Abs(coefficient(band.of(c.heard, c.delayFrames), sent, band.basisVectors(sent)...))
 	return dsp.FiniteDB(gain * gain)
 }
 
@@ -149,11 +149,11 @@ func (c Channel) CrosstalkDB() float64 {
 	for _, hz := range []float64{ReferenceHz, min(highHz, HighestHz(c.meter.signal.SampleRate)/(1+halfWidth))} {
 		band := c.meter.bandAbout(hz, halfWidth)
 		heard, own := band.of(c.heard, c.delayFrames), band.of(c.meter.sent[c.send], 0)
-		bends := band.bends(own)
+		basisVectors := band.basisVectors(own)
 		for send, sent := range c.meter.sent {
 			if send != c.send {
 				other := band.of(sent, 0)
-				leak, through := coefficient(heard, other, append(bends, own)...), coefficient(heard, own, append(bends, other)...)
+				leak, through := coefficient(heard, other, append(basisVectors, own)...), coefficient(heard, own, append(basisVectors, other)...)
 				worst = max(worst, cmplx.Abs(leak/through))
 			}
 		}

@@ -20,7 +20,7 @@ type band struct {
 	centre         float64
 }
 
-// bandAbout reaches a share of the frequency to each side, and a few bins at least.
+// bandAbout returns a band that spans a fraction of the frequency on each side, and at least a few bins.
 func (m *Meter) bandAbout(hz, share float64) band {
 	const fewestBins = 4
 	centre := hz * float64(m.fft.Size()) / float64(m.signal.SampleRate)
@@ -40,8 +40,9 @@ func (b band) of(s dsp.Spectrum, delayFrames int) []complex128 {
 	return bins
 }
 
-// bends gives what a slope and a curvature of the gain make of the bins. Both are 0 at the centre.
-func (b band) bends(bins []complex128) [][]complex128 {
+// basisVectors returns the linear and the quadratic basis vectors for fitting the gain across the band. Both are 0 at
+// the centre.
+func (b band) basisVectors(bins []complex128) [][]complex128 {
 	sloped, curved := make([]complex128, len(bins)), make([]complex128, len(bins))
 	for i, bin := range bins {
 		offset := complex(float64(b.from+i)-b.centre, 0)
@@ -50,9 +51,10 @@ func (b band) bends(bins []complex128) [][]complex128 {
 	return [][]complex128{sloped, curved}
 }
 
-// coefficient is wanted's, in the least-squares fit of heard by wanted and the others.
+// coefficient fits heard as a sum of wanted and the other vectors, by least squares, and returns the
+// coefficient of wanted.
 func coefficient(heard, wanted []complex128, others ...[]complex128) complex128 {
-	// Gram-Schmidt leaves the part of wanted that the others cannot stand in for.
+	// Gram-Schmidt orthogonalisation leaves the part of wanted that is orthogonal to the other vectors.
 	var basis [][]complex128
 	for _, term := range append(slices.Clip(others), wanted) {
 		term = slices.Clone(term)

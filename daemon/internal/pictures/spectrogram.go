@@ -109,7 +109,7 @@ func divergingShades() (colours []color.Color) {
 		if depth < 0 {
 			end, depth = referenceLine.Color, -depth
 		}
-		// The root lets a decibel be seen on a scale that reaches twelve.
+		// The square root makes one decibel visible on a scale that reaches twelve.
 		mix := func(part uint32) uint8 { return uint8(255 - math.Pow(depth, 0.7)*float64(255-part>>8)) }
 		red, green, blue, _ := end.RGBA()
 		colours = append(colours, color.NRGBA{mix(red), mix(green), mix(blue), 0xff})

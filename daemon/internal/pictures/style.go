@@ -114,7 +114,8 @@ type span struct{ from, to float64 }
 func (s *scene) findingSeconds() span { return span{s.finding.StartSeconds, s.finding.EndSeconds} }
 func (s *scene) findingHz() span      { return span{s.finding.LowHz, s.finding.HighHz} }
 
-// on gives the span's place between two edges of a canvas, wide enough to see, or with no span the edges.
+// on returns the span's position between two edges of a canvas, widened if it is too narrow to see. For the
+// zero span it returns the edges.
 func (s span) on(axis plot.Axis, low, high vg.Length) (from, to vg.Length) {
 	const leastWidth = 5
 	if s.to == 0 {

@@ -187,7 +187,8 @@ func entryOf(finding analysis.Finding) configs.Accepted {
 	return entry
 }
 
-// entries writes findings down. Those that differ only by a twentieth of their size share an entry, which has the largest.
+// entries makes the entries for some findings. Findings whose sizes are within 5% of each other share one
+// entry, which has the largest of the sizes.
 func (s SignOff) entries(sweep store.Summary, members []member) []configs.Accepted {
 	const shareOfSize = 0.05
 	slices.SortStableFunc(members, func(a, b member) int { return cmp.Compare(math.Abs(b.size.amount), math.Abs(a.size.amount)) })

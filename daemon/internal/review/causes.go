@@ -13,9 +13,11 @@ import (
 )
 
 const (
-	// sizeSpread is how far, as a share of a cause's usual size, a member's may lie from it.
+	// sizeSpread is how far a member's size may be from the typical size of its cause, as a fraction of that
+	// size.
 	sizeSpread = 0.2
-	// commonCause is how many presets put a cause ahead of those that are further over tolerance.
+	// A cause with at least commonCause presets is listed before rarer ones, even if they are further over
+	// tolerance.
 	commonCause = 3
 )
 
@@ -26,7 +28,8 @@ type Cause struct {
 	members []member
 }
 
-// member is one finding of one result. Its index counts on from the findings into the further findings.
+// member is one finding of one result. Its index runs through the result's Findings, and then its
+// FurtherFindings.
 type member struct {
 	result *store.Result
 	index  int
@@ -58,22 +61,24 @@ func (m member) kind() kind {
 	return k
 }
 
-// isReversal says that a plain correlation has turned round, as an inverted channel's does on any preset.
+// isReversal reports whether a strong correlation has changed its sign, as it does on any preset if a channel
+// is inverted.
 func isReversal(finding analysis.Finding) bool {
 	const plain = 0.3
 	value, reference := numberOr0(finding.Value), numberOr0(finding.Reference)
 	return finding.Unit == "correlation" && value*reference < 0 && min(math.Abs(value), math.Abs(reference)) > plain
 }
 
-// anySize lists the checks in which one fault measures differently on each preset.
+// anySize lists the checks whose findings are grouped whatever their size, since one fault gives another size
+// on each preset.
 var anySize = []string{
 	analysis.CheckSpectrum, analysis.CheckNoise, analysis.CheckTransient, analysis.CheckDistortion,
 	analysis.CheckDCOffset, analysis.CheckVote, analysis.CheckKL, analysis.CheckNull,
 }
 
-// group is a cause while it is being gathered. Its members resemble the usual one.
+// group is a cause that is still being gathered. All its members resemble the typical one.
 type group struct {
-	usual   member
+	typical member
 	members []member
 }
 
@@ -81,9 +86,9 @@ func (g *group) admits(m member, k kind) bool {
 	if k.verdict != analysis.Different || k.reversed {
 		return true
 	}
-	reach := max(sizeSpread*math.Abs(g.usual.size.amount), m.size.uncertainty)
-	sameSize := math.Abs(m.size.amount-g.usual.size.amount) <= reach || slices.Contains(anySize, k.check)
-	return sameSize && bandOf(g.usual.finding()).resembles(bandOf(m.finding()))
+	reach := max(sizeSpread*math.Abs(g.typical.size.amount), m.size.uncertainty)
+	sameSize := math.Abs(m.size.amount-g.typical.size.amount) <= reach || slices.Contains(anySize, k.check)
+	return sameSize && bandOf(g.typical.finding()).resembles(bandOf(m.finding()))
 }
 
 // grouping sorts a sweep's findings into groups.
@@ -112,14 +117,14 @@ func Causes(results []store.Result) []Cause {
 			leading = append(leading, memberOf(result, 0))
 		}
 	}
-	g.found(leading)
+	g.formGroups(leading)
 	first := slices.Clone(g.groups)
 	g.joinOthers(leading)
 	var second []member
 	for _, shared := range first {
 		second = append(second, g.secondFaults(shared)...)
 	}
-	g.found(second)
+	g.formGroups(second)
 	for _, fault := range second {
 		g.blamed[fault.result] = fault.index
 	}
@@ -138,30 +143,31 @@ func memberOf(result *store.Result, index int) member {
 	return m
 }
 
-// found makes groups for findings, each around the size that most of the remaining ones share.
-func (g *grouping) found(founders []member) {
+// formGroups puts findings into new groups. Each group is centred on the most common size among the findings
+// that remain.
+func (g *grouping) formGroups(ungrouped []member) {
 	byKind := map[kind][]member{}
-	for _, m := range founders {
+	for _, m := range ungrouped {
 		byKind[m.kind()] = append(byKind[m.kind()], m)
 	}
 	for k, rest := range byKind {
 		slices.SortStableFunc(rest, func(a, b member) int { return cmp.Compare(math.Abs(a.size.amount), math.Abs(b.size.amount)) })
 		for len(rest) > 0 {
-			founded := &group{usual: mostUsual(rest)}
+			formed := &group{typical: mostTypical(rest)}
 			rest = slices.DeleteFunc(rest, func(m member) bool {
-				admitted := m == founded.usual || founded.admits(m, k)
+				admitted := m == formed.typical || formed.admits(m, k)
 				if admitted {
-					g.place(m, founded)
+					g.place(m, formed)
 				}
 				return admitted
 			})
-			g.groups, g.byKind[k] = append(g.groups, founded), append(g.byKind[k], founded)
+			g.groups, g.byKind[k] = append(g.groups, formed), append(g.byKind[k], formed)
 		}
 	}
 }
 
-// mostUsual is the middle one of the longest run of like sizes, among members that are sorted by size.
-func mostUsual(sorted []member) member {
+// mostTypical returns the median of the longest run of similar sizes. The members must be sorted by size.
+func mostTypical(sorted []member) member {
 	bestFrom, bestTo := 0, 1
 	for from, to := 0, 0; from < len(sorted); from++ {
 		for to < len(sorted) && math.Abs(sorted[to].size.amount) <= (1+2*sizeSpread)*math.Abs(sorted[from].size.amount) {
@@ -203,8 +209,8 @@ func (g *grouping) unplaced(result *store.Result) (members []member) {
 	return members
 }
 
-// secondFaults finds, for each result that a group leads, the first other finding that most of the
-// group lack, or that is still open although the leading one is accepted.
+// secondFaults looks at each result whose leading finding is in the group. It returns the result's first other
+// finding that most of the group lack, or that is still open although the leading finding is accepted.
 func (g *grouping) secondFaults(shared *group) (faults []member) {
 	having := map[string]int{}
 	for _, m := range shared.members {
@@ -232,7 +238,7 @@ func (g *grouping) causeOf(group *group, results int) Cause {
 			falseFirst(!a.result.TakesKept, !b.result.TakesKept),
 			cmp.Compare(len(a.result.Findings), len(b.result.Findings)),
 			falseFirst(!isPassThrough(a.result), !isPassThrough(b.result)),
-			falseFirst(a != group.usual, b != group.usual))
+			falseFirst(a != group.typical, b != group.typical))
 	})
 	c := Cause{members: members, Cause: records.Cause{
 		Check: example.finding().Check, Example: example.result.Preset, Finding: example.index + 1,
@@ -257,7 +263,7 @@ func (g *grouping) causeOf(group *group, results int) Cause {
 	}
 	slices.Sort(tolerances)
 	c.Tolerances, c.SideEffects = tolerances[len(tolerances)/2], append([]string{}, slices.Sorted(maps.Keys(sideEffects))...)
-	c.Message, c.Headline = describe(members, group.usual, results)
+	c.Message, c.Headline = describe(members, group.typical, results)
 	return c
 }
 

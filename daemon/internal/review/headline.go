@@ -31,20 +31,20 @@ var advice = map[string]string{
 }
 
 // describe words a cause, in a sweep that has so many results.
-func describe(members []member, usual member, results int) (message, headline string) {
-	message = usual.finding().Message
+func describe(members []member, typical member, results int) (message, headline string) {
+	message = typical.finding().Message
 	if len(members) == 1 {
 		return message, message
 	}
 	subject := strconv.Itoa(len(members)) + " presets"
-	if verb, shared := sharedWords(members, usual); shared != "" {
+	if verb, shared := sharedWords(members, typical); shared != "" {
 		message, headline = shared, fmt.Sprintf("%s %s %s", subject, verb, shared)
 	} else if slices.ContainsFunc(members, func(m member) bool { return m.finding().Message != message }) {
-		headline = fmt.Sprintf("%s are like %d: %s", subject, usual.result.Preset, message)
+		headline = fmt.Sprintf("%s are like %d: %s", subject, typical.result.Preset, message)
 	} else {
 		headline = subject + ": " + message
 	}
-	if usual.result.Verdict != analysis.Different {
+	if typical.result.Verdict != analysis.Different {
 		return message, headline
 	}
 	hasPassThrough := slices.ContainsFunc(members, func(m member) bool { return isPassThrough(m.result) })
@@ -52,7 +52,7 @@ func describe(members []member, usual member, results int) (message, headline st
 		headline += ", the pass-through among them"
 	}
 	isMost := len(members) >= commonCause && 2*len(members) > results
-	if hint := advice[usual.finding().Check]; hint != "" && (hasPassThrough || isMost) {
+	if hint := advice[typical.finding().Check]; hint != "" && (hasPassThrough || isMost) {
 		headline += ": " + hint
 	}
 	return message, headline
@@ -60,15 +60,15 @@ func describe(members []member, usual member, results int) (message, headline st
 
 // sharedWords says what findings of one size have in common, without any one preset's own figures.
 // It is "" for a kind of finding that has no such words.
-func sharedWords(members []member, usual member) (verb, words string) {
-	finding, amount := usual.finding(), math.Abs(usual.size.amount)
+func sharedWords(members []member, typical member) (verb, words string) {
+	finding, amount := typical.finding(), math.Abs(typical.size.amount)
 	either := func(more, less string) string {
-		if usual.size.amount > 0 {
+		if typical.size.amount > 0 {
 			return more
 		}
 		return less
 	}
-	if usual.result.Verdict != analysis.Different {
+	if typical.result.Verdict != analysis.Different {
 		return "", ""
 	}
 	type quantity struct{ check, unit string }

@@ -10,8 +10,8 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
 
-// whyUnacceptable says why nobody can sign a result off, or is "". Only what was measured can be
-// accepted, and so no doubt can be, but that of a preset on which both units are silent.
+// whyUnacceptable says why a result cannot be accepted, or returns "" if it can. Only a measured difference
+// can be accepted. The one exception is a preset on which both units are silent.
 func whyUnacceptable(result store.Result) string {
 	switch {
 	case result.Verdict == analysis.Equivalent:
@@ -40,26 +40,31 @@ func concerns(entry configs.Accepted, result store.Result) bool {
 
 // isOfKind says whether a finding is the difference that an entry describes, whatever its size.
 func isOfKind(entry configs.Accepted, finding analysis.Finding) bool {
+	if entry.Check != finding.Check {
+		return false
+	}
 	now := sizeOf(finding)
 	sameOrUnstated := func(stated, found string) bool {
 		return stated == "" || found == "" || strings.EqualFold(stated, found)
 	}
-	return entry.Check == finding.Check &&
-		(entry.Size != nil) == (now.unit != "") && sameOrUnstated(entry.Unit, now.unit) &&
-		sameOrUnstated(entry.Defect, finding.Defect) && sameOrUnstated(entry.ToleranceKey, finding.ToleranceKey) &&
-		(entry.Channel == 0 || entry.Channel == finding.Channel) &&
-		(entry.HighHz == 0 || band{entry.LowHz, entry.HighHz}.holds(band{finding.LowHz, finding.HighHz}))
+	sameUnit := (entry.Size != nil) == (now.unit != "") && sameOrUnstated(entry.Unit, now.unit)
+	sameQuantity := sameOrUnstated(entry.Defect, finding.Defect) && sameOrUnstated(entry.ToleranceKey, finding.ToleranceKey)
+	sameChannel := entry.Channel == 0 || entry.Channel == finding.Channel
+	withinBand := entry.HighHz == 0 || band{entry.LowHz, entry.HighHz}.holds(band{finding.LowHz, finding.HighHz})
+	return sameUnit && sameQuantity && sameChannel && withinBand
 }
 
 func covers(entry configs.Accepted, finding analysis.Finding) bool {
 	return isOfKind(entry, finding) && (entry.Size == nil || !sizeOf(finding).hasOutgrown(*entry.Size))
 }
 
-// PlainTolerances is the size from which a side effect is there every night, and does not come and go about its tolerance.
+// PlainTolerances is the size, in tolerances, above which a side effect is found in every sweep. A smaller one
+// may be found in one sweep and not in the next.
 const PlainTolerances = 2
 
-// Mark notes on a result which of its findings the entries accept. The verdict stays as it is. If they
-// accept all, but not one of the further findings that is plain, that joins the findings and keeps the result open.
+// Mark notes on a result which of its findings the entries accept. It never changes the verdict. If all
+// findings are accepted but a further finding of at least PlainTolerances is not, that finding moves to the
+// result's Findings, and the result stays open.
 func Mark(result *store.Result, entries []configs.Accepted) {
 	result.Accepted, result.PartlyAccepted = nil, nil
 	if whyUnacceptable(*result) != "" {
@@ -101,7 +106,8 @@ func Mark(result *store.Result, entries []configs.Accepted) {
 	}
 }
 
-// IsNew says whether a finding is none of some earlier ones, or has outgrown the one that it is.
+// IsNew reports whether a finding is absent from the earlier findings, or has outgrown the earlier one of its
+// kind.
 func IsNew(finding analysis.Finding, earlier []analysis.Finding) bool {
 	return !slices.ContainsFunc(earlier, func(then analysis.Finding) bool { return covers(entryOf(then), finding) })
 }

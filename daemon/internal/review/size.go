@@ -17,7 +17,8 @@ type size struct {
 	// uncertainty is half the width of the 95% confidence interval, and tolerance what the panel
 	// allowed. Each is in unit, and 0 where it is unknown.
 	uncertainty, tolerance float64
-	// momentary marks the worst of many short stretches, which scatters far more than any one of them does.
+	// momentary marks a finding that is the maximum over many short stretches. It varies far more between
+	// recordings than the uncertainty of one stretch suggests.
 	momentary bool
 }
 
@@ -63,9 +64,10 @@ func numberOr0(number *analysis.Number) float64 {
 	return float64(*number)
 }
 
-// hasOutgrown says whether a difference is larger than it was, or now runs the other way. Two
-// recordings never give quite the same figure, so it may first grow by half a tolerance, or by
-// what the uncertainty of two measurements allows, up to two tolerances. A momentary one may grow by half.
+// hasOutgrown reports whether a difference is larger than it was, or has changed its sign. Two recordings
+// never give quite the same figure, so some growth is allowed: half a tolerance or the combined uncertainty of
+// two measurements, whichever is larger, but at most two tolerances. A momentary difference may grow by half
+// of its size.
 func (s size) hasOutgrown(then float64) bool {
 	const shareWithoutTolerance = 0.15
 	allowance := shareWithoutTolerance * math.Abs(then)
@@ -111,7 +113,8 @@ func (b band) resembles(other band) bool {
 	return min(high, otherHigh)-max(low, otherLow) >= (max(high, otherHigh)-min(low, otherLow))/2
 }
 
-// defectOf tells hum from hiss. Under other checks a defect is named on some presets and nights, and not on others.
+// defectOf returns the defect of a noise finding, so that hum and hiss are separate causes. For other checks
+// it returns "", since their defects are not named consistently across presets and sweeps.
 func defectOf(finding analysis.Finding) string {
 	if finding.Check == analysis.CheckNoise {
 		return finding.Defect
@@ -119,7 +122,8 @@ func defectOf(finding analysis.Finding) string {
 	return ""
 }
 
-// channelOf is the channel that a finding is about, and 0 for one that only names where it is plainest.
+// channelOf returns the channel that a finding is about. It returns 0 for the checks that only name the
+// channel where a difference is largest.
 func channelOf(finding analysis.Finding) int {
 	if finding.Check == analysis.CheckLevel || finding.Check == analysis.CheckStereo {
 		return finding.Channel

@@ -14,7 +14,8 @@ import (
 // its ID, until release is called or the process ends in any way. what names it in the error.
 func (s *Store) Claim(ctx context.Context, name, what string) (release func(), err error) {
 	lock := s.lock(name)
-	// Long enough to outlast another process's look at the lock, or the last moments of a killed owner.
+	// The wait must outlast another process's brief test of the lock, and the exit of an owner that was
+	// killed.
 	wait, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
 	if _, err := lock.TryLockContext(wait, 10*time.Millisecond); err != nil {
@@ -33,7 +34,7 @@ func (s *Store) isClaimed(name string) bool {
 	return !free && !os.IsNotExist(err)
 }
 
-// lock leaves it to the umask who else may take it, as for all in the data folder.
+// lock creates the lock file with the permissions that the umask allows, like every file in the data folder.
 func (s *Store) lock(name string) *flock.Flock {
 	return flock.New(s.claimPath(name), flock.SetPermissions(0o666))
 }

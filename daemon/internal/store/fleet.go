@@ -10,7 +10,8 @@ import (
 // Position is the last entry that has been dealt with in one of the fleet's streams. The zero value is the start.
 type Position struct {
 	Sequence uint64
-	// Stamp is the entry's time in Unix nanoseconds, which tells it from another in its place.
+	// Stamp is the entry's time in Unix nanoseconds. It shows when another entry has the same number, as in a
+	// stream that was created anew.
 	Stamp int64
 }
 
@@ -29,7 +30,7 @@ func (s *Store) SetPosition(ctx context.Context, name string, at Position) error
 	return err
 }
 
-// Backdate says when a sweep came to a state, where that was before this store heard of it.
+// Backdate sets the time at which a sweep reached a state, if that was before this store heard of it.
 func (s *Store) Backdate(ctx context.Context, id string, state State, when time.Time) error {
 	column := "ended"
 	switch state {

@@ -14,8 +14,9 @@ import (
 	"github.com/quaalm/quaalm/internal/safefile"
 )
 
-// Takes of a fleet's sweep are gathered under a draft's name in place of the sweep's ID, and adopted
-// once they are known to belong to the result that counts: two racks may record the same preset.
+// Two racks may record the same preset of a fleet's sweep. Takes are therefore first stored under a draft's
+// name in place of the sweep's ID. The sweep adopts them once they are known to belong to the result that was
+// kept.
 
 // SharedTakes is a preset whose takes the fleet's object store has.
 type SharedTakes struct {
@@ -43,7 +44,7 @@ func scanSharedTakes(rows *sql.Rows) (takes SharedTakes, err error) {
 	return takes, err
 }
 
-// ForgoTakes ends the wish for takes that the fleet no longer has.
+// ForgoTakes stops trying to fetch takes that the fleet no longer has.
 func (s *Store) ForgoTakes(ctx context.Context, takes SharedTakes) error {
 	_, err := s.db.ExecContext(ctx, "UPDATE fleet_takes SET state = 'dropped' WHERE sweep = ? AND preset = ? AND state = 'wanted'", takes.Sweep, takes.Preset)
 	return err

@@ -13,8 +13,8 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 )
 
-// Heading names a sweep, without the cost of counting its results.
-type Heading struct {
+// SweepHeader names a sweep, without the cost of counting its results.
+type SweepHeader struct {
 	ID, Name, Build     string
 	Reference, Baseline string
 	Test                []string
@@ -24,10 +24,11 @@ type Heading struct {
 	Created  time.Time
 }
 
-// Timeline lists every sweep but a line's, each of which has another unit under the same name. The
-// oldest recording comes first, so a sweep that judged another's takes again follows right after that one.
-func (s *Store) Timeline(ctx context.Context) ([]Heading, error) {
-	return collect(ctx, s, func(rows *sql.Rows) (h Heading, err error) {
+// Timeline lists the sweeps, with the oldest recording first. A sweep that judged stored takes again comes
+// right after the sweep that recorded them. A line's tests are left out, since each is of another unit under
+// the same name.
+func (s *Store) Timeline(ctx context.Context) ([]SweepHeader, error) {
+	return collect(ctx, s, func(rows *sql.Rows) (h SweepHeader, err error) {
 		var test []byte
 		var created int64
 		if err := rows.Scan(&h.ID, &h.Name, &h.Build, &h.Reference, &h.Baseline, &test, &h.Virtual, &h.Rejudges, &created); err != nil {
@@ -67,31 +68,31 @@ func (s *Store) Tallies(ctx context.Context, id, unit string) ([]Tally, error) {
 		WHERE sweep = ? AND unit = ? GROUP BY verdict, accepted`, id, unit)
 }
 
-// Gist is the little of a result that a list of presets shows.
-type Gist struct {
+// NamedFindings holds the parts of a result that a list of presets shows.
+type NamedFindings struct {
 	Preset                    int
 	PresetName                string
 	Findings, FurtherFindings []analysis.Finding
 }
 
-// Gists reads some presets' names and findings from a sweep, by preset.
-func (s *Store) Gists(ctx context.Context, id, unit string, presets []int) (map[int]Gist, error) {
+// PresetFindings reads some presets' names and findings from a sweep, by preset.
+func (s *Store) PresetFindings(ctx context.Context, id, unit string, presets []int) (map[int]NamedFindings, error) {
 	wanted, err := json.Marshal(presets)
 	if err != nil {
 		return nil, err
 	}
-	gists, err := collect(ctx, s, func(rows *sql.Rows) (gist Gist, err error) {
+	all, err := collect(ctx, s, func(rows *sql.Rows) (named NamedFindings, err error) {
 		var findings, further sql.RawBytes
-		if err := rows.Scan(&gist.Preset, &gist.PresetName, &findings, &further); err != nil {
-			return gist, err
+		if err := rows.Scan(&named.Preset, &named.PresetName, &findings, &further); err != nil {
+			return named, err
 		}
-		return gist, errors.Join(json.Unmarshal(findings, &gist.Findings), json.Unmarshal(further, &gist.FurtherFindings))
+		return named, errors.Join(json.Unmarshal(findings, &named.Findings), json.Unmarshal(further, &named.FurtherFindings))
 	}, `
 		SELECT preset, coalesce(body ->> '$.preset_name', ''), body -> '$.findings', coalesce(body -> '$.further_findings', '[]') FROM results
 		WHERE sweep = ? AND preset IN (SELECT value FROM json_each(?)) AND unit = ?`, id, string(wanted), unit)
-	byPreset := make(map[int]Gist, len(gists))
-	for _, gist := range gists {
-		byPreset[gist.Preset] = gist
+	byPreset := make(map[int]NamedFindings, len(all))
+	for _, named := range all {
+		byPreset[named.Preset] = named
 	}
 	return byPreset, err
 }

@@ -39,7 +39,7 @@ func (s *Store) EndLineTest(ctx context.Context, record LineRecord, state State,
 		return err
 	})
 	if err == nil {
-		// A line would leave thousands a week, and nobody claims an ended test.
+		// A line would leave thousands of lock files a week, and an ended test is never claimed again.
 		_ = os.Remove(s.claimPath(record.Sweep))
 	}
 	return err

@@ -11,10 +11,11 @@ import (
 	"slices"
 )
 
-// digestRecords is how many records a stored block holds. Fewer than that are left as JSON.
+// digestRecords is how many records are packed into one block. The newest records, which do not fill a block,
+// are read from their JSON.
 const digestRecords = 250
 
-// LineTable is what statistics need of many records.
+// LineTable holds the fields of many records that the statistics need.
 type LineTable struct {
 	// Kinds lists each measurement with each pair of limits that it has had. They have no value or status.
 	Kinds []Measurement
@@ -30,7 +31,7 @@ type LineRow struct {
 	StartedMS                                  int64
 	// IsRetest says that the unit had passed or failed before, at any station or time.
 	IsRetest bool
-	// Values has the finite measurements, and Kinds the place of each among the table's.
+	// Values holds the finite measurements. Kinds gives, for each of them, its index in the table's Kinds.
 	Kinds  []int32
 	Values []float64
 }

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// Outcome is all that one preset leaves behind.
+// Outcome is everything that is stored for one preset.
 type Outcome struct {
 	// Results has one result for each test unit.
 	Results []Result
