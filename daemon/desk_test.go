@@ -7,6 +7,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 )
 
@@ -19,7 +20,8 @@ func TestTheDesksRoutesRefuseBadRequestsByName(t *testing.T) {
 		{"POST " + failed + "/judgments", judgment(`"label": "same"`), `201 {"judgments":[{"preset":13,`},
 		{"POST " + failed + "/judgments", judgment(`"label": "maybe"`), `400 {"error":"label must be`},
 		{"POST " + failed + "/judgments", judgment(`"label": "same", "verdict": "equivalent"`), "unknown field"},
-		{"POST " + failed + "/judgments", judgment(`"label": "same", "note": "` + strings.Repeat("ß", 2001) + `"`), "over the limit of 2000"},
+		{"POST " + failed + "/judgments", judgment(`"label": "same", "note": "` + strings.Repeat("ß", 2001) + `"`),
+			"over the limit of 2000"},
 		{"POST " + failed + "/judgments", `{"unit": "new", "label": "same"}`, "its preset and unit"},
 		{"POST " + passed + "/judgments", judgment(`"label": "same"`), "404 "},
 		{"GET " + failed + "/judgments", "", `"agreement":{"judged":1,"agreed":0}`},
@@ -51,10 +53,12 @@ func TestLongListsShowRigsAndSortByGrade(t *testing.T) {
 	dir := t.TempDir()
 	data := must(store.Open(t.Context(), dir))
 	defer data.Close()
-	id := must(data.Create(t.Context(), Summary{Origin: store.FromFleet, Reference: "old", Test: []string{"new"}, Presets: presets}, store.Order{})).ID
+	id := must(data.Create(t.Context(), Summary{Origin: records.FromFleet, Reference: "old",
+		Test: []string{"new"}, Presets: presets}, store.Order{})).ID
 	for preset := range presets {
 		result := Result{
-			Preset: preset, Unit: "new", Rig: "attic", Warnings: []string{}, Grades: &store.Grades{HASQI: 1 - analysis.Number(preset)/1000},
+			Preset: preset, Unit: "new", Rig: "attic", Warnings: []string{},
+			Grades: &records.Grades{HASQI: 1 - analysis.Number(preset)/1000},
 			Result: analysis.NoVerdict(analysis.MethodPanel, analysis.Finding{Check: "recall", Message: "no answer"}),
 		}
 		must(data.Save(t.Context(), id, store.Outcome{Results: []Result{result}}))

@@ -13,6 +13,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 	"github.com/quaalm/quaalm/rig/virtual"
 )
@@ -31,7 +32,7 @@ func TestLineGivesOneAnswerForOneQuantity(t *testing.T) {
 	hum := f.test("SN000002")
 	f.want(hum, LineFail, "preset 1: 50 Hz hum")
 	for _, row := range hum.Record.Measurements {
-		if (row.Status == store.LimitBroken) != (row.Check == "noise") || hum.Record.Cause != "preset 1: hum" {
+		if (row.Status == records.LimitBroken) != (row.Check == "noise") || hum.Record.Cause != "preset 1: hum" {
 			t.Errorf("hum has the cause %q, and gives %+v", hum.Record.Cause, row)
 		}
 	}
@@ -40,7 +41,8 @@ func TestLineGivesOneAnswerForOneQuantity(t *testing.T) {
 func TestLineProposesLimitsThatGoodUnitsMeet(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t, 1, 12)
-	f.config.Line.Limits, f.config.Line.MoreLimits = &configs.Limits{Preset: new(1), THDHz: []float64{1000}}, []configs.Limits{{Preset: new(12), THDHz: []float64{500}}}
+	f.config.Line.Limits, f.config.Line.MoreLimits = &configs.Limits{Preset: new(1),
+		THDHz: []float64{1000}}, []configs.Limits{{Preset: new(12), THDHz: []float64{500}}}
 	for unit := range 5 {
 		if _, err := ProposeLineLimits(t.Context(), f.dir, LineQuery{}); err == nil {
 			t.Errorf("limits are proposed from %d units", unit)
@@ -57,7 +59,8 @@ func TestLineProposesLimitsThatGoodUnitsMeet(t *testing.T) {
 	f.config.Line = must(configs.Load(pasted)).Line
 	good := f.test("SN000004")
 	f.want(good, LinePass, "")
-	if rows := good.Record.Measurements; len(rows) != 2*17 || slices.ContainsFunc(rows, func(row store.Measurement) bool { return row.Status != store.LimitMet }) {
+	if rows := good.Record.Measurements; len(rows) != 2*17 ||
+		slices.ContainsFunc(rows, func(row records.Measurement) bool { return row.Status != records.LimitMet }) {
 		t.Errorf("not all of both presets is limited: %+v", rows)
 	}
 	f.config.Line.MoreLimits[0].GainDB = configs.Range{Min: new(20.0)}
@@ -94,7 +97,8 @@ func TestStationPageAndCertificate(t *testing.T) {
 	defer data.Close()
 	for unit := range 200 {
 		record := good
-		record.ID, record.SerialNumber, record.Started = fmt.Sprint(unit), fmt.Sprint("OLD", unit), good.Started.Add(time.Duration(unit-200)*time.Hour)
+		record.ID, record.SerialNumber, record.Started = fmt.Sprint(unit), fmt.Sprint("OLD",
+			unit), good.Started.Add(time.Duration(unit-200)*time.Hour)
 		record.Measurements = slices.Clone(good.Measurements)
 		for i, row := range record.Measurements {
 			if row.Name == "gain on channel 1" {
@@ -143,7 +147,8 @@ func TestStationPageAndCertificate(t *testing.T) {
 func TestAPageThatIsNotSetUpSaysHow(t *testing.T) {
 	t.Parallel()
 	d := startDaemon(t, rackConfig(t, nil), t.TempDir())
-	for page, advice := range map[string]string{"/line/": "baseline record", "/station/": "baseline record", "/fleet/": "--fleet URL"} {
+	for page, advice := range map[string]string{"/line/": "baseline record", "/station/": "baseline record",
+		"/fleet/": "--fleet URL"} {
 		_, body := d.ask("GET", page, "")
 		wantText(t, body, advice)
 	}

@@ -24,11 +24,13 @@ func TestTheFirstScreenHasEveryCause(t *testing.T) {
 	sweep := must(RunSweep(t.Context(), config, SweepOptions{DataDir: dir}))
 	report := filepath.Join(t.TempDir(), "report.html")
 	must(WriteReport(t.Context(), nil, ReportOptions{DataDir: dir, File: report, EachCause: true}))
-	if drawn, causes := strings.Count(string(must(os.ReadFile(report))), `id="result-`), len(Causes(sweep)); drawn != causes {
+	if drawn, causes := strings.Count(string(must(os.ReadFile(report))),
+		`id="result-`), len(Causes(sweep)); drawn != causes {
 		t.Errorf("the report draws %d examples of %d causes", drawn, causes)
 	}
 	browser := browsertest.Start(t)
-	for name, url := range map[string]string{"causes": startDaemon(t, config, dir).Server + "/#/sweeps/" + sweep.ID, "report-causes": "file://" + report} {
+	for name, url := range map[string]string{"causes": startDaemon(t, config, dir).Server + "/#/sweeps/" + sweep.ID,
+		"report-causes": "file://" + report} {
 		browser.Open(url)
 		browser.WaitText("#causes tbody tr", "0.7 dB louder, the pass-through among them: check the trim")
 		fitsWindow(t, browser, name)

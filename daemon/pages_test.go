@@ -94,7 +94,8 @@ func TestAMorningAtTheDesk(t *testing.T) {
 	browser.Click(".timeline")
 	middle := browsertest.Eval[float64](browser, seconds)
 	browser.Press("x")
-	if side, now := browsertest.Eval[int](browser, hears), browsertest.Eval[float64](browser, seconds); side != 1 || now != middle || now < 0.5 {
+	if side, now := browsertest.Eval[int](browser, hears), browsertest.Eval[float64](browser, seconds); side != 1 ||
+		now != middle || now < 0.5 {
 		t.Errorf("a switch at %v s went to lane %d at %v s", middle, side, now)
 	}
 	browser.Press("tj")
@@ -144,7 +145,8 @@ func TestBlindModeHidesWhichUnitIsWhich(t *testing.T) {
 	browser.Open(d.Server + "/#/sweeps/" + sweep.ID + "/desk?blind=1")
 	browser.WaitText("#deck", "Switch")
 	page := browsertest.Eval[string](browser, `document.querySelector("main").outerHTML`)
-	for _, leak := range []string{"golden", "Reference", "Test", "<img", sweep.Results[0].LeadingMessage(), "badge different"} {
+	for _, leak := range []string{"golden", "Reference", "Test", "<img", sweep.Results[0].LeadingMessage(),
+		"badge different"} {
 		if strings.Contains(page, leak) {
 			t.Errorf("the blind page holds %q", leak)
 		}
@@ -166,7 +168,8 @@ func TestBlindModeHidesWhichUnitIsWhich(t *testing.T) {
 			t.Fatal("lane A was the same unit 40 times running")
 		}
 		browser.WaitText("#deck", "Switch")
-		firsts[browsertest.Eval[bool](browser, `fetched.splice(0).filter(url => /\/(reference|test)\/\d+$/.test(url)).at(-2).includes("/test/")`)] = true
+		firsts[browsertest.Eval[bool](browser,
+			`fetched.splice(0).filter(url => /\/(reference|test)\/\d+$/.test(url)).at(-2).includes("/test/")`)] = true
 		browser.Press("s")
 		browser.WaitText("#done", "0 of 1")
 		browser.Press("p")
@@ -190,7 +193,8 @@ func TestBlindModeHidesWhichUnitIsWhich(t *testing.T) {
 func TestPagesSayWhatIsGoingOn(t *testing.T) {
 	dir := t.TempDir()
 	sweepOf := func(presets, edition string) Sweep {
-		return must(RunSweep(t.Context(), rackConfig(t, keys{"sweep": "keep = \"none\"\npresets = " + presets, "more": fmt.Sprintf("[units.new.virtual]\nedition = %q", edition)}), SweepOptions{DataDir: dir}))
+		return must(RunSweep(t.Context(), rackConfig(t, keys{"sweep": "keep = \"none\"\npresets = " + presets,
+			"more": fmt.Sprintf("[units.new.virtual]\nedition = %q", edition)}), SweepOptions{DataDir: dir}))
 	}
 	sweepOf("[11, 12, 13]", "twin")
 	broken, mended := sweepOf("[12, 13]", "port"), sweepOf("[13]", "twin")
@@ -248,7 +252,8 @@ func TestSwitchingKeepsThePlaceInTheSound(t *testing.T) {
 		const right = (await context.startRendering()).getChannelData(1);
 		return [right[3000] * 16384, right[5000] * 16384];
 	})()`)
-	if before, after := heard[0], heard[1]; before < 3000 || before > 4000 || fmt.Sprintf("%.1f", -after-before) != "2000.0" {
+	if before, after := heard[0], heard[1]; before < 3000 || before > 4000 ||
+		fmt.Sprintf("%.1f", -after-before) != "2000.0" {
 		t.Errorf("frame %v of one take was followed, 2000 frames on, by frame %v of the other", before, -after)
 	}
 }

@@ -78,7 +78,9 @@ func TestAReleasedDataFolderOpensWhole(t *testing.T) {
 	f := unpackReleasedFolder(t)
 	for _, name := range []string{"finished.json", "interrupted.json"} {
 		var report bytes.Buffer
-		must(WriteReport(t.Context(), &report, ReportOptions{DataDir: f.dir, Sweep: printed[Summary](f, name).ID, Format: "json"}))
+		must(WriteReport(t.Context(), &report, ReportOptions{
+			DataDir: f.dir, Sweep: printed[Summary](f, name).ID, Format: "json",
+		}))
 		f.wantAsPrinted(name, report.Bytes())
 	}
 	f.wantAsPrinted("baselines.json", must(json.Marshal(must(ListBaselines(f.dir)))))
@@ -108,7 +110,9 @@ func TestReleasedTakesCanBeJudgedAgain(t *testing.T) {
 	t.Parallel()
 	f := unpackReleasedFolder(t)
 	settings := must(configs.LoadSettings("testdata/released/sweep.toml"))
-	again := must(Rejudge(t.Context(), RejudgeOptions{DataDir: f.dir, Sweep: printed[Summary](f, "finished.json").ID, Settings: settings}))
+	again := must(Rejudge(t.Context(), RejudgeOptions{
+		DataDir: f.dir, Sweep: printed[Summary](f, "finished.json").ID, Settings: settings,
+	}))
 	if last := again.Results[len(again.Results)-1]; last.CarriedOver || last.Verdict != analysis.Different {
 		t.Errorf("preset 13 is judged as %+v", last)
 	}
@@ -120,7 +124,8 @@ func TestAUnitPassesAgainstAReleasedBaseline(t *testing.T) {
 	station := must(OpenStation(t.Context(), config, StationOptions{DataDir: f.dir}))
 	defer station.Close()
 	test := must(station.Test(t.Context(), "SN2"))
-	if golden := printed[[]Baseline](f, "baselines.json")[0]; test.Outcome != LinePass || test.Record.BaselineChecksum != golden.Checksum {
+	if golden := printed[[]Baseline](f, "baselines.json")[0]; test.Outcome != LinePass ||
+		test.Record.BaselineChecksum != golden.Checksum {
 		t.Errorf("the unit's outcome is %s against %s: %s", test.Outcome, test.Record.Baseline, test.Reason)
 	}
 }

@@ -117,7 +117,8 @@ func TestAJobCannotNameAFileOfAcceptedDifferences(t *testing.T) {
 	dir := t.TempDir()
 	d := startDaemon(t, rackConfig(t, nil), dir)
 	elsewhere := filepath.Join(t.TempDir(), "accepted.toml")
-	if status, body := d.ask("POST", "/api/v1/sweeps", fmt.Sprintf(`{"sweep": {"presets": [13], "accepted_file": %q}}`, elsewhere), asJSON); status != 400 {
+	if status, body := d.ask("POST", "/api/v1/sweeps",
+		fmt.Sprintf(`{"sweep": {"presets": [13], "accepted_file": %q}}`, elsewhere), asJSON); status != 400 {
 		t.Errorf("got %d %s", status, body)
 	}
 	id := d.wait(d.submit("[sweep]\npresets = [12, 13]")).ID
@@ -171,7 +172,8 @@ func TestRejudgingKeepsAGuardsDoubt(t *testing.T) {
 	defer data.Close()
 	lenient := config.Job
 	lenient.Analysis.Tolerances.LevelDB, lenient.Analysis.Tolerances.SpectrumDB = 9, 9
-	wiring, recall := analysis.Finding{Check: "wiring", Message: "unproved"}, analysis.Finding{Check: "recall", Message: "unproved"}
+	wiring, recall := analysis.Finding{Check: "wiring", Message: "unproved"}, analysis.Finding{Check: "recall",
+		Message: "unproved"}
 	for name, test := range map[string]struct {
 		amend func(*Result)
 		want  string
@@ -188,17 +190,20 @@ func TestRejudgingKeepsAGuardsDoubt(t *testing.T) {
 		test.amend(&result)
 		must(data.Create(t.Context(), summary, must(data.Order(t.Context(), recorded.ID))))
 		must(data.Save(t.Context(), summary.ID, store.Outcome{
-			Results: []Result{result}, RigConfig: config.Rig.TOML(), TakeBytes: must(data.ShareTakes(recorded.ID, summary.ID, 10007)),
+			Results: []Result{result}, RigConfig: config.Rig.TOML(),
+			TakeBytes: must(data.ShareTakes(recorded.ID, summary.ID, 10007)),
 		}))
 		must(data.SetState(t.Context(), summary.ID, Finished, ""))
-		wantSweep(t, must(Rejudge(t.Context(), RejudgeOptions{DataDir: dir, Sweep: summary.ID, Settings: lenient})), Finished, "10007 "+test.want)
+		wantSweep(t, must(Rejudge(t.Context(), RejudgeOptions{DataDir: dir, Sweep: summary.ID, Settings: lenient})),
+			Finished, "10007 "+test.want)
 	}
 }
 
 func TestRejudgingReadsTheProbeTheSustainAndABaseline(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	config := rackConfig(t, keys{"sweep": "presets = [221]\nsustain = \"20s\"", "more": "[probe]\nenabled = true\n[units.new.virtual]\ngain_error_db = 2"})
+	config := rackConfig(t, keys{"sweep": "presets = [221]\nsustain = \"20s\"",
+		"more": "[probe]\nenabled = true\n[units.new.virtual]\ngain_error_db = 2"})
 	config.Audio.SampleRate, config.Stimulus.ChirpToHz = 16_000, 7000
 	must(RecordBaseline(t.Context(), config, "golden", BaselineOptions{DataDir: dir, Unit: "old"}))
 	config.Sweep.Reference, config.Sweep.Baseline = "", "golden"
@@ -206,7 +211,8 @@ func TestRejudgingReadsTheProbeTheSustainAndABaseline(t *testing.T) {
 	now := must(Rejudge(t.Context(), RejudgeOptions{DataDir: dir, Sweep: then.ID, Settings: config.Job}))
 	wantSweep(t, now, Finished, "221 different")
 	a, b := then.Results[0], now.Results[0]
-	if b.ProbeTakes == 0 || b.SustainSeconds == 0 || b.ProbeTakes != a.ProbeTakes || b.SustainSeconds != a.SustainSeconds || b.LeadingMessage() != a.LeadingMessage() {
+	if b.ProbeTakes == 0 || b.SustainSeconds == 0 || b.ProbeTakes != a.ProbeTakes ||
+		b.SustainSeconds != a.SustainSeconds || b.LeadingMessage() != a.LeadingMessage() {
 		t.Errorf("got %+v\nwant %+v", b, a)
 	}
 }

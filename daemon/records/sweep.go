@@ -111,8 +111,9 @@ func (s Summary) Open() int { return s.Counts.Failures() - s.AcceptedCounts.Fail
 // OpenVerdict is the verdict with accepted results counted as equivalent. It decides a command's exit code.
 func (s Summary) OpenVerdict() analysis.Verdict {
 	s.Counts = Counts{
-		Equivalent: s.Counts.Equivalent + s.AcceptedCounts.Failures(),
-		Different:  s.Counts.Different - s.AcceptedCounts.Different, Inconclusive: s.Counts.Inconclusive - s.AcceptedCounts.Inconclusive,
+		Equivalent:   s.Counts.Equivalent + s.AcceptedCounts.Failures(),
+		Different:    s.Counts.Different - s.AcceptedCounts.Different,
+		Inconclusive: s.Counts.Inconclusive - s.AcceptedCounts.Inconclusive,
 	}
 	s.Conclude()
 	return s.Verdict

@@ -67,7 +67,8 @@ func (s eventStream) send(event sweep.Event) bool {
 		return true
 	}
 	data, err := json.Marshal(event)
-	return err == nil && s.write(fmt.Sprintf("event: %s\ndata: %s\n\n", event.Kind, data)) && (s.only == "" || !event.State.Ended())
+	return err == nil && s.write(fmt.Sprintf("event: %s\ndata: %s\n\n", event.Kind, data)) &&
+		(s.only == "" || !event.State.Ended())
 }
 
 func (s eventStream) write(text string) bool {

@@ -29,7 +29,8 @@ func (g gate) admit(w http.ResponseWriter, r *http.Request, public bool) error {
 	if g.token == "" {
 		// Any web page can reach the loopback under a name of its own that resolves to it.
 		if !IsLoopback(r.Host) {
-			return Errorf(http.StatusForbidden, "with no token set, only localhost and loopback addresses are served: use one, or set daemon.token_file")
+			return Errorf(http.StatusForbidden,
+				"with no token set, only localhost and loopback addresses are served: use one, or set daemon.token_file")
 		}
 		return nil
 	}
@@ -37,7 +38,8 @@ func (g gate) admit(w http.ResponseWriter, r *http.Request, public bool) error {
 		return nil
 	}
 	w.Header().Set("WWW-Authenticate", `Bearer realm="quaalm"`)
-	return Errorf(http.StatusUnauthorized, "the token is missing or wrong: send the contents of the daemon's token_file as 'Authorization: Bearer TOKEN'")
+	return Errorf(http.StatusUnauthorized,
+		"the token is missing or wrong: send the contents of the daemon's token_file as 'Authorization: Bearer TOKEN'")
 }
 
 func (g gate) carriesToken(r *http.Request) bool {
@@ -72,7 +74,8 @@ func SessionRoutes(token string) []Route {
 		admitted := token == "" || g.carriesToken(r)
 		if admitted && token != "" && r.Method == http.MethodPost {
 			http.SetCookie(w, &http.Cookie{
-				Name: sessionCookie, Value: g.session(), Path: "/", HttpOnly: true, Secure: r.TLS != nil, SameSite: http.SameSiteStrictMode,
+				Name: sessionCookie, Value: g.session(), Path: "/", HttpOnly: true, Secure: r.TLS != nil,
+				SameSite: http.SameSiteStrictMode,
 			})
 		}
 		return WriteJSON(w, http.StatusOK, answer{admitted})

@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/version"
 )
@@ -15,7 +14,7 @@ func (s Sweeps) status(w http.ResponseWriter, r *http.Request) (err error) {
 	for _, name := range slices.Sorted(maps.Keys(s.Config.Units)) {
 		status.Units = append(status.Units, records.Unit{Name: name, Model: string(s.Config.Units[name].Model)})
 	}
-	if status.Queue, err = s.Store.Pending(r.Context(), store.FromDaemon); err != nil {
+	if status.Queue, err = s.Store.Pending(r.Context(), records.FromDaemon); err != nil {
 		return err
 	}
 	if status.FreeBytes, err = s.Store.FreeBytes(); err != nil {
@@ -29,7 +28,7 @@ func (s Sweeps) status(w http.ResponseWriter, r *http.Request) (err error) {
 		status.State = "running"
 	}
 	// A fleet's sweep does not make this rig a running one: other racks may have all of it.
-	shared, err := s.Store.Pending(r.Context(), store.FromFleet)
+	shared, err := s.Store.Pending(r.Context(), records.FromFleet)
 	if err != nil {
 		return err
 	}

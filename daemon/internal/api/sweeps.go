@@ -10,6 +10,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/queue"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const (
@@ -55,7 +56,8 @@ func ReadJob(w http.ResponseWriter, r *http.Request, base configs.Job) (configs.
 		"application/toml": configs.ParseJob, "application/json": configs.ParseJobJSON,
 	}[mediaType(r)]
 	if !known {
-		return configs.Job{}, Errorf(http.StatusUnsupportedMediaType, "send the job with Content-Type: application/toml or application/json")
+		return configs.Job{}, Errorf(http.StatusUnsupportedMediaType,
+			"send the job with Content-Type: application/toml or application/json")
 	}
 	text, err := readText(w, r)
 	if err != nil {
@@ -78,12 +80,14 @@ func (s Sweeps) submit(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	w.Header().Set("Location", Prefix+"/sweeps/"+queued.ID)
-	return WriteJSON(w, http.StatusCreated, store.Sweep{Summary: queued, Results: []store.Result{}, Faults: []store.Fault{}})
+	return WriteJSON(w, http.StatusCreated, records.Sweep{
+		Summary: queued, Results: []records.Result{}, Faults: []records.Fault{},
+	})
 }
 
 // Page is some of the sweeps, newest first.
 type Page struct {
-	Sweeps []store.Summary `json:"sweeps"`
+	Sweeps []records.Summary `json:"sweeps"`
 	// Next is the "before" that gives the next page, and is left out of the last.
 	Next string `json:"next,omitempty"`
 }
@@ -122,8 +126,9 @@ func (s Sweeps) get(w http.ResponseWriter, r *http.Request) error {
 }
 
 // showPause marks a pause that a full disk has kept out of the store.
-func (s Sweeps) showPause(summary *store.Summary) {
-	if event, why := s.Queue.Events.Latest(); why != "" && event.Sweep == summary.ID && !summary.Paused && !summary.State.Ended() {
+func (s Sweeps) showPause(summary *records.Summary) {
+	if event, why := s.Queue.Events.Latest(); why != "" && event.Sweep == summary.ID &&
+		!summary.Paused && !summary.State.Ended() {
 		summary.Paused, summary.Message = true, why
 	}
 }

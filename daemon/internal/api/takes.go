@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -24,7 +24,7 @@ type Take struct {
 
 // keptUnits returns the preset that the path names, and the units whose takes of it may be on
 // disk. Paths are made only of these stored names, never of the request's own text.
-func (s Sweeps) keptUnits(r *http.Request) (summary store.Summary, preset int, units []string, err error) {
+func (s Sweeps) keptUnits(r *http.Request) (summary records.Summary, preset int, units []string, err error) {
 	if preset, err = PathInt(r, "preset"); err != nil {
 		return summary, 0, nil, err
 	}
@@ -90,9 +90,11 @@ func (s Sweeps) download(w http.ResponseWriter, r *http.Request) error {
 		files = s.Store.TakeFiles(summary.ID, preset, takes.Folder(unit, signal))
 	}
 	if number < 1 || number > len(files) {
-		return Errorf(http.StatusNotFound, "take %d of unit %.40q is not on disk: it was not recorded, not kept, or has expired", number, unit)
+		return Errorf(http.StatusNotFound,
+			"take %d of unit %.40q is not on disk: it was not recorded, not kept, or has expired", number, unit)
 	}
-	name := fmt.Sprintf("%d-%s-%s", preset, strings.ReplaceAll(takes.Folder(unit, signal), "/", "-"), filepath.Base(files[number-1]))
+	name := fmt.Sprintf("%d-%s-%s", preset, strings.ReplaceAll(takes.Folder(unit, signal), "/", "-"),
+		filepath.Base(files[number-1]))
 	w.Header().Set("Content-Type", "audio/wav")
 	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
 	http.ServeFile(w, r, files[number-1])

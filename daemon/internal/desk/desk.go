@@ -69,7 +69,8 @@ func (d desk) defaults(w http.ResponseWriter, _ *http.Request) error {
 		Build     string       `json:"build"`
 		// AcceptedFile is where the desk writes what is accepted.
 		AcceptedFile string `json:"accepted_file"`
-	}{sweep.Name, sweep.Reference, sweep.Baseline, append([]string{}, sweep.Test...), presets, sweep.Takes, sweep.Keep, sweep.Build, d.queue.AcceptedFile()})
+	}{sweep.Name, sweep.Reference, sweep.Baseline, append([]string{}, sweep.Test...), presets,
+		sweep.Takes, sweep.Keep, sweep.Build, d.queue.AcceptedFile()})
 }
 
 func (d desk) report(w http.ResponseWriter, r *http.Request) error {
@@ -95,7 +96,8 @@ func (d desk) report(w http.ResponseWriter, r *http.Request) error {
 		name = "judgments-"
 	}
 	w.Header().Set("Content-Type", format.MediaType)
-	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name + loaded.ID + format.Extension}))
+	w.Header().Set("Content-Disposition",
+		mime.FormatMediaType("attachment", map[string]string{"filename": name + loaded.ID + format.Extension}))
 	_, _ = content.WriteTo(w) // a client that has gone needs no answer
 	return nil
 }

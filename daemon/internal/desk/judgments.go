@@ -9,6 +9,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/history"
 	"github.com/quaalm/quaalm/daemon/internal/report"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // The limits of a judgment's texts, in characters.
@@ -20,26 +21,26 @@ func (d desk) listJudgments(w http.ResponseWriter, r *http.Request) error {
 
 func (d desk) addJudgment(w http.ResponseWriter, r *http.Request) error {
 	given, err := api.ReadJSON[struct {
-		Preset   *int        `json:"preset"`
-		Unit     string      `json:"unit"`
-		Listener string      `json:"listener"`
-		Label    store.Label `json:"label"`
-		Note     string      `json:"note"`
-		Blind    bool        `json:"blind"`
+		Preset   *int          `json:"preset"`
+		Unit     string        `json:"unit"`
+		Listener string        `json:"listener"`
+		Label    records.Label `json:"label"`
+		Note     string        `json:"note"`
+		Blind    bool          `json:"blind"`
 	}](w, r)
 	switch {
 	case err != nil:
 		return err
 	case given.Preset == nil || given.Unit == "":
 		return api.Errorf(http.StatusBadRequest, "name the result with its preset and unit")
-	case given.Label != store.HeardSame && given.Label != store.HeardDifferent:
+	case given.Label != records.HeardSame && given.Label != records.HeardDifferent:
 		return api.Errorf(http.StatusBadRequest, `label must be "same" or "different", not %.40q`, given.Label)
 	case utf8.RuneCountInString(given.Listener) > maxListener:
 		return api.Errorf(http.StatusBadRequest, "listener is over the limit of %d characters", maxListener)
 	case utf8.RuneCountInString(given.Note) > maxNote:
 		return api.Errorf(http.StatusBadRequest, "note is over the limit of %d characters", maxNote)
 	}
-	err = d.store.AddJudgment(r.Context(), r.PathValue("id"), store.Judgment{
+	err = d.store.AddJudgment(r.Context(), r.PathValue("id"), records.Judgment{
 		Preset: *given.Preset, Unit: given.Unit, Listener: strings.TrimSpace(given.Listener),
 		Label: given.Label, Note: strings.TrimSpace(given.Note), Blind: given.Blind, Time: store.Now(),
 	})
@@ -58,7 +59,7 @@ func (d desk) writeJudgments(w http.ResponseWriter, r *http.Request, status int)
 	if err != nil {
 		return err
 	}
-	judged := make([]store.Result, len(judgments))
+	judged := make([]records.Result, len(judgments))
 	for i, judgment := range judgments {
 		if judged[i], err = d.store.Result(r.Context(), sweep.ID, judgment.Preset, judgment.Unit); err != nil {
 			return err
@@ -69,7 +70,7 @@ func (d desk) writeJudgments(w http.ResponseWriter, r *http.Request, status int)
 		return err
 	}
 	return api.WriteJSON(w, status, struct {
-		Judgments []store.Judgment          `json:"judgments"`
+		Judgments []records.Judgment        `json:"judgments"`
 		Agreement report.Agreement          `json:"agreement"`
 		Earlier   []history.EarlierJudgment `json:"earlier"`
 	}{judgments, report.AgreementOf(judgments, judged), earlier})

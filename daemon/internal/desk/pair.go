@@ -14,21 +14,22 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
 	"github.com/quaalm/quaalm/daemon/internal/report"
 	"github.com/quaalm/quaalm/daemon/internal/review"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	sweeps "github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
 // pair is a result with its takes, whether the reference is a unit or a baseline.
 type pair struct {
-	sweep  store.Summary
-	result store.Result
+	sweep  records.Summary
+	result records.Result
 	takes  report.TakeLister
 	// location is the pair's own URL.
 	location string
 }
 
-// findPair finds the result that the path names. Its takes' paths are made of stored names, never of the request's own text.
+// findPair finds the result that the path names. Its takes' paths are made of stored names, never of the
+// request's own text.
 func (d desk) findPair(r *http.Request) (pair, error) {
 	preset, err := api.PathInt(r, "preset")
 	if err != nil {
@@ -82,7 +83,8 @@ func (d desk) take(w http.ResponseWriter, r *http.Request) error {
 	}
 	files := found.sides(signal)[r.PathValue("side")]
 	if number < 1 || number > len(files) {
-		return api.Errorf(http.StatusNotFound, "%.20q has no take %d on disk: the sides are reference and test", r.PathValue("side"), number)
+		return api.Errorf(http.StatusNotFound, "%.20q has no take %d on disk: the sides are reference and test",
+			r.PathValue("side"), number)
 	}
 	w.Header().Set("Content-Type", "audio/wav")
 	http.ServeFile(w, r, files[number-1])

@@ -10,7 +10,6 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/report"
 	"github.com/quaalm/quaalm/daemon/internal/review"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/records"
 )
 
@@ -55,7 +54,8 @@ func (d desk) accept(w http.ResponseWriter, r *http.Request) error {
 	case errors.As(err, new(review.RefusedError)):
 		return api.Errorf(http.StatusBadRequest, "%v", err)
 	case errors.Is(err, os.ErrPermission):
-		return api.Errorf(http.StatusConflict, "%v; let the daemon write that folder, or name another sweep.accepted_file in its config", err)
+		return api.Errorf(http.StatusConflict,
+			"%v; let the daemon write that folder, or name another sweep.accepted_file in its config", err)
 	case err != nil:
 		return err
 	}
@@ -104,7 +104,8 @@ func (d desk) rerun(w http.ResponseWriter, r *http.Request) error {
 			return api.Errorf(http.StatusBadRequest, "%v", err)
 		}
 	}
-	// The queue reads the daemon's file anew. A job that brought its own entries keeps those, with what was accepted in that sweep.
+	// The queue reads the daemon's file anew. A job that brought its own entries keeps those, with what was
+	// accepted in that sweep.
 	file, sent := d.queue.AcceptedFile(), job.Sendable(d.config.Daemon.StimulusDir)
 	if job.Sweep.AcceptedFile == file || job.Sweep.Accepted == nil {
 		sent.Sweep.Accepted = nil
@@ -114,11 +115,13 @@ func (d desk) rerun(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	w.Header().Set("Location", api.Prefix+"/sweeps/"+queued.ID)
-	return api.WriteJSON(w, http.StatusCreated, store.Sweep{Summary: queued, Results: []store.Result{}, Faults: []store.Fault{}})
+	return api.WriteJSON(w, http.StatusCreated, records.Sweep{
+		Summary: queued, Results: []records.Result{}, Faults: []records.Fault{},
+	})
 }
 
 // presetsOf lists the presets to run again, in the order of recording.
-func (given rerunRequest) presetsOf(sweep store.Sweep) ([]int, error) {
+func (given rerunRequest) presetsOf(sweep records.Sweep) ([]int, error) {
 	if given.Presets == nil {
 		if open := review.OpenPresets(sweep.Results); len(open) > 0 {
 			return open, nil
@@ -136,7 +139,8 @@ func (given rerunRequest) presetsOf(sweep store.Sweep) ([]int, error) {
 		}
 	}
 	if presets = slices.Compact(presets); len(presets) == 0 || len(presets) < len(wanted) {
-		return nil, api.Errorf(http.StatusBadRequest, "presets must list one or more that sweep %s has results for, and no others", sweep.ID)
+		return nil, api.Errorf(http.StatusBadRequest,
+			"presets must list one or more that sweep %s has results for, and no others", sweep.ID)
 	}
 	return presets, nil
 }

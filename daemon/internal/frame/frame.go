@@ -59,7 +59,9 @@ func Page(name string, files fs.FS) []api.Route {
 		}
 		return err
 	}
-	return append(fileRoutes(base, files), api.Route{Method: http.MethodGet, Path: base + indexSuffix, Public: true, Handle: index})
+	return append(fileRoutes(base, files), api.Route{
+		Method: http.MethodGet, Path: base + indexSuffix, Public: true, Handle: index,
+	})
 }
 
 // Routes serves the shared files under /frame/. all returns the daemon's routes once every part
@@ -78,7 +80,9 @@ func Routes(all func() []api.Route) []api.Route {
 		}
 		return api.WriteJSON(w, http.StatusOK, entries)
 	}
-	return append(fileRoutes("/frame", assets), api.Route{Method: http.MethodGet, Path: "/frame/pages.json", Public: true, Handle: list})
+	return append(fileRoutes("/frame", assets), api.Route{
+		Method: http.MethodGet, Path: "/frame/pages.json", Public: true, Handle: list,
+	})
 }
 
 // Stylesheet is the shared style, for a document that must hold its own copy.
@@ -99,7 +103,9 @@ func fileRoutes(base string, files fs.FS) (routes []api.Route) {
 			}
 			return err
 		}
-		routes = append(routes, api.Route{Method: http.MethodGet, Path: base + "/" + path.Base(name), Public: true, Handle: handle})
+		routes = append(routes, api.Route{
+			Method: http.MethodGet, Path: base + "/" + path.Base(name), Public: true, Handle: handle,
+		})
 	}
 	return routes
 }

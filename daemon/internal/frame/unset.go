@@ -15,18 +15,19 @@ const unsetText = `<!doctype html>
 
 // Unset stands in for a [Page] that the config leaves off, and says how to set it up. It is not in the navigation bar.
 func Unset(name string, advice template.HTML) api.Route {
-	return api.Route{Method: http.MethodGet, Path: "/" + name + "/", Public: true, Handle: func(w http.ResponseWriter, _ *http.Request) error {
-		page, err := template.New("unset").Parse(unsetText)
-		if err != nil {
-			return err
-		}
-		w.Header().Set("Content-Security-Policy", policy)
-		w.Header().Set("Content-Type", "text/html; charset=utf-8")
-		w.WriteHeader(http.StatusNotFound)
-		_ = page.Execute(w, struct { // a client that has gone needs no answer
-			Title  string
-			Advice template.HTML
-		}{title(name), advice})
-		return nil
-	}}
+	return api.Route{Method: http.MethodGet, Path: "/" + name + "/", Public: true,
+		Handle: func(w http.ResponseWriter, _ *http.Request) error {
+			page, err := template.New("unset").Parse(unsetText)
+			if err != nil {
+				return err
+			}
+			w.Header().Set("Content-Security-Policy", policy)
+			w.Header().Set("Content-Type", "text/html; charset=utf-8")
+			w.WriteHeader(http.StatusNotFound)
+			_ = page.Execute(w, struct { // a client that has gone needs no answer
+				Title  string
+				Advice template.HTML
+			}{title(name), advice})
+			return nil
+		}}
 }

@@ -13,23 +13,31 @@ import (
 
 // ChangesSince compares each of a sweep's results with that preset's latest earlier one on the same
 // units. The changes are nil if no preset has one. With the ID of a sweep for since, it compares with that sweep alone.
-func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, since string) (*records.Changes, error) {
+func ChangesSince(ctx context.Context, data *store.Store, sweep records.Sweep, since string) (*records.Changes, error) {
 	own, earlier, err := before(ctx, data, sweep.ID)
 	if since != "" && err == nil {
-		var other store.Summary
+		var other records.Summary
 		other, err = data.Summary(ctx, since)
-		earlier = []store.SweepHeader{{ID: other.ID, Name: other.Name, Build: other.Build, Test: other.Test, Created: other.Created}}
+		earlier = []store.SweepHeader{{ID: other.ID, Name: other.Name, Build: other.Build,
+			Test: other.Test, Created: other.Created}}
 	}
 	if err != nil {
 		return nil, err
 	}
-	changes := &records.Changes{NewlyDifferent: []records.Change{}, Worse: []records.Change{}, Mended: []records.Change{}, Other: []records.Change{}, FirstFailures: []records.Change{}}
+	changes := &records.Changes{
+		NewlyDifferent: []records.Change{}, Worse: []records.Change{}, Mended: []records.Change{},
+		Other: []records.Change{}, FirstFailures: []records.Change{},
+	}
 	used := map[string]bool{}
 	for _, unit := range sweep.Test {
-		results := slices.DeleteFunc(slices.Clone(sweep.Results), func(result store.Result) bool { return result.Unit != unit })
+		results := slices.DeleteFunc(slices.Clone(sweep.Results), func(result records.Result) bool {
+			return result.Unit != unit
+		})
 		candidates, unitThen := earlier, unit
 		if since == "" {
-			candidates = slices.DeleteFunc(slices.Clone(earlier), func(other store.SweepHeader) bool { return !testsPort(other, portOf(own, unit)) })
+			candidates = slices.DeleteFunc(slices.Clone(earlier), func(other store.SweepHeader) bool {
+				return !testsPort(other, portOf(own, unit))
+			})
 		} else if len(sweep.Test) == 1 && len(earlier[0].Test) == 1 {
 			// Two sweeps of one test unit each are compared even if the unit's name has changed.
 			unitThen = earlier[0].Test[0]
@@ -63,7 +71,9 @@ func ChangesSince(ctx context.Context, data *store.Store, sweep store.Sweep, sin
 }
 
 // latestOutcomes looks back through sweeps, the latest first, until each result's preset has been found.
-func latestOutcomes(ctx context.Context, data *store.Store, sweeps []store.SweepHeader, unit string, results []store.Result) (map[int]outcome, error) {
+func latestOutcomes(
+	ctx context.Context, data *store.Store, sweeps []store.SweepHeader, unit string, results []records.Result,
+) (map[int]outcome, error) {
 	missing, found := map[int]bool{}, map[int]outcome{}
 	for _, result := range results {
 		missing[result.Preset] = true
@@ -82,14 +92,15 @@ func latestOutcomes(ctx context.Context, data *store.Store, sweeps []store.Sweep
 	return found, nil
 }
 
-func changeOf(now store.Result) records.Change {
+func changeOf(now records.Result) records.Change {
 	return records.Change{
-		Preset: now.Preset, PresetName: now.PresetName, Unit: now.Unit, Now: now.Verdict, Finding: now.LeadingMessage(), Accepted: now.Accepted != nil,
+		Preset: now.Preset, PresetName: now.PresetName, Unit: now.Unit, Now: now.Verdict,
+		Finding: now.LeadingMessage(), Accepted: now.Accepted != nil,
 	}
 }
 
 // addChange compares a result with the earlier one, and lists it if it is news.
-func addChange(c *records.Changes, now store.Result, then outcome, named store.NamedFindings) {
+func addChange(c *records.Changes, now records.Result, then outcome, named store.NamedFindings) {
 	c.Compared++
 	findingsThen := slices.Concat(named.Findings, named.FurtherFindings)
 	change := changeOf(now)
@@ -99,7 +110,8 @@ func addChange(c *records.Changes, now store.Result, then outcome, named store.N
 	}
 	switch {
 	case now.Verdict == analysis.Different && then.verdict == analysis.Different:
-		if at := slices.IndexFunc(now.Findings, func(f analysis.Finding) bool { return isNews(f, now, findingsThen) }); at >= 0 {
+		if at := slices.IndexFunc(now.Findings,
+			func(f analysis.Finding) bool { return isNews(f, now, findingsThen) }); at >= 0 {
 			change.Finding = now.Findings[at].Message
 			c.Worse = append(c.Worse, change)
 		}
@@ -115,7 +127,7 @@ func addChange(c *records.Changes, now store.Result, then outcome, named store.N
 
 // isNews reports whether a finding is new or has grown. It ignores a side effect near its tolerance, which may
 // be found in one sweep and not in the next.
-func isNews(finding analysis.Finding, result store.Result, earlier []analysis.Finding) bool {
+func isNews(finding analysis.Finding, result records.Result, earlier []analysis.Finding) bool {
 	isPlain := finding.Check == result.Findings[0].Check || finding.Tolerances >= review.PlainTolerances
 	return isPlain && review.IsNew(finding, earlier)
 }

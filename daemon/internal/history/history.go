@@ -33,7 +33,9 @@ type outcome struct {
 }
 
 // visit calls back for each of a sweep's results on a unit.
-func visit(ctx context.Context, data *store.Store, sweep *store.SweepHeader, unit string, each func(preset int, found outcome)) error {
+func visit(
+	ctx context.Context, data *store.Store, sweep *store.SweepHeader, unit string, each func(preset int, found outcome),
+) error {
 	tallies, err := data.Tallies(ctx, sweep.ID, unit)
 	for _, tally := range tallies {
 		for _, preset := range tally.Presets {
@@ -44,7 +46,9 @@ func visit(ctx context.Context, data *store.Store, sweep *store.SweepHeader, uni
 }
 
 // findingsOf reads the names and findings of presets, each from the sweep that its outcome is of.
-func findingsOf(ctx context.Context, data *store.Store, unit string, outcomes map[int]outcome) (map[int]store.NamedFindings, error) {
+func findingsOf(
+	ctx context.Context, data *store.Store, unit string, outcomes map[int]outcome,
+) (map[int]store.NamedFindings, error) {
 	bySweep := map[string][]int{}
 	for preset, found := range outcomes {
 		bySweep[found.sweep.ID] = append(bySweep[found.sweep.ID], preset)

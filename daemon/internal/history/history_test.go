@@ -34,14 +34,17 @@ func louder(db float64) analysis.Finding {
 	}
 }
 
-// addSweep stores a sweep with a preset for each letter: equivalent, different, Different by more, accepted, inconclusive, or "-" for none.
-func addSweep(t testing.TB, data *store.Store, summary store.Summary, verdicts string) store.Sweep {
+// addSweep stores a sweep with a preset for each letter: equivalent, different, Different by more, accepted,
+// inconclusive, or "-" for none.
+func addSweep(t testing.TB, data *store.Store, summary records.Summary, verdicts string) records.Sweep {
 	if summary.Test == nil {
 		summary.Reference, summary.Test = "old", []string{"new"}
 	}
 	id := must(data.Create(t.Context(), summary, store.Order{})).ID
 	for preset, letter := range verdicts {
-		result := store.Result{Preset: preset, Unit: summary.Test[0], Result: analysis.NoVerdict(analysis.MethodPanel, louder(1))}
+		result := records.Result{
+			Preset: preset, Unit: summary.Test[0], Result: analysis.NoVerdict(analysis.MethodPanel, louder(1)),
+		}
 		switch letter {
 		case '-':
 			continue
@@ -52,16 +55,17 @@ func addSweep(t testing.TB, data *store.Store, summary store.Summary, verdicts s
 		case 'D':
 			result.Verdict, result.Findings[0] = analysis.Different, louder(3)
 		case 'a':
-			result.Verdict, result.Accepted = analysis.Different, &store.Acceptance{Why: "intended"}
+			result.Verdict, result.Accepted = analysis.Different, &records.Acceptance{Why: "intended"}
 		}
-		must(data.Save(t.Context(), id, store.Outcome{Results: []store.Result{result}}))
+		must(data.Save(t.Context(), id, store.Outcome{Results: []records.Result{result}}))
 	}
 	return must(data.Sweep(t.Context(), id))
 }
 
 func describe(changes *records.Changes) string {
 	var parts []string
-	for _, list := range [][]records.Change{changes.NewlyDifferent, changes.Worse, changes.Mended, changes.Other, changes.FirstFailures} {
+	for _, list := range [][]records.Change{changes.NewlyDifferent, changes.Worse, changes.Mended,
+		changes.Other, changes.FirstFailures} {
 		presets := []int{}
 		for _, change := range list {
 			presets = append(presets, change.Preset)
@@ -73,16 +77,18 @@ func describe(changes *records.Changes) string {
 
 func TestEachPresetIsComparedWithItsOwnLatestResult(t *testing.T) {
 	data := openStore(t)
-	night := addSweep(t, data, store.Summary{}, "eeeddde")
-	spotCheck := addSweep(t, data, store.Summary{}, "------d")
-	for _, unrelated := range []store.Summary{{Virtual: true}, {Origin: store.FromLine}, {Reference: "other", Test: []string{"new"}}} {
+	night := addSweep(t, data, records.Summary{}, "eeeddde")
+	spotCheck := addSweep(t, data, records.Summary{}, "------d")
+	for _, unrelated := range []records.Summary{{Virtual: true}, {Origin: records.FromLine},
+		{Reference: "other", Test: []string{"new"}}} {
 		addSweep(t, data, unrelated, "dddddddd")
 	}
-	now := addSweep(t, data, store.Summary{}, "ddiedDdd")
-	addSweep(t, data, store.Summary{}, "dddddddd")
+	now := addSweep(t, data, records.Summary{}, "ddiedDdd")
+	addSweep(t, data, records.Summary{}, "dddddddd")
 
 	changes := must(ChangesSince(t.Context(), data, now, ""))
-	if got := describe(changes); got != "[0 1] [5] [3] [2] [7]" || changes.Compared != 7 || changes.Sweeps != 2 || changes.Since.ID != spotCheck.ID {
+	if got := describe(changes); got != "[0 1] [5] [3] [2] [7]" || changes.Compared != 7 ||
+		changes.Sweeps != 2 || changes.Since.ID != spotCheck.ID {
 		t.Errorf("got %s of %+v", got, changes)
 	}
 	if since := changes.NewlyDifferent[0].Since; since.Sweep != night.ID {
@@ -98,11 +104,11 @@ func TestEachPresetIsComparedWithItsOwnLatestResult(t *testing.T) {
 
 func TestThePortStandsByEachPresetsLatestRecording(t *testing.T) {
 	data := openStore(t)
-	first := addSweep(t, data, store.Summary{Build: "b1"}, "dddi")
-	addSweep(t, data, store.Summary{Build: "b2"}, "e")
-	addSweep(t, data, store.Summary{Build: "b2"}, "da")
+	first := addSweep(t, data, records.Summary{Build: "b1"}, "dddi")
+	addSweep(t, data, records.Summary{Build: "b2"}, "e")
+	addSweep(t, data, records.Summary{Build: "b2"}, "da")
 	// Judging the first night's takes again says nothing of the presets that were recorded since.
-	addSweep(t, data, store.Summary{Build: "b1", Rejudges: first.ID}, "eeei")
+	addSweep(t, data, records.Summary{Build: "b1", Rejudges: first.ID}, "eeei")
 
 	state := must(StateOf(t.Context(), data, must(Ports(t.Context(), data))[0]))
 	var trend []string
@@ -126,47 +132,59 @@ func TestThePortStandsByEachPresetsLatestRecording(t *testing.T) {
 
 func TestEarlierJudgmentsAreOfTheSamePresetAndUnits(t *testing.T) {
 	data := openStore(t)
-	judge := func(sweep store.Sweep, preset int, note string) {
-		if err := data.AddJudgment(t.Context(), sweep.ID, store.Judgment{Preset: preset, Unit: "new", Label: store.HeardSame, Note: note}); err != nil {
+	judge := func(sweep records.Sweep, preset int, note string) {
+		if err := data.AddJudgment(t.Context(), sweep.ID,
+			records.Judgment{Preset: preset, Unit: "new", Label: records.HeardSame, Note: note}); err != nil {
 			t.Fatal(err)
 		}
 	}
-	first := addSweep(t, data, store.Summary{Build: "b1"}, "dd")
+	first := addSweep(t, data, records.Summary{Build: "b1"}, "dd")
 	judge(first, 0, "withdrawn")
 	judge(first, 0, "only on headphones")
 	judge(first, 1, "another preset")
-	judge(addSweep(t, data, store.Summary{Virtual: true}, "d"), 0, "another rig")
-	now := addSweep(t, data, store.Summary{}, "d")
+	judge(addSweep(t, data, records.Summary{Virtual: true}, "d"), 0, "another rig")
+	now := addSweep(t, data, records.Summary{}, "d")
 	judge(now, 0, "this sweep")
-	judge(addSweep(t, data, store.Summary{}, "d"), 0, "a later sweep")
-	if got := must(EarlierJudgments(t.Context(), data, now.ID)); len(got) != 1 || got[0].Note != "only on headphones" || got[0].Build != "b1" {
+	judge(addSweep(t, data, records.Summary{}, "d"), 0, "a later sweep")
+	if got := must(EarlierJudgments(t.Context(), data, now.ID)); len(got) != 1 ||
+		got[0].Note != "only on headphones" || got[0].Build != "b1" {
 		t.Errorf("got %+v", got)
 	}
 }
 
 // crowdedResult is about as long as a real one. Nine in ten share one cause, and the rest have faults of every size.
-func crowdedResult(preset int, random *rand.Rand) store.Result {
-	result := store.Result{Preset: preset, PresetName: fmt.Sprint("Preset ", preset), Unit: "new", Result: analysis.NoVerdict(analysis.MethodPanel, louder(0.7))}
+func crowdedResult(preset int, random *rand.Rand) records.Result {
+	result := records.Result{
+		Preset: preset, PresetName: fmt.Sprint("Preset ", preset), Unit: "new",
+		Result: analysis.NoVerdict(analysis.MethodPanel, louder(0.7)),
+	}
 	result.Verdict, result.ReferenceOffsets, result.TestOffsets = analysis.Different, make([]int, 10), make([]int, 10)
 	if random.IntN(10) == 0 {
 		fault := louder(1 + 20*random.Float64())
-		fault.Check, fault.LowHz = []string{"spectrum", "decay", "echo", "modulation"}[random.IntN(4)], 30+10_000*random.Float64()
+		fault.Check, fault.LowHz = []string{"spectrum", "decay", "echo",
+			"modulation"}[random.IntN(4)], 30+10_000*random.Float64()
 		fault.HighHz = 2 * fault.LowHz
 		result.Findings = append([]analysis.Finding{fault}, result.Findings...)
 	}
 	for range 8 {
-		result.Bounds = append(result.Bounds, analysis.Bound{Check: "level", Low: 0.621, High: 0.783, Tolerance: 0.5, Unit: "dB", Signal: "stimulus"})
+		result.Bounds = append(result.Bounds, analysis.Bound{
+			Check: "level", Low: 0.621, High: 0.783, Tolerance: 0.5, Unit: "dB", Signal: "stimulus",
+		})
 	}
 	return result
 }
 
-// BenchmarkReview reads a data folder of 50 sweeps of 2,000 presets, all of which fail. Reading one sweep is the baseline.
+// BenchmarkReview reads a data folder of 50 sweeps of 2,000 presets, all of which fail. Reading one sweep is
+// the baseline.
 func BenchmarkReview(b *testing.B) {
 	const sweeps, presets = 50, 2000
 	data, random, ctx := openStore(b), rand.New(rand.NewPCG(1, 2)), b.Context()
 	var id string
 	for build := range sweeps {
-		summary := store.Summary{ID: fmt.Sprint("sweep-", build), Build: fmt.Sprint("b", build), Reference: "old", Test: []string{"new"}, Presets: presets}
+		summary := records.Summary{
+			ID: fmt.Sprint("sweep-", build), Build: fmt.Sprint("b", build), Reference: "old",
+			Test: []string{"new"}, Presets: presets,
+		}
 		id = must(data.Create(ctx, summary, store.Order{})).ID
 		// One outcome holds them all, which spares the disk a commit for each.
 		var outcome store.Outcome

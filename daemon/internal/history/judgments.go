@@ -12,11 +12,12 @@ const judgmentsShown = 5
 
 // EarlierJudgment is what a listener made of a preset in an earlier sweep.
 type EarlierJudgment struct {
-	store.Judgment
+	records.Judgment
 	records.Source
 }
 
-// EarlierJudgments finds the latest few judgments of a sweep's presets in earlier sweeps of the same units, the latest first.
+// EarlierJudgments finds the latest few judgments of a sweep's presets in earlier sweeps of the same units,
+// the latest first.
 func EarlierJudgments(ctx context.Context, data *store.Store, id string) ([]EarlierJudgment, error) {
 	own, earlier, err := before(ctx, data, id)
 	if err != nil {

@@ -77,7 +77,10 @@ func StateOf(ctx context.Context, data *store.Store, port records.Port) (records
 	findingsByPreset, err := findingsOf(ctx, data, port.Unit, latest)
 	for _, preset := range slices.Sorted(maps.Keys(latest)) {
 		found, named := latest[preset], findingsByPreset[preset]
-		state.Presets = append(state.Presets, records.LatestResult{Preset: preset, PresetName: named.PresetName, Verdict: found.verdict, Accepted: found.accepted, Finding: leadingMessage(named.Findings), Source: sourceOf(*found.sweep)})
+		state.Presets = append(state.Presets, records.LatestResult{
+			Preset: preset, PresetName: named.PresetName, Verdict: found.verdict, Accepted: found.accepted,
+			Finding: leadingMessage(named.Findings), Source: sourceOf(*found.sweep),
+		})
 	}
 	return state, err
 }
@@ -101,8 +104,11 @@ func OfPreset(ctx context.Context, data *store.Store, preset int) ([]records.Pre
 			}
 			entries = append(entries, records.PresetEntry{
 				Source: sourceOf(sweep), Port: portOf(sweep, result.Unit), Preset: preset, PresetName: result.PresetName,
-				Verdict: result.Verdict, Accepted: result.Accepted, Findings: result.Findings, Recorded: result.Recorded, Rejudges: sweep.Rejudges,
-				Judgments: slices.DeleteFunc(judgments, func(j store.Judgment) bool { return j.Preset != preset || j.Unit != result.Unit }),
+				Verdict: result.Verdict, Accepted: result.Accepted, Findings: result.Findings,
+				Recorded: result.Recorded, Rejudges: sweep.Rejudges,
+				Judgments: slices.DeleteFunc(judgments, func(j records.Judgment) bool {
+					return j.Preset != preset || j.Unit != result.Unit
+				}),
 			})
 		}
 	}

@@ -28,7 +28,7 @@ const certificatePolicy = "default-src 'none'; style-src 'unsafe-inline'; img-sr
 
 // certificate is what certificate.html shows.
 type certificate struct {
-	store.LineRecord
+	records.LineRecord
 	Style        template.CSS
 	Policy       string
 	Rows         []records.ShownMeasurement
@@ -38,34 +38,38 @@ type certificate struct {
 	IsServed bool
 }
 
-// WriteCertificate writes the latest test that a filter picks of one unit, whatever its outcome, and returns its record.
-func WriteCertificate(ctx context.Context, out io.Writer, data *store.Store, filter store.LineFilter) (store.LineRecord, error) {
+// WriteCertificate writes the latest test that a filter picks of one unit, whatever its outcome, and returns
+// its record.
+func WriteCertificate(
+	ctx context.Context, out io.Writer, data *store.Store, filter records.LineFilter,
+) (records.LineRecord, error) {
 	if filter.SerialNumber == "" {
-		return store.LineRecord{}, errors.New("a certificate is of one unit: give its serial number")
+		return records.LineRecord{}, errors.New("a certificate is of one unit: give its serial number")
 	}
 	filter.Newest = 1
-	records, err := Records(ctx, data, filter)
+	found, err := Records(ctx, data, filter)
 	if err != nil {
-		return store.LineRecord{}, err
+		return records.LineRecord{}, err
 	}
-	if len(records) == 0 {
-		return store.LineRecord{}, fmt.Errorf("no such test of %.128q is on record: quaalm line records lists those that are", filter.SerialNumber)
+	if len(found) == 0 {
+		return records.LineRecord{}, fmt.Errorf("no such test of %.128q is on record: quaalm line records lists those that are", filter.SerialNumber)
 	}
-	return records[0], writeRecord(ctx, out, data, records[0], false)
+	return found[0], writeRecord(ctx, out, data, found[0], false)
 }
 
 // writeRecord writes one file that needs no other, and no script.
-func writeRecord(ctx context.Context, out io.Writer, data *store.Store, record store.LineRecord, isServed bool) error {
+func writeRecord(ctx context.Context, out io.Writer, data *store.Store, record records.LineRecord, isServed bool) error {
 	c := certificate{
 		LineRecord: record, Style: template.CSS(frame.Stylesheet() + certificateStyle), Policy: certificatePolicy,
 		Rows: Show(record.Measurements), Pictures: recordPictures(record), IsServed: isServed,
 	}
-	err := data.EachLineRecord(ctx, store.LineFilter{SerialNumber: record.SerialNumber}, func(other store.LineRecord, _ bool) error {
-		if c.Tests++; other.ID == record.ID {
-			c.Place = c.Tests
-		}
-		return nil
-	})
+	err := data.EachLineRecord(ctx, records.LineFilter{SerialNumber: record.SerialNumber},
+		func(other records.LineRecord, _ bool) error {
+			if c.Tests++; other.ID == record.ID {
+				c.Place = c.Tests
+			}
+			return nil
+		})
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
@@ -14,7 +14,8 @@ const (
 	fewestCharted, referenceUnits = 20, 50
 	// ewmaWeight is the newest unit's share of the moving average.
 	ewmaWeight = 0.2
-	// controlSigmas is more than the usual 3, since the spread is only estimated, and a station charts a dozen measurements at once.
+	// controlSigmas is more than the usual 3, since the spread is only estimated, and a station charts a dozen
+	// measurements at once.
 	controlSigmas = 4.5
 	// A value that breaks a limit is a gross failure if it is more than grossSigmas standard deviations from
 	// the median.
@@ -23,13 +24,13 @@ const (
 
 // history is one measurement within one pair of limits, over units in the order of their tests.
 type history struct {
-	kind   store.Measurement
+	kind   records.Measurement
 	values []float64
 	// startedMS is when each value's test began.
 	startedMS []int64
 }
 
-func newHistory(kind store.Measurement, capacity int) *history {
+func newHistory(kind records.Measurement, capacity int) *history {
 	return &history{kind, make([]float64, 0, capacity), make([]int64, 0, capacity)}
 }
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/measure"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -49,13 +49,13 @@ func worstTake(takes []reading, check string) (worst int) {
 }
 
 // curves gives each of a preset's curves from the take in which it was worst.
-func (l *limits) curves(takes []reading, sampleRate int) (all []store.LineCurves) {
+func (l *limits) curves(takes []reading, sampleRate int) (all []records.LineCurves) {
 	if len(takes) == 0 || len(takes[0].rows) == 0 {
 		return nil
 	}
 	preset := takes[0].preset
 	for _, check := range curveChecks {
-		band, curves := audibleBand(sampleRate), store.LineCurves{Preset: preset, Check: check, PointsPerOctave: 3}
+		band, curves := audibleBand(sampleRate), records.LineCurves{Preset: preset, Check: check, PointsPerOctave: 3}
 		if check == checkResponse {
 			curves.PointsPerOctave = 12
 			for _, masked := range l.of(preset).Response {
@@ -67,13 +67,14 @@ func (l *limits) curves(takes []reading, sampleRate int) (all []store.LineCurves
 		for point := 0; hzAt(curves, point) <= min(1.03*band.ToHz, measure.HighestHz(sampleRate)); point++ {
 			hertz = append(hertz, hzAt(curves, point))
 		}
-		curves.Channels, curves.Golden = l.trace(takes[worstTake(takes, check)], check, hertz), l.trace(l.golden[preset], check, hertz)
+		curves.Channels, curves.Golden = l.trace(takes[worstTake(takes, check)], check,
+			hertz), l.trace(l.golden[preset], check, hertz)
 		all = append(all, curves)
 	}
 	return all
 }
 
-func hzAt(curves store.LineCurves, point int) float64 {
+func hzAt(curves records.LineCurves, point int) float64 {
 	return curves.FromHz * math.Exp2(float64(point)/float64(curves.PointsPerOctave))
 }
 

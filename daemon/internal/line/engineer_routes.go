@@ -11,7 +11,7 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/frame"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 //go:embed station/assets
@@ -20,7 +20,8 @@ var stationAssets embed.FS
 const setUpAdvice = "This daemon's config names no baseline. Write a station's config with <code>quaalm init --example line-demo station.toml</code>, " +
 	"record a golden unit with <code>quaalm baseline record golden station.toml</code>, then run <code>quaalm serve station.toml</code>."
 
-// pageRoutes serves the operator's screen where units can be tested, and the station's page also where a fleet sends records.
+// pageRoutes serves the operator's screen where units can be tested, and the station's page also where a fleet
+// sends records.
 func (s *Service) pageRoutes() []api.Route {
 	config := s.station.Config
 	operator, station := []api.Route{frame.Unset("line", setUpAdvice)}, []api.Route{frame.Unset("station", setUpAdvice)}
@@ -48,7 +49,7 @@ func (s *Service) KeepDigests(ctx context.Context) error {
 	}
 }
 
-func (s *Service) overview(w http.ResponseWriter, r *http.Request, filter store.LineFilter) error {
+func (s *Service) overview(w http.ResponseWriter, r *http.Request, filter records.LineFilter) error {
 	overview, err := overviewOf(r.Context(), s.station.Store, filter)
 	if err != nil {
 		return err
@@ -56,7 +57,7 @@ func (s *Service) overview(w http.ResponseWriter, r *http.Request, filter store.
 	return api.WriteJSON(w, http.StatusOK, overview)
 }
 
-func (s *Service) statsCSV(w http.ResponseWriter, r *http.Request, filter store.LineFilter) error {
+func (s *Service) statsCSV(w http.ResponseWriter, r *http.Request, filter records.LineFilter) error {
 	by := r.URL.Query().Get("by")
 	if err := checkSplit(by); err != nil {
 		return api.Errorf(http.StatusBadRequest, "%v", err)

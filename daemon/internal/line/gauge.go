@@ -33,7 +33,7 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 	} else if !slices.Contains(plan.Sweep.Presets.Numbers, preset) {
 		preset = plan.Sweep.Presets.Numbers[0]
 	}
-	var then, now [][]store.Measurement
+	var then, now [][]records.Measurement
 	err = plan.Baseline.Takes(preset, func(golden int, take audio.Buffer) (err error) {
 		if golden == 0 {
 			then, err = limits.appendGauged(then, preset, take)
@@ -44,10 +44,11 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 		return nil, plan.Config.Blame(err)
 	}
 	plan.Sweep.Test, plan.Sweep.Takes, plan.Sweep.StopEarly = []string{unit}, max(plan.Sweep.Takes, fewestTakes), false
-	session, err := sweep.NewSession(&plan, data, sweep.Watcher{Recorded: func(_ int, _ string, take int, sound audio.Buffer) (err error) {
-		now, err = limits.appendGauged(now[:take-1], preset, sound)
-		return err
-	}})
+	session, err := sweep.NewSession(&plan, data,
+		sweep.Watcher{Recorded: func(_ int, _ string, take int, sound audio.Buffer) (err error) {
+			now, err = limits.appendGauged(now[:take-1], preset, sound)
+			return err
+		}})
 	if err != nil {
 		return nil, err
 	}
@@ -62,13 +63,15 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 	case result.Verdict == analysis.Equivalent:
 		report.Add("baseline", unit, sweep.GradeOK, "on preset %d it sounds as %s does", preset, plan.Sweep.Baseline)
 	default:
-		report.Add("baseline", unit, sweep.GradeFailed, "on preset %d it does not sound as %s does; is the golden unit in the fixture? %s", preset, plan.Sweep.Baseline, result.LeadingMessage())
+		report.Add("baseline", unit, sweep.GradeFailed,
+			"on preset %d it does not sound as %s does; is the golden unit in the fixture? %s",
+			preset, plan.Sweep.Baseline, result.LeadingMessage())
 	}
 	if len(now) == 0 { // the unit has no such preset
 		return []records.Gauge{}, nil
 	}
 	for _, row := range worstOf(now, session.RoundTrip) {
-		if row.Status == store.LimitBroken || row.Status == store.LimitUnmeasured {
+		if row.Status == records.LimitBroken || row.Status == records.LimitUnmeasured {
 			report.Add("limits", unit, sweep.GradeFailed, "%s", failureMessage(row))
 		}
 	}
@@ -91,19 +94,22 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 const checkLevel = "level"
 
 // appendGauged adds a take's measurements, or where it has none, its level.
-func (l *limits) appendGauged(takes [][]store.Measurement, preset int, take audio.Buffer) ([][]store.Measurement, error) {
+func (l *limits) appendGauged(
+	takes [][]records.Measurement, preset int, take audio.Buffer,
+) ([][]records.Measurement, error) {
 	read, err := l.read(preset, take)
 	rows := read.rows
 	if len(l.tables) == 0 {
 		for i := range take.Channels {
 			rms := audio.Buffer{Channels: take.Channels[i : i+1]}.RMS()
-			rows = append(rows, quantity{check: checkLevel, name: "level", unit: "dBFS"}.measured(preset, i+1, dsp.AmplitudeToDB(rms)))
+			rows = append(rows, quantity{check: checkLevel, name: "level", unit: "dBFS"}.measured(preset,
+				i+1, dsp.AmplitudeToDB(rms)))
 		}
 	}
 	return append(takes, rows), err
 }
 
-func seriesOf(takes [][]store.Measurement, index int) series {
+func seriesOf(takes [][]records.Measurement, index int) series {
 	gathered := series{first: takes[0][index]}
 	for _, take := range takes {
 		gathered.add(float64(take[index].Value))
@@ -126,15 +132,17 @@ func gaugeOf(then, now series, levelToleranceDB float64) records.Gauge {
 	case row.Max.Finite() && (row.Check == checkNoise || row.Check == checkCrosstalk):
 		scale = dsp.DBToAmplitude
 		tolerance = 2 * (scale(float64(row.Max)) - scale(then.mean))
-	case row.Status == store.LimitNone:
+	case row.Status == records.LimitNone:
 		tolerance = math.NaN()
 	}
 	percent := func(from, to float64) analysis.Number {
 		return analysis.Number(100 * math.Abs((scale(to)-scale(from))/tolerance))
 	}
 	return records.Gauge{
-		Name: row.Name, Unit: row.Unit, Value: analysis.Number(now.mean), Drift: analysis.Number(now.mean - then.mean), Repeatability: analysis.Number(now.deviation()),
-		RepeatabilityPercent: 6 * percent(now.mean-now.deviation()/2, now.mean+now.deviation()/2), DriftPercent: percent(then.mean, now.mean),
+		Name: row.Name, Unit: row.Unit, Value: analysis.Number(now.mean),
+		Drift: analysis.Number(now.mean - then.mean), Repeatability: analysis.Number(now.deviation()),
+		RepeatabilityPercent: 6 * percent(now.mean-now.deviation()/2, now.mean+now.deviation()/2),
+		DriftPercent:         percent(then.mean, now.mean),
 	}
 }
 
@@ -151,7 +159,8 @@ func reportGauges(report *sweep.Report, unit string, gauges []records.Gauge, pas
 		} else if worst.RepeatabilityPercent > fairPercent {
 			grade = sweep.GradeWarning
 		}
-		report.Add("repeatability", unit, grade, "the worst is %s: it deviates by %s, and six times that is %.1f%% of its tolerance",
+		report.Add("repeatability", unit, grade,
+			"the worst is %s: it deviates by %s, and six times that is %.1f%% of its tolerance",
 			worst.Name, change(worst.Repeatability, worst.Unit), worst.RepeatabilityPercent)
 	}
 	if worst := worstBy(func(g records.Gauge) analysis.Number { return g.DriftPercent }); worst.DriftPercent.Finite() {

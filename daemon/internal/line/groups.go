@@ -29,7 +29,7 @@ func checkSplit(by string) error {
 }
 
 // SummariseBy gives the statistics of each day, operator or station, in the order of their names.
-func SummariseBy(ctx context.Context, data *store.Store, filter store.LineFilter, by string) ([]records.LineGroup, error) {
+func SummariseBy(ctx context.Context, data *store.Store, filter records.LineFilter, by string) ([]records.LineGroup, error) {
 	if err := checkSplit(by); err != nil {
 		return nil, err
 	}
@@ -50,10 +50,12 @@ func SummariseBy(ctx context.Context, data *store.Store, filter store.LineFilter
 func WriteStatsCSV(out io.Writer, groups []records.LineGroup) error {
 	csv := table.NewWriter(out)
 	capabilityColumns := []string{
-		"preset", "measurement", "unit", "min", "max", "count", "mean", "deviation", "cpk", "gross_failures", "cpk_without_gross", "trend",
+		"preset", "measurement", "unit", "min", "max", "count", "mean", "deviation", "cpk",
+		"gross_failures", "cpk_without_gross", "trend",
 	}
 	csv.Header(append([]string{
-		"group", "tests", "passed", "failed", "no_verdict", "retests", "units", "first_passed", "first_pass_yield_percent", "commonest_failure",
+		"group", "tests", "passed", "failed", "no_verdict", "retests", "units", "first_passed",
+		"first_pass_yield_percent", "commonest_failure",
 	}, capabilityColumns...)...)
 	for _, g := range groups {
 		commonest := ""
@@ -61,15 +63,18 @@ func WriteStatsCSV(out io.Writer, groups []records.LineGroup) error {
 			commonest = g.Failures[0].Cause
 		}
 		yield := []table.Cell{
-			table.Text(g.Name), table.Int(g.Tests), table.Int(g.Passed), table.Int(g.Failed), table.Int(g.NoVerdict), table.Int(g.Retests),
-			table.Int(g.Units), table.Int(g.FirstPassed), table.Float(float64(g.FirstPassYieldPercent)), table.Text(commonest),
+			table.Text(g.Name), table.Int(g.Tests), table.Int(g.Passed), table.Int(g.Failed),
+			table.Int(g.NoVerdict), table.Int(g.Retests),
+			table.Int(g.Units), table.Int(g.FirstPassed), table.Float(float64(g.FirstPassYieldPercent)),
+			table.Text(commonest),
 		}
 		if len(g.Capabilities) == 0 {
 			csv.Row(slices.Concat(yield, make([]table.Cell, len(capabilityColumns)))...)
 		}
 		for _, c := range g.Capabilities {
 			csv.Row(slices.Concat(yield, []table.Cell{
-				table.Int(c.Preset), table.Text(c.Name), table.Text(c.Unit), table.Float(float64(c.Min)), table.Float(float64(c.Max)), table.Int(c.Count),
+				table.Int(c.Preset), table.Text(c.Name), table.Text(c.Unit), table.Float(float64(c.Min)),
+				table.Float(float64(c.Max)), table.Int(c.Count),
 				table.Float(float64(c.Mean)), table.Float(float64(c.Deviation)), table.Float(float64(c.Cpk)),
 				table.Int(c.GrossFailures), table.Float(float64(c.CpkWithoutGross)), table.Text(ShowCapability(c).Trend),
 			})...)

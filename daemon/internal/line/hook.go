@@ -8,7 +8,6 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/hook"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/records"
 )
 
@@ -31,7 +30,7 @@ func NewAnnouncer(target configs.Hook, onError func(error)) *Announcer {
 		defer close(a.done)
 		for test := range a.waiting {
 			err := hook.Send(ctx, target, "unit_tested", struct {
-				store.LineRecord
+				records.LineRecord
 				Verdict analysis.Verdict `json:"verdict"`
 			}{test.Record, test.Verdict})
 			if err != nil {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // An error in a unit's gain changes the level of every preset, so the limit gain_db and the panel's level_db
@@ -52,7 +52,7 @@ func (l *limits) widenLevel(plan *sweep.Plan) {
 
 // judgeLevel adds a finding for a difference in level that passed only because of the widened tolerance,
 // unless the unit's gain explains it. The gain is taken from the earlier measurements.
-func (l *limits) judgeLevel(result *store.Result, earlier []store.Measurement) {
+func (l *limits) judgeLevel(result *records.Result, earlier []records.Measurement) {
 	if l.levelWidenedDB == 0 || result.Verdict == analysis.Different {
 		return
 	}
@@ -82,7 +82,8 @@ func (l *limits) judgeLevel(result *store.Result, earlier []store.Measurement) {
 				result.Verdict = analysis.Different
 			}
 			result.Findings = slices.Insert(result.Findings, 0, analysis.Finding{
-				Check: checkLevel, ToleranceKey: levelKey, Signal: bound.Signal, Value: new(analysis.Number(differenceDB)), Unit: "dB",
+				Check: checkLevel, ToleranceKey: levelKey, Signal: bound.Signal,
+				Value: new(analysis.Number(differenceDB)), Unit: "dB",
 				Message: fmt.Sprintf("the level is %+.1f dB from the golden unit's, and the unit's gain explains %+.1f dB of that",
 					differenceDB, min(max(differenceDB, leastDB), mostDB)),
 			})

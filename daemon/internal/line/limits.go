@@ -10,8 +10,8 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/measure"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -71,7 +71,8 @@ func (l *limits) check(plan *sweep.Plan, table *configs.Limits) error {
 	}
 	for i, band := range table.Response {
 		if highest := measure.HighestHz(plan.Signal.SampleRate); band.FromHz < measure.LowestHz || band.ToHz > highest {
-			return fmt.Errorf("line.limits.response[%d]: at this sample rate, keep the band within %d to %.0f Hz", i+1, measure.LowestHz, math.Floor(highest))
+			return fmt.Errorf("line.limits.response[%d]: at this sample rate, keep the band within %d to %.0f Hz",
+				i+1, measure.LowestHz, math.Floor(highest))
 		}
 	}
 	return nil
@@ -103,14 +104,19 @@ func (l *limits) read(preset int, take audio.Buffer) (reading, error) {
 		sheet.rows[len(sheet.rows)-len(channels)+i].HumHz = channel.HumHz()
 	}
 	for _, hz := range table.THDHz {
-		sheet.each(quantity{checkTHD, fmt.Sprintf(thdName, hz), "%", table.THDPercent}, func(c measure.Channel) float64 { return c.THDPercent(hz) })
+		sheet.each(quantity{checkTHD, fmt.Sprintf(thdName, hz), "%", table.THDPercent}, func(c measure.Channel) float64 {
+			return c.THDPercent(hz)
+		})
 	}
 	if len(channels) > 1 || table.CrosstalkDB.IsSet() {
 		sheet.each(quantity{checkCrosstalk, "crosstalk", "dB", table.CrosstalkDB}, measure.Channel.CrosstalkDB)
 	}
-	gains := sheet.each(quantity{checkGain, "gain", "dB", table.GainDB}, func(c measure.Channel) float64 { return c.GainDB(measure.ReferenceHz) })
+	gains := sheet.each(quantity{checkGain, "gain", "dB", table.GainDB}, func(c measure.Channel) float64 {
+		return c.GainDB(measure.ReferenceHz)
+	})
 	if len(channels) > 1 {
-		sheet.rows = append(sheet.rows, quantity{checkBalance, "balance", "dB", table.BalanceDB}.measured(preset, 0, slices.Max(gains)-slices.Min(gains)))
+		sheet.rows = append(sheet.rows, quantity{checkBalance, "balance", "dB", table.BalanceDB}.measured(preset,
+			0, slices.Max(gains)-slices.Min(gains)))
 	}
 	bands := table.Response
 	if len(bands) == 0 {
@@ -129,7 +135,7 @@ func audibleBand(sampleRate int) configs.MaskBand {
 }
 
 // headroom measures a take of the probe, given the reading of a take of the stimulus. With no take, it is unmeasured.
-func (l *limits) headroom(of reading, probe *stimulus.Probe, take audio.Buffer) (rows []store.Measurement) {
+func (l *limits) headroom(of reading, probe *stimulus.Probe, take audio.Buffer) (rows []records.Measurement) {
 	for i, channel := range of.channels {
 		levelDBFS, atLeast := math.NaN(), false
 		if i < len(take.Channels) {
@@ -150,7 +156,7 @@ func GoldenCheck(plan *sweep.Plan) (func(preset int, take audio.Buffer) error, e
 		read, err := l.read(preset, take)
 		for _, row := range read.rows {
 			// A take alone does not tell the unit's latency from the interface's.
-			if row.Status == store.LimitBroken && row.Check != checkLatency {
+			if row.Status == records.LimitBroken && row.Check != checkLatency {
 				return fmt.Errorf("a unit that breaks line.limits cannot join the golden ones: %s", failureMessage(row))
 			}
 		}
@@ -169,18 +175,19 @@ func polarityRange(polarity configs.Polarity) configs.Range {
 }
 
 // grades holds a result's grades against their limits.
-func (l *limits) grades(result *store.Result) (rows []store.Measurement) {
+func (l *limits) grades(result *records.Result) (rows []records.Measurement) {
 	if result.Grades == nil && !l.graded.IsSet() {
 		return nil
 	}
 	none := analysis.Number(math.NaN())
-	grades := store.Grades{BlindHASQI: none, HASQI: none, PREQUEL: none}
+	grades := records.Grades{BlindHASQI: none, HASQI: none, PREQUEL: none}
 	if result.Grades != nil {
 		grades = *result.Grades
 	}
-	return []store.Measurement{
+	return []records.Measurement{
 		quantity{"hasqi", "HASQI", "", l.graded.HASQI}.measured(result.Preset, 0, float64(grades.HASQI)),
-		quantity{"blind_hasqi", "blind HASQI", "", l.graded.BlindHASQI}.measured(result.Preset, 0, float64(grades.BlindHASQI)),
+		quantity{"blind_hasqi", "blind HASQI", "", l.graded.BlindHASQI}.measured(result.Preset,
+			0, float64(grades.BlindHASQI)),
 		quantity{"prequel", "PREQUEL", "", l.graded.PREQUEL}.measured(result.Preset, 0, float64(grades.PREQUEL)),
 	}
 }
@@ -189,7 +196,7 @@ func (l *limits) grades(result *store.Result) (rows []store.Measurement) {
 type reading struct {
 	preset   int
 	channels []measure.Channel
-	rows     []store.Measurement
+	rows     []records.Measurement
 }
 
 // each measures a quantity on each channel, and returns the values.
@@ -214,7 +221,8 @@ func (s *reading) addResponse(band configs.MaskBand, gains []float64) {
 			points[step] = channel.GainDB(hzAt(step)) - gains[i]
 		}
 		add := func(which string, value float64, limit configs.Range) {
-			row := quantity{checkResponse, fmt.Sprintf(responseName, which, band.FromHz, band.ToHz), "dB", limit}.measured(s.preset, i+1, value)
+			row := quantity{checkResponse, fmt.Sprintf(responseName, which, band.FromHz,
+				band.ToHz), "dB", limit}.measured(s.preset, i+1, value)
 			if step := slices.Index(points, value); step >= 0 {
 				row.Hz = math.Round(hzAt(step))
 			}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // The checks of measurements, beside the grades.
@@ -34,14 +34,14 @@ const (
 )
 
 // bandOf reads the name of a measurement of the response.
-func bandOf(row store.Measurement) (fromHz, toHz float64, ok bool) {
+func bandOf(row records.Measurement) (fromHz, toHz float64, ok bool) {
 	var end string
 	_, err := fmt.Sscanf(row.Name, responseName, &end, &fromHz, &toHz)
 	return fromHz, toHz, err == nil && fromHz > 0
 }
 
 // thdHzOf reads the name of a measurement of THD.
-func thdHzOf(row store.Measurement) (hz float64, ok bool) {
+func thdHzOf(row records.Measurement) (hz float64, ok bool) {
 	_, err := fmt.Sscanf(row.Name, thdName, &hz)
 	return hz, err == nil && hz > 0
 }
@@ -56,14 +56,17 @@ type quantity struct {
 }
 
 // measured gives a value of the quantity. Channel 0 is all together.
-func (q quantity) measured(preset, channel int, value float64) store.Measurement {
+func (q quantity) measured(preset, channel int, value float64) records.Measurement {
 	end := func(limit *float64) analysis.Number {
 		if limit == nil {
 			return analysis.Number(math.NaN())
 		}
 		return analysis.Number(*limit)
 	}
-	row := store.Measurement{Preset: preset, Check: q.check, Name: q.name, Channel: channel, Min: end(q.limit.Min), Max: end(q.limit.Max), Unit: q.unit}
+	row := records.Measurement{
+		Preset: preset, Check: q.check, Name: q.name, Channel: channel, Min: end(q.limit.Min),
+		Max: end(q.limit.Max), Unit: q.unit,
+	}
 	if channel > 0 {
 		row.Name += " on channel " + strconv.Itoa(channel)
 	}
@@ -72,24 +75,24 @@ func (q quantity) measured(preset, channel int, value float64) store.Measurement
 
 // withValue sets a measurement's value and status. The value is rounded first, so that the record
 // shows the very number that was judged.
-func withValue(row store.Measurement, value float64) store.Measurement {
+func withValue(row records.Measurement, value float64) records.Measurement {
 	const steps = 1e6
 	row.Value = analysis.Number(math.Round(value*steps)/steps + 0)
 	switch {
 	case !row.Min.Finite() && !row.Max.Finite():
-		row.Status = store.LimitNone
+		row.Status = records.LimitNone
 	case !row.Value.Finite():
-		row.Status = store.LimitUnmeasured
+		row.Status = records.LimitUnmeasured
 	case margin(row, float64(row.Value)) < 0:
-		row.Status = store.LimitBroken
+		row.Status = records.LimitBroken
 	default:
-		row.Status = store.LimitMet
+		row.Status = records.LimitMet
 	}
 	return row
 }
 
 // margin is how far a value is inside a measurement's nearer limit, and +Inf where it has none.
-func margin(row store.Measurement, value float64) float64 {
+func margin(row records.Measurement, value float64) float64 {
 	margin := math.Inf(1)
 	if row.Min.Finite() {
 		margin = value - float64(row.Min)
@@ -101,7 +104,7 @@ func margin(row store.Measurement, value float64) float64 {
 }
 
 // ownLatency takes the interface's round trip out of a latency. Other measurements stay as they are.
-func ownLatency(row store.Measurement, roundTrip time.Duration) store.Measurement {
+func ownLatency(row records.Measurement, roundTrip time.Duration) records.Measurement {
 	if row.Check != checkLatency {
 		return row
 	}
@@ -109,9 +112,9 @@ func ownLatency(row store.Measurement, roundTrip time.Duration) store.Measuremen
 }
 
 // worstOf gives each measurement from the take in which it was worst, since a fault in one take is still a fault.
-func worstOf(takes [][]store.Measurement, roundTrip time.Duration) (worst []store.Measurement) {
-	rank := func(row store.Measurement) float64 {
-		if row.Status == store.LimitUnmeasured {
+func worstOf(takes [][]records.Measurement, roundTrip time.Duration) (worst []records.Measurement) {
+	rank := func(row records.Measurement) float64 {
+		if row.Status == records.LimitUnmeasured {
 			return -math.SmallestNonzeroFloat64 // worse than any that is met, and better than any that is broken
 		}
 		return margin(row, float64(row.Value))
@@ -129,11 +132,12 @@ func worstOf(takes [][]store.Measurement, roundTrip time.Duration) (worst []stor
 }
 
 // findings returns a finding for each measurement that has the given status.
-func findings(rows []store.Measurement, status store.LimitStatus) (found []analysis.Finding) {
+func findings(rows []records.Measurement, status records.LimitStatus) (found []analysis.Finding) {
 	for _, row := range rows {
 		if row.Status == status {
 			found = append(found, analysis.Finding{
-				Check: row.Check, Message: failureMessage(row), Channel: row.Channel, LowHz: row.Hz, HighHz: row.Hz, Value: &row.Value, Unit: row.Unit,
+				Check: row.Check, Message: failureMessage(row), Channel: row.Channel, LowHz: row.Hz,
+				HighHz: row.Hz, Value: &row.Value, Unit: row.Unit,
 			})
 			if row.HumHz > 0 {
 				found[len(found)-1].Defect = defectHum
@@ -143,12 +147,12 @@ func findings(rows []store.Measurement, status store.LimitStatus) (found []analy
 	return found
 }
 
-func failureMessage(row store.Measurement) string {
+func failureMessage(row records.Measurement) string {
 	const deadDB = -50
 	switch {
-	case row.Status == store.LimitUnmeasured && row.Check == checkHeadroom:
+	case row.Status == records.LimitUnmeasured && row.Check == checkHeadroom:
 		return row.Name + " cannot be measured: the probe was not played, or noise and distortion are near 1% at every level"
-	case row.Status == store.LimitUnmeasured:
+	case row.Status == records.LimitUnmeasured:
 		return row.Name + " cannot be measured: check that the preset passes the signal through, that stimulus.silence outlasts the latency, and for a grade that the stimulus is music or speech"
 	case row.Check == checkPolarity && row.Value < 0:
 		return fmt.Sprintf("channel %d is inverted", row.Channel)
@@ -166,7 +170,8 @@ func failureMessage(row store.Measurement) string {
 	if row.Hz > 0 {
 		where = fmt.Sprintf(" at %g Hz", row.Hz)
 	}
-	text := fmt.Sprintf("%s is %s%s, %s the limit of %s", row.Name, withUnit(valueText(row), row.Unit), where, side, withUnit(limitText(limit), row.Unit))
+	text := fmt.Sprintf("%s is %s%s, %s the limit of %s", row.Name, withUnit(valueText(row), row.Unit),
+		where, side, withUnit(limitText(limit), row.Unit))
 	if row.HumHz > 0 && side == "over" {
 		return fmt.Sprintf("%g Hz hum: %s", row.HumHz, text)
 	}

@@ -29,7 +29,7 @@ type ChartedCapability struct {
 	ControlSVG    string     `json:"control_svg"`
 }
 
-func overviewOf(ctx context.Context, data *store.Store, filter store.LineFilter) (Overview, error) {
+func overviewOf(ctx context.Context, data *store.Store, filter records.LineFilter) (Overview, error) {
 	table, err := data.LineTable(ctx, filter)
 	if err != nil {
 		return Overview{}, err

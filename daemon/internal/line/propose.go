@@ -37,12 +37,13 @@ var (
 	}
 	proposedResponse = proposedKey{checkResponse, "response", true, true, 0.1}
 	proposedGrades   = []proposedKey{
-		{"hasqi", "hasqi", true, false, 0.02}, {"blind_hasqi", "blind_hasqi", true, false, 0.02}, {"prequel", "prequel", true, false, 0.02},
+		{"hasqi", "hasqi", true, false, 0.02}, {"blind_hasqi", "blind_hasqi", true, false, 0.02},
+		{"prequel", "prequel", true, false, 0.02},
 	}
 )
 
 // Propose draws limits from the first passed test of each unit that a filter picks.
-func Propose(ctx context.Context, data *store.Store, filter store.LineFilter) (records.LineProposal, error) {
+func Propose(ctx context.Context, data *store.Store, filter records.LineFilter) (records.LineProposal, error) {
 	table, err := data.LineTable(ctx, filter)
 	if err != nil {
 		return records.LineProposal{}, err
@@ -70,16 +71,21 @@ func Propose(ctx context.Context, data *store.Store, filter store.LineFilter) (r
 	}
 	heading := fmt.Sprintf("# From %d units that passed: %d standard deviations about the mean, and clear of every one of them.\n", units, proposedSigmas)
 	if units < enoughProposedFrom {
-		heading += fmt.Sprintf("# Fewer than %d units show little of a line's spread, so propose them again later.\n", enoughProposedFrom)
+		heading += fmt.Sprintf("# Fewer than %d units show little of a line's spread, so propose them again later.\n",
+			enoughProposedFrom)
 	}
-	return records.LineProposal{Units: units, TOML: heading + "# Hold them against the product's specification, then paste them in place of the config's limits.\n" + tables.String()}, nil
+	return records.LineProposal{
+		Units: units, TOML: heading + "# Hold them against the product's specification, then paste them in place of the config's limits.\n" + tables.String(),
+	}, nil
 }
 
 // goodHistories gathers each measurement that enough good units have, whatever its limits were.
 func goodHistories(table store.LineTable) (all []*history, units int) {
 	ofKind := make([]*history, len(table.Kinds))
 	for i, kind := range table.Kinds {
-		same := slices.IndexFunc(all, func(h *history) bool { return h.kind.Preset == kind.Preset && h.kind.Name == kind.Name })
+		same := slices.IndexFunc(all, func(h *history) bool {
+			return h.kind.Preset == kind.Preset && h.kind.Name == kind.Name
+		})
 		if same < 0 {
 			same, all = len(all), append(all, &history{kind: kind})
 		}
@@ -87,7 +93,7 @@ func goodHistories(table store.LineTable) (all []*history, units int) {
 	}
 	counted := map[string]bool{}
 	for _, row := range table.Rows {
-		if row.Outcome == store.LinePass && !counted[row.SerialNumber] {
+		if row.Outcome == records.LinePass && !counted[row.SerialNumber] {
 			counted[row.SerialNumber] = true
 			for i, kind := range row.Kinds {
 				ofKind[kind].add(row.Values[i], row.StartedMS)
@@ -154,7 +160,8 @@ func otherLimitLines(all []*history) string {
 	}
 	if len(bands) > 0 {
 		lines.WriteString("response = [\n")
-		for _, band := range slices.SortedFunc(maps.Keys(bands), func(a, b [2]float64) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) }) {
+		for _, band := range slices.SortedFunc(maps.Keys(bands),
+			func(a, b [2]float64) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) }) {
 			low, high, _ := proposedResponse.span(bands[band])
 			fmt.Fprintf(&lines, "  { from_hz = %g, to_hz = %g, min_db = %s, max_db = %s },\n", band[0], band[1], low, high)
 		}

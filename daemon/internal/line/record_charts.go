@@ -9,19 +9,22 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // recordPictures draws a record's curves against their limits.
-func recordPictures(record store.LineRecord) (drawn []pictures.Picture) {
+func recordPictures(record records.LineRecord) (drawn []pictures.Picture) {
 	for _, curves := range record.Curves {
-		rows := slices.DeleteFunc(slices.Clone(record.Measurements), func(row store.Measurement) bool {
+		rows := slices.DeleteFunc(slices.Clone(record.Measurements), func(row records.Measurement) bool {
 			return row.Preset != curves.Preset || row.Check != curves.Check
 		})
 		if len(rows) == 0 || curves.PointsPerOctave < 1 {
 			continue
 		}
-		chart := pictures.Chart{Width: 330, Height: 190, X: pictures.Axis{Label: "frequency (Hz)", Logarithmic: true}, Traces: curveTraces(curves)}
+		chart := pictures.Chart{
+			Width: 330, Height: 190, X: pictures.Axis{Label: "frequency (Hz)", Logarithmic: true},
+			Traces: curveTraces(curves),
+		}
 		picture, worst := pictures.Picture{Name: curves.Check}, worstRow(rows)
 		picture.Caption = fmt.Sprintf("The worst is the %s: %s", worst.Name, withUnit(valueText(worst), worst.Unit))
 		switch curves.Check {
@@ -30,7 +33,9 @@ func recordPictures(record store.LineRecord) (drawn []pictures.Picture) {
 			picture.Caption += fmt.Sprintf(" at %g Hz.", worst.Hz)
 			chart.Width, chart.Y = 680, pictures.Axis{Label: "dB against 1 kHz", LeastSpan: 1}
 			chart.Traces = append(chart.Traces, maskTraces(rows)...)
-			chart.Traces = append(chart.Traces, pictures.Trace{Name: "worst", Pen: pictures.PenMark, Points: plotter.XYs{{X: worst.Hz, Y: float64(worst.Value)}}})
+			chart.Traces = append(chart.Traces, pictures.Trace{
+				Name: "worst", Pen: pictures.PenMark, Points: plotter.XYs{{X: worst.Hz, Y: float64(worst.Value)}},
+			})
 		case checkTHD:
 			picture.Title, chart.Y = "Distortion", pictures.Axis{Label: "THD (%)", Logarithmic: true}
 			picture.Caption += "." + peakText(curves, "The curve peaks")
@@ -43,7 +48,9 @@ func recordPictures(record store.LineRecord) (drawn []pictures.Picture) {
 			picture.Title, chart.Y = "Noise", pictures.Axis{Label: "dBFS in 1/3 octave", LeastSpan: 10}
 			picture.Caption += "." + peakText(curves, "The loudest band is") + " The limit is on the total of all bands."
 			chart.Traces = append(chart.Traces, limitTraces(worst, 20, 20_000)...)
-			chart.Traces = append(chart.Traces, pictures.Trace{Name: "total", Pen: pictures.PenControlLimit, Points: level(float64(worst.Value), 20, 20_000)})
+			chart.Traces = append(chart.Traces, pictures.Trace{
+				Name: "total", Pen: pictures.PenControlLimit, Points: level(float64(worst.Value), 20, 20_000),
+			})
 		}
 		picture.Title += fmt.Sprintf(", preset %d", curves.Preset)
 		if !worst.Value.Finite() {
@@ -57,8 +64,8 @@ func recordPictures(record store.LineRecord) (drawn []pictures.Picture) {
 }
 
 // worstRow is the nearest to its limit, or the furthest past it. Without limits it is the largest.
-func worstRow(rows []store.Measurement) store.Measurement {
-	size := func(row store.Measurement) float64 {
+func worstRow(rows []records.Measurement) records.Measurement {
+	size := func(row records.Measurement) float64 {
 		if row.Check == checkResponse {
 			return math.Abs(float64(row.Value))
 		}
@@ -74,7 +81,7 @@ func worstRow(rows []store.Measurement) store.Measurement {
 	return worst
 }
 
-func curveTraces(curves store.LineCurves) (traces []pictures.Trace) {
+func curveTraces(curves records.LineCurves) (traces []pictures.Trace) {
 	add := func(name string, pen pictures.Pen, values []analysis.Number) {
 		points := make(plotter.XYs, len(values))
 		for i, value := range values {
@@ -98,7 +105,7 @@ func curveTraces(curves store.LineCurves) (traces []pictures.Trace) {
 	return traces
 }
 
-func maskTraces(rows []store.Measurement) (traces []pictures.Trace) {
+func maskTraces(rows []records.Measurement) (traces []pictures.Trace) {
 	for _, row := range rows {
 		if fromHz, toHz, ok := bandOf(row); ok && row.Channel == 1 {
 			traces = append(traces, limitTraces(row, fromHz, toHz)...)
@@ -107,7 +114,7 @@ func maskTraces(rows []store.Measurement) (traces []pictures.Trace) {
 	return traces
 }
 
-func limitTraces(row store.Measurement, from, to float64) []pictures.Trace {
+func limitTraces(row records.Measurement, from, to float64) []pictures.Trace {
 	return []pictures.Trace{
 		{Name: "limit", Pen: pictures.PenLimit, Points: level(float64(row.Min), from, to)},
 		{Name: "limit", Pen: pictures.PenLimit, Points: level(float64(row.Max), from, to)},
@@ -118,7 +125,7 @@ func limitTraces(row store.Measurement, from, to float64) []pictures.Trace {
 func level(y, from, to float64) plotter.XYs { return plotter.XYs{{X: from, Y: y}, {X: to, Y: y}} }
 
 // peakText is a sentence that names the frequency of the unit's highest point.
-func peakText(curves store.LineCurves, subject string) (text string) {
+func peakText(curves records.LineCurves, subject string) (text string) {
 	peak := analysis.Number(math.Inf(-1))
 	for _, values := range curves.Channels {
 		for i, value := range values {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/queue"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
 	"github.com/quaalm/quaalm/daemon/records"
 )
@@ -27,8 +26,8 @@ type Display struct {
 	Testing  string       `json:"testing"`
 	Progress *sweep.Event `json:"progress"`
 	// Latest is the last test's record until the next scan, and Refusal why that scan was not tested.
-	Latest  *store.LineRecord `json:"latest"`
-	Refusal string            `json:"refusal"`
+	Latest  *records.LineRecord `json:"latest"`
+	Refusal string              `json:"refusal"`
 	// Measurements words those of Latest.
 	Measurements []records.ShownMeasurement `json:"measurements"`
 	// ExampleSerialNumber is one that the station would take, or "".
@@ -62,7 +61,10 @@ type answer struct {
 func NewService(station Station, rig *queue.Turns, onError func(error)) *Service {
 	s := &Service{
 		station: station, rig: rig, onError: onError, orders: make(chan order),
-		display: Display{Station: station.Name(), Baseline: station.Config.Sweep.Baseline, ExampleSerialNumber: station.Config.Line.ExampleSerialNumber()},
+		display: Display{
+			Station: station.Name(), Baseline: station.Config.Sweep.Baseline,
+			ExampleSerialNumber: station.Config.Line.ExampleSerialNumber(),
+		},
 	}
 	s.station.Busy = rig.Busy
 	s.station.OnEvent = func(event sweep.Event) {
@@ -157,7 +159,8 @@ func (s *Service) test(w http.ResponseWriter, r *http.Request) error {
 func (s *Service) admit(unit Unit) (release func(), err error) {
 	s.show(func(d *Display) {
 		if d.Testing != "" {
-			err = api.Errorf(http.StatusConflict, "%s is still being tested: wait for its outcome, then scan again", d.Testing)
+			err = api.Errorf(http.StatusConflict, "%s is still being tested: wait for its outcome, then scan again",
+				d.Testing)
 			return
 		}
 		isFree := false
@@ -174,10 +177,15 @@ func (s *Service) admit(unit Unit) (release func(), err error) {
 }
 
 // filtered reads a request's query for a handler.
-func filtered(handle func(http.ResponseWriter, *http.Request, store.LineFilter) error) func(http.ResponseWriter, *http.Request) error {
+func filtered(
+	handle func(http.ResponseWriter, *http.Request, records.LineFilter) error,
+) func(http.ResponseWriter, *http.Request) error {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		values := r.URL.Query()
-		query := records.LineQuery{SerialNumber: values.Get("serial_number"), Station: values.Get("station"), Since: values.Get("since"), Until: values.Get("until")}
+		query := records.LineQuery{
+			SerialNumber: values.Get("serial_number"), Station: values.Get("station"),
+			Since: values.Get("since"), Until: values.Get("until"),
+		}
 		filter, err := query.Filter(time.Now())
 		if err != nil {
 			return api.Errorf(http.StatusBadRequest, "%v", err)
@@ -186,21 +194,22 @@ func filtered(handle func(http.ResponseWriter, *http.Request, store.LineFilter) 
 	}
 }
 
-func (s *Service) records(w http.ResponseWriter, r *http.Request, filter store.LineFilter) (err error) {
+func (s *Service) records(w http.ResponseWriter, r *http.Request, filter records.LineFilter) (err error) {
 	const defaultLimit, maxLimit = 100, 1000
 	if filter.Newest = defaultLimit; r.URL.Query().Has("limit") {
-		if filter.Newest, err = strconv.Atoi(r.URL.Query().Get("limit")); err != nil || filter.Newest < 1 || filter.Newest > maxLimit {
+		if filter.Newest, err = strconv.Atoi(r.URL.Query().Get("limit")); err != nil ||
+			filter.Newest < 1 || filter.Newest > maxLimit {
 			return api.Errorf(http.StatusBadRequest, "limit must be a whole number from 1 to %d", maxLimit)
 		}
 	}
-	records, err := Records(r.Context(), s.station.Store, filter)
+	found, err := Records(r.Context(), s.station.Store, filter)
 	if err != nil {
 		return err
 	}
-	return api.WriteJSON(w, http.StatusOK, records)
+	return api.WriteJSON(w, http.StatusOK, found)
 }
 
-func (s *Service) csv(w http.ResponseWriter, r *http.Request, filter store.LineFilter) error {
+func (s *Service) csv(w http.ResponseWriter, r *http.Request, filter records.LineFilter) error {
 	w.Header().Set("Content-Type", "text/csv; charset=utf-8")
 	w.Header().Set("Content-Disposition", `attachment; filename="line-records.csv"`)
 	if err := WriteCSV(r.Context(), w, s.station.Store, filter); err != nil {
@@ -211,7 +220,7 @@ func (s *Service) csv(w http.ResponseWriter, r *http.Request, filter store.LineF
 	return nil
 }
 
-func (s *Service) stats(w http.ResponseWriter, r *http.Request, filter store.LineFilter) error {
+func (s *Service) stats(w http.ResponseWriter, r *http.Request, filter records.LineFilter) error {
 	stats, err := Summarise(r.Context(), s.station.Store, filter)
 	if err != nil {
 		return err

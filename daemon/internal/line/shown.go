@@ -7,15 +7,17 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // Show formats a record's measurements for display.
-func Show(rows []store.Measurement) []records.ShownMeasurement {
+func Show(rows []records.Measurement) []records.ShownMeasurement {
 	all := []records.ShownMeasurement{}
 	for _, row := range rows {
-		shown := records.ShownMeasurement{Preset: row.Preset, Name: row.Name, Value: valueText(row), Min: limitText(row.Min), Max: limitText(row.Max), Unit: row.Unit, Note: "", Status: row.Status}
+		shown := records.ShownMeasurement{
+			Preset: row.Preset, Name: row.Name, Value: valueText(row), Min: limitText(row.Min),
+			Max: limitText(row.Max), Unit: row.Unit, Note: "", Status: row.Status,
+		}
 		switch {
 		case row.Check == checkPolarity:
 			shown.Min, shown.Max = "", ""
@@ -50,7 +52,7 @@ func decimalsOf(check string) int {
 // stepOf returns the value of the last significant decimal place.
 func stepOf(check string) float64 { return math.Pow10(-decimalsOf(check)) }
 
-func valueText(row store.Measurement) string {
+func valueText(row records.Measurement) string {
 	const mostDecimals = 6
 	value := float64(row.Value)
 	switch {
@@ -114,7 +116,9 @@ func ShowCapability(c records.Capability) records.ShownCapability {
 	}
 	decimals := decimalsOf(c.Check) + 1
 	return records.ShownCapability{
-		Preset: c.Preset, Name: c.Name, Unit: c.Unit, Count: c.Count, Mean: fixed(float64(c.Mean), decimals), Deviation: fixed(float64(c.Deviation), decimals), Min: limitText(c.Min), Max: limitText(c.Max),
-		Cpk: fixed(float64(c.Cpk), 2), GrossFailures: c.GrossFailures, CpkWithoutGross: fixed(float64(c.CpkWithoutGross), 2), Trend: trend,
+		Preset: c.Preset, Name: c.Name, Unit: c.Unit, Count: c.Count, Mean: fixed(float64(c.Mean), decimals),
+		Deviation: fixed(float64(c.Deviation), decimals), Min: limitText(c.Min), Max: limitText(c.Max),
+		Cpk: fixed(float64(c.Cpk), 2), GrossFailures: c.GrossFailures,
+		CpkWithoutGross: fixed(float64(c.CpkWithoutGross), 2), Trend: trend,
 	}
 }

@@ -132,21 +132,24 @@ func (s Station) tell(event sweep.Event) {
 	}
 }
 
-func (s Station) newRecord(plan *sweep.Plan, unit Unit) store.LineRecord {
+func (s Station) newRecord(plan *sweep.Plan, unit Unit) records.LineRecord {
 	if unit.Operator == "" {
 		unit.Operator = s.Config.Line.Operator
 	}
-	return store.LineRecord{
-		ID: rand.Text(), Station: s.Name(), Operator: unit.Operator, SerialNumber: unit.SerialNumber, Outcome: store.LineNoVerdict,
+	return records.LineRecord{
+		ID: rand.Text(), Station: s.Name(), Operator: unit.Operator, SerialNumber: unit.SerialNumber,
+		Outcome:  records.LineNoVerdict,
 		Baseline: plan.Sweep.Baseline, BaselineChecksum: plan.Baseline.Checksum(),
 		Version: version.String(), Virtual: s.Config.IsVirtual(), Started: store.Now(),
-		Presets: []store.LinePreset{}, Measurements: []store.Measurement{}, Curves: []store.LineCurves{},
+		Presets: []records.LinePreset{}, Measurements: []records.Measurement{}, Curves: []records.LineCurves{},
 	}
 }
 
-func newTest(tested store.Sweep, record store.LineRecord) records.LineTest {
-	if record.Outcome == store.LineNoVerdict {
+func newTest(tested records.Sweep, record records.LineRecord) records.LineTest {
+	if record.Outcome == records.LineNoVerdict {
 		tested.Verdict = analysis.Inconclusive
 	}
-	return records.LineTest{Sweep: tested, SerialNumber: record.SerialNumber, Outcome: record.Outcome, Reason: record.Reason, Record: record}
+	return records.LineTest{
+		Sweep: tested, SerialNumber: record.SerialNumber, Outcome: record.Outcome, Reason: record.Reason, Record: record,
+	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // yieldChart has a point for each hour in which units had their first tests, or over a longer period each day.
@@ -26,7 +27,7 @@ func yieldChart(rows []*store.LineRow) pictures.Chart {
 		units, passed int
 	)
 	for _, row := range rows {
-		if row.IsRetest || row.Outcome == store.LineNoVerdict {
+		if row.IsRetest || row.Outcome == records.LineNoVerdict {
 			continue
 		}
 		if when := time.UnixMilli(row.StartedMS); !when.Before(end) {
@@ -37,7 +38,7 @@ func yieldChart(rows []*store.LineRow) pictures.Chart {
 			}
 			points, units, passed = append(points, plotter.XY{X: float64(start.Unix())}), 0, 0
 		}
-		units, passed = units+1, passed+countIf(row.Outcome == store.LinePass)
+		units, passed = units+1, passed+countIf(row.Outcome == records.LinePass)
 		points[len(points)-1].Y = 100 * float64(passed) / float64(units)
 	}
 	if len(points) == 0 {
@@ -56,7 +57,8 @@ func yieldChart(rows []*store.LineRow) pictures.Chart {
 	chart.X.LeastSpan = time.Hour.Seconds()
 	chart.Traces = []pictures.Trace{
 		// A single point draws no line. These two keep the axis from passing 100%, however good the yield.
-		{Pen: pictures.PenControlLimit, Points: plotter.XYs{{X: first, Y: 95}}}, {Pen: pictures.PenControlLimit, Points: level(100, first, last)},
+		{Pen: pictures.PenControlLimit, Points: plotter.XYs{{X: first, Y: 95}}},
+		{Pen: pictures.PenControlLimit, Points: level(100, first, last)},
 		{Name: name, Pen: pictures.PenAverage, Points: points}, {Pen: pictures.PenDots, Points: points},
 	}
 	return chart
@@ -82,9 +84,11 @@ func (t trend) histogram() pictures.Chart {
 	}
 	outline := plotter.XYs{{X: low}}
 	for bin, count := range counts[:int((high-low)/width)+1] {
-		outline = append(outline, plotter.XY{X: low + float64(bin)*width, Y: count}, plotter.XY{X: low + float64(bin+1)*width, Y: count})
+		outline = append(outline, plotter.XY{X: low + float64(bin)*width, Y: count},
+			plotter.XY{X: low + float64(bin+1)*width, Y: count})
 	}
-	chart.Traces = []pictures.Trace{{Name: "units", Pen: pictures.PenArea, Points: append(outline, plotter.XY{X: outline[len(outline)-1].X})}}
+	chart.Traces = []pictures.Trace{{Name: "units", Pen: pictures.PenArea,
+		Points: append(outline, plotter.XY{X: outline[len(outline)-1].X})}}
 	for _, limit := range []float64{float64(kind.Min), float64(kind.Max)} {
 		// Four units are the least height that has only whole numbers on its axis.
 		upright := plotter.XYs{{X: limit}, {X: limit, Y: max(slices.Max(counts), 4)}}
@@ -100,13 +104,15 @@ func (t trend) control() pictures.Chart {
 	kind, values := t.usual.kind, t.usual.values
 	chart := pictures.Chart{
 		Width: 560, Height: 170,
-		X: pictures.Axis{Label: "units, in the order of their first tests", LeastSpan: 4}, Y: pictures.Axis{Label: kind.Unit, LeastSpan: stepOf(kind.Check)},
+		X: pictures.Axis{Label: "units, in the order of their first tests", LeastSpan: 4},
+		Y: pictures.Axis{Label: kind.Unit, LeastSpan: stepOf(kind.Check)},
 	}
 	var least, most, averages, flagged plotter.XYs
 	perColumn := len(values)/mostColumns + 1
 	for from := 0; from < len(values); from += perColumn {
 		to, x := min(from+perColumn, len(values)), float64(from+1)
-		least, most = append(least, plotter.XY{X: x, Y: slices.Min(values[from:to])}), append(most, plotter.XY{X: x, Y: slices.Max(values[from:to])})
+		least, most = append(least, plotter.XY{X: x, Y: slices.Min(values[from:to])}), append(most,
+			plotter.XY{X: x, Y: slices.Max(values[from:to])})
 		if len(t.chart.averages) == 0 {
 			continue
 		}
@@ -129,7 +135,10 @@ func (t trend) control() pictures.Chart {
 	if len(averages) > 0 {
 		chart.Traces = append(chart.Traces,
 			pictures.Trace{Name: "moving average", Pen: pictures.PenAverage, Points: averages},
-			pictures.Trace{Name: "its control limits", Pen: pictures.PenControlLimit, Points: level(t.chart.centre-t.chart.halfWidth, 1, last)},
+			pictures.Trace{
+				Name: "its control limits", Pen: pictures.PenControlLimit,
+				Points: level(t.chart.centre-t.chart.halfWidth, 1, last),
+			},
 			pictures.Trace{Pen: pictures.PenControlLimit, Points: level(t.chart.centre+t.chart.halfWidth, 1, last)},
 			pictures.Trace{Name: "drift", Pen: pictures.PenAlarm, Points: flagged})
 	}

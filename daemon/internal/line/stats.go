@@ -14,7 +14,7 @@ import (
 
 // series gathers the values of one measurement, by Welford's method.
 type series struct {
-	first         store.Measurement
+	first         records.Measurement
 	count         int
 	mean, squares float64
 }
@@ -67,7 +67,7 @@ type tally struct {
 }
 
 // Summarise gives the statistics of the records that a filter picks.
-func Summarise(ctx context.Context, data *store.Store, filter store.LineFilter) (records.LineStats, error) {
+func Summarise(ctx context.Context, data *store.Store, filter records.LineFilter) (records.LineStats, error) {
 	table, err := data.LineTable(ctx, filter)
 	stats, _ := summarise(table)
 	return stats, err
@@ -99,7 +99,9 @@ func summarise(table store.LineTable) (records.LineStats, []trend) {
 	for cause, tests := range t.causes {
 		t.Failures = append(t.Failures, records.LineFailure{Cause: cause, Tests: tests})
 	}
-	slices.SortFunc(t.Failures, func(a, b records.LineFailure) int { return cmp.Or(b.Tests-a.Tests, cmp.Compare(a.Cause, b.Cause)) })
+	slices.SortFunc(t.Failures, func(a, b records.LineFailure) int {
+		return cmp.Or(b.Tests-a.Tests, cmp.Compare(a.Cause, b.Cause))
+	})
 	var trends []trend
 	for _, all := range t.histories {
 		if kind := all.kind; len(all.values) > 0 && kind.Check != checkPolarity && (kind.Min.Finite() || kind.Max.Finite()) {
@@ -112,7 +114,7 @@ func summarise(table store.LineTable) (records.LineStats, []trend) {
 }
 
 func (t *tally) add(row *store.LineRow) {
-	passed, failed := row.Outcome == store.LinePass, row.Outcome == store.LineFail
+	passed, failed := row.Outcome == records.LinePass, row.Outcome == records.LineFail
 	t.Tests++
 	t.Passed += countIf(passed)
 	t.Failed += countIf(failed)

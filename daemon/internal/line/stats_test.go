@@ -23,26 +23,27 @@ func TestStatsCountFirstTestsOnly(t *testing.T) {
 	start := time.Date(2026, 12, 21, 6, 0, 0, 0, time.UTC)
 	tests := []struct {
 		serialNumber string
-		outcome      store.LineOutcome
+		outcome      records.LineOutcome
 		cause        string
 		gainDB       float64
 	}{
-		{"old", store.LineFail, "hum", 0}, // before the period
-		{"old", store.LinePass, "", 0.9},
-		{"a", store.LineNoVerdict, "", 0.9},
-		{"a", store.LinePass, "", 0.1},
-		{"b", store.LineFail, "noise", 0.3},
-		{"b", store.LineFail, "noise", 0.9},
-		{"b", store.LinePass, "", 0.9},
-		{"c", store.LineFail, "crosstalk", 0.5},
-		{"d", store.LinePass, "", 0.3},
+		{"old", records.LineFail, "hum", 0}, // before the period
+		{"old", records.LinePass, "", 0.9},
+		{"a", records.LineNoVerdict, "", 0.9},
+		{"a", records.LinePass, "", 0.1},
+		{"b", records.LineFail, "noise", 0.3},
+		{"b", records.LineFail, "noise", 0.9},
+		{"b", records.LinePass, "", 0.9},
+		{"c", records.LineFail, "crosstalk", 0.5},
+		{"d", records.LinePass, "", 0.3},
 	}
 	// Records reach a central store in any order, and more than once.
 	for round := range 2 {
 		for i, test := range slices.Backward(tests) {
-			added, err := data.AddForeignLineRecord(t.Context(), store.LineRecord{
+			added, err := data.AddForeignLineRecord(t.Context(), records.LineRecord{
 				ID: fmt.Sprint(i), SerialNumber: test.serialNumber, Outcome: test.outcome, Cause: test.cause,
-				Started: start.Add(time.Duration(i) * time.Hour), Measurements: []store.Measurement{gain.measured(1, 1, test.gainDB)},
+				Started:      start.Add(time.Duration(i) * time.Hour),
+				Measurements: []records.Measurement{gain.measured(1, 1, test.gainDB)},
 			})
 			if err != nil || added != (round == 0) {
 				t.Fatalf("round %d: added %v, %v", round, added, err)
@@ -60,7 +61,8 @@ func TestStatsCountFirstTestsOnly(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := fmt.Sprint(stats.Tests, stats.Retests, stats.Units, stats.FirstPassYieldPercent, stats.FinallyPassed, stats.Failures)
+	got := fmt.Sprint(stats.Tests, stats.Retests, stats.Units, stats.FirstPassYieldPercent,
+		stats.FinallyPassed, stats.Failures)
 	if want := "8 3 4 50 3 [{noise 2} {crosstalk 1}]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
@@ -74,9 +76,9 @@ func TestTheWorstTakeCounts(t *testing.T) {
 	for want, values := range map[string][]float64{
 		"-0.9 ok": {0.5, -0.9, 0}, "1 ok": {1, 0}, "1.1 out": {0, math.NaN(), 1.1}, "NaN unmeasured": {1, math.NaN(), 0},
 	} {
-		var takes [][]store.Measurement
+		var takes [][]records.Measurement
 		for _, value := range values {
-			takes = append(takes, []store.Measurement{gain.measured(1, 1, value)})
+			takes = append(takes, []records.Measurement{gain.measured(1, 1, value)})
 		}
 		if worst := worstOf(takes, 0)[0]; fmt.Sprintf("%g %s", worst.Value, worst.Status) != want {
 			t.Errorf("of %v the worst is %+v, want %s", values, worst, want)

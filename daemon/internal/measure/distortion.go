@@ -36,7 +36,8 @@ func (p chirpSegment) frames() (from, to int) {
 func (m *Meter) CheckTHD(hz float64) error {
 	// The third harmonic is that of clipping, and must be heard.
 	if highest := HighestHz(m.signal.SampleRate) / 3; hz > highest {
-		return fmt.Errorf("the third harmonic of %g Hz is beyond this sample rate: use at most %.0f Hz", hz, math.Floor(highest))
+		return fmt.Errorf("the third harmonic of %g Hz is beyond this sample rate: use at most %.0f Hz",
+			hz, math.Floor(highest))
 	}
 	chirpSegment := m.chirpSegment(hz)
 	if _, to := chirpSegment.frames(); chirpSegment.firstCycle < 0 || to > m.signal.Chirp.To-m.signal.Chirp.From {

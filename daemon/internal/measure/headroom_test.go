@@ -26,7 +26,8 @@ func TestHeadroomFollowsTheClippingLevel(t *testing.T) {
 	for _, clipDBFS := range []float64{-4, -6, -9, -12, -18, -24} {
 		got, atLeast := headroom(clipDBFS, -90)
 		// The peaks must be somewhat over the ceiling before 1% is lost.
-		if t.Logf("clipping at %g dBFS reads as %.1f dBFS", clipDBFS, got); atLeast || !(got > clipDBFS && got < clipDBFS+3) {
+		if t.Logf("clipping at %g dBFS reads as %.1f dBFS", clipDBFS, got); atLeast ||
+			!(got > clipDBFS && got < clipDBFS+3) {
 			t.Fail()
 		}
 	}

@@ -95,7 +95,8 @@ func (c Channel) demodulate(nominalHz float64) baseband {
 					block[k] += term
 				}
 			}
-			b.blocks, b.seconds = append(b.blocks, block), append(b.seconds, (float64(silence.from)+float64(from+to-1)/2)/float64(rate))
+			b.blocks, b.seconds = append(b.blocks, block), append(b.seconds,
+				(float64(silence.from)+float64(from+to-1)/2)/float64(rate))
 		}
 	}
 	return b

@@ -22,8 +22,10 @@ func TestHumIsNamedAndLeavesTheResponseFlat(t *testing.T) {
 		}
 		bandDBFS := channel.NoiseBandsDBFS([]float64{mainsHz}, 1)[0]
 		t.Logf("hum at %g Hz and -50 dBFS basisVectors the response by %.3f dB", mainsHz, worstDB)
-		if channel.HumHz() != math.Round(mainsHz) || !(worstDB < 0.1) || math.Abs(channel.NoiseDBFS()+49) > 0.3 || math.Abs(bandDBFS+50) > 0.3 {
-			t.Errorf("it reads as hum at %g Hz, in noise of %.1f dBFS, of which %.1f in its band", channel.HumHz(), channel.NoiseDBFS(), bandDBFS)
+		if channel.HumHz() != math.Round(mainsHz) || !(worstDB < 0.1) || math.Abs(channel.NoiseDBFS()+49) > 0.3 ||
+			math.Abs(bandDBFS+50) > 0.3 {
+			t.Errorf("it reads as hum at %g Hz, in noise of %.1f dBFS, of which %.1f in its band",
+				channel.HumHz(), channel.NoiseDBFS(), bandDBFS)
 		}
 	}
 	if hiss := newBench(t, 48_000).measure(delayFrames, -60)[0]; hiss.HumHz() != 0 || hiss.hum.power() != 0 {

@@ -39,7 +39,8 @@ type Meter struct {
 // New prepares for takes of a signal, or says why they cannot be measured.
 func New(signal stimulus.Signal) (*Meter, error) {
 	silence := signal.Chirp.From - signal.Noise.To
-	if min(signal.Noise.To-signal.Noise.From, silence, signal.Chirp.To-signal.Chirp.From) < audio.FramesIn(shortestPart, signal.SampleRate) {
+	if min(signal.Noise.To-signal.Noise.From, silence, signal.Chirp.To-signal.Chirp.From) < audio.FramesIn(shortestPart,
+		signal.SampleRate) {
 		return nil, fmt.Errorf("measurements need the generated stimulus, with at least %v each of noise, silence and chirp", shortestPart)
 	}
 	m := &Meter{signal: signal, fft: dsp.NewFFT(dsp.NextPowerOfTwo(signal.Frames())), silenceFrames: silence}
@@ -72,7 +73,9 @@ func (m *Meter) Channels(take audio.Buffer) ([]Channel, error) {
 	}
 	channels := make([]Channel, len(take.Channels))
 	for i, samples := range take.Channels {
-		channels[i] = Channel{meter: m, recorded: samples, samples: samples, heard: m.fft.Spectrum(samples), send: i % len(m.sent)}
+		channels[i] = Channel{
+			meter: m, recorded: samples, samples: samples, heard: m.fft.Spectrum(samples), send: i % len(m.sent),
+		}
 		c := &channels[i]
 		c.findAnswer()
 		if c.hum = c.findHum(); c.hum.power() > 0 {
@@ -153,7 +156,8 @@ func (c Channel) CrosstalkDB() float64 {
 		for send, sent := range c.meter.sent {
 			if send != c.send {
 				other := band.of(sent, 0)
-				leak, through := coefficient(heard, other, append(basisVectors, own)...), coefficient(heard, own, append(basisVectors, other)...)
+				leak, through := coefficient(heard, other, append(basisVectors, own)...), coefficient(heard,
+					own, append(basisVectors, other)...)
 				worst = max(worst, cmplx.Abs(leak/through))
 			}
 		}

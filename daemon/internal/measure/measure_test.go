@@ -77,7 +77,8 @@ func responseDB(filter dsp.Biquad, hz float64, sampleRate int) float64 {
 func TestGainAndResponseMatchTheTransferFunction(t *testing.T) {
 	for _, rate := range []int{44_100, 48_000, 96_000} {
 		b := newBench(t, rate)
-		filters := []dsp.Biquad{dsp.HighPass(rate, 20, dsp.ButterworthQ), dsp.Peaking(rate, 3000, 2, 6), dsp.LowPass(rate, 18_000, dsp.ButterworthQ)}
+		filters := []dsp.Biquad{dsp.HighPass(rate, 20, dsp.ButterworthQ), dsp.Peaking(rate, 3000, 2, 6),
+			dsp.LowPass(rate, 18_000, dsp.ButterworthQ)}
 		for _, channel := range b.take.Channels {
 			for _, filter := range filters {
 				filter.Filter(channel)
@@ -181,7 +182,8 @@ func TestWhatCannotBeMeasuredHasNoValue(t *testing.T) {
 	}
 	late := newBench(t, 48_000).measure(14_400, -100)[0]
 	if !math.IsNaN(late.GainDB(ReferenceHz)) || !math.IsNaN(late.NoiseDBFS()) || late.LatencyMS() != 300 {
-		t.Errorf("an answer later than the silence reads %g dB, %g dBFS, %g ms", late.GainDB(ReferenceHz), late.NoiseDBFS(), late.LatencyMS())
+		t.Errorf("an answer later than the silence reads %g dB, %g dBFS, %g ms", late.GainDB(ReferenceHz),
+			late.NoiseDBFS(), late.LatencyMS())
 	}
 	for _, hz := range []float64{0, 25, 9000} {
 		if late.meter.CheckTHD(hz) == nil {

@@ -85,7 +85,9 @@ func (c Chart) SVG() string {
 	var keyed []Trace
 	drawn := false
 	for _, trace := range c.Traces {
-		points := slices.DeleteFunc(slices.Clone(trace.Points), func(at plotter.XY) bool { return !c.X.has(at.X) || !c.Y.has(at.Y) })
+		points := slices.DeleteFunc(slices.Clone(trace.Points), func(at plotter.XY) bool {
+			return !c.X.has(at.X) || !c.Y.has(at.Y)
+		})
 		if len(points) == 0 {
 			continue
 		}
@@ -96,7 +98,8 @@ func (c Chart) SVG() string {
 		} else {
 			p.Add(&plotter.Line{XYs: points, LineStyle: penLines[trace.Pen]})
 		}
-		if drawn = true; trace.Name != "" && !slices.ContainsFunc(keyed, func(other Trace) bool { return other.Name == trace.Name }) {
+		if drawn = true; trace.Name != "" &&
+			!slices.ContainsFunc(keyed, func(other Trace) bool { return other.Name == trace.Name }) {
 			keyed = append(keyed, trace)
 		}
 	}
@@ -105,7 +108,8 @@ func (c Chart) SVG() string {
 	}
 	c.X.apply(&p.X, 0.01)
 	c.Y.apply(&p.Y, 0.06)
-	return render(vg.Point{X: vg.Length(c.Width), Y: vg.Length(c.Height)}, func(canvas draw.Canvas) { p.Draw(drawPens(canvas, keyed)) })
+	return render(vg.Point{X: vg.Length(c.Width), Y: vg.Length(c.Height)},
+		func(canvas draw.Canvas) { p.Draw(drawPens(canvas, keyed)) })
 }
 
 func (a Axis) has(value float64) bool {

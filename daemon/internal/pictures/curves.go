@@ -55,7 +55,8 @@ func drawSpectrum(s *scene, canvas draw.Canvas) string {
 	if when := s.findingSeconds(); when.to > 0 {
 		part = fmt.Sprintf("From %.2f to %.2f s", when.from, when.to)
 	}
-	return fmt.Sprintf("%s, in bands of 1/%.0f octave. Shading spans the takes.", part, rows/math.Log2(s.highestHz()/lowestHz))
+	return fmt.Sprintf("%s, in bands of 1/%.0f octave. Shading spans the takes.", part,
+		rows/math.Log2(s.highestHz()/lowestHz))
 }
 
 func drawLevel(s *scene, canvas draw.Canvas) string {
@@ -87,7 +88,8 @@ func drawCurves(canvas draw.Canvas, reference, test curve, place span, setX func
 func drawStacked(canvas draw.Canvas, upper, lower *plot.Plot, setX func(*plot.Axis)) {
 	lowerHeight, reach := 0.42*canvas.Size().Y, roundedUp(max(-lower.Y.Min, lower.Y.Max, 0.5))
 	lower.Y.Min, lower.Y.Max = -1.1*reach, 1.1*reach
-	lower.Y.Tick.Marker = plot.ConstantTicks{{Value: -reach, Label: numeral(-reach)}, {Label: "0"}, {Value: reach, Label: "+" + numeral(reach)}}
+	lower.Y.Tick.Marker = plot.ConstantTicks{{Value: -reach, Label: numeral(-reach)}, {Label: "0"},
+		{Value: reach, Label: "+" + numeral(reach)}}
 	setX(&lower.X)
 	setX(&upper.X)
 	unlabelled := slices.Clone(upper.X.Tick.Marker.Ticks(upper.X.Min, upper.X.Max))

@@ -136,7 +136,10 @@ func (g *grid) rowHz(row float64) float64 {
 
 // measure reads a take whose sample n + shift belongs at the grid's sample n.
 func (g *grid) measure(buffer audio.Buffer, shift int) take {
-	t := take{cells: make([][rows]float32, g.columns), envelopes: make([][rows / rowsPerBand]float32, min(g.frames, envelopeFrames))}
+	t := take{
+		cells:     make([][rows]float32, g.columns),
+		envelopes: make([][rows / rowsPerBand]float32, min(g.frames, envelopeFrames)),
+	}
 	channels := buffer.Channels
 	if g.channel > 0 {
 		channels = channels[g.channel-1 : g.channel]

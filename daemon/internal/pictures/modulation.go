@@ -21,7 +21,8 @@ const (
 func drawModulation(s *scene, canvas draw.Canvas) string {
 	from, to := s.firstSound()
 	p := newPlot("modulation rate (Hz)", "depth (%)")
-	marked := s.finding.Check == analysis.CheckModulation && s.finding.Unit == "Hz" && s.finding.Value != nil && s.finding.Reference != nil
+	marked := s.finding.Check == analysis.CheckModulation && s.finding.Unit == "Hz" &&
+		s.finding.Value != nil && s.finding.Reference != nil
 	if marked {
 		for _, hz := range []float64{float64(*s.finding.Value), float64(*s.finding.Reference)} {
 			if hz > 0 {
@@ -102,7 +103,9 @@ func (s *scene) modulation(u unit, from, to int) (depth plotter.XYs) {
 	for bin, value := range sum {
 		// Under a Hann window, a sine of amplitude 1 peaks at a quarter of the length.
 		if hz := float64(bin) * s.frameRateHz() / float64(analyser.Size()); hz >= slowestHz && hz <= fastestHz {
-			depth = append(depth, plotter.XY{X: hz, Y: 100 * 4 / float64(to-from) * math.Sqrt(float64(value)/float64(max(spectra, 1)))})
+			depth = append(depth, plotter.XY{
+				X: hz, Y: 100 * 4 / float64(to-from) * math.Sqrt(float64(value)/float64(max(spectra, 1))),
+			})
 		}
 	}
 	return depth

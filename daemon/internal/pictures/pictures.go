@@ -105,7 +105,8 @@ func Draw(ctx context.Context, subject Subject) ([]Picture, error) {
 	return pictures, ctx.Err()
 }
 
-// curves is empty where the takes cannot be compared again, as when the stimulus file has gone. The overview is still drawn.
+// curves is empty where the takes cannot be compared again, as when the stimulus file has gone. The overview
+// is still drawn.
 func (s Subject) curves(ctx context.Context) []analysis.Curve {
 	if s.Compare == nil || s.Result.Verdict != analysis.Different || s.Finding < 0 || s.Finding >= len(s.Result.Findings) {
 		return nil

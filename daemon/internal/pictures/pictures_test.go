@@ -87,8 +87,9 @@ func TestTakesAreDrawnInTheTimeOfTheFindingsTake(t *testing.T) {
 		Reference: record(t, 1, shape, beep(func(int) float64 { return 0 })),
 		Test:      record(t, 12, shape, beep(func(take int) float64 { return float64(take) / 10 })),
 		Result: analysis.Result{
-			TestOffsets: []int{0, 800, 1600, 2400, 3200, 4000, 4800, 5600, 6400, 7200, 8000, 8800}, ReferenceOffsets: []int{0},
-			Findings: []analysis.Finding{{Take: 12, StartSeconds: 2, EndSeconds: 2.2}},
+			TestOffsets:      []int{0, 800, 1600, 2400, 3200, 4000, 4800, 5600, 6400, 7200, 8000, 8800},
+			ReferenceOffsets: []int{0},
+			Findings:         []analysis.Finding{{Take: 12, StartSeconds: 2, EndSeconds: 2.2}},
 		},
 	})
 	near(t, "the reference's beep", peakOf(s.level(s.reference).mean).X, 2.1, 0.03)
@@ -98,18 +99,25 @@ func TestTakesAreDrawnInTheTimeOfTheFindingsTake(t *testing.T) {
 func TestAnyTakesCanBeDrawn(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	hz := analysis.Number(500)
-	outOfRange := analysis.Finding{Check: "modulation", Unit: "Hz", Value: &hz, Reference: &hz, Channel: 1, Take: 9, HighHz: 1e6, StartSeconds: 50, EndSeconds: 60}
-	for name, shape := range map[string]audio.Buffer{"one frame": audio.New(8000, 1, 1), "short": audio.New(192000, 3, 9000), "usual": audio.New(44100, 2, 50000)} {
+	outOfRange := analysis.Finding{
+		Check: "modulation", Unit: "Hz", Value: &hz, Reference: &hz, Channel: 1, Take: 9,
+		HighHz: 1e6, StartSeconds: 50, EndSeconds: 60,
+	}
+	for name, shape := range map[string]audio.Buffer{"one frame": audio.New(8000, 1, 1),
+		"short": audio.New(192000, 3, 9000), "usual": audio.New(44100, 2, 50000)} {
 		for _, gain := range []float64{0, 1} {
 			takes := record(t, 1, shape, func(int, float64) float64 { return gain * (random.Float64() - 0.5) })
-			drawn, err := Draw(t.Context(), Subject{Reference: takes, Test: takes, Result: analysis.Result{Findings: []analysis.Finding{outOfRange}}})
+			drawn, err := Draw(t.Context(), Subject{
+				Reference: takes, Test: takes, Result: analysis.Result{Findings: []analysis.Finding{outOfRange}},
+			})
 			// One take of one sound has no modulation and no difference to show.
 			if err != nil || len(drawn) != len(kinds)-2 {
 				t.Fatalf("%s: %d pictures, %v", name, len(drawn), err)
 			}
 			for _, picture := range drawn {
 				err := xml.Unmarshal([]byte(picture.SVG), new(struct{}))
-				if units := strings.Count(picture.SVG, ")</text>"); err != nil || strings.Contains(picture.SVG, ",NaN") || units < 2 {
+				if units := strings.Count(picture.SVG, ")</text>"); err != nil ||
+					strings.Contains(picture.SVG, ",NaN") || units < 2 {
 					t.Errorf("%s, %s: %v; %d axes have units", name, picture.Name, err, units)
 				}
 			}

@@ -144,7 +144,8 @@ func (s *scene) drawCells(canvas draw.Canvas, levels cells, colours color.Palett
 	// The key is laid out from where its ramp must be: at the right edge, as tall as the picture.
 	beside, data := draw.Crop(canvas, canvas.Size().X-2*keyWidth, 0, 0, 0), p.DataCanvas(left)
 	unplaced := key.DataCanvas(beside)
-	key.Draw(draw.Crop(beside, canvas.Max.X-rampWidth+4-unplaced.Min.X, canvas.Max.X+4-unplaced.Max.X, data.Min.Y-unplaced.Min.Y, data.Max.Y-unplaced.Max.Y))
+	key.Draw(draw.Crop(beside, canvas.Max.X-rampWidth+4-unplaced.Min.X, canvas.Max.X+4-unplaced.Max.X,
+		data.Min.Y-unplaced.Min.Y, data.Max.Y-unplaced.Max.Y))
 }
 
 // raster fills a plot with an image that is already in its axes' scales.

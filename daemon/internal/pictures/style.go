@@ -42,13 +42,16 @@ func render(size vg.Point, paint func(draw.Canvas)) string {
 	var svg strings.Builder
 	_, _ = canvas.WriteTo(&svg) // a Builder never fails
 	return strings.NewReplacer(
-		"font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal", "font-family:Liberation Sans,Arial,Helvetica,sans-serif",
+		"font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal",
+		"font-family:Liberation Sans,Arial,Helvetica,sans-serif",
 		"<image ", `<image preserveAspectRatio="none" `, "data:image/jpg", "data:image/png",
 	).Replace(svg.String())
 }
 
 func lettering() text.Style {
-	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: 9.5}, Handler: plot.DefaultTextHandler}
+	return text.Style{
+		Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: 9.5}, Handler: plot.DefaultTextHandler,
+	}
 }
 
 func newPlot(xLabel, yLabel string) *plot.Plot {
@@ -150,7 +153,8 @@ func (m mark) Plot(canvas draw.Canvas, p *plot.Plot) {
 		canvas.Fill(box.Path())
 		return
 	}
-	for _, line := range []draw.LineStyle{{Color: color.White, Width: 1.8}, {Color: color.Black, Width: 1, Dashes: []vg.Length{3, 2}}} {
+	for _, line := range []draw.LineStyle{{Color: color.White, Width: 1.8},
+		{Color: color.Black, Width: 1, Dashes: []vg.Length{3, 2}}} {
 		canvas.SetLineStyle(line)
 		canvas.Stroke(box.Path())
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/history"
 	"github.com/quaalm/quaalm/daemon/internal/review"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/resulttext"
 )
 
@@ -25,7 +25,8 @@ func (r *Report) causeRows(rows []*row) []causeRow {
 	}
 	causes := make([]causeRow, len(r.Causes))
 	for i, cause := range r.Causes {
-		causes[i] = causeRow{cause, keepEllipsisOnLine(resulttext.Presets(cause.Presets)), byResult[key{cause.Example, cause.Unit}]}
+		causes[i] = causeRow{cause, keepEllipsisOnLine(resulttext.Presets(cause.Presets)),
+			byResult[key{cause.Example, cause.Unit}]}
 		if len(cause.Presets) == 1 {
 			causes[i].Title = causes[i].Shown.Title
 		}
@@ -61,6 +62,6 @@ func describeEarlier(earlier history.EarlierJudgment) string {
 	return "in " + cmp.Or(earlier.Build, earlier.Sweep) + ", " + describeJudgment(earlier.Judgment)
 }
 
-func describeAcceptance(accepted *store.Acceptance) string {
+func describeAcceptance(accepted *records.Acceptance) string {
 	return "accepted by " + cmp.Or(accepted.By, "someone") + ": " + accepted.Why
 }

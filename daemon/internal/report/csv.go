@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/table"
 )
 
@@ -39,29 +39,36 @@ func writeCSV(_ context.Context, out io.Writer, r *Report) error {
 		}
 		cells := []table.Cell{
 			preset, table.Text(result.PresetName), table.Text(result.Unit), table.Text(result.Verdict.String()),
-			table.Text(leading.Check), table.Text(leading.Message), joined(others, func(f analysis.Finding) string { return f.Message }),
+			table.Text(leading.Check), table.Text(leading.Message), joined(others, func(f analysis.Finding) string {
+				return f.Message
+			}),
 			joined(result.Warnings, strings.TrimSpace), joined(judgments[keyOf(result)], describeJudgment),
 			table.Int(result.Takes), table.Int(result.SampleRate), table.Text(string(result.Method)),
-			table.Float(float64(result.VotePercent)), table.Float(float64(result.LogKL)), table.Float(float64(result.LatencyMS)),
+			table.Float(float64(result.VotePercent)), table.Float(float64(result.LogKL)),
+			table.Float(float64(result.LatencyMS)),
 		}
 		for _, g := range grades {
 			cells = append(cells, table.Float(float64(g.value(result))))
 		}
-		cells = append(cells, table.Text(cmp.Or(r.Reference, r.Baseline)), table.Text(result.Rig), table.Text(strconv.FormatBool(result.Virtual)),
+		cells = append(cells, table.Text(cmp.Or(r.Reference, r.Baseline)), table.Text(result.Rig),
+			table.Text(strconv.FormatBool(result.Virtual)),
 			timeCell(result.Recorded), table.Text(r.ID), table.Text(r.Name), table.Text(string(r.State)),
 			table.Text(string(leading.Signal)), table.Text(leading.ToleranceKey), table.Text(result.BoundsText()),
-			table.Text(strconv.FormatBool(result.NearTolerance)), table.Int(result.ProbeTakes), table.Float(result.SustainSeconds), table.Float(result.RigSeconds),
+			table.Text(strconv.FormatBool(result.NearTolerance)), table.Int(result.ProbeTakes),
+			table.Float(result.SustainSeconds), table.Float(result.RigSeconds),
 			table.Text(r.Build))
 		times := math.NaN()
 		if leading.Tolerances > 0 {
 			times = leading.Tolerances
 		}
-		accepted := cmp.Or(result.Accepted, &store.Acceptance{})
-		sheet.Row(append(cells, numberCell(leading.Value), numberCell(leading.Reference), table.Text(leading.Unit), table.Float(times),
+		accepted := cmp.Or(result.Accepted, &records.Acceptance{})
+		sheet.Row(append(cells, numberCell(leading.Value), numberCell(leading.Reference),
+			table.Text(leading.Unit), table.Float(times),
 			table.Float(r.Settings.toleranceOf(result, leading.ToleranceKey)),
 			joined(r.Settings.overridesOf(result), strings.TrimSpace), joined(causes[keyOf(result)], strings.TrimSpace),
 			table.Text(accepted.By), table.Text(accepted.Why), joined(earlier[keyOf(result)], describeEarlier),
-			table.Text(strconv.FormatBool(result.CarriedOver)), table.Text(result.Identity.Model), table.Text(result.ReferenceIdentity.Model))...)
+			table.Text(strconv.FormatBool(result.CarriedOver)), table.Text(result.Identity.Model),
+			table.Text(result.ReferenceIdentity.Model))...)
 	}
 	return sheet.Flush()
 }

@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/resulttext"
 )
 
 // figure is one of a result's numbers or facts, in words.
 type figure struct{ Name, Value string }
 
-func gradeFigures(result store.Result) (figures []figure) {
+func gradeFigures(result records.Result) (figures []figure) {
 	for _, g := range grades {
 		if value := g.value(result); value.Finite() {
 			figures = append(figures, figure{g.title, fmt.Sprintf("%.3g", value)})
@@ -21,7 +21,7 @@ func gradeFigures(result store.Result) (figures []figure) {
 }
 
 // figuresOf leaves out what a result does not have.
-func figuresOf(result store.Result) []figure {
+func figuresOf(result records.Result) []figure {
 	figures := []figure{
 		{"method", string(result.Method)},
 		{"takes", fmt.Sprintf("%d, reference %d, at %d Hz", result.Takes, result.ReferenceTakes, result.SampleRate)},
@@ -45,9 +45,10 @@ func figuresOf(result store.Result) []figure {
 	return append(figures, gradeFigures(result)...)
 }
 
-func describeIdentity(identity store.Identity) string {
+func describeIdentity(identity records.Identity) string {
 	var parts []string
-	for _, part := range []figure{{"", identity.Model}, {"serial number ", identity.SerialNumber}, {"hardware ", identity.HardwareRevision}, {"firmware ", identity.Firmware}} {
+	for _, part := range []figure{{"", identity.Model}, {"serial number ", identity.SerialNumber},
+		{"hardware ", identity.HardwareRevision}, {"firmware ", identity.Firmware}} {
 		if part.Value != "" {
 			parts = append(parts, part.Name+part.Value)
 		}
@@ -55,7 +56,7 @@ func describeIdentity(identity store.Identity) string {
 	return strings.Join(parts, ", ")
 }
 
-func describeJudgment(judgment store.Judgment) string {
+func describeJudgment(judgment records.Judgment) string {
 	text := string(judgment.Label)
 	if judgment.Listener != "" {
 		text += " (" + judgment.Listener + ")"

@@ -18,7 +18,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/frame"
 	"github.com/quaalm/quaalm/daemon/internal/history"
 	"github.com/quaalm/quaalm/daemon/internal/pictures"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/resulttext"
 	"github.com/quaalm/quaalm/internal/version"
 )
@@ -51,7 +51,7 @@ type document struct {
 	Drawn            []*row
 	// Undrawn counts the failures without pictures, and Untested the results still missing.
 	Undrawn, Untested int
-	LastFaults        []store.Fault
+	LastFaults        []records.Fault
 }
 
 // group is one table of rows. From and To count from 1.
@@ -61,11 +61,11 @@ type group struct {
 }
 
 type row struct {
-	store.Result
+	records.Result
 	Index    int
 	Title    string
 	ShowUnit bool
-	Heard    []store.Judgment
+	Heard    []records.Judgment
 	Earlier  []history.EarlierJudgment
 	// Overrides lists the tolerances that were the preset's own.
 	Overrides []string
@@ -100,7 +100,8 @@ func writeHTML(ctx context.Context, out io.Writer, r *Report) error {
 	failed := r.Counts.Different + r.Counts.Inconclusive
 	d := document{
 		Report: r, Style: template.CSS(frame.Stylesheet() + htmlStyle), OfFolders: r.ofFolders, Version: version.String(),
-		Facts: r.facts(), Agreement: AgreementOf(r.Judgments, r.Results), Failures: grouped(rows[:failed]), Passes: grouped(rows[failed:]),
+		Facts: r.facts(), Agreement: AgreementOf(r.Judgments, r.Results), Failures: grouped(rows[:failed]),
+		Passes:     grouped(rows[failed:]),
 		LastFaults: r.Faults[max(len(r.Faults)-faultsShown, 0):], CauseRows: r.causeRows(rows),
 	}
 	if d.Drawn, err = r.draw(ctx, r.toDraw(d.CauseRows, rows)); err != nil {
@@ -172,7 +173,7 @@ func (r *Report) draw(ctx context.Context, rows []*row) (drawn []*row, err error
 
 // facts says what was tested, and when.
 func (r *Report) facts() []figure {
-	identified := func(name string, identity func(store.Result) store.Identity) string {
+	identified := func(name string, identity func(records.Result) records.Identity) string {
 		var seen []string
 		for _, result := range r.Results {
 			if text := describeIdentity(identity(result)); text != "" && !slices.Contains(seen, text) {
@@ -182,11 +183,12 @@ func (r *Report) facts() []figure {
 		}
 		return name
 	}
-	facts := []figure{{"Reference", identified(cmp.Or(r.Reference, "baseline "+r.Baseline), func(result store.Result) store.Identity { return result.ReferenceIdentity })}}
+	facts := []figure{{"Reference", identified(cmp.Or(r.Reference, "baseline "+r.Baseline),
+		func(result records.Result) records.Identity { return result.ReferenceIdentity })}}
 	for _, unit := range r.Test {
-		facts = append(facts, figure{"Test unit", identified(unit, func(result store.Result) store.Identity {
+		facts = append(facts, figure{"Test unit", identified(unit, func(result records.Result) records.Identity {
 			if result.Unit != unit {
-				return store.Identity{}
+				return records.Identity{}
 			}
 			return result.Identity
 		})})

@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/table"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -19,7 +19,7 @@ type Agreement struct {
 }
 
 // AgreementOf holds judgments against the verdicts of a sweep's results.
-func AgreementOf(judgments []store.Judgment, results []store.Result) (agreement Agreement) {
+func AgreementOf(judgments []records.Judgment, results []records.Result) (agreement Agreement) {
 	judged := byKey(results)
 	for _, judgment := range judgments {
 		verdict := judged[key{judgment.Preset, judgment.Unit}].Verdict
@@ -27,15 +27,15 @@ func AgreementOf(judgments []store.Judgment, results []store.Result) (agreement 
 			continue
 		}
 		agreement.Judged++
-		if (verdict == analysis.Different) == (judgment.Label == store.HeardDifferent) {
+		if (verdict == analysis.Different) == (judgment.Label == records.HeardDifferent) {
 			agreement.Agreed++
 		}
 	}
 	return agreement
 }
 
-func byKey(results []store.Result) map[key]store.Result {
-	found := make(map[key]store.Result, len(results))
+func byKey(results []records.Result) map[key]records.Result {
+	found := make(map[key]records.Result, len(results))
 	for _, result := range results {
 		found[keyOf(result)] = result
 	}
@@ -57,7 +57,8 @@ func writeJudgments(_ context.Context, out io.Writer, r *Report) error {
 		if judgment.Blind {
 			mode = "blind"
 		}
-		sheet.Row(table.Int(judgment.Preset), table.Text(filepath.Dir(reference[0])), table.Text(filepath.Dir(test[0])), table.Text(string(judgment.Label)),
+		sheet.Row(table.Int(judgment.Preset), table.Text(filepath.Dir(reference[0])),
+			table.Text(filepath.Dir(test[0])), table.Text(string(judgment.Label)),
 			table.Text(judgment.Listener), table.Text(mode), table.Text(judgment.Note), timeCell(judgment.Time))
 	}
 	switch {

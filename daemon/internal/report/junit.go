@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/resulttext"
 )
 
@@ -61,7 +61,8 @@ type junitSkip struct {
 	Text    string `xml:",chardata"`
 }
 
-// writeJUnit writes a test case for each result: different is a failure, inconclusive an error, and accepted is skipped.
+// writeJUnit writes a test case for each result: different is a failure, inconclusive an error, and accepted
+// is skipped.
 // An unfinished sweep gets one more error, so that what was never tested cannot pass.
 func writeJUnit(_ context.Context, out io.Writer, r *Report) error {
 	suite := junitSuite{
@@ -86,7 +87,9 @@ func writeJUnit(_ context.Context, out io.Writer, r *Report) error {
 		suite.add(r.junitCase(result))
 	}
 	if why := r.Unfinished(); why != "" {
-		suite.add(junitCase{Name: "the sweep is finished", Class: "sweep", Error: &junitProblem{Message: why, Type: "unfinished"}})
+		suite.add(junitCase{
+			Name: "the sweep is finished", Class: "sweep", Error: &junitProblem{Message: why, Type: "unfinished"},
+		})
 	}
 	document, err := xml.MarshalIndent(junitDocument{junitCounts: suite.junitCounts, Suite: suite}, "", "  ")
 	if err == nil {
@@ -109,7 +112,7 @@ func (s *junitSuite) add(test junitCase) {
 	}
 }
 
-func (r *Report) junitCase(result store.Result) junitCase {
+func (r *Report) junitCase(result records.Result) junitCase {
 	var findings, output []string
 	for _, finding := range result.Findings {
 		findings = append(findings, finding.Check+": "+resulttext.Finding(finding))
@@ -120,7 +123,9 @@ func (r *Report) junitCase(result store.Result) junitCase {
 	for _, override := range r.Settings.overridesOf(result) {
 		output = append(output, "override: "+override)
 	}
-	test := junitCase{Name: r.title(result), Class: result.Unit, Output: strings.Join(append(output, result.Warnings...), "\n")}
+	test := junitCase{
+		Name: r.title(result), Class: result.Unit, Output: strings.Join(append(output, result.Warnings...), "\n"),
+	}
 	problem := &junitProblem{result.LeadingMessage(), result.Verdict.String(), strings.Join(findings, "\n")}
 	switch {
 	case result.Verdict == analysis.Equivalent:

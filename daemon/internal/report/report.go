@@ -28,8 +28,8 @@ const DefaultPictures = 12
 
 // Report is all that is known of a sweep. Its results have the worst first.
 type Report struct {
-	store.Sweep
-	Judgments []store.Judgment `json:"judgments"`
+	records.Sweep
+	Judgments []records.Judgment `json:"judgments"`
 	// EarlierJudgments are those of the same presets in earlier sweeps.
 	EarlierJudgments []history.EarlierJudgment `json:"earlier_judgments"`
 	Causes           []review.Cause            `json:"causes"`
@@ -39,20 +39,21 @@ type Report struct {
 	// Settings is nil where they are unknown.
 	Settings *Settings `json:"analysis,omitempty"`
 
-	// Pictures is how many failures the HTML draws, the causes' examples first. With EachCause it draws those and no others.
+	// Pictures is how many failures the HTML draws, the causes' examples first. With EachCause it draws those
+	// and no others.
 	Pictures  int  `json:"-"`
 	EachCause bool `json:"-"`
 	// Takes finds a result's takes of a signal. Both lists are empty if they are not on disk.
 	Takes TakeLister `json:"-"`
 	// Compare, if set, compares a result's takes again, for the picture of a finding.
-	Compare func(context.Context, store.Result) (*analysis.Comparison, error) `json:"-"`
+	Compare func(context.Context, records.Result) (*analysis.Comparison, error) `json:"-"`
 	// Warn, if set, is told of what had to be left out.
 	Warn func(message string) `json:"-"`
 
 	// ofFolders marks a comparison of two folders, which has no preset and no rig.
 	ofFolders bool
 	// recorded has the results in the order of recording.
-	recorded []store.Result
+	recorded []records.Result
 }
 
 // Format is one kind of report.
@@ -104,7 +105,8 @@ func Load(ctx context.Context, data *store.Store, id string) (*Report, error) {
 	}
 	r := &Report{
 		Sweep: sweep, Causes: review.Causes(sweep.Results), Unused: review.UnusedEntries(sweep.Results, job.Sweep.Accepted),
-		Settings: SettingsOf(job), Pictures: DefaultPictures, Takes: TakeFinder(data, sweep.Summary), recorded: sweep.Results,
+		Settings: SettingsOf(job), Pictures: DefaultPictures, Takes: TakeFinder(data, sweep.Summary),
+		recorded: sweep.Results,
 	}
 	r.Results, r.Compare = sweep.WorstFirst(), (&sweeps.StoredTakes{Store: data, Sweep: sweep.Summary, Job: job}).Compare
 	if r.Judgments, err = data.Judgments(ctx, id); err != nil {
@@ -120,13 +122,14 @@ func Load(ctx context.Context, data *store.Store, id string) (*Report, error) {
 // OfFolders is the report of one comparison. The folders' names stand for the units'.
 func OfFolders(referenceFolder, testFolder string, result analysis.Result) *Report {
 	now := store.Now()
-	sweep := store.Sweep{
-		Summary: store.Summary{
-			Name: testFolder + " against " + referenceFolder, State: store.Finished, Verdict: result.Verdict, Origin: store.FromCommand,
+	sweep := records.Sweep{
+		Summary: records.Summary{
+			Name: testFolder + " against " + referenceFolder, State: records.Finished,
+			Verdict: result.Verdict, Origin: records.FromCommand,
 			Reference: referenceFolder, Test: []string{testFolder}, Presets: 1, Done: 1, Created: now,
 		},
-		Results: []store.Result{{Unit: testFolder, Result: result, Warnings: []string{}, Recorded: now, TakesKept: true}},
-		Faults:  []store.Fault{},
+		Results: []records.Result{{Unit: testFolder, Result: result, Warnings: []string{}, Recorded: now, TakesKept: true}},
+		Faults:  []records.Fault{},
 	}
 	switch result.Verdict {
 	case analysis.Equivalent:
@@ -137,8 +140,8 @@ func OfFolders(referenceFolder, testFolder string, result analysis.Result) *Repo
 		sweep.Counts.Inconclusive = 1
 	}
 	return &Report{
-		Sweep: sweep, Judgments: []store.Judgment{}, Pictures: 1, ofFolders: true,
-		Takes: func(_ store.Result, signal stimulus.Kind) (reference, test []string) {
+		Sweep: sweep, Judgments: []records.Judgment{}, Pictures: 1, ofFolders: true,
+		Takes: func(_ records.Result, signal stimulus.Kind) (reference, test []string) {
 			// The comparison has just read these folders. Should one have gone since, there are no pictures.
 			reference, _ = takes.ListSignal(referenceFolder, signal)
 			test, _ = takes.ListSignal(testFolder, signal)
@@ -148,11 +151,11 @@ func OfFolders(referenceFolder, testFolder string, result analysis.Result) *Repo
 }
 
 // TakeLister lists the paths of a result's takes of a signal. Those of the stimulus are in the order of its offsets.
-type TakeLister func(store.Result, stimulus.Kind) (reference, test []string)
+type TakeLister func(records.Result, stimulus.Kind) (reference, test []string)
 
 // Subject is what to draw for one of a result's findings, counted from 0: the takes of the signal
 // that it was heard in, or else those of the stimulus.
-func (list TakeLister) Subject(result store.Result, finding int) pictures.Subject {
+func (list TakeLister) Subject(result records.Result, finding int) pictures.Subject {
 	subject := pictures.Subject{Result: result.Result, Finding: finding}
 	if finding < len(result.Findings) && slices.Contains(takes.OtherSignals, result.Findings[finding].Signal) {
 		subject.Signal = result.Findings[finding].Signal
@@ -167,9 +170,9 @@ func (list TakeLister) Subject(result store.Result, finding int) pictures.Subjec
 
 // TakeFinder lists a sweep's takes. The reference's are a baseline's where the sweep used one.
 // Unless both sides are on disk, there are none.
-func TakeFinder(data *store.Store, sweep store.Summary) TakeLister {
+func TakeFinder(data *store.Store, sweep records.Summary) TakeLister {
 	golden := sync.OnceValues(func() (*baseline.Baseline, error) { return baseline.In(data.Dir()).Open(sweep.Baseline) })
-	return func(result store.Result, signal stimulus.Kind) (reference, test []string) {
+	return func(result records.Result, signal stimulus.Kind) (reference, test []string) {
 		if test = data.TakeFiles(sweep.ID, result.Preset, takes.Folder(result.Unit, signal)); len(test) == 0 {
 			return nil, nil
 		}
@@ -188,7 +191,8 @@ func TakeFinder(data *store.Store, sweep store.Summary) TakeLister {
 // Unfinished says how a sweep falls short of its presets, or "" if it does not.
 func (r *Report) Unfinished() string {
 	// A line's test may end at its first failure.
-	if r.State == store.Finished && r.Presets > 0 && (r.Done >= r.Presets || r.Origin == store.FromLine && r.Counts.Different > 0) {
+	if r.State == records.Finished && r.Presets > 0 &&
+		(r.Done >= r.Presets || r.Origin == records.FromLine && r.Counts.Different > 0) {
 		return ""
 	}
 	why := fmt.Sprintf("The sweep's state is %s, with results for %d of %d presets", r.State, r.Done, r.Presets)
@@ -199,7 +203,7 @@ func (r *Report) Unfinished() string {
 }
 
 // title names a result's preset.
-func (r *Report) title(result store.Result) string {
+func (r *Report) title(result records.Result) string {
 	if r.ofFolders {
 		return r.Name
 	}
@@ -218,10 +222,10 @@ type key struct {
 	unit   string
 }
 
-func keyOf(result store.Result) key { return key{result.Preset, result.Unit} }
+func keyOf(result records.Result) key { return key{result.Preset, result.Unit} }
 
-func (r *Report) judgmentsByResult() map[key][]store.Judgment {
-	byResult := map[key][]store.Judgment{}
+func (r *Report) judgmentsByResult() map[key][]records.Judgment {
+	byResult := map[key][]records.Judgment{}
 	for _, judgment := range r.Judgments {
 		of := key{judgment.Preset, judgment.Unit}
 		byResult[of] = append(byResult[of], judgment)

@@ -15,6 +15,7 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/table"
 	"github.com/quaalm/quaalm/internal/task/evaluate"
 	"github.com/quaalm/quaalm/internal/testkit/browsertest"
@@ -43,24 +44,26 @@ func openStore(t testing.TB) *store.Store {
 	return data
 }
 
-func resultOf(preset int, letter rune) store.Result {
+func resultOf(preset int, letter rune) records.Result {
 	text := awkward[preset%len(awkward)]
-	result := store.Result{
+	result := records.Result{
 		Preset: preset, PresetName: text, Unit: "new", Virtual: true, Warnings: []string{},
 		Result: analysis.NoVerdict(analysis.MethodPanel, analysis.Finding{Check: "level", Message: text}),
 	}
-	result.Verdict = map[rune]analysis.Verdict{'e': analysis.Equivalent, 'd': analysis.Different, 'i': analysis.Inconclusive}[letter]
+	result.Verdict = map[rune]analysis.Verdict{'e': analysis.Equivalent, 'd': analysis.Different,
+		'i': analysis.Inconclusive}[letter]
 	return result
 }
 
 // addSweep stores a sweep with a preset for each letter: equivalent, different, inconclusive, or "-" for no result.
-func addSweep(t testing.TB, data *store.Store, state store.State, verdicts string) string {
-	id := must(data.Create(t.Context(), store.Summary{
-		Name: awkward[0], Origin: store.FromDaemon, Virtual: true, Reference: "old", Test: []string{"new"}, Presets: len(verdicts),
+func addSweep(t testing.TB, data *store.Store, state records.State, verdicts string) string {
+	id := must(data.Create(t.Context(), records.Summary{
+		Name: awkward[0], Origin: records.FromDaemon, Virtual: true, Reference: "old",
+		Test: []string{"new"}, Presets: len(verdicts),
 	}, store.Order{})).ID
 	for preset, letter := range verdicts {
 		if letter != '-' {
-			must(data.Save(t.Context(), id, store.Outcome{Results: []store.Result{resultOf(preset, letter)}}))
+			must(data.Save(t.Context(), id, store.Outcome{Results: []records.Result{resultOf(preset, letter)}}))
 		}
 	}
 	must(data.SetState(t.Context(), id, state, ""))
@@ -72,7 +75,8 @@ func addTakes(t testing.TB, data *store.Store, id string, preset int) {
 		folder := data.UnitDir(id, preset, unit)
 		check(t, takestest.Plain().Record(folder, 2))
 		for take := 1; take <= 2; take++ {
-			check(t, os.Rename(filepath.Join(folder, fmt.Sprintf("take %d.wav", take)), filepath.Join(folder, fmt.Sprintf("take-%02d.wav", take))))
+			check(t, os.Rename(filepath.Join(folder, fmt.Sprintf("take %d.wav", take)),
+				filepath.Join(folder, fmt.Sprintf("take-%02d.wav", take))))
 		}
 	}
 }
@@ -98,10 +102,12 @@ func presetsOf(r *Report) (presets []int) {
 
 func TestTextStaysTextInEveryFormat(t *testing.T) {
 	data := openStore(t)
-	id := addSweep(t, data, store.Finished, "eid")
+	id := addSweep(t, data, records.Finished, "eid")
 	addTakes(t, data, id, 2)
 	for preset, text := range awkward {
-		check(t, data.AddJudgment(t.Context(), id, store.Judgment{Preset: preset, Unit: "new", Listener: text, Label: store.HeardSame, Note: text}))
+		check(t, data.AddJudgment(t.Context(), id, records.Judgment{
+			Preset: preset, Unit: "new", Listener: text, Label: records.HeardSame, Note: text,
+		}))
 	}
 	r := must(Load(t.Context(), data, id))
 
@@ -112,10 +118,12 @@ func TestTextStaysTextInEveryFormat(t *testing.T) {
 	check(t, json.Unmarshal(written(t, r, "json"), &sweep))
 	browser := browsertest.Start(t)
 	browser.Open("file://" + saved(t, r, "html"))
-	rows := browsertest.Eval[[]string](browser, `[...document.querySelectorAll(".results tbody tr")].map(row => row.innerText)`)
+	rows := browsertest.Eval[[]string](browser,
+		`[...document.querySelectorAll(".results tbody tr")].map(row => row.innerText)`)
 	for i, preset := range []int{2, 1, 0} { // failures first
 		text, row := awkward[preset], sheet.Rows[i]
-		if row.Text("name") != text || row.Text("finding") != text || row.Text("sweep_name") != awkward[0] || row.Text("virtual") != "true" {
+		if row.Text("name") != text || row.Text("finding") != text || row.Text("sweep_name") != awkward[0] ||
+			row.Text("virtual") != "true" {
 			t.Errorf("CSV row %d is %q", i, row.Cells)
 		}
 		if name := suites.Suite.Cases[i].Name; name != fmt.Sprint(preset, " ", text) {
@@ -129,7 +137,8 @@ func TestTextStaysTextInEveryFormat(t *testing.T) {
 			t.Errorf("HTML row %d is %q", i, rows[i])
 		}
 	}
-	if csv := string(written(t, r, "csv")); strings.Contains(csv, ",=") || strings.Contains(csv, `,"=`) || !strings.HasPrefix(csv, "\uFEFF") {
+	if csv := string(written(t, r, "csv")); strings.Contains(csv, ",=") || strings.Contains(csv, `,"=`) ||
+		!strings.HasPrefix(csv, "\uFEFF") {
 		t.Errorf("Excel would run or misread:\n%s", csv)
 	}
 	browser.WaitText("h1", awkward[0])
@@ -140,12 +149,14 @@ func TestTextStaysTextInEveryFormat(t *testing.T) {
 func TestJUnitIsGreenOnlyForAFinishedEquivalentSweep(t *testing.T) {
 	data := openStore(t)
 	for _, test := range []struct {
-		state            store.State
+		state            records.State
 		verdicts         string
 		failures, errors int
 	}{
-		{store.Finished, "ee", 0, 0}, {store.Finished, "eddi", 2, 1}, {store.Finished, "e-", 0, 1}, {store.Finished, "", 0, 1},
-		{store.Running, "ee", 0, 1}, {store.Queued, "--", 0, 1}, {store.Cancelled, "d-", 1, 1}, {store.Interrupted, "e-", 0, 1}, {store.Failed, "-", 0, 1},
+		{records.Finished, "ee", 0, 0}, {records.Finished, "eddi", 2, 1}, {records.Finished, "e-", 0, 1},
+		{records.Finished, "", 0, 1},
+		{records.Running, "ee", 0, 1}, {records.Queued, "--", 0, 1}, {records.Cancelled, "d-", 1, 1},
+		{records.Interrupted, "e-", 0, 1}, {records.Failed, "-", 0, 1},
 	} {
 		text := written(t, must(Load(t.Context(), data, addSweep(t, data, test.state, test.verdicts))), "junit")
 		var suites junitDocument
@@ -159,12 +170,13 @@ func TestJUnitIsGreenOnlyForAFinishedEquivalentSweep(t *testing.T) {
 
 func TestJudgmentsExportAsLabels(t *testing.T) {
 	data := openStore(t)
-	id := addSweep(t, data, store.Finished, "dd")
+	id := addSweep(t, data, records.Finished, "dd")
 	addTakes(t, data, id, 0)
 	// Names and notes that are words for labels must not be read as labels, and "y" changes their mind.
-	for _, judgment := range []store.Judgment{
-		{Listener: "y", Label: store.HeardSame}, {Listener: "n", Label: store.HeardDifferent}, {Listener: "y", Label: store.HeardDifferent},
-		{Listener: "y", Label: store.HeardSame, Preset: 1},
+	for _, judgment := range []records.Judgment{
+		{Listener: "y", Label: records.HeardSame}, {Listener: "n", Label: records.HeardDifferent},
+		{Listener: "y", Label: records.HeardDifferent},
+		{Listener: "y", Label: records.HeardSame, Preset: 1},
 	} {
 		judgment.Unit, judgment.Note = "new", "same"
 		check(t, data.AddJudgment(t.Context(), id, judgment))
@@ -183,9 +195,9 @@ func TestJudgmentsExportAsLabels(t *testing.T) {
 
 func TestSortingByAGradeKeepsFailuresFirst(t *testing.T) {
 	data := openStore(t)
-	r := must(Load(t.Context(), data, addSweep(t, data, store.Finished, "ddde")))
+	r := must(Load(t.Context(), data, addSweep(t, data, records.Finished, "ddde")))
 	for i, hasqi := range map[int]analysis.Number{1: 0.8, 2: 0.3, 3: 0.1} {
-		r.Results[i].Grades = &store.Grades{HASQI: hasqi}
+		r.Results[i].Grades = &records.Grades{HASQI: hasqi}
 	}
 	if check(t, r.Sort("hasqi")); !slices.Equal(presetsOf(r), []int{2, 1, 0, 3}) {
 		t.Errorf("the order is %v", presetsOf(r))
@@ -197,7 +209,7 @@ func TestSortingByAGradeKeepsFailuresFirst(t *testing.T) {
 
 func TestADamagedTakeCostsOnlyItsOwnPictures(t *testing.T) {
 	data := openStore(t)
-	id := addSweep(t, data, store.Finished, "dddd")
+	id := addSweep(t, data, records.Finished, "dddd")
 	for preset := range 4 {
 		addTakes(t, data, id, preset)
 	}
@@ -205,7 +217,8 @@ func TestADamagedTakeCostsOnlyItsOwnPictures(t *testing.T) {
 	check(t, audiofile.Write(data.TakeFiles(id, 1, "old")[1], audio.New(8000, 1, 100)))
 	r := must(Load(t.Context(), data, id))
 	r.Pictures = 3
-	if html := string(written(t, r, "html")); strings.Count(html, "<img") != 4 || strings.Count(html, "No pictures:") != 2 || !strings.Contains(html, "1 of the failures") {
+	if html := string(written(t, r, "html")); strings.Count(html, "<img") != 4 ||
+		strings.Count(html, "No pictures:") != 2 || !strings.Contains(html, "1 of the failures") {
 		t.Errorf("got %d pictures, and %d excuses", strings.Count(html, "<img"), strings.Count(html, "No pictures:"))
 	}
 }

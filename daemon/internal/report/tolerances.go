@@ -7,7 +7,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // Settings is what a sweep was judged by: the [analysis] table, and its overrides.
@@ -59,7 +59,7 @@ func settingFigures(s *Settings) []figure {
 }
 
 // overridesOf says which tolerances were not the sweep's own for a preset, such as "decay_percent = 15".
-func (s *Settings) overridesOf(result store.Result) (changes []string) {
+func (s *Settings) overridesOf(result records.Result) (changes []string) {
 	if s == nil || result.CarriedOver {
 		return nil
 	}
@@ -73,7 +73,7 @@ func (s *Settings) overridesOf(result store.Result) (changes []string) {
 }
 
 // toleranceOf is the value that a key of [analysis.tolerances] had for a result, and NaN where that is unknown.
-func (s *Settings) toleranceOf(result store.Result, key string) float64 {
+func (s *Settings) toleranceOf(result records.Result, key string) float64 {
 	if s != nil && !result.CarriedOver {
 		for field, value := range reflect.ValueOf(s.job.AnalysisOf(result.Preset).Tolerances).Fields() {
 			if field.Tag.Get("toml") == key && value.CanFloat() {

@@ -37,7 +37,8 @@ type SignOff struct {
 // Accept writes a sign-off to a file of accepted differences, and marks the stored sweep's results by it.
 func Accept(ctx context.Context, data *store.Store, id, file string, signOff SignOff) (records.AcceptReceipt, error) {
 	signOff.By, signOff.Why = plainText(signOff.By), plainText(signOff.Why)
-	if err := (configs.Accepted{Presets: &configs.Presets{}, Check: "any", By: signOff.By, Why: signOff.Why}).Validate(); err != nil {
+	if err := (configs.Accepted{Presets: &configs.Presets{}, Check: "any", By: signOff.By,
+		Why: signOff.Why}).Validate(); err != nil {
 		return records.AcceptReceipt{}, RefusedError{err}
 	}
 	sweep, err := data.Sweep(ctx, id)
@@ -54,7 +55,9 @@ func Accept(ctx context.Context, data *store.Store, id, file string, signOff Sig
 	}
 	receipt.Presets = slices.Compact(slices.Sorted(slices.Values(receipt.Presets)))
 	entries, err := configs.AppendAccepted(ctx, file, func(present []configs.Accepted) []configs.Accepted {
-		added := signOff.entries(sweep.Summary, slices.DeleteFunc(chosen, func(m member) bool { return m.isCoveredBy(present) }))
+		added := signOff.entries(sweep.Summary, slices.DeleteFunc(chosen, func(m member) bool {
+			return m.isCoveredBy(present)
+		}))
 		receipt.Entries = len(added)
 		return added
 	})
@@ -97,12 +100,12 @@ func Apply(ctx context.Context, data *store.Store, id string, entries []configs.
 		job, err := configs.ParseJob(text, configs.Default().Job)
 		job.Sweep.Accepted = entries
 		return job.TOML(), err
-	}, func(result *store.Result) { Mark(result, entries) })
+	}, func(result *records.Result) { Mark(result, entries) })
 }
 
 // choose finds the findings that a sign-off is for.
-func (s SignOff) choose(sweep store.Sweep) (chosen []member, refused []records.Refusal, err error) {
-	if sweep.Origin == store.FromLine {
+func (s SignOff) choose(sweep records.Sweep) (chosen []member, refused []records.Refusal, err error) {
+	if sweep.Origin == records.FromLine {
 		return nil, nil, refusef("sweep %s is a line's test of one unit, whose failures cannot be accepted: change the station's limits instead", sweep.ID)
 	}
 	candidates, err := s.candidates(sweep)
@@ -117,7 +120,8 @@ func (s SignOff) choose(sweep store.Sweep) (chosen []member, refused []records.R
 		}
 		if why := whyUnacceptable(*result); why == "" {
 			chosen = append(chosen, m)
-		} else if refusal := (records.Refusal{Preset: result.Preset, Unit: result.Unit, Reason: why}); len(refused) == 0 || refused[len(refused)-1] != refusal {
+		} else if refusal := (records.Refusal{Preset: result.Preset, Unit: result.Unit,
+			Reason: why}); len(refused) == 0 || refused[len(refused)-1] != refusal {
 			refused = append(refused, refusal)
 		}
 	}
@@ -125,7 +129,8 @@ func (s SignOff) choose(sweep store.Sweep) (chosen []member, refused []records.R
 	case len(chosen) > 0:
 		return withFurtherFindings(chosen), refused, nil
 	case len(refused) > 0:
-		return nil, nil, refusef("nothing was accepted: preset %d cannot be, since %s; mend that and run it again", refused[0].Preset, refused[0].Reason)
+		return nil, nil, refusef("nothing was accepted: preset %d cannot be, since %s; mend that and run it again",
+			refused[0].Preset, refused[0].Reason)
 	case s.Presets != nil && !s.Presets.All:
 		return nil, nil, refusef("nothing was accepted: sweep %s has no failure among presets %.100s", sweep.ID, s.Presets)
 	}
@@ -148,7 +153,7 @@ func withFurtherFindings(chosen []member) []member {
 	return all
 }
 
-func (s SignOff) candidates(sweep store.Sweep) (members []member, err error) {
+func (s SignOff) candidates(sweep records.Sweep) (members []member, err error) {
 	if s.Cause != "" {
 		causes := Causes(sweep.Results)
 		if at := slices.IndexFunc(causes, func(c Cause) bool { return c.ID == s.Cause }); at >= 0 {
@@ -189,9 +194,11 @@ func entryOf(finding analysis.Finding) configs.Accepted {
 
 // entries makes the entries for some findings. Findings whose sizes are within 5% of each other share one
 // entry, which has the largest of the sizes.
-func (s SignOff) entries(sweep store.Summary, members []member) []configs.Accepted {
+func (s SignOff) entries(sweep records.Summary, members []member) []configs.Accepted {
 	const shareOfSize = 0.05
-	slices.SortStableFunc(members, func(a, b member) int { return cmp.Compare(math.Abs(b.size.amount), math.Abs(a.size.amount)) })
+	slices.SortStableFunc(members, func(a, b member) int {
+		return cmp.Compare(math.Abs(b.size.amount), math.Abs(a.size.amount))
+	})
 	var entries []configs.Accepted
 	// latest gives, for an entry without its presets and size, the last one written for each sign of the size.
 	type key struct {
@@ -215,6 +222,8 @@ func (s SignOff) entries(sweep store.Summary, members []member) []configs.Accept
 	for _, entry := range entries {
 		entry.Presets.Numbers = slices.Compact(slices.Sorted(slices.Values(entry.Presets.Numbers)))
 	}
-	slices.SortStableFunc(entries, func(a, b configs.Accepted) int { return cmp.Compare(a.Presets.Numbers[0], b.Presets.Numbers[0]) })
+	slices.SortStableFunc(entries, func(a, b configs.Accepted) int {
+		return cmp.Compare(a.Presets.Numbers[0], b.Presets.Numbers[0])
+	})
 	return entries
 }

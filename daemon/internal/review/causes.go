@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/records"
 )
 
@@ -31,7 +30,7 @@ type Cause struct {
 // member is one finding of one result. Its index runs through the result's Findings, and then its
 // FurtherFindings.
 type member struct {
-	result *store.Result
+	result *records.Result
 	index  int
 	size   size
 }
@@ -96,10 +95,10 @@ type grouping struct {
 	groups []*group
 	byKind map[kind][]*group
 	// placed marks, for each result, the findings that are in a group.
-	placed map[*store.Result][]bool
+	placed map[*records.Result][]bool
 	// blamed gives the finding that a result's side effects are put down to: its second fault if it
 	// has one, and otherwise its leading finding.
-	blamed map[*store.Result]int
+	blamed map[*records.Result]int
 }
 
 // Causes groups a sweep's failures. Those that are open come before the accepted, the different
@@ -108,8 +107,8 @@ type grouping struct {
 // Each result's leading finding belongs to a cause. Its other findings join the causes that they
 // match. One that matches none is taken for a side effect, unless the presets that share the leading
 // finding mostly lack it: it is then a second fault, with a cause of its own.
-func Causes(results []store.Result) []Cause {
-	g := grouping{byKind: map[kind][]*group{}, placed: map[*store.Result][]bool{}, blamed: map[*store.Result]int{}}
+func Causes(results []records.Result) []Cause {
+	g := grouping{byKind: map[kind][]*group{}, placed: map[*records.Result][]bool{}, blamed: map[*records.Result]int{}}
 	var leading []member
 	for i := range results {
 		if result := &results[i]; result.Verdict != analysis.Equivalent && len(result.Findings) > 0 {
@@ -137,7 +136,7 @@ func Causes(results []store.Result) []Cause {
 	return causes
 }
 
-func memberOf(result *store.Result, index int) member {
+func memberOf(result *records.Result, index int) member {
 	m := member{result: result, index: index}
 	m.size = sizeOf(m.finding())
 	return m
@@ -151,7 +150,9 @@ func (g *grouping) formGroups(ungrouped []member) {
 		byKind[m.kind()] = append(byKind[m.kind()], m)
 	}
 	for k, rest := range byKind {
-		slices.SortStableFunc(rest, func(a, b member) int { return cmp.Compare(math.Abs(a.size.amount), math.Abs(b.size.amount)) })
+		slices.SortStableFunc(rest, func(a, b member) int {
+			return cmp.Compare(math.Abs(a.size.amount), math.Abs(b.size.amount))
+		})
 		for len(rest) > 0 {
 			formed := &group{typical: mostTypical(rest)}
 			rest = slices.DeleteFunc(rest, func(m member) bool {
@@ -200,7 +201,7 @@ func (g *grouping) joinOthers(leading []member) {
 }
 
 // unplaced lists a result's findings that are in no group. An inconclusive result has only its reason.
-func (g *grouping) unplaced(result *store.Result) (members []member) {
+func (g *grouping) unplaced(result *records.Result) (members []member) {
 	for index, placed := range g.placed[result] {
 		if !placed && result.Verdict == analysis.Different {
 			members = append(members, memberOf(result, index))
@@ -232,7 +233,9 @@ func (g *grouping) secondFaults(shared *group) (faults []member) {
 }
 
 func (g *grouping) causeOf(group *group, results int) Cause {
-	members := slices.SortedFunc(slices.Values(group.members), func(a, b member) int { return cmp.Compare(a.result.Preset, b.result.Preset) })
+	members := slices.SortedFunc(slices.Values(group.members), func(a, b member) int {
+		return cmp.Compare(a.result.Preset, b.result.Preset)
+	})
 	example := slices.MinFunc(members, func(a, b member) int {
 		return cmp.Or(
 			falseFirst(!a.result.TakesKept, !b.result.TakesKept),

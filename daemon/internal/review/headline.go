@@ -8,13 +8,15 @@ import (
 	"strconv"
 
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 var passThroughName = regexp.MustCompile(`(?i)^\W*(thru|through|pass\W?(thru|through)|bypass|wire|dry|unity)\W*$`)
 
 // isPassThrough goes by the preset's name. What such a preset has wrong lies outside the effects.
-func isPassThrough(result *store.Result) bool { return passThroughName.MatchString(result.PresetName) }
+func isPassThrough(result *records.Result) bool {
+	return passThroughName.MatchString(result.PresetName)
+}
 
 // advice says, by check, where to look for a fault that the presets do not explain.
 var advice = map[string]string{

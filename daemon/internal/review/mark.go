@@ -7,12 +7,12 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // whyUnacceptable says why a result cannot be accepted, or returns "" if it can. Only a measured difference
 // can be accepted. The one exception is a preset on which both units are silent.
-func whyUnacceptable(result store.Result) string {
+func whyUnacceptable(result records.Result) string {
 	switch {
 	case result.Verdict == analysis.Equivalent:
 		return "it is equivalent"
@@ -27,14 +27,14 @@ func whyUnacceptable(result store.Result) string {
 }
 
 // toAccept is the findings that must all be accepted for the result to be. An inconclusive result has only its reason.
-func toAccept(result store.Result) []analysis.Finding {
+func toAccept(result records.Result) []analysis.Finding {
 	if result.Verdict == analysis.Inconclusive {
 		return result.Findings[:min(len(result.Findings), 1)]
 	}
 	return result.Findings
 }
 
-func concerns(entry configs.Accepted, result store.Result) bool {
+func concerns(entry configs.Accepted, result records.Result) bool {
 	return (entry.Test == "" || entry.Test == result.Unit) && entry.Presets.Has(result.Preset)
 }
 
@@ -65,7 +65,7 @@ const PlainTolerances = 2
 // Mark notes on a result which of its findings the entries accept. It never changes the verdict. If all
 // findings are accepted but a further finding of at least PlainTolerances is not, that finding moves to the
 // result's Findings, and the result stays open.
-func Mark(result *store.Result, entries []configs.Accepted) {
+func Mark(result *records.Result, entries []configs.Accepted) {
 	result.Accepted, result.PartlyAccepted = nil, nil
 	if whyUnacceptable(*result) != "" {
 		return
@@ -88,14 +88,15 @@ func Mark(result *store.Result, entries []configs.Accepted) {
 			return finding.Tolerances >= PlainTolerances && entryFor(finding) == nil
 		}
 		if at := slices.IndexFunc(result.FurtherFindings, isNew); at >= 0 {
-			result.Findings, covering = append(slices.Clip(result.Findings), result.FurtherFindings[at]), append(covering, nil)
+			result.Findings, covering = append(slices.Clip(result.Findings),
+				result.FurtherFindings[at]), append(covering, nil)
 			result.FurtherFindings = slices.Delete(slices.Clone(result.FurtherFindings), at, at+1)
 		}
 	}
-	var mark *store.Acceptance
+	var mark *records.Acceptance
 	for index, entry := range covering {
 		if entry != nil {
-			mark = cmp.Or(mark, &store.Acceptance{By: entry.By, Why: entry.Why, Date: string(entry.Date)})
+			mark = cmp.Or(mark, &records.Acceptance{By: entry.By, Why: entry.Why, Date: string(entry.Date)})
 			mark.Findings = append(mark.Findings, index+1)
 		}
 	}

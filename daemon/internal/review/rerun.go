@@ -4,11 +4,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // OpenPresets lists the presets with a failure that is not accepted, in the order of recording.
-func OpenPresets(results []store.Result) (presets []int) {
+func OpenPresets(results []records.Result) (presets []int) {
 	for _, result := range results {
 		if result.IsOpen() {
 			presets = append(presets, result.Preset)
@@ -19,7 +19,7 @@ func OpenPresets(results []store.Result) (presets []int) {
 
 // RigTime is how long the rig took over these presets of a sweep, and so about how long it would
 // take again. A result that does not tell its own time counts as [UsualRigTime].
-func RigTime(sweep store.Sweep, presets []int) (total time.Duration) {
+func RigTime(sweep records.Sweep, presets []int) (total time.Duration) {
 	seconds := map[int]float64{}
 	for _, result := range sweep.Results {
 		seconds[result.Preset] = result.RigSeconds
@@ -35,7 +35,7 @@ func RigTime(sweep store.Sweep, presets []int) (total time.Duration) {
 }
 
 // UsualRigTime is the mean time that a sweep spent on a preset by the clock, or 0 if it has not ended.
-func UsualRigTime(sweep store.Summary) time.Duration {
+func UsualRigTime(sweep records.Summary) time.Duration {
 	if sweep.Started == nil || sweep.Ended == nil || sweep.Done == 0 {
 		return 0
 	}

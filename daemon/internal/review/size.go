@@ -32,7 +32,8 @@ func sizeOf(finding analysis.Finding) size {
 	}
 	value, reference := float64(*finding.Value), numberOr0(finding.Reference)
 	s := size{amount: value - reference, unit: finding.Unit, uncertainty: numberOr0(finding.Uncertainty)}
-	s.momentary = finding.ToleranceKey == "spectrum_db" && finding.EndSeconds > 0 && finding.EndSeconds-finding.StartSeconds < 1
+	s.momentary = finding.ToleranceKey == "spectrum_db" && finding.EndSeconds > 0 &&
+		finding.EndSeconds-finding.StartSeconds < 1
 	switch finding.Unit {
 	case "dBFS":
 		// A level that has no reference, such as a null test's residue, grows upward from silence.

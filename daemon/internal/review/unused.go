@@ -6,7 +6,6 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/records"
 )
 
@@ -17,8 +16,8 @@ var reasonsInOrder = []records.UnusedReason{
 
 // UnusedEntries lists the entries that a sweep's results have no use for. It says nothing of a
 // preset that the sweep did not test, or on which it reached no verdict.
-func UnusedEntries(results []store.Result, entries []configs.Accepted) []records.UnusedEntry {
-	byPreset := map[int][]*store.Result{}
+func UnusedEntries(results []records.Result, entries []configs.Accepted) []records.UnusedEntry {
+	byPreset := map[int][]*records.Result{}
 	for i, result := range results {
 		byPreset[result.Preset] = append(byPreset[result.Preset], &results[i])
 	}
@@ -31,7 +30,10 @@ func UnusedEntries(results []store.Result, entries []configs.Accepted) []records
 				continue
 			}
 			if byReason[reason] == nil {
-				byReason[reason] = &records.UnusedEntry{Check: entry.Check, By: entry.By, Why: entry.Why, Reason: reason, Message: unusedMessage(entry, reason, now)}
+				byReason[reason] = &records.UnusedEntry{
+					Check: entry.Check, By: entry.By, Why: entry.Why, Reason: reason,
+					Message: unusedMessage(entry, reason, now),
+				}
 			}
 			byReason[reason].Presets = append(byReason[reason].Presets, preset)
 		}
@@ -45,7 +47,7 @@ func UnusedEntries(results []store.Result, entries []configs.Accepted) []records
 }
 
 // whyUnused looks at one preset's results, one for each test unit. The reason is "" if the entry may still be needed.
-func whyUnused(entry configs.Accepted, results []*store.Result) (reason records.UnusedReason, now size) {
+func whyUnused(entry configs.Accepted, results []*records.Result) (reason records.UnusedReason, now size) {
 	if missesByUnitName(entry, results) {
 		return records.UnusedOtherUnit, size{}
 	}
@@ -53,7 +55,8 @@ func whyUnused(entry configs.Accepted, results []*store.Result) (reason records.
 		if entry.Test != "" && entry.Test != result.Unit {
 			continue
 		}
-		isNeeded := slices.ContainsFunc(slices.Concat(result.Findings, result.FurtherFindings), func(finding analysis.Finding) bool { return covers(entry, finding) })
+		isNeeded := slices.ContainsFunc(slices.Concat(result.Findings, result.FurtherFindings),
+			func(finding analysis.Finding) bool { return covers(entry, finding) })
 		if isNeeded || result.Verdict == analysis.Inconclusive {
 			return "", size{}
 		}
@@ -72,7 +75,7 @@ func whyUnused(entry configs.Accepted, results []*store.Result) (reason records.
 
 // missesByUnitName reports whether an entry names none of the tested units, yet describes a finding
 // of theirs that is still open.
-func missesByUnitName(entry configs.Accepted, results []*store.Result) (describesOpenFinding bool) {
+func missesByUnitName(entry configs.Accepted, results []*records.Result) (describesOpenFinding bool) {
 	for _, result := range results {
 		if entry.Test == "" || entry.Test == result.Unit {
 			return false

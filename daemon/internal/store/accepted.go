@@ -4,11 +4,15 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // Reaccept rewrites a sweep's job and the marks of acceptance on its failures, all or nothing.
 // Of what mark changes, only the marks are stored.
-func (s *Store) Reaccept(ctx context.Context, id string, rewrite func(job string) (string, error), mark func(*Result)) error {
+func (s *Store) Reaccept(
+	ctx context.Context, id string, rewrite func(job string) (string, error), mark func(*records.Result),
+) error {
 	return s.transact(ctx, func(tx *sql.Tx) error {
 		var job string
 		if err := tx.QueryRowContext(ctx, "SELECT job FROM sweeps WHERE id = ?", id).Scan(&job); err != nil {
@@ -21,7 +25,8 @@ func (s *Store) Reaccept(ctx context.Context, id string, rewrite func(job string
 		if _, err := tx.ExecContext(ctx, "UPDATE sweeps SET job = ? WHERE id = ?", job, id); err != nil {
 			return err
 		}
-		stored, err := collectFrom(ctx, tx, scanStoredResult, "SELECT body, 1 FROM results WHERE sweep = ? AND verdict != 'equivalent'", id)
+		stored, err := collectFrom(ctx, tx, scanStoredResult,
+			"SELECT body, 1 FROM results WHERE sweep = ? AND verdict != 'equivalent'", id)
 		if err != nil {
 			return err
 		}
@@ -39,9 +44,10 @@ func (s *Store) Reaccept(ctx context.Context, id string, rewrite func(job string
 	})
 }
 
-func saveMarks(ctx context.Context, tx *sql.Tx, id string, result Result) error {
+func saveMarks(ctx context.Context, tx *sql.Tx, id string, result records.Result) error {
 	// In a merge patch, null removes a key.
-	patch, err := json.Marshal(map[string]*Acceptance{"accepted": result.Accepted, "partly_accepted": result.PartlyAccepted})
+	patch, err := json.Marshal(map[string]*records.Acceptance{"accepted": result.Accepted,
+		"partly_accepted": result.PartlyAccepted})
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,8 @@ import (
 	"database/sql"
 	"errors"
 	"time"
+
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // Position is the last entry that has been dealt with in one of the fleet's streams. The zero value is the start.
@@ -17,7 +19,8 @@ type Position struct {
 
 // Position returns the position of the given name.
 func (s *Store) Position(ctx context.Context, name string) (at Position, err error) {
-	err = s.db.QueryRowContext(ctx, "SELECT sequence, stamp FROM fleet_positions WHERE name = ?", name).Scan(&at.Sequence, &at.Stamp)
+	err = s.db.QueryRowContext(ctx, "SELECT sequence, stamp FROM fleet_positions WHERE name = ?",
+		name).Scan(&at.Sequence, &at.Stamp)
 	if errors.Is(err, sql.ErrNoRows) {
 		return Position{}, nil
 	}
@@ -26,17 +29,18 @@ func (s *Store) Position(ctx context.Context, name string) (at Position, err err
 
 // SetPosition stores a position under a name.
 func (s *Store) SetPosition(ctx context.Context, name string, at Position) error {
-	_, err := s.db.ExecContext(ctx, "INSERT OR REPLACE INTO fleet_positions (name, sequence, stamp) VALUES (?, ?, ?)", name, at.Sequence, at.Stamp)
+	_, err := s.db.ExecContext(ctx, "INSERT OR REPLACE INTO fleet_positions (name, sequence, stamp) VALUES (?, ?, ?)",
+		name, at.Sequence, at.Stamp)
 	return err
 }
 
 // Backdate sets the time at which a sweep reached a state, if that was before this store heard of it.
-func (s *Store) Backdate(ctx context.Context, id string, state State, when time.Time) error {
+func (s *Store) Backdate(ctx context.Context, id string, state records.State, when time.Time) error {
 	column := "ended"
 	switch state {
-	case Queued:
+	case records.Queued:
 		column = "created"
-	case Running:
+	case records.Running:
 		column = "started"
 	}
 	_, err := s.db.ExecContext(ctx, "UPDATE sweeps SET "+column+" = ? WHERE id = ?", when.UnixMilli(), id)
@@ -44,7 +48,7 @@ func (s *Store) Backdate(ctx context.Context, id string, state State, when time.
 }
 
 // AddFaultOnce is AddFault for a fault that may be on record already.
-func (s *Store) AddFaultOnce(ctx context.Context, id string, fault Fault) error {
+func (s *Store) AddFaultOnce(ctx context.Context, id string, fault records.Fault) error {
 	_, err := s.db.ExecContext(ctx, `
 		INSERT INTO faults (sweep, preset, time, message) SELECT ?1, ?2, ?3, ?4
 		WHERE NOT EXISTS (SELECT 1 FROM faults WHERE sweep = ?1 AND time = ?3 AND message = ?4)`,
@@ -53,13 +57,14 @@ func (s *Store) AddFaultOnce(ctx context.Context, id string, fault Fault) error 
 }
 
 // LatestOf returns up to limit sweeps of one origin, newest first.
-func (s *Store) LatestOf(ctx context.Context, origin Origin, limit int) ([]Summary, error) {
+func (s *Store) LatestOf(ctx context.Context, origin records.Origin, limit int) ([]records.Summary, error) {
 	return s.summaries(ctx, "WHERE origin = ? ORDER BY created DESC, seq DESC LIMIT ?", origin, limit)
 }
 
 // LastCreated is when the latest sweep of one origin was queued, or the zero time if none was.
-func (s *Store) LastCreated(ctx context.Context, origin Origin) (time.Time, error) {
-	created, err := collect(ctx, s, scanOne[int64], "SELECT created FROM sweeps WHERE origin = ? ORDER BY seq DESC LIMIT 1", origin)
+func (s *Store) LastCreated(ctx context.Context, origin records.Origin) (time.Time, error) {
+	created, err := collect(ctx, s, scanOne[int64],
+		"SELECT created FROM sweeps WHERE origin = ? ORDER BY seq DESC LIMIT 1", origin)
 	if len(created) == 0 {
 		return time.Time{}, err
 	}
@@ -67,10 +72,10 @@ func (s *Store) LastCreated(ctx context.Context, origin Origin) (time.Time, erro
 }
 
 // CountsByRig counts a sweep's results by the rack that recorded them.
-func (s *Store) CountsByRig(ctx context.Context, id string) (map[string]Counts, error) {
+func (s *Store) CountsByRig(ctx context.Context, id string) (map[string]records.Counts, error) {
 	type row struct {
 		rig string
-		Counts
+		records.Counts
 	}
 	rows, err := collect(ctx, s, func(rows *sql.Rows) (r row, err error) {
 		err = rows.Scan(&r.rig, &r.Equivalent, &r.Different, &r.Inconclusive)
@@ -78,7 +83,7 @@ func (s *Store) CountsByRig(ctx context.Context, id string) (map[string]Counts, 
 	}, `
 		SELECT coalesce(body ->> '$.rig', ''), sum(verdict = 'equivalent'), sum(verdict = 'different'), sum(verdict = 'inconclusive')
 		FROM results WHERE sweep = ? GROUP BY 1`, id)
-	counts := map[string]Counts{}
+	counts := map[string]records.Counts{}
 	for _, r := range rows {
 		counts[r.rig] = r.Counts
 	}

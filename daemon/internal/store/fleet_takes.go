@@ -80,7 +80,8 @@ func (s *Store) AdoptTakes(ctx context.Context, draft, id string, preset int, is
 		return err
 	}
 	bytes, err := folderSize(final)
-	if err := errors.Join(err, safefile.SyncFolders(final, filepath.Dir(final), filepath.Dir(filepath.Dir(final)))); err != nil {
+	if err := errors.Join(err, safefile.SyncFolders(final, filepath.Dir(final),
+		filepath.Dir(filepath.Dir(final)))); err != nil {
 		return err
 	}
 	state := "recorded"

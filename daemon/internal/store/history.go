@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // SweepHeader names a sweep, without the cost of counting its results.
@@ -19,7 +20,7 @@ type SweepHeader struct {
 	Reference, Baseline string
 	Test                []string
 	Virtual             bool
-	// Rejudges is as in [Summary].
+	// Rejudges is as in [records.Summary].
 	Rejudges string
 	Created  time.Time
 }
@@ -31,14 +32,15 @@ func (s *Store) Timeline(ctx context.Context) ([]SweepHeader, error) {
 	return collect(ctx, s, func(rows *sql.Rows) (h SweepHeader, err error) {
 		var test []byte
 		var created int64
-		if err := rows.Scan(&h.ID, &h.Name, &h.Build, &h.Reference, &h.Baseline, &test, &h.Virtual, &h.Rejudges, &created); err != nil {
+		if err := rows.Scan(&h.ID, &h.Name, &h.Build, &h.Reference, &h.Baseline, &test, &h.Virtual,
+			&h.Rejudges, &created); err != nil {
 			return h, err
 		}
 		h.Created = timeOf(created)
 		return h, json.Unmarshal(test, &h.Test)
 	}, `
 		SELECT id, name, build, reference, baseline, test, virtual, rejudges, created FROM sweeps WHERE origin != ?
-		ORDER BY coalesce((SELECT seq FROM sweeps AS source WHERE source.id = sweeps.rejudges), seq), seq`, FromLine)
+		ORDER BY coalesce((SELECT seq FROM sweeps AS source WHERE source.id = sweeps.rejudges), seq), seq`, records.FromLine)
 }
 
 // Tally is the presets of one sweep and unit that share a verdict.
@@ -98,15 +100,16 @@ func (s *Store) PresetFindings(ctx context.Context, id, unit string, presets []i
 }
 
 // PresetResults gives one preset's results in a sweep, one for each test unit.
-func (s *Store) PresetResults(ctx context.Context, id string, preset int) ([]Result, error) {
+func (s *Store) PresetResults(ctx context.Context, id string, preset int) ([]records.Result, error) {
 	return s.results(ctx, "sweep = ? AND preset = ?", id, preset)
 }
 
-// JudgmentsOfPresets returns, by sweep, the judgments of the presets that a sweep has results for, in every other sweep.
-func (s *Store) JudgmentsOfPresets(ctx context.Context, id string) (map[string][]Judgment, error) {
+// JudgmentsOfPresets returns, by sweep, the judgments of the presets that a sweep has results for, in every
+// other sweep.
+func (s *Store) JudgmentsOfPresets(ctx context.Context, id string) (map[string][]records.Judgment, error) {
 	type row struct {
 		sweep string
-		Judgment
+		records.Judgment
 	}
 	rows, err := collect(ctx, s, func(rows *sql.Rows) (r row, err error) {
 		var when int64
@@ -117,7 +120,7 @@ func (s *Store) JudgmentsOfPresets(ctx context.Context, id string) (map[string][
 		SELECT sweep, preset, unit, listener, label, note, blind, time FROM judgments WHERE seq IN (
 			SELECT max(seq) FROM judgments WHERE sweep != ?1 AND (preset, unit) IN (SELECT preset, unit FROM results WHERE sweep = ?1)
 			GROUP BY sweep, preset, unit, listener) ORDER BY seq`, id)
-	bySweep := map[string][]Judgment{}
+	bySweep := map[string][]records.Judgment{}
 	for _, r := range slices.Backward(rows) {
 		bySweep[r.sweep] = append(bySweep[r.sweep], r.Judgment)
 	}

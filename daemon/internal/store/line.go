@@ -10,24 +10,27 @@ import (
 	"math"
 	"os"
 	"slices"
+
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // BeginLineTest starts the record's queued sweep, which the caller has claimed, and notes the
 // record so far: if the process is killed, that is still put on record.
-func (s *Store) BeginLineTest(ctx context.Context, record LineRecord) error {
+func (s *Store) BeginLineTest(ctx context.Context, record records.LineRecord) error {
 	body, err := json.Marshal(record)
 	if err != nil {
 		return err
 	}
-	if _, err := s.db.ExecContext(ctx, "INSERT INTO line_tests_begun (sweep, body) VALUES (?, ?)", record.Sweep, string(body)); err != nil {
+	if _, err := s.db.ExecContext(ctx, "INSERT INTO line_tests_begun (sweep, body) VALUES (?, ?)",
+		record.Sweep, string(body)); err != nil {
 		return err
 	}
-	_, err = s.SetState(ctx, record.Sweep, Running, "")
+	_, err = s.SetState(ctx, record.Sweep, records.Running, "")
 	return err
 }
 
 // EndLineTest stores a begun test's record and ends its sweep, both or neither.
-func (s *Store) EndLineTest(ctx context.Context, record LineRecord, state State, message string) error {
+func (s *Store) EndLineTest(ctx context.Context, record records.LineRecord, state records.State, message string) error {
 	err := s.transact(ctx, func(tx *sql.Tx) error {
 		if _, err := tx.ExecContext(ctx, "DELETE FROM line_tests_begun WHERE sweep = ?", record.Sweep); err != nil {
 			return err
@@ -35,7 +38,8 @@ func (s *Store) EndLineTest(ctx context.Context, record LineRecord, state State,
 		if added, err := addLineRecord(ctx, tx, record, false); err != nil || !added {
 			return cmp.Or(err, errLineTestEnded)
 		}
-		_, err := tx.ExecContext(ctx, "UPDATE sweeps SET state = ?, message = ?, ended = ? WHERE id = ?", state, message, record.Ended.UnixMilli(), record.Sweep)
+		_, err := tx.ExecContext(ctx, "UPDATE sweeps SET state = ?, message = ?, ended = ? WHERE id = ?",
+			state, message, record.Ended.UnixMilli(), record.Sweep)
 		return err
 	})
 	if err == nil {
@@ -53,10 +57,12 @@ func (s *Store) endAbandonedLineTests(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, record := range slices.DeleteFunc(begun, func(record LineRecord) bool { return s.isClaimed(record.Sweep) }) {
-		record.Outcome, record.Reason, record.Ended = LineNoVerdict, "the test ended before its result was saved", record.Started
+	for _, record := range slices.DeleteFunc(begun,
+		func(record records.LineRecord) bool { return s.isClaimed(record.Sweep) }) {
+		record.Outcome, record.Reason, record.Ended = records.LineNoVerdict, "the test ended before its result was saved", record.Started
 		// Its owner, or another reader, may have ended it since the query.
-		if err := s.EndLineTest(ctx, record, Interrupted, record.Reason); err != nil && !errors.Is(err, errLineTestEnded) {
+		if err := s.EndLineTest(ctx, record, records.Interrupted, record.Reason); err != nil &&
+			!errors.Is(err, errLineTestEnded) {
 			return err
 		}
 	}
@@ -64,10 +70,11 @@ func (s *Store) endAbandonedLineTests(ctx context.Context) error {
 }
 
 // AddForeignLineRecords is [Store.AddForeignLineRecord] for many records, all or none, with one write to the disk.
-func (s *Store) AddForeignLineRecords(ctx context.Context, batch []LineRecord) (added int, err error) {
+func (s *Store) AddForeignLineRecords(ctx context.Context, batch []records.LineRecord) (added int, err error) {
 	err = s.transact(ctx, func(tx *sql.Tx) error {
 		for _, record := range batch {
-			if record.ID == "" || !slices.Contains([]LineOutcome{LinePass, LineFail, LineNoVerdict}, record.Outcome) {
+			if record.ID == "" || !slices.Contains([]records.LineOutcome{records.LinePass,
+				records.LineFail, records.LineNoVerdict}, record.Outcome) {
 				return fmt.Errorf("line record %.60q has no ID or no known outcome", record.ID)
 			}
 			isNew, err := addLineRecord(ctx, tx, record, true)
@@ -87,14 +94,15 @@ func (s *Store) AddForeignLineRecords(ctx context.Context, batch []LineRecord) (
 }
 
 // AddForeignLineRecord stores another station's record, unless one with its ID is there already.
-func (s *Store) AddForeignLineRecord(ctx context.Context, record LineRecord) (added bool, err error) {
-	count, err := s.AddForeignLineRecords(ctx, []LineRecord{record})
+func (s *Store) AddForeignLineRecord(ctx context.Context, record records.LineRecord) (added bool, err error) {
+	count, err := s.AddForeignLineRecords(ctx, []records.LineRecord{record})
 	return count > 0, err
 }
 
-func addLineRecord(ctx context.Context, tx *sql.Tx, record LineRecord, foreign bool) (added bool, err error) {
-	record.Presets, record.Measurements = append([]LinePreset{}, record.Presets...), append([]Measurement{}, record.Measurements...)
-	record.Curves = append([]LineCurves{}, record.Curves...)
+func addLineRecord(ctx context.Context, tx *sql.Tx, record records.LineRecord, foreign bool) (added bool, err error) {
+	record.Presets, record.Measurements = append([]records.LinePreset{},
+		record.Presets...), append([]records.Measurement{}, record.Measurements...)
+	record.Curves = append([]records.LineCurves{}, record.Curves...)
 	body, err := json.Marshal(record)
 	if err != nil {
 		return false, err
@@ -102,7 +110,8 @@ func addLineRecord(ctx context.Context, tx *sql.Tx, record LineRecord, foreign b
 	result, err := tx.ExecContext(ctx, `
 		INSERT INTO line_records (id, sweep, is_foreign, station, serial_number, outcome, started, body) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
 		ON CONFLICT (id) DO NOTHING`,
-		record.ID, record.Sweep, foreign, record.Station, record.SerialNumber, record.Outcome, record.Started.UnixMilli(), string(body))
+		record.ID, record.Sweep, foreign, record.Station, record.SerialNumber, record.Outcome,
+		record.Started.UnixMilli(), string(body))
 	if err != nil {
 		return false, err
 	}
@@ -113,7 +122,7 @@ func addLineRecord(ctx context.Context, tx *sql.Tx, record LineRecord, foreign b
 // NumberedLineRecord is a record with its place in this store.
 type NumberedLineRecord struct {
 	Seq int64
-	LineRecord
+	records.LineRecord
 }
 
 // LineRecordsAfter returns up to limit of this data folder's own records that were added after
@@ -135,7 +144,9 @@ func (s *Store) LineRecordsAfter(ctx context.Context, seq int64, limit int) ([]N
 // EachLineRecord visits the records that a filter picks, oldest first, with one in memory at a
 // time. isRetest says that the unit had passed or failed before, at any station or time. No database
 // connection is held while visit runs, so it may wait for a slow client.
-func (s *Store) EachLineRecord(ctx context.Context, filter LineFilter, visit func(record LineRecord, isRetest bool) error) error {
+func (s *Store) EachLineRecord(
+	ctx context.Context, filter records.LineFilter, visit func(record records.LineRecord, isRetest bool) error,
+) error {
 	if err := s.endAbandonedLineTests(ctx); err != nil {
 		return err
 	}
@@ -171,7 +182,7 @@ func (s *Store) EachLineRecord(ctx context.Context, filter LineFilter, visit fun
 	defer read.Close()
 	for _, seq := range slices.Backward(picked) {
 		var (
-			record   = LineRecord{Curves: []LineCurves{}}
+			record   = records.LineRecord{Curves: []records.LineCurves{}}
 			body     []byte
 			isRetest bool
 		)
@@ -189,15 +200,15 @@ func (s *Store) EachLineRecord(ctx context.Context, filter LineFilter, visit fun
 }
 
 // LineRecord returns the record of an ID.
-func (s *Store) LineRecord(ctx context.Context, id string) (LineRecord, error) {
-	records, err := collect(ctx, s, scanLineRecord, "SELECT body FROM line_records WHERE id = ?", id)
-	if err != nil || len(records) == 0 {
-		return LineRecord{}, cmp.Or(err, fmt.Errorf("line record %.60q: %w", id, ErrNotFound))
+func (s *Store) LineRecord(ctx context.Context, id string) (records.LineRecord, error) {
+	found, err := collect(ctx, s, scanLineRecord, "SELECT body FROM line_records WHERE id = ?", id)
+	if err != nil || len(found) == 0 {
+		return records.LineRecord{}, cmp.Or(err, fmt.Errorf("line record %.60q: %w", id, ErrNotFound))
 	}
-	return records[0], nil
+	return found[0], nil
 }
 
-func scanLineRecord(rows *sql.Rows) (record LineRecord, err error) {
+func scanLineRecord(rows *sql.Rows) (record records.LineRecord, err error) {
 	var body sql.RawBytes
 	if err := rows.Scan(&body); err != nil {
 		return record, err

@@ -9,6 +9,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // digestRecords is how many records are packed into one block. The newest records, which do not fill a block,
@@ -18,7 +20,7 @@ const digestRecords = 250
 // LineTable holds the fields of many records that the statistics need.
 type LineTable struct {
 	// Kinds lists each measurement with each pair of limits that it has had. They have no value or status.
-	Kinds []Measurement
+	Kinds []records.Measurement
 	// Rows has the oldest first.
 	Rows []*LineRow
 }
@@ -26,7 +28,7 @@ type LineTable struct {
 // LineRow is one record of a [LineTable].
 type LineRow struct {
 	ID, Station, Operator, SerialNumber, Cause string
-	Outcome                                    LineOutcome
+	Outcome                                    records.LineOutcome
 	Virtual                                    bool
 	StartedMS                                  int64
 	// IsRetest says that the unit had passed or failed before, at any station or time.
@@ -39,11 +41,11 @@ type LineRow struct {
 // kindIndex numbers the kinds of a table.
 type kindIndex map[string]int32
 
-func (index kindIndex) of(table *LineTable, m Measurement) int32 {
+func (index kindIndex) of(table *LineTable, m records.Measurement) int32 {
 	key := fmt.Sprintln(m.Preset, m.Name, m.Min, m.Max)
 	if _, known := index[key]; !known {
 		index[key] = int32(len(table.Kinds))
-		table.Kinds = append(table.Kinds, Measurement{
+		table.Kinds = append(table.Kinds, records.Measurement{
 			Preset: m.Preset, Check: m.Check, Name: m.Name, Channel: m.Channel, Min: m.Min, Max: m.Max, Unit: m.Unit,
 		})
 	}
@@ -51,7 +53,7 @@ func (index kindIndex) of(table *LineTable, m Measurement) int32 {
 }
 
 // LineTable reads the records that a filter picks. It ignores Newest.
-func (s *Store) LineTable(ctx context.Context, filter LineFilter) (LineTable, error) {
+func (s *Store) LineTable(ctx context.Context, filter records.LineFilter) (LineTable, error) {
 	if err := s.endAbandonedLineTests(ctx); err != nil {
 		return LineTable{}, err
 	}
@@ -74,7 +76,7 @@ func (s *Store) LineTable(ctx context.Context, filter LineFilter) (LineTable, er
 	slices.SortStableFunc(table.Rows, func(a, b *LineRow) int { return cmp.Compare(a.StartedMS, b.StartedMS) })
 	decided := make(map[string]bool, len(table.Rows))
 	for _, row := range table.Rows {
-		if row.IsRetest = decided[row.SerialNumber]; row.Outcome != LineNoVerdict {
+		if row.IsRetest = decided[row.SerialNumber]; row.Outcome != records.LineNoVerdict {
 			decided[row.SerialNumber] = true
 		}
 	}
@@ -99,9 +101,10 @@ func joinTables(blocks []LineTable) (table LineTable) {
 	return table
 }
 
-func picks(f LineFilter, row *LineRow) bool {
+func picks(f records.LineFilter, row *LineRow) bool {
 	return (f.SerialNumber == "" || f.SerialNumber == row.SerialNumber) && (f.Station == "" || f.Station == row.Station) &&
-		(f.Since.IsZero() || row.StartedMS >= f.Since.UnixMilli()) && (f.Until.IsZero() || row.StartedMS < f.Until.UnixMilli())
+		(f.Since.IsZero() || row.StartedMS >= f.Since.UnixMilli()) &&
+		(f.Until.IsZero() || row.StartedMS < f.Until.UnixMilli())
 }
 
 // DigestLineRecords does ahead of time what [Store.LineTable] would have to do for new records.
@@ -114,7 +117,8 @@ func (s *Store) DigestLineRecords(ctx context.Context) error {
 // over, which follow the one numbered digested. Two processes at once make the same blocks.
 func (s *Store) digestLineRecords(ctx context.Context) (rest LineTable, digested int64, err error) {
 	for {
-		if err := s.db.QueryRowContext(ctx, "SELECT coalesce(max(last_seq), 0) FROM line_digests").Scan(&digested); err != nil {
+		if err := s.db.QueryRowContext(ctx,
+			"SELECT coalesce(max(last_seq), 0) FROM line_digests").Scan(&digested); err != nil {
 			return rest, 0, err
 		}
 		block, lastSeq, err := s.readBlock(ctx, digested)
@@ -125,7 +129,8 @@ func (s *Store) digestLineRecords(ctx context.Context) (rest LineTable, digested
 		if err := gob.NewEncoder(&body).Encode(block); err != nil {
 			return rest, 0, err
 		}
-		if _, err := s.db.ExecContext(ctx, "INSERT OR IGNORE INTO line_digests (last_seq, body) VALUES (?, ?)", lastSeq, body.Bytes()); err != nil {
+		if _, err := s.db.ExecContext(ctx, "INSERT OR IGNORE INTO line_digests (last_seq, body) VALUES (?, ?)",
+			lastSeq, body.Bytes()); err != nil {
 			return rest, 0, err
 		}
 	}
@@ -136,7 +141,7 @@ func (s *Store) readBlock(ctx context.Context, afterSeq int64) (block LineTable,
 	block.Rows, err = collect(ctx, s, func(rows *sql.Rows) (*LineRow, error) {
 		var (
 			body sql.RawBytes
-			r    LineRecord
+			r    records.LineRecord
 		)
 		if err := rows.Scan(&lastSeq, &body); err != nil {
 			return nil, err
@@ -154,6 +159,7 @@ func (s *Store) readBlock(ctx context.Context, afterSeq int64) (block LineTable,
 			}
 		}
 		return row, nil
-	}, "SELECT seq, json_remove(body, '$.curves', '$.presets') FROM line_records WHERE seq > ? ORDER BY seq LIMIT ?", afterSeq, digestRecords)
+	}, "SELECT seq, json_remove(body, '$.curves', '$.presets') FROM line_records WHERE seq > ? ORDER BY seq LIMIT ?",
+		afterSeq, digestRecords)
 	return block, lastSeq, err
 }

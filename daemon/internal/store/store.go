@@ -104,7 +104,9 @@ func (s *Store) transact(ctx context.Context, change func(*sql.Tx) error) error 
 }
 
 // collect reads every row of a query. The list is never nil.
-func collect[Item any](ctx context.Context, s *Store, scan func(*sql.Rows) (Item, error), query string, args ...any) ([]Item, error) {
+func collect[Item any](
+	ctx context.Context, s *Store, scan func(*sql.Rows) (Item, error), query string, args ...any,
+) ([]Item, error) {
 	return collectFrom(ctx, s.db, scan, query, args...)
 }
 
@@ -113,7 +115,9 @@ type querier interface {
 	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
 }
 
-func collectFrom[Item any](ctx context.Context, from querier, scan func(*sql.Rows) (Item, error), query string, args ...any) ([]Item, error) {
+func collectFrom[Item any](
+	ctx context.Context, from querier, scan func(*sql.Rows) (Item, error), query string, args ...any,
+) ([]Item, error) {
 	rows, err := from.QueryContext(ctx, query, args...)
 	if err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 func must[Value any](value Value, err error) Value {
@@ -32,19 +33,25 @@ func openTemporary(t *testing.T) *Store {
 
 func newSweep(t *testing.T, store *Store, presets int) string {
 	t.Helper()
-	return must(store.Create(t.Context(), Summary{Origin: FromDaemon, Reference: "old", Test: []string{"new"}, Presets: presets}, Order{})).ID
+	return must(store.Create(t.Context(), records.Summary{
+		Origin: records.FromDaemon, Reference: "old", Test: []string{"new"}, Presets: presets,
+	}, Order{})).ID
 }
 
 // saveWithTakes stores a result with one take, recorded at the given time.
-func saveWithTakes(t *testing.T, store *Store, id string, preset int, verdict analysis.Verdict, recorded time.Time) (bytes int64) {
+func saveWithTakes(
+	t *testing.T, store *Store, id string, preset int, verdict analysis.Verdict, recorded time.Time,
+) (bytes int64) {
 	t.Helper()
 	spool := must(store.Spool(id, preset))
 	if err := spool.Write("new", 1, audio.New(8000, 1, 1000)); err != nil {
 		t.Fatal(err)
 	}
 	bytes = must(spool.Keep(map[string]bool{"new": true}))
-	result := Result{Preset: preset, Unit: "new", Result: analysis.Result{Verdict: verdict}, Recorded: recorded, TakesKept: true}
-	must(store.Save(t.Context(), id, Outcome{Results: []Result{result}, TakeBytes: bytes}))
+	result := records.Result{
+		Preset: preset, Unit: "new", Result: analysis.Result{Verdict: verdict}, Recorded: recorded, TakesKept: true,
+	}
+	must(store.Save(t.Context(), id, Outcome{Results: []records.Result{result}, TakeBytes: bytes}))
 	return bytes
 }
 
@@ -52,22 +59,23 @@ func TestASweepPassesOnlyWhenFinishedWithEveryResultEquivalent(t *testing.T) {
 	store, ctx := openTemporary(t), t.Context()
 	for _, c := range []struct {
 		verdicts []analysis.Verdict
-		state    State
+		state    records.State
 		want     analysis.Verdict
 	}{
-		{[]analysis.Verdict{analysis.Equivalent, analysis.Equivalent}, Finished, analysis.Equivalent},
-		{[]analysis.Verdict{analysis.Equivalent, analysis.Equivalent}, Running, analysis.Inconclusive},
-		{[]analysis.Verdict{analysis.Equivalent}, Finished, analysis.Inconclusive},
-		{[]analysis.Verdict{analysis.Equivalent}, Cancelled, analysis.Inconclusive},
-		{[]analysis.Verdict{analysis.Equivalent, analysis.Inconclusive}, Finished, analysis.Inconclusive},
-		{[]analysis.Verdict{analysis.Inconclusive, analysis.Different}, Finished, analysis.Different},
+		{[]analysis.Verdict{analysis.Equivalent, analysis.Equivalent}, records.Finished, analysis.Equivalent},
+		{[]analysis.Verdict{analysis.Equivalent, analysis.Equivalent}, records.Running, analysis.Inconclusive},
+		{[]analysis.Verdict{analysis.Equivalent}, records.Finished, analysis.Inconclusive},
+		{[]analysis.Verdict{analysis.Equivalent}, records.Cancelled, analysis.Inconclusive},
+		{[]analysis.Verdict{analysis.Equivalent, analysis.Inconclusive}, records.Finished, analysis.Inconclusive},
+		{[]analysis.Verdict{analysis.Inconclusive, analysis.Different}, records.Finished, analysis.Different},
 	} {
 		id := newSweep(t, store, 2)
 		for preset, verdict := range c.verdicts {
 			saveWithTakes(t, store, id, preset, verdict, Now())
 		}
 		must(store.SetState(ctx, id, c.state, ""))
-		if summary, whole := must(store.Summary(ctx, id)), must(store.Sweep(ctx, id)); summary.Verdict != c.want || whole.Verdict != c.want {
+		if summary, whole := must(store.Summary(ctx, id)), must(store.Sweep(ctx, id)); summary.Verdict != c.want ||
+			whole.Verdict != c.want {
 			t.Errorf("%v, %s: verdicts %v and %v, want %v", c.verdicts, c.state, summary.Verdict, whole.Verdict, c.want)
 		}
 	}
@@ -77,8 +85,8 @@ func TestAPresetKeepsItsFirstResult(t *testing.T) {
 	store := openTemporary(t)
 	id := newSweep(t, store, 1)
 	saveWithTakes(t, store, id, 7, analysis.Different, Now())
-	second := Result{Preset: 7, Unit: "new", Result: analysis.Result{Verdict: analysis.Equivalent}}
-	if must(store.Save(t.Context(), id, Outcome{Results: []Result{second}})) {
+	second := records.Result{Preset: 7, Unit: "new", Result: analysis.Result{Verdict: analysis.Equivalent}}
+	if must(store.Save(t.Context(), id, Outcome{Results: []records.Result{second}})) {
 		t.Error("a second result was saved")
 	}
 	if results := must(store.Sweep(t.Context(), id)).Results; len(results) != 1 || results[0].Verdict != analysis.Different {
@@ -89,8 +97,9 @@ func TestAPresetKeepsItsFirstResult(t *testing.T) {
 func TestACancelledSweepStaysCancelled(t *testing.T) {
 	store := openTemporary(t)
 	id := newSweep(t, store, 1)
-	must(store.SetState(t.Context(), id, Cancelled, ""))
-	if must(store.SetState(t.Context(), id, Running, "")) || must(store.Summary(t.Context(), id)).State != Cancelled {
+	must(store.SetState(t.Context(), id, records.Cancelled, ""))
+	if must(store.SetState(t.Context(), id, records.Running, "")) ||
+		must(store.Summary(t.Context(), id)).State != records.Cancelled {
 		t.Error("it was started again")
 	}
 }
@@ -98,14 +107,15 @@ func TestACancelledSweepStaysCancelled(t *testing.T) {
 func TestACommandsSweepIsInterruptedOnceNoProcessClaimsIt(t *testing.T) {
 	store, ctx := openTemporary(t), t.Context()
 	release := must(store.Claim(ctx, "one", "the sweep"))
-	must(store.Create(ctx, Summary{ID: "one", Origin: FromCommand, Test: []string{"new"}}, Order{}))
-	must(store.SetState(ctx, "one", Running, ""))
-	if _, err := store.Claim(ctx, "one", "the sweep"); err == nil || !strings.Contains(err.Error(), "in use by another quaalm") {
+	must(store.Create(ctx, records.Summary{ID: "one", Origin: records.FromCommand, Test: []string{"new"}}, Order{}))
+	must(store.SetState(ctx, "one", records.Running, ""))
+	if _, err := store.Claim(ctx, "one", "the sweep"); err == nil ||
+		!strings.Contains(err.Error(), "in use by another quaalm") {
 		t.Errorf("a second claim gave %v", err)
 	}
 	before := must(store.Summary(ctx, "one")).State
 	release()
-	if after := must(store.Summary(ctx, "one")).State; before != Running || after != Interrupted {
+	if after := must(store.Summary(ctx, "one")).State; before != records.Running || after != records.Interrupted {
 		t.Errorf("it was %s, then %s", before, after)
 	}
 }
@@ -160,7 +170,8 @@ func TestADatabaseOfEveryVersionOpensWhole(t *testing.T) {
 		store := must(Open(t.Context(), dir))
 		id := must(store.List(t.Context(), "", 1))[0].ID
 		sweep := must(store.Sweep(t.Context(), id))
-		if sweep.State != Finished || sweep.Counts != (Counts{Equivalent: 1, Different: 1}) || len(sweep.Faults) != 1 || sweep.FailuresFirst()[0].LeadingMessage() == "" {
+		if sweep.State != records.Finished || sweep.Counts != (records.Counts{Equivalent: 1, Different: 1}) ||
+			len(sweep.Faults) != 1 || sweep.FailuresFirst()[0].LeadingMessage() == "" {
 			t.Errorf("schema %d gave %+v", version, sweep)
 		}
 		if result := sweep.Results[0]; result.Bounds == nil || result.Unmeasured == nil {
@@ -196,7 +207,8 @@ func TestCommitsAreSyncedToDisk(t *testing.T) {
 	var journal string
 	var synchronous int
 	db := openTemporary(t).db
-	if err := errors.Join(db.QueryRow("PRAGMA journal_mode").Scan(&journal), db.QueryRow("PRAGMA synchronous").Scan(&synchronous)); err != nil {
+	if err := errors.Join(db.QueryRow("PRAGMA journal_mode").Scan(&journal),
+		db.QueryRow("PRAGMA synchronous").Scan(&synchronous)); err != nil {
 		t.Fatal(err)
 	}
 	if journal != "wal" || synchronous != 2 {
@@ -207,10 +219,12 @@ func TestCommitsAreSyncedToDisk(t *testing.T) {
 func TestSlowReadersOfTheLinesRecordsHoldNoConnection(t *testing.T) {
 	store := openTemporary(t)
 	for i := range 3 {
-		must(store.AddForeignLineRecord(t.Context(), LineRecord{ID: fmt.Sprint(i), SerialNumber: "SN1", Outcome: LinePass, Started: timeOf(int64(i))}))
+		must(store.AddForeignLineRecord(t.Context(), records.LineRecord{
+			ID: fmt.Sprint(i), SerialNumber: "SN1", Outcome: records.LinePass, Started: timeOf(int64(i)),
+		}))
 	}
 	var seen []string
-	err := store.EachLineRecord(t.Context(), LineFilter{}, func(record LineRecord, isRetest bool) error {
+	err := store.EachLineRecord(t.Context(), records.LineFilter{}, func(record records.LineRecord, isRetest bool) error {
 		seen = append(seen, fmt.Sprintf("%s %t %d", record.ID, isRetest, store.db.Stats().InUse))
 		return nil
 	})
@@ -241,12 +255,14 @@ func TestTheTakesOfAnAcceptedFailureExpire(t *testing.T) {
 	id := newSweep(t, store, 2)
 	size := saveWithTakes(t, store, id, 1, analysis.Different, Now().Add(-time.Hour))
 	saveWithTakes(t, store, id, 2, analysis.Different, Now().Add(-time.Hour))
-	err := store.Reaccept(t.Context(), id, func(job string) (string, error) { return job, nil }, func(result *Result) {
-		if result.Preset == 1 {
-			result.Accepted = &Acceptance{Why: "intended"}
-		}
-	})
-	if freed := must(store.ExpireTakes(t.Context(), Now(), time.Minute, 0)); err != nil || freed != size || len(store.TakeFiles(id, 2, "new")) != 1 {
+	err := store.Reaccept(t.Context(), id, func(job string) (string, error) { return job, nil },
+		func(result *records.Result) {
+			if result.Preset == 1 {
+				result.Accepted = &records.Acceptance{Why: "intended"}
+			}
+		})
+	if freed := must(store.ExpireTakes(t.Context(), Now(), time.Minute, 0)); err != nil ||
+		freed != size || len(store.TakeFiles(id, 2, "new")) != 1 {
 		t.Errorf("freed %d of %d, %v", freed, size, err)
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // Order is what a sweep was asked to do.
@@ -20,22 +22,22 @@ type Order struct {
 
 // Create queues a sweep that has the summary's name, build, origin, units and count of presets. It
 // makes up the ID unless one is given.
-func (s *Store) Create(ctx context.Context, sweep Summary, order Order) (Summary, error) {
+func (s *Store) Create(ctx context.Context, sweep records.Summary, order Order) (records.Summary, error) {
 	now := time.Now()
 	if sweep.ID == "" {
 		sweep.ID = NewID(now)
 	}
 	test, err := json.Marshal(sweep.Test)
 	if err != nil {
-		return Summary{}, err
+		return records.Summary{}, err
 	}
 	_, err = s.db.ExecContext(ctx, `
 		INSERT INTO sweeps (id, name, origin, state, virtual, reference, baseline, test, presets, job, config_path, config, created, build, rejudges)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-		sweep.ID, sweep.Name, sweep.Origin, Queued, sweep.Virtual, sweep.Reference, sweep.Baseline, string(test),
+		sweep.ID, sweep.Name, sweep.Origin, records.Queued, sweep.Virtual, sweep.Reference, sweep.Baseline, string(test),
 		sweep.Presets, order.Job, order.ConfigPath, order.Config, now.UnixMilli(), sweep.Build, sweep.Rejudges)
 	if err != nil {
-		return Summary{}, fmt.Errorf("saving the sweep: %w", err)
+		return records.Summary{}, fmt.Errorf("saving the sweep: %w", err)
 	}
 	return s.Summary(ctx, sweep.ID)
 }
@@ -62,7 +64,7 @@ func (s *Store) SetJob(ctx context.Context, id, job string, presets int) error {
 }
 
 // SetState moves a sweep on, and says whether it did: a finished or cancelled sweep stays as it is.
-func (s *Store) SetState(ctx context.Context, id string, state State, message string) (bool, error) {
+func (s *Store) SetState(ctx context.Context, id string, state records.State, message string) (bool, error) {
 	outcome, err := s.db.ExecContext(ctx, `
 		UPDATE sweeps SET state = ?1, message = ?2, paused = 0,
 			started = CASE WHEN ?1 = 'running' THEN coalesce(started, ?3) ELSE started END,
@@ -78,24 +80,25 @@ func (s *Store) SetState(ctx context.Context, id string, state State, message st
 
 // SetPaused says why a running sweep waits for a person, or with "" that it no longer does.
 func (s *Store) SetPaused(ctx context.Context, id, why string) error {
-	_, err := s.db.ExecContext(ctx, "UPDATE sweeps SET paused = ?, message = ? WHERE id = ? AND state = 'running'", why != "", why, id)
+	_, err := s.db.ExecContext(ctx, "UPDATE sweeps SET paused = ?, message = ? WHERE id = ? AND state = 'running'",
+		why != "", why, id)
 	return err
 }
 
 // Summary returns a sweep without its results.
-func (s *Store) Summary(ctx context.Context, id string) (Summary, error) {
+func (s *Store) Summary(ctx context.Context, id string) (records.Summary, error) {
 	found, err := s.summaries(ctx, "WHERE id = ?", id)
 	if err == nil && len(found) == 0 {
 		err = sql.ErrNoRows
 	}
 	if err != nil {
-		return Summary{}, sweepError(id, err)
+		return records.Summary{}, sweepError(id, err)
 	}
 	return found[0], nil
 }
 
 // List returns up to limit sweeps, newest first: those older than the sweep before, or with "" the newest.
-func (s *Store) List(ctx context.Context, before string, limit int) ([]Summary, error) {
+func (s *Store) List(ctx context.Context, before string, limit int) ([]records.Summary, error) {
 	if before == "" {
 		return s.summaries(ctx, "ORDER BY seq DESC LIMIT ?", limit)
 	}
@@ -106,26 +109,26 @@ func (s *Store) List(ctx context.Context, before string, limit int) ([]Summary, 
 }
 
 // Pending returns the queued and running sweeps of one origin, oldest first.
-func (s *Store) Pending(ctx context.Context, origin Origin) ([]Summary, error) {
+func (s *Store) Pending(ctx context.Context, origin records.Origin) ([]records.Summary, error) {
 	return s.summaries(ctx, "WHERE state IN ('queued', 'running') AND origin = ? ORDER BY seq", origin)
 }
 
 // ToResume returns the command's sweep that a resume of this config means: the newest with its
 // path or its contents, or else the newest that is unfinished.
-func (s *Store) ToResume(ctx context.Context, order Order) (Summary, error) {
+func (s *Store) ToResume(ctx context.Context, order Order) (records.Summary, error) {
 	found, err := s.summaries(ctx, `
 		WHERE origin = ?1 AND (config_path = ?2 OR config = ?3 OR state NOT IN ('finished', 'cancelled'))
-		ORDER BY (config_path = ?2 OR config = ?3) DESC, seq DESC LIMIT 1`, FromCommand, order.ConfigPath, order.Config)
+		ORDER BY (config_path = ?2 OR config = ?3) DESC, seq DESC LIMIT 1`, records.FromCommand, order.ConfigPath, order.Config)
 	if err != nil {
-		return Summary{}, err
+		return records.Summary{}, err
 	}
 	if len(found) == 0 {
-		return Summary{}, fmt.Errorf("a sweep to resume was %w in %s", ErrNotFound, s.dir)
+		return records.Summary{}, fmt.Errorf("a sweep to resume was %w in %s", ErrNotFound, s.dir)
 	}
 	return found[0], nil
 }
 
-func (s *Store) summaries(ctx context.Context, clauses string, args ...any) ([]Summary, error) {
+func (s *Store) summaries(ctx context.Context, clauses string, args ...any) ([]records.Summary, error) {
 	const count = "(SELECT count(*) FROM results WHERE sweep = sweeps.id AND verdict = "
 	summaries, err := collect(ctx, s, scanSummary, `
 		SELECT id, name, state, paused, message, origin, virtual, reference, baseline, test, presets, created, started, ended, build, rejudges, `+
@@ -134,24 +137,25 @@ func (s *Store) summaries(ctx context.Context, clauses string, args ...any) ([]S
 	for i, summary := range summaries {
 		// A command that was killed could not write that down.
 		if summary.Origin.IsOneProcess() && !summary.State.Ended() && !s.isClaimed(summary.ID) {
-			summaries[i].State, summaries[i].Paused, summaries[i].Message = Interrupted, false, "its process ended"
+			summaries[i].State, summaries[i].Paused, summaries[i].Message = records.Interrupted, false, "its process ended"
 		}
 	}
 	return summaries, err
 }
 
-func scanSummary(rows *sql.Rows) (Summary, error) {
+func scanSummary(rows *sql.Rows) (records.Summary, error) {
 	var (
-		sweep          Summary
+		sweep          records.Summary
 		test           []byte
 		created        int64
 		started, ended sql.NullInt64
 	)
 	err := rows.Scan(&sweep.ID, &sweep.Name, &sweep.State, &sweep.Paused, &sweep.Message, &sweep.Origin, &sweep.Virtual,
 		&sweep.Reference, &sweep.Baseline, &test, &sweep.Presets, &created, &started, &ended, &sweep.Build, &sweep.Rejudges,
-		&sweep.Counts.Equivalent, &sweep.Counts.Different, &sweep.Counts.Inconclusive, &sweep.AcceptedCounts.Different, &sweep.AcceptedCounts.Inconclusive)
+		&sweep.Counts.Equivalent, &sweep.Counts.Different, &sweep.Counts.Inconclusive,
+		&sweep.AcceptedCounts.Different, &sweep.AcceptedCounts.Inconclusive)
 	if err != nil {
-		return Summary{}, err
+		return records.Summary{}, err
 	}
 	sweep.Created, sweep.Started, sweep.Ended = timeOf(created), optionalTime(started), optionalTime(ended)
 	err = json.Unmarshal(test, &sweep.Test)

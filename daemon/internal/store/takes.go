@@ -138,8 +138,11 @@ type keptTakes struct {
 
 // ExpireTakes deletes takes, oldest first, that are older than maxAge or put all takes over
 // maxBytes, and returns the size deleted. A limit of 0 is none. The takes of a failure that no
-// listener has judged, and nobody has accepted, never expire. A folder that cannot be deleted is passed over, and the first is named in the error.
-func (s *Store) ExpireTakes(ctx context.Context, now time.Time, maxAge time.Duration, maxBytes int64) (freed int64, err error) {
+// listener has judged, and nobody has accepted, never expire. A folder that cannot be deleted is passed over,
+// and the first is named in the error.
+func (s *Store) ExpireTakes(
+	ctx context.Context, now time.Time, maxAge time.Duration, maxBytes int64,
+) (freed int64, err error) {
 	var total int64
 	if err := s.db.QueryRowContext(ctx, "SELECT coalesce(sum(bytes), 0) FROM kept_takes").Scan(&total); err != nil {
 		return 0, err

@@ -2,7 +2,7 @@ package sweep
 
 import "github.com/quaalm/quaalm/daemon/records"
 
-// The records that this package deals in.
+// These aliases are the same types as those of package records.
 //
 //nolint:revive // Package records documents each.
 type (
