@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -35,15 +35,7 @@ func sustainBench(seed uint64, channels int) bench {
 	return b
 }
 
-func chain(stages ...stage) stage {
-	return func(take audio.Buffer, at moment) {
-		for _, apply := range stages {
-			apply(take, at)
-		}
-	}
-}
-
-func (b bench) compare(t testing.TB, reference, test stage) Result {
+func (b bench) compare(t testing.TB, reference, test synth.Effect) Result {
 	t.Helper()
 	comparison, err := NewComparison(b.options)
 	if err != nil {
@@ -53,9 +45,9 @@ func (b bench) compare(t testing.TB, reference, test stage) Result {
 	play := func(signal audio.Buffer, kind stimulus.Kind, number int) {
 		var sides [2][]Source
 		pause := signal.Duration().Seconds() + b.longestGap*b.random.Float64()
-		for side, unit := range []stage{reference, test} {
+		for side, unit := range []synth.Effect{reference, test} {
 			take := signal.Clone()
-			chain(unit, hiss(-105))(take, moment{b.random, number, clocks[side]})
+			synth.Chain(unit, synth.NoiseFloor(-105))(take, synth.Moment{Rand: b.random, Number: number, Seconds: clocks[side]})
 			sides[side], clocks[side] = []Source{{Signal: kind, Read: reading(take)}}, clocks[side]+pause
 		}
 		if err := comparison.AddAll(sides[0], sides[1]); err != nil {
@@ -80,60 +72,6 @@ func (b bench) compare(t testing.TB, reference, test stage) Result {
 		t.Fatal(err)
 	}
 	return result
-}
-
-// dynamicsStage applies the gain in dB that a curve gives for the rms level, smoothed as it falls and as it rises.
-func dynamicsStage(curve func(levelDBFS float64) float64, fallMS, riseMS float64) stage {
-	return func(take audio.Buffer, _ moment) {
-		share := func(ms float64) float64 { return 1 - math.Exp(-1000/ms/float64(take.SampleRate)) }
-		detector, falling, rising := share(3), share(fallMS), share(riseMS)
-		for _, channel := range take.Channels {
-			var power, gainDB float64
-			for i, sample := range channel {
-				power += detector * (float64(sample*sample) - power)
-				wanted := curve(float64(dsp.FastPowerToDB(float32(power) + 1e-14)))
-				if wanted < gainDB {
-					gainDB += falling * (wanted - gainDB)
-				} else {
-					gainDB += rising * (wanted - gainDB)
-				}
-				channel[i] *= float32(math.Exp(gainDB * math.Ln10 / 20))
-			}
-		}
-	}
-}
-
-func compressor(thresholdDBFS, ratio, attackMS, releaseMS float64) stage {
-	return dynamicsStage(func(level float64) float64 { return -max(level-thresholdDBFS, 0) * (1 - 1/ratio) }, attackMS, releaseMS)
-}
-
-func gate(thresholdDBFS float64) stage {
-	return dynamicsStage(func(level float64) float64 { return max(min(10*(level-thresholdDBFS), 0), -50) }, 20, 2)
-}
-
-func wrapped(peak float64) stage {
-	return shaped(func(sample float64) float64 { return sample - 2*peak*math.Round(sample/(2*peak)) })
-}
-
-// muted silences each 20 ms that peaks under a level, as a port does to save work.
-func muted(dbfs float64) stage {
-	return func(take audio.Buffer, _ moment) {
-		for _, channel := range take.Channels {
-			for from, block := 0, take.SampleRate/50; from+block <= len(channel); from += block {
-				if float64(dsp.Peak(channel[from:][:block])) < dsp.DBToAmplitude(dbfs) {
-					clear(channel[from:][:block])
-				}
-			}
-		}
-	}
-}
-
-// shapedTremolo is given one cycle of its waveform, from 0 to 1, and how much of a cycle each channel runs behind the last.
-func shapedTremolo(rateHz, depth, lag float64, waveform func(phase float64) float64) stage {
-	return eachSample(func(in []float32, c, i int, take audio.Buffer, at moment) float64 {
-		_, phase := math.Modf(rateHz*(at.seconds+float64(i)/float64(take.SampleRate)) + 1 - lag*float64(c))
-		return float64(in[i]) * (1 - depth*waveform(phase))
-	})
 }
 
 func fallingRamp(phase float64) float64 { return phase }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 func with(method Method, features Features) Options {
@@ -18,8 +19,8 @@ func with(method Method, features Features) Options {
 }
 
 func TestThePublishedMethodsOnEveryRepresentation(t *testing.T) {
-	rack, preset := newRack(1, 16_000, 2, 500*time.Millisecond), tremolo(5, 0.5)
-	reference, twin, other := rack.record(10, preset), rack.record(10, preset, late(3, 0)), rack.record(10, preset, gain(12), bell(800, 12))
+	rack, preset := newRack(1, 16_000, 2, 500*time.Millisecond), synth.Tremolo(5, 0.5)
+	reference, twin, other := rack.record(10, preset), rack.record(10, preset, synth.Latency(3, 0)), rack.record(10, preset, synth.Gain(12), synth.Bell(800, 12))
 	for _, features := range []Features{FeaturesMFCC, FeaturesSTFT, FeaturesFFT, FeaturesSamples} {
 		same, different := judged(t, reference, twin, with(MethodVote, features)), judged(t, reference, other, with(MethodVote, features))
 		expect(t, same, Equivalent, `^$`)
@@ -36,10 +37,10 @@ func TestThePublishedMethodsOnEveryRepresentation(t *testing.T) {
 
 func TestTheNullTest(t *testing.T) {
 	rack, options := smallRack(2), with(MethodNull, FeaturesMFCC)
-	reference := rack.record(2, echo(50))
-	expect(t, judged(t, reference, rack.record(2, echo(50), late(7, 0)), options), Equivalent, `^$`)
-	expect(t, judged(t, reference, rack.record(2, echo(50), gain(0.1)), options), Different, `^null: test take`)
-	expect(t, judged(t, rack.record(2, gain(-200)), rack.record(2, gain(-200)), options), Inconclusive, `^silence: `)
+	reference := rack.record(2, synth.Echo(50))
+	expect(t, judged(t, reference, rack.record(2, synth.Echo(50), synth.Latency(7, 0)), options), Equivalent, `^$`)
+	expect(t, judged(t, reference, rack.record(2, synth.Echo(50), synth.Gain(0.1)), options), Different, `^null: test take`)
+	expect(t, judged(t, rack.record(2, synth.Gain(-200)), rack.record(2, synth.Gain(-200)), options), Inconclusive, `^silence: `)
 }
 
 // handCut gives each take its own lead-in of up to 2 s, and trims up to 0.3 s from its end.
@@ -47,7 +48,7 @@ func handCut(r rack, takes []audio.Buffer) (cut []audio.Buffer, leads []int) {
 	for _, take := range takes {
 		lead, kept := r.random.IntN(2*take.SampleRate), take.Frames()-r.random.IntN(3*take.SampleRate/10)
 		longer := audio.New(take.SampleRate, len(take.Channels), lead+kept)
-		hiss(-105)(longer, moment{Rand: r.random})
+		synth.NoiseFloor(-105)(longer, synth.Moment{Rand: r.random})
 		for c, channel := range take.Channels {
 			copy(longer.Channels[c][lead:], channel)
 		}
@@ -57,7 +58,7 @@ func handCut(r rack, takes []audio.Buffer) (cut []audio.Buffer, leads []int) {
 }
 
 func TestHandCutTakesAreAligned(t *testing.T) {
-	rack, preset := smallRack(3), []stage{chorus(1.3, 12, 2, 0.7), reverb(0.8)}
+	rack, preset := smallRack(3), []synth.Effect{synth.Chorus(1.3, 12, 2, 0.7), synth.Reverb(0.8)}
 	reference, referenceLeads := handCut(rack, rack.record(8, preset...))
 	twin, leads := handCut(rack, rack.record(8, preset...))
 	for _, method := range []Method{MethodPanel, MethodVote} {
@@ -72,13 +73,13 @@ func TestHandCutTakesAreAligned(t *testing.T) {
 			t.Errorf("latency was judged, as %v ms", result.LatencyMS)
 		}
 	}
-	louder, _ := handCut(rack, rack.record(8, append(preset, gain(1.5))...))
+	louder, _ := handCut(rack, rack.record(8, append(preset, synth.Gain(1.5))...))
 	expect(t, judged(t, reference, louder, DefaultOptions()), Different, `^level: `)
 }
 
 func TestLatencyIsJudgedOnlyWhereItIsKnown(t *testing.T) {
 	rack, options := smallRack(4), DefaultOptions()
-	reference, later, slipped := rack.record(5), rack.record(5, late(42, 0)), rack.record(5, inTake(2, late(42, 0)))
+	reference, later, slipped := rack.record(5), rack.record(5, synth.Latency(42, 0)), rack.record(5, synth.InTake(2, synth.Latency(42, 0)))
 	expect(t, judged(t, reference, later, options), Different, `^latency: `)
 	expect(t, judged(t, later, reference, options), Different, `^latency: 42.0 ms earlier`)
 	expect(t, judged(t, reference, slipped, options), Equivalent, `^$`)
@@ -127,7 +128,7 @@ func TestATruncatedTakeIsNamed(t *testing.T) {
 }
 
 func TestCopiesOfOneTakeAreNamed(t *testing.T) {
-	rack, preset := smallRack(7), tremolo(3, 0.6)
+	rack, preset := smallRack(7), synth.Tremolo(3, 0.6)
 	honest, copies := rack.record(10, preset), slices.Repeat(rack.record(1, preset), 10)
 	for _, method := range []Method{MethodPanel, MethodVote} {
 		for _, sides := range [][2][]audio.Buffer{{honest, copies}, {copies, honest}, {honest, slices.Repeat(rack.record(5, preset), 2)}} {
@@ -147,7 +148,7 @@ func TestTooFewTakesOfAVaryingPresetDoNotPassAnotherRate(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(4) {
 		rack := newRack(seed, 16_000, 2, 3*time.Second)
-		reference, test := rack.record(7, chorus(0.8, 15, 2, 0.7)), rack.record(7, chorus(1.6, 15, 2, 0.7))
+		reference, test := rack.record(7, synth.Chorus(0.8, 15, 2, 0.7)), rack.record(7, synth.Chorus(1.6, 15, 2, 0.7))
 		for _, takes := range []int{3, 5, 7} {
 			if result := judged(t, reference[:takes], test[:takes], DefaultOptions()); result.Verdict == Equivalent {
 				t.Errorf("seed %d: %d takes passed a chorus at twice the rate", seed, takes)
@@ -155,12 +156,12 @@ func TestTooFewTakesOfAVaryingPresetDoNotPassAnotherRate(t *testing.T) {
 		}
 	}
 	rack := smallRack(4)
-	expect(t, judged(t, rack.record(3, tremolo(4, 0.5)), rack.record(3, tremolo(4, 0.5)), DefaultOptions()), Inconclusive, `^spread: the difference in \w+ lies between .* record more takes`)
+	expect(t, judged(t, rack.record(3, synth.Tremolo(4, 0.5)), rack.record(3, synth.Tremolo(4, 0.5)), DefaultOptions()), Inconclusive, `^spread: the difference in \w+ lies between .* record more takes`)
 }
 
 func TestTakesMayArriveOneByOneOrAllAtOnce(t *testing.T) {
 	rack := smallRack(8)
-	reference, test := rack.record(5, tremolo(4, 0.5)), rack.record(5, tremolo(6, 0.5))
+	reference, test := rack.record(5, synth.Tremolo(4, 0.5)), rack.record(5, synth.Tremolo(6, 0.5))
 	comparison, _ := NewComparison(DefaultOptions())
 	for i := range reference {
 		reused := reference[i].Clone()
@@ -184,23 +185,23 @@ func TestTakesMayArriveOneByOneOrAllAtOnce(t *testing.T) {
 }
 
 // sweep follows the advice as a sweep does, with both units recorded at the same moments.
-func sweep(t *testing.T, r rack, stopEarly bool, reference, test stage) Result {
+func sweep(t *testing.T, r rack, stopEarly bool, reference, test synth.Effect) Result {
 	options := DefaultOptions()
 	options.Stimulus = &r.signal
 	comparison, _ := NewComparison(options)
-	at, lead, gap := moment{Rand: r.random}, 100*r.random.Float64(), 0.3
-	for planned := 10; at.number < planned; at.seconds += r.signal.Duration().Seconds() + gap*r.random.Float64() {
-		at.number++
+	at, lead, gap := synth.Moment{Rand: r.random}, 100*r.random.Float64(), 0.3
+	for planned := 10; at.Number < planned; at.Seconds += r.signal.Duration().Seconds() + gap*r.random.Float64() {
+		at.Number++
 		a, b := r.signal.Clone(), r.signal.Clone()
 		reference(a, at)
-		test(b, moment{r.random, at.number, at.seconds + lead})
+		test(b, synth.Moment{Rand: r.random, Number: at.Number, Seconds: at.Seconds + lead})
 		if err := comparison.AddAll(sourcesOf([]audio.Buffer{a}), sourcesOf([]audio.Buffer{b})); err != nil {
 			t.Fatal(err)
 		}
-		if !stopEarly && at.number < planned {
+		if !stopEarly && at.Number < planned {
 			continue
 		}
-		if advice := comparison.Advice(); advice.TooAlike && at.number == planned && planned < 30 {
+		if advice := comparison.Advice(); advice.TooAlike && at.Number == planned && planned < 30 {
 			planned, gap = planned+1, 20
 		} else if advice.Settled && stopEarly {
 			break
@@ -215,33 +216,33 @@ func TestTakesThatMetACycleAtOnePhaseAreSetAsideButNotTheirDropouts(t *testing.T
 	const rateHz, huddled = 0.25, 14
 	rack := newRack(10, 8000, 1, 3*time.Second)
 	// A unit whose first takes all meet the cycle at one phase, and whose later ones meet it anywhere.
-	unit := func(phase float64) stage {
-		return func(take audio.Buffer, at moment) {
-			if at.number <= huddled {
-				at.seconds = (phase + 0.02*at.Float64()) / rateHz
+	unit := func(phase float64) synth.Effect {
+		return func(take audio.Buffer, at synth.Moment) {
+			if at.Number <= huddled {
+				at.Seconds = (phase + 0.02*at.Float64()) / rateHz
 			}
-			tremolo(rateHz, 0.7)(take, at)
+			synth.Tremolo(rateHz, 0.7)(take, at)
 		}
 	}
 	reference := rack.record(huddled+10, unit(0.1))
 	expect(t, judged(t, reference, rack.record(huddled+10, unit(0.6)), DefaultOptions()), Equivalent, `^$`)
-	expect(t, judged(t, reference, rack.record(huddled+10, unit(0.6), gain(6)), DefaultOptions()), Different, `louder`)
-	expect(t, judged(t, reference, rack.record(huddled+10, unit(0.6), inTake(3, dropout(30))), DefaultOptions()), Different, `take 3: .*dropout`)
+	expect(t, judged(t, reference, rack.record(huddled+10, unit(0.6), synth.Gain(6)), DefaultOptions()), Different, `louder`)
+	expect(t, judged(t, reference, rack.record(huddled+10, unit(0.6), synth.InTake(3, synth.RandomDropout(30))), DefaultOptions()), Different, `take 3: .*dropout`)
 }
 
 func TestAdvice(t *testing.T) {
 	rack := newRack(9, 8000, 1, time.Second)
 	for range 3 {
 		// Takes of 4 s and a gap of 0.15 s meet this cycle at one phase.
-		locked := tremolo(1/4.15, 0.7)
+		locked := synth.Tremolo(1/4.15, 0.7)
 		if result := sweep(t, rack, false, locked, locked); result.Verdict == Different || result.Takes <= 10 {
 			t.Errorf("slow twins are %v after %d takes: %+v", result.Verdict, result.Takes, result.Findings)
 		}
 	}
-	if result := sweep(t, rack, true, reverb(1), reverb(1)); result.Verdict != Equivalent || result.Takes != 3 {
+	if result := sweep(t, rack, true, synth.Reverb(1), synth.Reverb(1)); result.Verdict != Equivalent || result.Takes != 3 {
 		t.Errorf("steady twins are %v after %d takes", result.Verdict, result.Takes)
 	}
-	if result := sweep(t, rack, true, tremolo(5, 0.5), tremolo(8, 0.5)); result.Verdict != Different || result.Takes > 6 {
+	if result := sweep(t, rack, true, synth.Tremolo(5, 0.5), synth.Tremolo(8, 0.5)); result.Verdict != Different || result.Takes > 6 {
 		t.Errorf("tremolos at 5 and 8 Hz are %v after %d takes", result.Verdict, result.Takes)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -48,36 +49,36 @@ func TestAFindingsCurveShowsWhatWasPlanted(t *testing.T) {
 	type reading struct{ got, want, within float64 }
 	for _, test := range []struct {
 		check, curve    string
-		reference, test []stage
+		reference, test []synth.Effect
 		read            func(Curve) []reading
 	}{
-		{"level", "response", []stage{gain(-6)}, []stage{gain(-4)}, func(c Curve) []reading {
+		{"level", "response", []synth.Effect{synth.Gain(-6)}, []synth.Effect{synth.Gain(-4)}, func(c Curve) []reading {
 			return []reading{{c.at(c.Reference, 200), -6, 0.2}, {c.at(c.Reference, 4000), -6, 0.2}, {c.at(c.Test, 1000), -4, 0.2}, {c.at(c.High, 1000), -5.5, 0.2}}
 		}},
-		{"spectrum", "response", nil, []stage{bell(1000, 6)}, func(c Curve) []reading {
+		{"spectrum", "response", nil, []synth.Effect{synth.Bell(1000, 6)}, func(c Curve) []reading {
 			return []reading{{c.at(c.Test, 1000), 6, 0.7}, {c.at(c.Test, 100), 0, 0.3}, {c.at(c.High, 1000), 1, 0.2}}
 		}},
-		{"stereo", "impulse", nil, []stage{mixed(1, 0, 0, -1)}, func(c Curve) []reading {
+		{"stereo", "impulse", nil, []synth.Effect{synth.Matrix(1, 0, 0, -1)}, func(c Curve) []reading {
 			return []reading{{c.at(c.Reference, 0), 1, 0.1}, {c.at(c.Test, 0), -1, 0.1}}
 		}},
-		{"stereo", "phase", nil, []stage{mixed(1, 0, 0, -1)}, func(c Curve) []reading {
+		{"stereo", "phase", nil, []synth.Effect{synth.Matrix(1, 0, 0, -1)}, func(c Curve) []reading {
 			return []reading{{slices.Min(c.Test), 180, 2}, {slices.Max(c.Test), 180, 2}}
 		}},
-		{"latency", "impulse", nil, []stage{late(30, 0)}, func(c Curve) []reading {
+		{"latency", "impulse", nil, []synth.Effect{synth.Latency(30, 0)}, func(c Curve) []reading {
 			return []reading{{c.peakAfter(c.Reference, -5), 0, 0.1}, {c.peakAfter(c.Test, -5), 30, 0.2}}
 		}},
-		{"echo", "impulse", []stage{echo(200)}, []stage{echo(240)}, func(c Curve) []reading {
+		{"echo", "impulse", []synth.Effect{synth.Echo(200)}, []synth.Effect{synth.Echo(240)}, func(c Curve) []reading {
 			return []reading{{c.peakAfter(c.Reference, 50), 200, 2}, {c.peakAfter(c.Test, 50), 240, 2}}
 		}},
-		{"decay", "decay", []stage{reverb(1.2)}, []stage{reverb(0.8)}, func(c Curve) []reading {
+		{"decay", "decay", []synth.Effect{synth.Reverb(1.2)}, []synth.Effect{synth.Reverb(0.8)}, func(c Curve) []reading {
 			fall := func(series []float64) float64 { return c.at(series, 0.1) - c.at(series, 0.4) }
 			return []reading{{fall(c.Reference), 60 * 0.3 / 1.2, 3}, {fall(c.Test), 60 * 0.3 / 0.8, 3}}
 		}},
-		{"modulation", "modulation-waveform", []stage{tremolo(5, 0.5)}, []stage{tremolo(8, 0.5)}, func(c Curve) []reading {
+		{"modulation", "modulation-waveform", []synth.Effect{synth.Tremolo(5, 0.5)}, []synth.Effect{synth.Tremolo(8, 0.5)}, func(c Curve) []reading {
 			// Each starts as it rises, so it has its first trough after three quarters of its own cycle.
 			return []reading{{c.at(c.Reference, 0.75/5), slices.Min(c.Reference), 1}, {c.at(c.Test, 0.75/8), slices.Min(c.Test), 1}}
 		}},
-		{"transient", "moment", nil, []stage{inTake(3, dropout(30))}, func(c Curve) []reading {
+		{"transient", "moment", nil, []synth.Effect{synth.InTake(3, synth.RandomDropout(30))}, func(c Curve) []reading {
 			middle := (c.MarkFrom + c.MarkTo) / 2
 			return []reading{{min(c.at(c.Low, middle)-c.at(c.Test, middle), 10), 10, 0}, {c.Test[0], c.Reference[0], 1}}
 		}},
@@ -107,7 +108,7 @@ func TestAFindingsCurveShowsWhatWasPlanted(t *testing.T) {
 // A stored finding may be from another release, or from takes that were judged on other settings.
 func TestAnyFindingCanBeAskedForItsCurves(t *testing.T) {
 	r := smallRack(2)
-	for _, takes := range [][]audio.Buffer{r.record(6), r.record(6, gain(-200)), {
+	for _, takes := range [][]audio.Buffer{r.record(6), r.record(6, synth.Gain(-200)), {
 		r.signal.Slice(0, 4000), r.signal.Slice(1, 4001), r.signal.Slice(2, 4002), r.signal.Slice(3, 4003), r.signal.Slice(4, 4004), r.signal.Slice(5, 4005),
 	}} {
 		for _, signal := range []*stimulus.Signal{&r.signal, nil} {
@@ -134,7 +135,7 @@ func TestAnyFindingCanBeAskedForItsCurves(t *testing.T) {
 
 func TestASecondBandIsAmongTheFurtherFindings(t *testing.T) {
 	r := smallRack(3)
-	_, result := gathered(t, &r.signal, r.record(3), r.record(3, bell(200, -9), bell(5000, 4)))
+	_, result := gathered(t, &r.signal, r.record(3), r.record(3, synth.Bell(200, -9), synth.Bell(5000, 4)))
 	all := slices.Concat(result.Findings, result.FurtherFindings)
 	for _, hz := range []float64{200, 5000} {
 		if !slices.ContainsFunc(all, func(f Finding) bool {

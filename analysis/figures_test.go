@@ -9,13 +9,14 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 // BenchmarkLastTake is what a sweep waits for after its last sample: a take of each unit, and the verdict.
 func BenchmarkLastTake(b *testing.B) {
-	rack, preset := newRack(1, 48_000, 2, 3*time.Second), chorus(1.25, 18, 2, 0.7)
+	rack, preset := newRack(1, 48_000, 2, 3*time.Second), synth.Chorus(1.25, 18, 2, 0.7)
 	reference := rack.record(10, preset)
-	for name, test := range map[string][]audio.Buffer{"equivalent": rack.record(10, preset), "different": rack.record(10, preset, hum(-50))} {
+	for name, test := range map[string][]audio.Buffer{"equivalent": rack.record(10, preset), "different": rack.record(10, preset, synth.MainsHum(-50))} {
 		earlier, _ := NewComparison(DefaultOptions())
 		if err := earlier.AddAll(sourcesOf(reference[:9]), sourcesOf(test[:9])); err != nil {
 			b.Fatal(err)
@@ -39,7 +40,7 @@ func BenchmarkScale(b *testing.B) {
 			rack := newRack(1, 48_000, size.channels, time.Duration(size.seconds)*time.Second/4)
 			options := DefaultOptions()
 			options.Stimulus = &rack.signal
-			takes := slices.Repeat(sourcesOf(rack.record(5, tremolo(4.3, 0.6))), size.takes/5)
+			takes := slices.Repeat(sourcesOf(rack.record(5, synth.Tremolo(4.3, 0.6))), size.takes/5)
 			var before, after runtime.MemStats
 			var comparison *Comparison
 			runtime.GC()

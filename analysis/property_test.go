@@ -7,16 +7,17 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 // randomCase draws a rack and a preset from a seed.
-func randomCase(seed uint64) (rack, stage) {
+func randomCase(seed uint64) (rack, synth.Effect) {
 	random := rand.New(rand.NewPCG(seed, 1))
 	r := newRack(seed, 8000, 1+random.IntN(2), time.Duration(400+random.IntN(600))*time.Millisecond)
 	rateHz := 2 + 8*random.Float64()
-	presets := []stage{
-		tremolo(rateHz, random.Float64()), chorus(rateHz, 12, 0.5, 0.7), chorus(rateHz, 3, 1, 0), shifter(100 * rateHz),
-		echo(30 * rateHz), reverb(rateHz / 5), bell(200*rateHz, 9),
+	presets := []synth.Effect{
+		synth.Tremolo(rateHz, random.Float64()), synth.Chorus(rateHz, 12, 0.5, 0.7), synth.Chorus(rateHz, 3, 1, 0), synth.PitchShifter(100 * rateHz),
+		synth.Echo(30 * rateHz), synth.Reverb(rateHz / 5), synth.Bell(200*rateHz, 9),
 	}
 	return r, presets[int(seed)%len(presets)]
 }
@@ -24,7 +25,7 @@ func randomCase(seed uint64) (rack, stage) {
 func TestASetIsNeverDifferentFromItself(t *testing.T) {
 	for seed := range uint64(14) {
 		r, preset := randomCase(seed)
-		flaw := []stage{gain(0), inTake(2, click(0.5)), inTake(3, gain(-20)), hiss(-40)}[seed%4]
+		flaw := []synth.Effect{synth.Gain(0), synth.InTake(2, synth.RandomClick(0.5)), synth.InTake(3, synth.Gain(-20)), synth.NoiseFloor(-40)}[seed%4]
 		takes := r.record(3+r.random.IntN(8), preset, flaw)
 		for _, method := range []Method{MethodPanel, MethodKL} {
 			if result := judged(t, takes, takes, with(method, FeaturesMFCC)); result.Verdict == Different {
@@ -37,7 +38,7 @@ func TestASetIsNeverDifferentFromItself(t *testing.T) {
 func TestTheOrderOfTakesDoesNotMatter(t *testing.T) {
 	for seed := range uint64(14) {
 		r, preset := randomCase(seed)
-		fault := []stage{gain(0), inTake(4, dropout(40)), bell(700, 9)}[seed%3]
+		fault := []synth.Effect{synth.Gain(0), synth.InTake(4, synth.RandomDropout(40)), synth.Bell(700, 9)}[seed%3]
 		reference, test := r.record(10, preset), r.record(10, preset, fault)
 		want := judged(t, reference, test, DefaultOptions())
 		for _, takes := range [][]audio.Buffer{reference, test} {
@@ -50,13 +51,13 @@ func TestTheOrderOfTakesDoesNotMatter(t *testing.T) {
 }
 
 func TestALargerFaultNeverTurnsAFailureIntoAPass(t *testing.T) {
-	faults := []func(size float64) stage{
-		func(size float64) stage { return gain(-size * size * 60) },
-		func(size float64) stage { return hiss(-90 + 80*size) },
-		func(size float64) stage { return inTake(3, gain(size*size*40)) },
-		func(size float64) stage { return inTake(5, click(float32(size*size*size))) },
-		func(size float64) stage { return dropout(size * size * 400) },
-		func(size float64) stage { return late(size*size*400, 0) },
+	faults := []func(size float64) synth.Effect{
+		func(size float64) synth.Effect { return synth.Gain(-size * size * 60) },
+		func(size float64) synth.Effect { return synth.NoiseFloor(-90 + 80*size) },
+		func(size float64) synth.Effect { return synth.InTake(3, synth.Gain(size*size*40)) },
+		func(size float64) synth.Effect { return synth.InTake(5, synth.RandomClick(float32(size*size*size))) },
+		func(size float64) synth.Effect { return synth.RandomDropout(size * size * 400) },
+		func(size float64) synth.Effect { return synth.Latency(size*size*400, 0) },
 	}
 	for seed := range uint64(12) {
 		r, preset := randomCase(seed)

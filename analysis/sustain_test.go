@@ -5,32 +5,34 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 func TestTheSustainBoundsASlowPreset(t *testing.T) {
 	// A take and its gap last about 8.5 s, so the takes meet this cycle at nearly one phase.
 	const lockedHz = 1 / 8.5
-	slow := tremolo(lockedHz, 0.7)
+	slow := synth.Tremolo(lockedHz, 0.7)
 	for name, c := range map[string]struct {
-		reference, changed stage
+		reference, changed synth.Effect
 		finding            string
 	}{
-		"gain":          {slow, chain(slow, gain(1.5)), `^level: 1\.5 dB louder.*both channels`},
-		"rate":          {slow, tremolo(1.09*lockedHz, 0.7), `^modulation: modulation at 0\.128 Hz, reference 0\.118 Hz`},
-		"a far rate":    {slow, tremolo(lockedHz/4, 0.7), `^modulation: .*repeats every 8\.5 s`},
-		"depth":         {chorus(0.2, 15, 2, 0.7), chorus(0.2, 15, 2.9, 0.7), `^modulation: .*deeper: its depth is 1[345]\d`},
-		"tone":          {slow, chain(slow, bell(2000, -3)), `^spectrum: .*quieter throughout`},
-		"direction":     {shapedTremolo(0.3, 0.8, 0, fallingRamp), shapedTremolo(0.3, 0.8, 0, risingRamp), `^modulation: .*is a rising ramp`},
-		"waveform":      {shapedTremolo(0.3, 0.8, 0, sineWave), shapedTremolo(0.3, 0.9, 0, triangle), `^modulation: the modulation's waveform`},
-		"stereo phase":  {shapedTremolo(0.3, 0.8, 0.25, sineWave), shapedTremolo(0.3, 0.8, 0.75, sineWave), `^stereo: .*runs 27\d° behind.*reference (89|9[01])°`},
-		"second of two": {chain(tremolo(3, 0.4), tremolo(0.25, 0.6)), chain(tremolo(3, 0.4), tremolo(0.2, 0.6)), `^modulation: `},
-		"none":          {slow, gain(-3.2), `^modulation: `},
+		"gain":          {slow, synth.Chain(slow, synth.Gain(1.5)), `^level: 1\.5 dB louder.*both channels`},
+		"rate":          {slow, synth.Tremolo(1.09*lockedHz, 0.7), `^modulation: modulation at 0\.128 Hz, reference 0\.118 Hz`},
+		"a far rate":    {slow, synth.Tremolo(lockedHz/4, 0.7), `^modulation: .*repeats every 8\.5 s`},
+		"depth":         {synth.Chorus(0.2, 15, 2, 0.7), synth.Chorus(0.2, 15, 2.9, 0.7), `^modulation: .*deeper: its depth is 1[345]\d`},
+		"tone":          {slow, synth.Chain(slow, synth.Bell(2000, -3)), `^spectrum: .*quieter throughout`},
+		"direction":     {synth.ShapedTremolo(0.3, 0.8, 0, fallingRamp), synth.ShapedTremolo(0.3, 0.8, 0, risingRamp), `^modulation: .*is a rising ramp`},
+		"waveform":      {synth.ShapedTremolo(0.3, 0.8, 0, sineWave), synth.ShapedTremolo(0.3, 0.9, 0, triangle), `^modulation: the modulation's waveform`},
+		"stereo phase":  {synth.ShapedTremolo(0.3, 0.8, 0.25, sineWave), synth.ShapedTremolo(0.3, 0.8, 0.75, sineWave), `^stereo: .*runs 27\d° behind.*reference (89|9[01])°`},
+		"second of two": {synth.Chain(synth.Tremolo(3, 0.4), synth.Tremolo(0.25, 0.6)), synth.Chain(synth.Tremolo(3, 0.4), synth.Tremolo(0.2, 0.6)), `^modulation: `},
+		"none":          {slow, synth.Gain(-3.2), `^modulation: `},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			b := sustainBench(1, 2)
 			expect(t, b.compare(t, c.reference, c.changed), Different, c.finding)
-			same := b.compare(t, c.reference, chain(c.reference, gain(0.1)))
+			same := b.compare(t, c.reference, synth.Chain(c.reference, synth.Gain(0.1)))
 			if expect(t, same, Equivalent, `^$`); same.SustainSeconds == 0 || slices.Contains(same.Unmeasured, "rate") {
 				t.Errorf("after a sustain of %g s: %s", same.SustainSeconds, same.BoundsText())
 			}
@@ -40,19 +42,19 @@ func TestTheSustainBoundsASlowPreset(t *testing.T) {
 
 func TestTheSustainGrowsUntilItHoldsACycle(t *testing.T) {
 	t.Parallel()
-	b, glacial := sustainBench(2, 1), tremolo(1.0/30, 0.7)
+	b, glacial := sustainBench(2, 1), synth.Tremolo(1.0/30, 0.7)
 	if result := b.compare(t, glacial, glacial); result.Verdict != Equivalent || result.SustainSeconds != 75 {
 		t.Errorf("%v after %g s: %+v", result.Verdict, result.SustainSeconds, result.Findings)
 	}
 	b.options.LongestSustain = 20 * time.Second
-	expect(t, b.compare(t, tremolo(0.01, 0.7), tremolo(0.01, 0.7)), Inconclusive, `lengthen sweep\.sustain`)
+	expect(t, b.compare(t, synth.Tremolo(0.01, 0.7), synth.Tremolo(0.01, 0.7)), Inconclusive, `lengthen sweep\.sustain`)
 }
 
 func TestNoSustainIsAskedOfASteadyOrAPlainlyDifferentPreset(t *testing.T) {
 	b := sustainBench(3, 1)
 	b.takes = 6
-	for name, units := range map[string][2]stage{
-		"steady": {reverb(1), reverb(1)}, "another rate": {tremolo(4, 0.5), tremolo(7, 0.5)}, "hum": {tremolo(0.2, 0.5), chain(tremolo(0.2, 0.5), hum(-50))},
+	for name, units := range map[string][2]synth.Effect{
+		"steady": {synth.Reverb(1), synth.Reverb(1)}, "another rate": {synth.Tremolo(4, 0.5), synth.Tremolo(7, 0.5)}, "hum": {synth.Tremolo(0.2, 0.5), synth.Chain(synth.Tremolo(0.2, 0.5), synth.MainsHum(-50))},
 	} {
 		if result := b.compare(t, units[0], units[1]); result.SustainSeconds != 0 || result.Verdict == Inconclusive {
 			t.Errorf("%s: %v after a sustain of %g s", name, result.Verdict, result.SustainSeconds)
@@ -63,7 +65,7 @@ func TestNoSustainIsAskedOfASteadyOrAPlainlyDifferentPreset(t *testing.T) {
 func TestAPassGivesItsBoundsAndSaysWhenItWasNear(t *testing.T) {
 	b := sustainBench(4, 1)
 	for gainDB, near := range map[float64]bool{0.1: false, 0.42: true} {
-		result := b.compare(t, tremolo(2, 0.5), chain(tremolo(2, 0.5), gain(gainDB)))
+		result := b.compare(t, synth.Tremolo(2, 0.5), synth.Chain(synth.Tremolo(2, 0.5), synth.Gain(gainDB)))
 		if result.Verdict != Equivalent || result.NearTolerance != near || !strings.HasPrefix(result.BoundsText(), "same to within 0.") {
 			t.Errorf("%g dB: %v, near %v: %s", gainDB, result.Verdict, result.NearTolerance, result.BoundsText())
 		}
@@ -76,7 +78,7 @@ func TestAPassGivesItsBoundsAndSaysWhenItWasNear(t *testing.T) {
 func TestGivenTakesDoNotPassWhereFourTolerancesCouldHide(t *testing.T) {
 	for seed := range uint64(4) {
 		rack := newRack(seed, 8000, 1, 3*time.Second)
-		result := judged(t, rack.record(10, tremolo(0.05, 0.7)), rack.record(10, tremolo(0.05, 0.7), gain(2)), DefaultOptions())
+		result := judged(t, rack.record(10, synth.Tremolo(0.05, 0.7)), rack.record(10, synth.Tremolo(0.05, 0.7), synth.Gain(2)), DefaultOptions())
 		if result.Verdict != Different {
 			expect(t, result, Inconclusive, `^spread: the difference in \w+ lies between`)
 		}

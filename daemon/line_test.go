@@ -17,7 +17,7 @@ import (
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/testkit/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 	"github.com/quaalm/quaalm/rig/virtual"
 )
 
@@ -252,7 +252,7 @@ func TestLineRefusesLimitsThatCannotBeMeasured(t *testing.T) {
 func TestLoudspeakerStationLimitsGrades(t *testing.T) {
 	t.Parallel()
 	f := fixture{t, must(configs.Load("../configs/loudspeaker.toml")), t.TempDir()}
-	music := gradetest.Melody(48_000, 3, 1)
+	music := synth.Melody(48_000, 3, 1)
 	silence := make([]float32, music.SampleRate)
 	music = audio.Buffer{SampleRate: music.SampleRate, Channels: [][]float32{slices.Concat(silence, music.Channels[0], silence)}}
 	f.config.Audio.Device, f.config.Stimulus.File = configs.VirtualDevice, filepath.Join(t.TempDir(), "music.wav")

@@ -12,7 +12,7 @@ distortion-paper: build audio-data
 
 # How often real audio, clean or clipped, is taken for a test signal.
 grade-material: audio-data
-	QUAALM_AUDIO_DATA='$(AUDIO_DATA)' go test ./internal/task/grade/internal/testsignal -run RealAudio -v
+	go run ./corpus/material '$(AUDIO_DATA)'
 
 grade-bench:
 	go test ./analysis/hasqi ./analysis/blindhasqi -run '^$$' -bench . -cpu 1

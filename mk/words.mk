@@ -2,7 +2,8 @@
 
 # The figures of docs/loudspeaker.md.
 loudspeaker-figures: audio-data
-	QUAALM_LOUDSPEAKER_MUSIC="$$(cd '$(AUDIO_DATA)/music' && pwd)" go test -count 1 -v -run 'OneSone|OnMusic' -bench . -cpu 1 ./analysis/prequel
+	go run ./corpus/loudspeaker '$(AUDIO_DATA)/music'
+	go test -count 1 -v -run OneSone -bench . -cpu 1 ./analysis/prequel
 
 # The figures of docs/words.md.
 words-figures:

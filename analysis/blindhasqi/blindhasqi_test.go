@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/testkit/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 func graded(t *testing.T, sound audio.Buffer) Result {
@@ -22,14 +22,14 @@ func graded(t *testing.T, sound audio.Buffer) Result {
 
 func TestScoreFallsAsClippingDeepensAtAnyLevel(t *testing.T) {
 	for name, sound := range map[string]audio.Buffer{
-		"melody at 44.1 kHz": gradetest.Melody(44100, 4, 1), "melody at 96 kHz": gradetest.Melody(96000, 3, 2),
-		"vowels at 16 kHz": gradetest.Vowels(16000, 4, 1), "vowels at 48 kHz": gradetest.Vowels(48000, 4, 2),
+		"melody at 44.1 kHz": synth.Melody(44100, 4, 1), "melody at 96 kHz": synth.Melody(96000, 3, 2),
+		"vowels at 16 kHz": synth.Vowels(16000, 4, 1), "vowels at 48 kHz": synth.Vowels(48000, 4, 2),
 	} {
 		var scores []float64
 		for _, depthDB := range []float64{0, 5, 10, 15, 22, 40} {
-			clipped := gradetest.Clipped(sound, depthDB)
+			clipped := synth.ClipDB(sound, depthDB)
 			score := graded(t, clipped).Score
-			if other := graded(t, gradetest.Scaled(clipped, -0.123)).Score; math.Abs(other-score) > 0.01 {
+			if other := graded(t, synth.Scale(clipped, -0.123)).Score; math.Abs(other-score) > 0.01 {
 				t.Errorf("%s, %g dB: %.3f, but %.3f when inverted and turned down", name, depthDB, score, other)
 			}
 			scores = append(scores, score)
@@ -43,8 +43,8 @@ func TestScoreFallsAsClippingDeepensAtAnyLevel(t *testing.T) {
 
 func TestTimelineFindsTheClippedAndTheSilentSecond(t *testing.T) {
 	const rate = 22050
-	sound := gradetest.Melody(rate, 5.3, 1)
-	copy(sound.Channels[0][rate:], gradetest.Clipped(sound.Slice(rate, 2*rate), 25).Channels[0])
+	sound := synth.Melody(rate, 5.3, 1)
+	copy(sound.Channels[0][rate:], synth.ClipDB(sound.Slice(rate, 2*rate), 25).Channels[0])
 	clear(sound.Channels[0][3*rate : 4*rate])
 	sound.Channels[0][4*rate-1] = 0.02 // the first stir of the next note
 	seconds := graded(t, sound).Seconds
@@ -54,10 +54,10 @@ func TestTimelineFindsTheClippedAndTheSilentSecond(t *testing.T) {
 }
 
 func TestChannelsAreAveragedButForUnusedOnes(t *testing.T) {
-	clean := gradetest.Melody(16000, 2, 1)
-	clipped := gradetest.Clipped(clean, 20)
+	clean := synth.Melody(16000, 2, 1)
+	clipped := synth.ClipDB(clean, 20)
 	all := audio.Buffer{SampleRate: 16000, Channels: [][]float32{
-		clean.Channels[0], clipped.Channels[0], make([]float32, clean.Frames()), gradetest.Scaled(clean, 0.002).Channels[0],
+		clean.Channels[0], clipped.Channels[0], make([]float32, clean.Frames()), synth.Scale(clean, 0.002).Channels[0],
 	}}
 	if got, want := graded(t, all).Score, (graded(t, clean).Score+graded(t, clipped).Score)/2; math.Abs(got-want) > 1e-9 {
 		t.Errorf("got %g, want %g", got, want)
@@ -65,7 +65,7 @@ func TestChannelsAreAveragedButForUnusedOnes(t *testing.T) {
 }
 
 func TestMeterDoesNotDependOnBlocks(t *testing.T) {
-	sound := gradetest.Clipped(gradetest.Vowels(11025, 3.2, 1), 10)
+	sound := synth.ClipDB(synth.Vowels(11025, 3.2, 1), 10)
 	meter, err := Shipped().NewMeter(11025, 1)
 	if err != nil {
 		t.Fatal(err)
@@ -87,7 +87,7 @@ func TestWhatHasNoScore(t *testing.T) {
 		want  error
 	}{
 		{audio.New(8000, 2, 16000), ErrSilent}, {offset, ErrSilent},
-		{gradetest.Melody(8000, 0.49, 1), ErrTooShort}, {gradetest.Melody(8000, 0.5, 1), nil},
+		{synth.Melody(8000, 0.49, 1), ErrTooShort}, {synth.Melody(8000, 0.5, 1), nil},
 	} {
 		if _, err := Shipped().Score(c.sound); !errors.Is(err, c.want) {
 			t.Errorf("case %d: got %v, want %v", i, err, c.want)
@@ -106,7 +106,7 @@ func TestShippedModelIsSmall(t *testing.T) {
 }
 
 func BenchmarkScoreTenSeconds(b *testing.B) {
-	sound, model := gradetest.Clipped(gradetest.Melody(44100, 10, 1), 10), Shipped()
+	sound, model := synth.ClipDB(synth.Melody(44100, 10, 1), 10), Shipped()
 	for b.Loop() {
 		if _, err := model.Score(sound); err != nil {
 			b.Fatal(err)

@@ -14,13 +14,13 @@ import (
 	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
-	"github.com/quaalm/quaalm/internal/testkit/damage"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 7)) }
 
-var tune = sync.OnceValue(func() audio.Buffer { return damage.Tune(44100, 10, seeded(1)) })
+var tune = sync.OnceValue(func() audio.Buffer { return synth.Tune(44100, 10, seeded(1)) })
 
 // take is the stimulus as a converter with a floor of -100 dBFS would record it.
 func take(t testing.TB, sampleRate, channels int) audio.Buffer {
@@ -31,7 +31,7 @@ func take(t testing.TB, sampleRate, channels int) audio.Buffer {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return damage.Hiss(signal.Buffer, -88, seeded(2))
+	return synth.Hiss(signal.Buffer, -88, seeded(2))
 }
 
 func only(kind defects.Kind) defects.Options { return defects.Options{Kinds: []defects.Kind{kind}} }
@@ -48,19 +48,19 @@ func TestEachDefectIsFoundWithItsPlaceAndSize(t *testing.T) {
 		start           float64
 		size, tolerance float64
 	}{
-		{defects.Click, damage.Click(clean, 4.321, 0.5), 1, 4.321, peak - 6, 0.5},
-		{defects.Dropout, damage.Mute(clean, 4.321, 0.02), 1, 4.321, 20, 0.2},
-		{defects.Silence, damage.Mute(clean, 4.321, 2), 1, 4.321, 2, 0.01},
-		{defects.NoiseBurst, damage.Burst(clean, 4.321, 0.1, -15, seeded(3)), 1, 4.321, peak - 15, 1},
-		{defects.Hum, damage.Tone(clean, 60, -30), 1, 0, peak - 30, 1.5},
-		{defects.Hum, damage.Tone(clean, 100.1, -30), 1, 0, peak - 30, 1.5},
-		{defects.DCOffset, damage.Offset(clean, -0.03), 1, 0, -3 * clean.Peak(), 0.1},
-		{defects.Hiss, damage.Hiss(clean, -40, seeded(4)), 1, 0, peak - 40, 1},
-		{defects.Rumble, damage.Rumble(clean, -26, seeded(5)), 1, 0, peak - 26, 2},
-		{defects.Polarity, damage.Mix(clean, 1, 0, 0, -1), 2, 0, -0.7, 0.2},
-		{defects.FalseStereo, damage.Mix(clean, 1, 0, 0.5, 0), 2, 0, -120, 0},
-		{defects.BandLimit, damage.BandLimit(clean, 22050), 1, 0, 10500, 500},
-		{defects.OverCompression, damage.Limit(clean, 0), 1, 0, 6, 2},
+		{defects.Click, synth.Click(clean, 4.321, 0.5), 1, 4.321, peak - 6, 0.5},
+		{defects.Dropout, synth.Mute(clean, 4.321, 0.02), 1, 4.321, 20, 0.2},
+		{defects.Silence, synth.Mute(clean, 4.321, 2), 1, 4.321, 2, 0.01},
+		{defects.NoiseBurst, synth.Burst(clean, 4.321, 0.1, -15, seeded(3)), 1, 4.321, peak - 15, 1},
+		{defects.Hum, synth.Tone(clean, 60, -30), 1, 0, peak - 30, 1.5},
+		{defects.Hum, synth.Tone(clean, 100.1, -30), 1, 0, peak - 30, 1.5},
+		{defects.DCOffset, synth.Offset(clean, -0.03), 1, 0, -3 * clean.Peak(), 0.1},
+		{defects.Hiss, synth.Hiss(clean, -40, seeded(4)), 1, 0, peak - 40, 1},
+		{defects.Rumble, synth.Rumble(clean, -26, seeded(5)), 1, 0, peak - 26, 2},
+		{defects.Polarity, synth.Mix(clean, 1, 0, 0, -1), 2, 0, -0.7, 0.2},
+		{defects.FalseStereo, synth.Mix(clean, 1, 0, 0.5, 0), 2, 0, -120, 0},
+		{defects.BandLimit, synth.BandLimit(clean, 22050), 1, 0, 10500, 500},
+		{defects.OverCompression, synth.Limit(clean, 0), 1, 0, 6, 2},
 	} {
 		found := defects.Inspect(test.damaged, only(test.kind))
 		if len(found) == 0 {
@@ -77,7 +77,7 @@ func TestEachDefectIsFoundWithItsPlaceAndSize(t *testing.T) {
 // The tunes hold sustained bass notes from 49 Hz up, drum hits and notes that start at once.
 func TestCleanSoundHasNoDefects(t *testing.T) {
 	for name, clean := range map[string]audio.Buffer{
-		"a tune": tune(), "a tune at 8 kHz": damage.Tune(8000, 20, seeded(2)), "a tune at 96 kHz": damage.Tune(96000, 5, seeded(3)),
+		"a tune": tune(), "a tune at 8 kHz": synth.Tune(8000, 20, seeded(2)), "a tune at 96 kHz": synth.Tune(96000, 5, seeded(3)),
 		"a take": take(t, 48000, 2), "a take at 8 kHz": take(t, 8000, 1), "a take at 192 kHz": take(t, 192000, 1),
 		"1 kHz": sine(1000, 48000), "8 kHz": sine(8000, 48000), "997 Hz": sine(997, 44100), "a loud 50 Hz": sine(50, 16000), "41 Hz": sine(41.2, 44100),
 	} {
@@ -91,13 +91,13 @@ func TestDefectsOfATakeAtAnyRate(t *testing.T) {
 	for _, rate := range []int{8000, 48000, 192000} {
 		clean := take(t, rate, 1)
 		for kind, damaged := range map[defects.Kind]audio.Buffer{
-			defects.Click:      damage.Click(clean, 2.5, 0.03),
-			defects.Dropout:    damage.Mute(clean, 1, 0.005),
-			defects.Clipping:   damage.Clip(clean, 0.4),
-			defects.Hum:        damage.Tone(clean, 50, -50),
-			defects.DCOffset:   damage.Offset(clean, 0.01),
-			defects.Hiss:       damage.Hiss(clean, -40, seeded(1)),
-			defects.NoiseBurst: damage.Burst(clean, 2.5, 0.05, -25, seeded(1)),
+			defects.Click:      synth.Click(clean, 2.5, 0.03),
+			defects.Dropout:    synth.Mute(clean, 1, 0.005),
+			defects.Clipping:   synth.Clip(clean, 0.4),
+			defects.Hum:        synth.Tone(clean, 50, -50),
+			defects.DCOffset:   synth.Offset(clean, 0.01),
+			defects.Hiss:       synth.Hiss(clean, -40, seeded(1)),
+			defects.NoiseBurst: synth.Burst(clean, 2.5, 0.05, -25, seeded(1)),
 		} {
 			if len(defects.Inspect(damaged, only(kind))) == 0 {
 				t.Errorf("no %s found at %d Hz", kind, rate)
@@ -108,7 +108,7 @@ func TestDefectsOfATakeAtAnyRate(t *testing.T) {
 
 func TestABassNoteIsNotHum(t *testing.T) {
 	for _, hz := range []float64{49, 51.9, 55, 58.3, 61.7, 98, 123.5} {
-		if found := defects.Inspect(damage.Tone(take(t, 8000, 1), hz, -20), only(defects.Hum)); len(found) > 0 {
+		if found := defects.Inspect(synth.Tone(take(t, 8000, 1), hz, -20), only(defects.Hum)); len(found) > 0 {
 			t.Errorf("%g Hz: %+v", hz, found)
 		}
 	}
@@ -131,7 +131,7 @@ func TestARestIsNotADropout(t *testing.T) {
 }
 
 func TestBlocksDoNotChangeTheResult(t *testing.T) {
-	damaged := damage.Clip(damage.Tone(damage.Mute(damage.Click(tune(), 2, 0.5), 5, 0.01), 50, -30), 0.7)
+	damaged := synth.Clip(synth.Tone(synth.Mute(synth.Click(tune(), 2, 0.5), 5, 0.01), 50, -30), 0.7)
 	want := defects.Inspect(damaged, defects.Options{})
 	inspector := defects.NewInspector(damaged.SampleRate, 2, defects.Options{})
 	for from, random := 0, seeded(1); from < damaged.Frames(); {
@@ -147,7 +147,7 @@ func TestBlocksDoNotChangeTheResult(t *testing.T) {
 func TestManyEventsAreSummedUp(t *testing.T) {
 	crackling := sine(440, 16000)
 	for i := range 50 {
-		crackling = damage.Click(crackling, 0.1+0.09*float64(i), 0.3)
+		crackling = synth.Click(crackling, 0.1+0.09*float64(i), 0.3)
 	}
 	found := defects.Inspect(crackling, only(defects.Click))
 	if len(found) != 21 || !strings.HasPrefix(found[20].Message, "30 more") {
@@ -177,7 +177,7 @@ func TestAnyLengthAndAnySamplesGiveFiniteResults(t *testing.T) {
 }
 
 func TestADeadChannelIsSilence(t *testing.T) {
-	found := defects.Inspect(damage.Mix(tune(), 1, 0, 0, 0), defects.Options{})
+	found := defects.Inspect(synth.Mix(tune(), 1, 0, 0, 0), defects.Options{})
 	if len(found) != 1 || found[0].Kind != defects.Silence || found[0].Channel != 2 {
 		t.Errorf("got %+v", found)
 	}
@@ -193,7 +193,7 @@ func processorTime(b *testing.B) time.Duration {
 
 // BenchmarkInspect reports how many times faster than real time a stereo recording is inspected, by the processor time that it takes.
 func BenchmarkInspect(b *testing.B) {
-	recording := damage.Tune(44100, 60, seeded(1))
+	recording := synth.Tune(44100, 60, seeded(1))
 	run := func(name string, options defects.Options) {
 		b.Run(name, func(b *testing.B) {
 			start := processorTime(b)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/testkit/damage"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 // These tests set each defect beside the clean sound that is most like it.
@@ -33,7 +33,7 @@ func TestAWideMixShowsItsPolarityWhereNotesBegin(t *testing.T) {
 	// A loud pad, out of phase by a third of a cycle, makes the whole correlate negatively.
 	wide := add(tune(), func(c int, s float64) float64 { return 0.4 * math.Sin(2*math.Pi*(220*s+float64(c)/3)) })
 	expect(t, "a wide mix", wide, defects.Polarity, false)
-	expect(t, "a wide mix, inverted", damage.Mix(wide, 1, 0, 0, -1), defects.Polarity, true)
+	expect(t, "a wide mix, inverted", synth.Mix(wide, 1, 0, 0, -1), defects.Polarity, true)
 	for seed := range uint64(10) {
 		random := seeded(seed)
 		noise := add(audio.New(16000, 2, 16000), func(int, float64) float64 { return 0.1 * random.NormFloat64() })
@@ -49,20 +49,20 @@ func TestLopsidedNotesAreNoOffset(t *testing.T) {
 		return 0.3 * max(0, math.Sin(2*math.Pi*110*s))
 	})
 	expect(t, "half-wave notes", notes, defects.DCOffset, false)
-	expect(t, "the same on an offset", damage.Offset(notes, -0.03), defects.DCOffset, true)
+	expect(t, "the same on an offset", synth.Offset(notes, -0.03), defects.DCOffset, true)
 }
 
 func TestAFaintDroneIsNotRumble(t *testing.T) {
-	steady := damage.Strike(sine(440, 8000), 12, seeded(2), 2.5)
-	expect(t, "a faint drone", damage.Tone(steady, 22, -24), defects.Rumble, false)
-	expect(t, "noise of that power", damage.Rumble(steady, -27, seeded(1)), defects.Rumble, true)
-	expect(t, "a loud drone", damage.Tone(steady, 22, -15), defects.Rumble, true)
+	steady := synth.Strike(sine(440, 8000), 12, seeded(2), 2.5)
+	expect(t, "a faint drone", synth.Tone(steady, 22, -24), defects.Rumble, false)
+	expect(t, "noise of that power", synth.Rumble(steady, -27, seeded(1)), defects.Rumble, true)
+	expect(t, "a loud drone", synth.Tone(steady, 22, -15), defects.Rumble, true)
 }
 
 func TestADrumHitIsNotAClick(t *testing.T) {
-	soft := damage.Hiss(sine(220, 44100), -60, seeded(1))
-	expect(t, "castanets", damage.Strike(soft, 0, seeded(2), 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4), defects.Click, false)
-	expect(t, "a click that rings", damage.Tick(soft, 2.2, 0.5), defects.Click, true)
+	soft := synth.Hiss(sine(220, 44100), -60, seeded(1))
+	expect(t, "castanets", synth.Strike(soft, 0, seeded(2), 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4), defects.Click, false)
+	expect(t, "a click that rings", synth.Tick(soft, 2.2, 0.5), defects.Click, true)
 }
 
 func TestHumIsFoundInTheRestsOfAHeavyBass(t *testing.T) {
@@ -79,5 +79,5 @@ func TestHumIsFoundInTheRestsOfAHeavyBass(t *testing.T) {
 		return 0.5 * math.Sin(2*math.Pi*hz*s)
 	})
 	expect(t, "the bass alone", bass, defects.Hum, false)
-	expect(t, "hum under it", damage.Tone(bass, 50, -30), defects.Hum, true)
+	expect(t, "hum under it", synth.Tone(bass, 50, -30), defects.Hum, true)
 }

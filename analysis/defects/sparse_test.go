@@ -9,7 +9,7 @@ import (
 	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
-	"github.com/quaalm/quaalm/internal/testkit/damage"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 // These tests are of solo, sparse and periodic sound.
@@ -37,7 +37,7 @@ func struck(rate int, pitchesHz []float64, partials []partial) audio.Buffer {
 			}
 		}
 	}
-	return damage.Hiss(notes, -72, seeded(1))
+	return synth.Hiss(notes, -72, seeded(1))
 }
 
 func plucked(rate int) audio.Buffer {
@@ -57,7 +57,7 @@ func pulseWave(hz, duty float64) audio.Buffer {
 	for _, filter := range []dsp.Biquad{dsp.LowPass(rate, 6000, 1), dsp.HighPass(rate, 0.5, 0.5)} {
 		filter.Filter(wave.Channels[0])
 	}
-	return damage.Hiss(wave, -85, seeded(1))
+	return synth.Hiss(wave, -85, seeded(1))
 }
 
 func TestAPulseWaveHasNoDropoutsButThosePutIn(t *testing.T) {
@@ -68,7 +68,7 @@ func TestAPulseWaveHasNoDropoutsButThosePutIn(t *testing.T) {
 			}
 		}
 	}
-	expect(t, "a muted pulse wave", damage.Mute(pulseWave(147, 0.25), 1, 0.05), defects.Dropout, true)
+	expect(t, "a muted pulse wave", synth.Mute(pulseWave(147, 0.25), 1, 0.05), defects.Dropout, true)
 }
 
 func TestABriefBurstIsOneNoiseBurstAndNothingElse(t *testing.T) {
@@ -95,10 +95,10 @@ func TestABriefBurstIsOneNoiseBurstAndNothingElse(t *testing.T) {
 }
 
 func TestPartialDropouts(t *testing.T) {
-	steady := damage.Hiss(sine(220, 44100), -30, seeded(1))
+	steady := synth.Hiss(sine(220, 44100), -30, seeded(1))
 	for says, damaged := range map[string]audio.Buffer{
-		"the treble dips 17 dB": damage.Dip(steady, 2, 0.06, 2000, 17),
-		"the level dips 20 dB":  damage.Dip(steady, 2, 0.06, 10, 20),
+		"the treble dips 17 dB": synth.Dip(steady, 2, 0.06, 2000, 17),
+		"the level dips 20 dB":  synth.Dip(steady, 2, 0.06, 10, 20),
 	} {
 		found := defects.Inspect(damaged, only(defects.Dropout))
 		if len(found) != 1 || math.Abs(found[0].StartSeconds-2) > 0.015 || math.Abs(found[0].Size-70) > 15 ||
@@ -106,14 +106,14 @@ func TestPartialDropouts(t *testing.T) {
 			t.Errorf("got %+v, want %q at 2 s", found, says)
 		}
 	}
-	hits := damage.Strike(damage.Hiss(sine(220, 44100), -60, seeded(1)), 0, seeded(2), 1, 1.1, 2, 2.15, 3, 3.2)
+	hits := synth.Strike(synth.Hiss(sine(220, 44100), -60, seeded(1)), 0, seeded(2), 1, 1.1, 2, 2.15, 3, 3.2)
 	expect(t, "the space between hits", hits, defects.Dropout, false)
 }
 
 func TestTheEndOfANoteThatHasDiedAwayIsNoCut(t *testing.T) {
 	notes := struck(16000, []float64{220, 330}, harmonics(8, -1, 0.15))
-	expect(t, "gated at -45 dB", damage.Mute(notes, 0.9, 1.2), defects.Silence, false)
-	expect(t, "cut while it rings", damage.Mute(notes, 0.3, 1.8), defects.Silence, true)
+	expect(t, "gated at -45 dB", synth.Mute(notes, 0.9, 1.2), defects.Silence, false)
+	expect(t, "cut while it rings", synth.Mute(notes, 0.3, 1.8), defects.Silence, true)
 }
 
 func TestAVoicesOwnCliffIsNoBandLimit(t *testing.T) {
@@ -122,19 +122,19 @@ func TestAVoicesOwnCliffIsNoBandLimit(t *testing.T) {
 		random := seeded(1)
 		return func(int, float64) float64 { return 0.1 * random.NormFloat64() }
 	}())
-	formants := damage.BandLimit(breath, 8000)
+	formants := synth.BandLimit(breath, 8000)
 	// Above the formants the spectrum slopes on from 35 dB down.
 	slope := dsp.LowPass(rate, 4000, 0.2)
 	slope.Filter(breath.Channels[0])
-	voice := damage.Hiss(add(formants, func(_ int, s float64) float64 { return 0.1 * float64(breath.Channels[0][int(s*rate+0.5)]) }), -58, seeded(3))
+	voice := synth.Hiss(add(formants, func(_ int, s float64) float64 { return 0.1 * float64(breath.Channels[0][int(s*rate+0.5)]) }), -58, seeded(3))
 	expect(t, "a voice", voice, defects.BandLimit, false)
 	expect(t, "notes of eleven partials", plucked(rate), defects.BandLimit, false)
-	expect(t, "the voice through a telephone, with hiss", damage.Hiss(damage.BandLimit(voice, 8000), -55, seeded(2)), defects.BandLimit, true)
+	expect(t, "the voice through a telephone, with hiss", synth.Hiss(synth.BandLimit(voice, 8000), -55, seeded(2)), defects.BandLimit, true)
 }
 
 // brightHits has the spectrum of a mix without the playback curve, but dies away twice a second.
 func brightHits() audio.Buffer {
-	hits := damage.SkipRIAA(tune())
+	hits := synth.SkipRIAA(tune())
 	for _, channel := range hits.Channels {
 		for i := range channel {
 			channel[i] *= float32(math.Exp(-float64(i%(hits.SampleRate/2)) / (0.1 * float64(hits.SampleRate))))
@@ -151,7 +151,7 @@ func TestOneInstrumentCannotShowAMissingPhonoStage(t *testing.T) {
 	}{
 		"a bright instrument":     {struck(44100, []float64{523, 659, 784, 587, 698, 880}, harmonics(16, -0.3, 0.5)), false, "one instrument"},
 		"separate hits":           {brightHits(), false, "sparser"},
-		"a mix without the curve": {damage.SkipRIAA(tune()), true, ""},
+		"a mix without the curve": {synth.SkipRIAA(tune()), true, ""},
 		"a mix":                   {tune(), false, ""},
 		"a low sample rate":       {plucked(8000), false, "sample rate"},
 		"a test tone":             {sine(1000, 44100), false, "test tones"},
@@ -169,13 +169,13 @@ func TestTonalSoundKeepsOneDelayUntilItIsCut(t *testing.T) {
 	bars := []partial{{1, 1, 1.5}, {2.71, 0.3, 0.4}, {5.15, 0.15, 0.15}}
 	for _, pitchesHz := range [][]float64{{1047, 1319, 1568, 2093, 1760}, {2349, 1976, 2637}, {1397, 2794}} {
 		reference := struck(44100, pitchesHz, bars)
-		coded := damage.Delay(damage.Quantise(reference, -12), 0.0884)
+		coded := synth.Delay(synth.Quantise(reference, -12), 0.0884)
 		options := defects.Options{Kinds: []defects.Kind{defects.Gap, defects.Speed, defects.Wow}}
 		if got := defects.Against(reference, coded, options); !got.Aligned || len(got.Defects) > 0 {
 			t.Errorf("%v: %+v", pitchesHz, got)
 		}
 		// Within a held note, a cut can be measured only to some cycles.
-		if got := defects.Against(reference, damage.Cut(coded, 1.3, 0.05), options).Defects; len(got) != 1 || math.Abs(got[0].Size-50) > 5 {
+		if got := defects.Against(reference, synth.Cut(coded, 1.3, 0.05), options).Defects; len(got) != 1 || math.Abs(got[0].Size-50) > 5 {
 			t.Errorf("%v with 50 ms cut: %+v", pitchesHz, got)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 // knownMapping is what synthetic ratings follow: an S from 5 at a perfect ψ to 1 at worstPsi.
@@ -25,10 +26,11 @@ func knownMapping(psi, worstPsi float64) float64 {
 func syntheticRatings(t *testing.T, tracks []audio.Buffer, count int, constants Constants, noise float64) (pairs []RatedPair, truths []float64) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var psis []float64
+	kinds := synth.LoudspeakerDegradations
 	for i := range count {
-		reference, ladder := tracks[i/len(ladders)%len(tracks)], ladders[i%len(ladders)]
-		step := random.IntN(len(ladder.depths) - 1)
-		test := ladder.degrade(reference, ladder.depths[step]+random.Float64()*(ladder.depths[step+1]-ladder.depths[step]))
+		reference, degradation := tracks[i/len(kinds)%len(tracks)], kinds[i%len(kinds)]
+		step := random.IntN(len(degradation.Depths) - 1)
+		test := degradation.Apply(reference, degradation.Depths[step]+random.Float64()*(degradation.Depths[step+1]-degradation.Depths[step]))
 		heard, err := analyse(reference, test)
 		if err != nil {
 			t.Fatal(err)
@@ -75,7 +77,9 @@ func keenEars() Constants {
 	return keen
 }
 
-func shortTunes() []audio.Buffer { return []audio.Buffer{tune(1, 1, 0.3), tune(2, 1, 0.3)} }
+func shortTunes() []audio.Buffer {
+	return []audio.Buffer{synth.StruckNotes(1, 0.3, 1), synth.StruckNotes(1, 0.3, 2)}
+}
 
 func TestFitRecoversAKnownMapping(t *testing.T) {
 	pairs, truths := syntheticRatings(t, shortTunes(), 32, published, 0.1)
@@ -177,7 +181,7 @@ func TestAStoredCalibrationIsReadOrRefused(t *testing.T) {
 	if err != nil || calibration.Constants != published {
 		t.Fatalf("%+v, %v", calibration, err)
 	}
-	music := tune(1, 1, 0.3)
+	music := synth.StruckNotes(1, 0.3, 1)
 	if result, err := Measure(music, music, Options{Calibration: calibration}); err != nil || math.Abs(*result.Score-3) > 1e-9 {
 		t.Errorf("%+v, %v", result, err)
 	}

@@ -8,20 +8,11 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 // perfectPsi is equation 17 with no disturbance and both timbre indicators at 1.
 const perfectPsi = -0.045 + 2*0.034
-
-var harmlessChanges = []struct {
-	name   string
-	change func(audio.Buffer) audio.Buffer
-}{
-	{"delay of 0.3217 s", func(in audio.Buffer) audio.Buffer { return delayed(in, 0.3217) }},
-	{"gain of -30 dB, inverted", func(in audio.Buffer) audio.Buffer { return amplified(in, -0.0316) }},
-	{"noise at -60 dB", func(in audio.Buffer) audio.Buffer { return noisy(in, -60) }},
-	{"noise at -50 dB", func(in audio.Buffer) audio.Buffer { return noisy(in, -50) }},
-}
 
 func TestTheBandsAreTable2(t *testing.T) {
 	byWidth := map[int]int{}
@@ -63,13 +54,13 @@ func TestAKilohertzAt40DBIsOneSone(t *testing.T) {
 }
 
 func TestHarmlessChangesBarelyMovePsi(t *testing.T) {
-	music := delayed(tune(1, 2, 1.5), 1)
+	music := synth.Delay(synth.StruckNotes(2, 1.5, 1), 1)
 	if same := measure(t, music, music); math.Abs(same.Psi-perfectPsi) > 1e-12 || same.Psi != same.PrintedPsi || same.Score != nil {
 		t.Errorf("against itself: %+v", same)
 	}
-	for _, harmless := range harmlessChanges {
-		if got := measure(t, music, harmless.change(music)); perfectPsi-got.Psi > 0.02 {
-			t.Errorf("%s: ψ = %.4f", harmless.name, got.Psi)
+	for _, harmless := range synth.HarmlessChanges {
+		if got := measure(t, music, harmless.Apply(music)); perfectPsi-got.Psi > 0.02 {
+			t.Errorf("%s: ψ = %.4f", harmless.Name, got.Psi)
 		}
 	}
 	resampled := changed(music, func(samples []float32, _ int) []float32 { return dsp.Resample(samples, sampleRate, 96000) })
@@ -80,8 +71,8 @@ func TestHarmlessChangesBarelyMovePsi(t *testing.T) {
 }
 
 func TestTheDelayIsFoundEitherWay(t *testing.T) {
-	music := tune(2, 1, 1.5)
-	late := delayed(reverberant(highPassed(music, 200), 0.5), 2.25)
+	music := synth.StruckNotes(1, 1.5, 2)
+	late := synth.Delay(synth.Reverberate(synth.HighPass(music, 200), 0.5), 2.25)
 	if got := measure(t, music, late); math.Abs(got.DelaySeconds-2.25) > 0.001 || !got.NoiseSuppressed {
 		t.Errorf("late: delay %g s, noise suppressed %v", got.DelaySeconds, got.NoiseSuppressed)
 	}
@@ -91,8 +82,8 @@ func TestTheDelayIsFoundEitherWay(t *testing.T) {
 }
 
 func TestANoisePrintDiscountsNoise(t *testing.T) {
-	music := delayed(tune(3, 1, 1.5), 1)
-	test := noisy(music, -40)
+	music := synth.Delay(synth.StruckNotes(1, 1.5, 3), 1)
+	test := synth.HissOverRMS(music, -40)
 	with := measure(t, music, test)
 	without := measure(t, music.Slice(sampleRate, music.Frames()), test.Slice(sampleRate, music.Frames()))
 	if !with.NoiseSuppressed || without.NoiseSuppressed || with.Psi <= without.Psi {
@@ -101,7 +92,7 @@ func TestANoisePrintDiscountsNoise(t *testing.T) {
 }
 
 func TestMusicBeforeTheReferenceIsNoNoisePrint(t *testing.T) {
-	music := tune(3, 1, 2)
+	music := synth.StruckNotes(1, 2, 3)
 	got := measure(t, music.Slice(sampleRate, music.Frames()), music)
 	if got.NoiseSuppressed || got.DelaySeconds != 1 || math.Abs(got.Psi-perfectPsi) > 1e-9 {
 		t.Errorf("ψ = %.4f at a delay of %g s, noise suppressed %v", got.Psi, got.DelaySeconds, got.NoiseSuppressed)
@@ -109,13 +100,13 @@ func TestMusicBeforeTheReferenceIsNoNoisePrint(t *testing.T) {
 }
 
 func TestDeeperDamageRanksLower(t *testing.T) {
-	music := delayed(tune(4, 1, 1.5), 0.6)
-	for _, ladder := range ladders {
+	music := synth.Delay(synth.StruckNotes(1, 1.5, 4), 0.6)
+	for _, degradation := range synth.LoudspeakerDegradations {
 		last := perfectPsi
-		for _, depth := range ladder.depths {
-			psi := measure(t, music, ladder.degrade(music, depth)).Psi
+		for _, depth := range degradation.Depths {
+			psi := measure(t, music, degradation.Apply(music, depth)).Psi
 			if psi >= last {
-				t.Errorf("%s %g: ψ = %.4f after %.4f", ladder.name, depth, psi, last)
+				t.Errorf("%s %g: ψ = %.4f after %.4f", degradation.Name, depth, psi, last)
 			}
 			last = psi
 		}
@@ -123,11 +114,11 @@ func TestDeeperDamageRanksLower(t *testing.T) {
 }
 
 func TestTheTimbreIndicatorsCatchOppositeTilts(t *testing.T) {
-	music := tune(5, 1, 1)
-	if thin := measure(t, music, highPassed(music, 1000)); thin.Timbre1 < 1.1 || thin.Timbre2 > 0.9 {
+	music := synth.StruckNotes(1, 1, 5)
+	if thin := measure(t, music, synth.HighPass(music, 1000)); thin.Timbre1 < 1.1 || thin.Timbre2 > 0.9 {
 		t.Errorf("high-passed: τ₁ = %g, τ₂ = %g", thin.Timbre1, thin.Timbre2)
 	}
-	if dull := measure(t, music, lowPassed(music, 1000)); dull.Timbre1 > 0.9 || dull.Timbre2 < 1.1 {
+	if dull := measure(t, music, synth.LowPass(music, 1000)); dull.Timbre1 > 0.9 || dull.Timbre2 < 1.1 {
 		t.Errorf("low-passed: τ₁ = %g, τ₂ = %g", dull.Timbre1, dull.Timbre2)
 	}
 }
@@ -145,8 +136,8 @@ func TestDisturbanceOfACell(t *testing.T) {
 }
 
 func TestNormsSumOverBandsAndAverageOverTime(t *testing.T) {
-	music := tune(6, 2, 1)
-	norm := measure(t, music, clipped(music, -6)).Disturbance
+	music := synth.StruckNotes(2, 1, 6)
+	norm := measure(t, music, synth.ClipOverRMS(music, -6)).Disturbance
 	for p := 1; p < norms; p++ {
 		if norm[p][0] >= norm[p-1][0] || norm[0][p] <= norm[0][p-1] {
 			t.Errorf("L%d: %g after %g over bands, %g after %g over time", p+1, norm[p][0], norm[p-1][0], norm[0][p], norm[0][p-1])
@@ -155,9 +146,9 @@ func TestNormsSumOverBandsAndAverageOverTime(t *testing.T) {
 }
 
 func TestBrokenLoudspeakersScoreLow(t *testing.T) {
-	music := delayed(tune(7, 2, 1.5), 0.6)
+	music := synth.Delay(synth.StruckNotes(2, 1.5, 7), 0.6)
 	for name, test := range map[string]audio.Buffer{
-		"plays other music": delayed(tune(70, 2, 4), 0.6),
+		"plays other music": synth.Delay(synth.StruckNotes(2, 4, 70), 0.6),
 		"dies halfway":      changed(music, func(samples []float32, _ int) []float32 { clear(samples[len(samples)*2/3:]); return samples }),
 		"one side dead": changed(music, func(samples []float32, channel int) []float32 {
 			clear(samples[:channel*len(samples)])
@@ -172,7 +163,7 @@ func TestBrokenLoudspeakersScoreLow(t *testing.T) {
 }
 
 func TestMonoMeetsStereo(t *testing.T) {
-	mono := tune(8, 1, 0.5)
+	mono := synth.StruckNotes(1, 0.5, 8)
 	stereo := audio.Buffer{SampleRate: sampleRate, Channels: [][]float32{mono.Channels[0], mono.Channels[0]}}
 	for _, pair := range [][2]audio.Buffer{{mono, stereo}, {stereo, mono}} {
 		if got := measure(t, pair[0], pair[1]).Psi; math.Abs(got-perfectPsi) > 1e-6 {
@@ -182,12 +173,12 @@ func TestMonoMeetsStereo(t *testing.T) {
 }
 
 func TestBadInputIsRefusedByName(t *testing.T) {
-	music := tune(9, 2, 1)
+	music := synth.StruckNotes(2, 1, 9)
 	for want, test := range map[string]audio.Buffer{
 		"the test is silent":        audio.New(sampleRate, 2, sampleRate),
 		"the test lasts 100ms":      music.Slice(0, 4800),
-		"not finite":                amplified(music, math.Inf(1)),
-		"2 channels and the test 3": tune(9, 3, 1),
+		"not finite":                synth.Scale(music, math.Inf(1)),
+		"2 channels and the test 3": synth.StruckNotes(3, 1, 9),
 		"sample rate of 0 Hz":       {},
 		"overlaps 0.30 s":           music.Slice(0, 14400),
 	} {
@@ -201,10 +192,27 @@ func TestBadInputIsRefusedByName(t *testing.T) {
 }
 
 func BenchmarkMeasureTenStereoSeconds(b *testing.B) {
-	music := delayed(tune(1, 2, 9), 1)
-	test := clipped(music, 0)
+	music := synth.Delay(synth.StruckNotes(2, 9, 1), 1)
+	test := synth.ClipOverRMS(music, 0)
 	b.ReportAllocs()
 	for b.Loop() {
 		measure(b, music, test)
 	}
+}
+
+func changed(in audio.Buffer, change func(samples []float32, channel int) []float32) audio.Buffer {
+	out := in.Clone()
+	for c := range out.Channels {
+		out.Channels[c] = change(out.Channels[c], c)
+	}
+	return out
+}
+
+func measure(t testing.TB, reference, test audio.Buffer) Result {
+	t.Helper()
+	result, err := Measure(reference, test, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
 }

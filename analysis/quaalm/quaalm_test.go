@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 // takesOf makes a take of each row, with no variance floor.
@@ -65,13 +66,7 @@ func TestIdenticalSetsTieAndDistantOnesLose(t *testing.T) {
 }
 
 func noise(sampleRate int, rms float64) audio.Buffer {
-	random, take := rand.New(rand.NewPCG(1, 2)), audio.New(sampleRate, 2, 3200)
-	for _, channel := range take.Channels {
-		for i := range channel {
-			channel[i] = float32(rms * random.NormFloat64())
-		}
-	}
-	return take
+	return synth.WhiteNoise(sampleRate, 2, 3200, rms, rand.New(rand.NewPCG(1, 2)))
 }
 
 func slowDFT(samples []float64, bin int) float64 {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
-	"github.com/quaalm/quaalm/internal/testkit/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -28,9 +28,9 @@ func scriptSound(script *testscript.TestScript, _ bool, args []string) {
 	sound := audio.New(rate, 1, int(*seconds*rate))
 	switch flags.Arg(0) {
 	case "melody":
-		sound = gradetest.Melody(rate, *seconds, 1)
+		sound = synth.Melody(rate, *seconds, 1)
 	case "vowels":
-		sound = gradetest.Vowels(rate, *seconds, 1)
+		sound = synth.Vowels(rate, *seconds, 1)
 	case "stimulus":
 		signal, err := stimulus.Generate(stimulus.Default(), rate, 1)
 		script.Check(err)
@@ -38,7 +38,7 @@ func scriptSound(script *testscript.TestScript, _ bool, args []string) {
 	}
 	path := script.MkAbs(flags.Arg(1))
 	script.Check(os.MkdirAll(filepath.Dir(path), 0o755))
-	script.Check(audiofile.Write(path, gradetest.Clipped(sound, *clipDB)))
+	script.Check(audiofile.Write(path, synth.ClipDB(sound, *clipDB)))
 }
 
 // scriptOverlong is "overlong FILE": a sparse Sun audio file of three hours and a second.

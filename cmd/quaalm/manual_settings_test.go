@@ -11,10 +11,9 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/daemon"
-	"github.com/quaalm/quaalm/internal/testkit/damage"
-	"github.com/quaalm/quaalm/internal/testkit/gradetest"
 	"github.com/quaalm/quaalm/internal/testkit/jacktest"
 	"github.com/quaalm/quaalm/internal/testkit/natstest"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 	"github.com/quaalm/quaalm/internal/testkit/takestest"
 )
 
@@ -42,8 +41,8 @@ var manualSettings = map[string]manualSetting{
 	"daemon.md": {exits: different("quaalm submit rig.toml --wait")},
 	"distortion-model.md": {prepare: func(r *reader) {
 		for i := range uint64(3) {
-			r.save(fmt.Sprintf("my-music/%d/a.wav", i), gradetest.Melody(16000, 3, i))
-			r.save(fmt.Sprintf("my-speech/%d/a.wav", i), gradetest.Vowels(16000, 3, i))
+			r.save(fmt.Sprintf("my-music/%d/a.wav", i), synth.Melody(16000, 3, i))
+			r.save(fmt.Sprintf("my-speech/%d/a.wav", i), synth.Vowels(16000, 3, i))
 		}
 		r.save("take.wav", tune(1))
 	}},
@@ -52,9 +51,9 @@ var manualSettings = map[string]manualSetting{
 		exits:   different("quaalm submit rig.toml --fleet nats://HOST:4222 --wait"),
 	},
 	"grade.md": {prepare: func(r *reader) {
-		r.save("interview.wav", gradetest.Vowels(16000, 2, 1))
-		r.save("source.wav", gradetest.Melody(16000, 2, 1))
-		r.save("take.flac", gradetest.Clipped(gradetest.Melody(16000, 2, 1), 10))
+		r.save("interview.wav", synth.Vowels(16000, 2, 1))
+		r.save("source.wav", synth.Melody(16000, 2, 1))
+		r.save("take.flac", synth.ClipDB(synth.Melody(16000, 2, 1), 10))
 	}},
 	"inspect.md": {
 		prepare: func(r *reader) {
@@ -62,7 +61,7 @@ var manualSettings = map[string]manualSetting{
 				r.save(fmt.Sprintf("Music/%d.wav", i), tune(i))
 			}
 			r.save("transfers/side-a.flac", tune(10))
-			r.save("transfers/side-b.flac", damage.Tone(tune(11), 50, -30))
+			r.save("transfers/side-b.flac", synth.Tone(tune(11), 50, -30))
 			r.save("flute.wav", tune(13))
 			r.save("master.wav", tune(12))
 			r.save("copy.wav", audio.Buffer{SampleRate: 48000, Channels: tune(12).Channels})
@@ -91,8 +90,8 @@ var manualSettings = map[string]manualSetting{
 			r.daemon.Server+"/api/v1/sweeps/"+r.latestSweep().ID+"/judgments", exitDone)
 	}},
 	"loudspeaker.md": {prepare: func(r *reader) {
-		r.save("best-loudspeaker.wav", gradetest.Melody(16000, 2, 1))
-		r.save("microphone.wav", gradetest.Clipped(gradetest.Melody(16000, 2, 1), 10))
+		r.save("best-loudspeaker.wav", synth.Melody(16000, 2, 1))
+		r.save("microphone.wav", synth.ClipDB(synth.Melody(16000, 2, 1), 10))
 		r.check(writeRatedRecordings(r.folder))
 	}},
 	"reports.md": {prepare: func(r *reader) {
@@ -138,7 +137,7 @@ func different(lines ...string) map[string]exitCode {
 	return exits
 }
 
-func tune(seed uint64) audio.Buffer { return damage.Tune(44100, 5, rand.New(rand.NewPCG(seed, 0))) }
+func tune(seed uint64) audio.Buffer { return synth.Tune(44100, 5, rand.New(rand.NewPCG(seed, 0))) }
 
 func (r *reader) save(name string, sound audio.Buffer) { r.check(audiofile.Write(r.path(name), sound)) }
 

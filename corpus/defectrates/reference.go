@@ -11,7 +11,7 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/internal/model/classify"
-	"github.com/quaalm/quaalm/internal/testkit/damage"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 // The thesis compares the middle 14 s.
@@ -19,22 +19,22 @@ const referenceExcerpt = 14 * time.Second
 
 var referenceInjections = []injection{
 	{kind: defects.Wow, size: "±0.5%, at 0.5 to 4 Hz", apply: func(t trial) audio.Buffer {
-		return damage.Wow(t.clean, 0.5, 0.5+3.5*t.random.Float64())
+		return synth.Wow(t.clean, 0.5, 0.5+3.5*t.random.Float64())
 	}},
 	{kind: defects.Gap, size: "10 ms", brief: true, apply: func(t trial) audio.Buffer {
-		return damage.Cut(t.clean, t.at, 0.01)
+		return synth.Cut(t.clean, t.at, 0.01)
 	}},
 	{kind: defects.Crosstalk, size: "-20 dB both ways", stereo: true, apply: func(t trial) audio.Buffer {
-		return damage.Mix(t.clean, 1, 0.1, 0.1, 1)
+		return synth.Mix(t.clean, 1, 0.1, 0.1, 1)
 	}},
 	{kind: defects.Aliasing, size: "samples dropped until -35 dB of the power folds", apply: func(t trial) audio.Buffer {
-		return damage.Alias(t.clean, audibleThinning(t.clean))
+		return synth.Alias(t.clean, audibleThinning(t.clean))
 	}},
 	{
 		kind: defects.PreEcho, size: "four added hits at +12 dB, blocks of 2048 samples, noise at -10 dB",
 		// Much music has no attack sharp enough to show it.
-		prepare: func(t trial) audio.Buffer { return damage.Strike(t.clean, 12, t.random, 2.1, 4.3, 6.5, 8.7) },
-		apply:   func(t trial) audio.Buffer { return damage.Quantise(t.clean, -10) },
+		prepare: func(t trial) audio.Buffer { return synth.Strike(t.clean, 12, t.random, 2.1, 4.3, 6.5, 8.7) },
+		apply:   func(t trial) audio.Buffer { return synth.Quantise(t.clean, -10) },
 	},
 }
 
@@ -61,7 +61,7 @@ func scoreAgainstReference(path, name string, scores *scoreboard) error {
 		return err
 	}
 	t := newTrial(name, excerpt)
-	clean := defects.Against(excerpt, damage.Rerecord(excerpt, t.random), wanted)
+	clean := defects.Against(excerpt, synth.Rerecord(excerpt, t.random), wanted)
 	scores.count("clean copies aligned", name, clean.Aligned, true)
 	scores.countFlagged("clean copies", name, defects.ReferenceKinds(), clean.Defects)
 	for _, injection := range referenceInjections {
@@ -76,8 +76,8 @@ func scoreAgainstReference(path, name string, scores *scoreboard) error {
 		if injection.prepare != nil {
 			t.clean = injection.prepare(t)
 		}
-		found := defects.Against(t.clean, damage.Rerecord(injection.apply(t), t.random), wanted).Defects
-		t.at += damage.RerecordDelaySeconds
+		found := defects.Against(t.clean, synth.Rerecord(injection.apply(t), t.random), wanted).Defects
+		t.at += synth.RerecordDelaySeconds
 		scores.count(injection.String(), name, injection.shows(t, found), true)
 		others := slices.DeleteFunc(found, func(defect defects.Defect) bool { return defect.Kind == injection.kind })
 		scores.count(fmt.Sprintf("%s flagged as another kind too", injection.kind), name+fmt.Sprint(others), len(others) > 0, false)
@@ -99,8 +99,8 @@ func scoreSpeed(path, name string, scores *scoreboard) error {
 	t.clean.Channels = excerpt.Channels[:1]
 	for _, class := range t.random.Perm(len(speedClasses))[:speedsOfTrack] {
 		percent := speedClasses[class]
-		changed := damage.Speed(t.clean, percent)
-		estimate := defects.Against(t.clean, damage.Rerecord(changed, t.random), only(defects.Speed)).SpeedPercent
+		changed := synth.Speed(t.clean, percent)
+		estimate := defects.Against(t.clean, synth.Rerecord(changed, t.random), only(defects.Speed)).SpeedPercent
 		nearest := slices.MinFunc(speedClasses, func(a, b float64) int { return cmp.Compare(math.Abs(a-estimate), math.Abs(b-estimate)) })
 		miss := math.Abs(estimate - percent)
 		if math.IsNaN(estimate) {

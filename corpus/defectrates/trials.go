@@ -11,7 +11,7 @@ import (
 	"github.com/quaalm/quaalm/analysis/defects"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
-	"github.com/quaalm/quaalm/internal/testkit/damage"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 // trial is a track or its excerpt, and the chance that decides where and how it is damaged.
@@ -35,55 +35,55 @@ type injection struct {
 
 var injections = []injection{
 	{kind: defects.Click, size: "one sample, half the peak", brief: true, apply: func(t trial) audio.Buffer {
-		return damage.Click(t.clean, t.at, 0.5)
+		return synth.Click(t.clean, t.at, 0.5)
 	}},
 	{kind: defects.Click, size: "ringing for 0.3 ms, half the peak", brief: true, apply: func(t trial) audio.Buffer {
-		return damage.Tick(t.clean, t.at, 0.5)
+		return synth.Tick(t.clean, t.at, 0.5)
 	}},
 	{kind: defects.Dropout, size: "20 ms", brief: true, apply: func(t trial) audio.Buffer {
-		return damage.Mute(t.clean, t.at, 0.02)
+		return synth.Mute(t.clean, t.at, 0.02)
 	}},
 	{kind: defects.Dropout, size: "17 dB above 2 kHz, 60 ms", brief: true, apply: func(t trial) audio.Buffer {
-		return damage.Dip(t.clean, t.at, 0.06, 2000, 17)
+		return synth.Dip(t.clean, t.at, 0.06, 2000, 17)
 	}},
 	{kind: defects.Clipping, size: "at half the peak", apply: func(t trial) audio.Buffer {
-		return damage.Clip(t.clean, 0.5)
+		return synth.Clip(t.clean, 0.5)
 	}},
 	{kind: defects.Hum, size: "50 or 60 Hz (±0.1), no harmonics, -30 dB", apply: func(t trial) audio.Buffer {
-		return damage.Tone(t.clean, float64(50+10*t.random.IntN(2))+0.2*t.random.Float64()-0.1, -30)
+		return synth.Tone(t.clean, float64(50+10*t.random.IntN(2))+0.2*t.random.Float64()-0.1, -30)
 	}},
 	{kind: defects.DCOffset, size: "3% of the peak", apply: func(t trial) audio.Buffer {
-		return damage.Offset(t.clean, 0.03)
+		return synth.Offset(t.clean, 0.03)
 	}},
 	{kind: defects.Hiss, size: "white, -35 dB", apply: func(t trial) audio.Buffer {
-		return damage.Hiss(t.clean, -35, t.random)
+		return synth.Hiss(t.clean, -35, t.random)
 	}},
 	{kind: defects.Rumble, size: "5 to 30 Hz, -26 dB", apply: func(t trial) audio.Buffer {
-		return damage.Rumble(t.clean, -26, t.random)
+		return synth.Rumble(t.clean, -26, t.random)
 	}},
 	{kind: defects.NoiseBurst, size: "white, 100 ms, -15 dB", brief: true, apply: func(t trial) audio.Buffer {
-		return damage.Burst(t.clean, t.at, 0.1, -15, t.random)
+		return synth.Burst(t.clean, t.at, 0.1, -15, t.random)
 	}},
 	{kind: defects.NoiseBurst, size: "3 to 15 ms, up to the peak", brief: true, apply: func(t trial) audio.Buffer {
-		return damage.Garble(t.clean, t.at, 0.003+0.012*t.random.Float64(), t.random)
+		return synth.Garble(t.clean, t.at, 0.003+0.012*t.random.Float64(), t.random)
 	}},
 	{kind: defects.Silence, size: "2 s", brief: true, apply: func(t trial) audio.Buffer {
-		return damage.Mute(t.clean, t.at, 2)
+		return synth.Mute(t.clean, t.at, 2)
 	}},
 	{kind: defects.Polarity, size: "one channel inverted", stereo: true, apply: func(t trial) audio.Buffer {
-		return damage.Mix(t.clean, 1, 0, 0, -1)
+		return synth.Mix(t.clean, 1, 0, 0, -1)
 	}},
 	{kind: defects.FalseStereo, size: "the mix in both channels, 2 dB apart", stereo: true, apply: func(t trial) audio.Buffer {
-		return damage.Mix(t.clean, 0.5, 0.5, 0.4, 0.4)
+		return synth.Mix(t.clean, 0.5, 0.5, 0.4, 0.4)
 	}},
 	{
 		kind: defects.BandLimit, size: "through 22.05 or 32 kHz",
 		// An octave up, the codec's own cut-off lies above half the sample rate.
-		prepare: func(t trial) audio.Buffer { return damage.Speed(t.clean, 100) },
-		apply:   func(t trial) audio.Buffer { return damage.BandLimit(t.clean, []int{22050, 32000}[t.random.IntN(2)]) },
+		prepare: func(t trial) audio.Buffer { return synth.Speed(t.clean, 100) },
+		apply:   func(t trial) audio.Buffer { return synth.BandLimit(t.clean, []int{22050, 32000}[t.random.IntN(2)]) },
 	},
 	{kind: defects.OverCompression, size: "limited at the rms", apply: func(t trial) audio.Buffer {
-		return damage.Limit(t.clean, 0)
+		return synth.Limit(t.clean, 0)
 	}},
 }
 

@@ -11,7 +11,7 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/internal/model/riaa"
-	"github.com/quaalm/quaalm/internal/testkit/damage"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 // scoreWhole inspects a whole track as it is, without the RIAA playback curve, and with each defect in turn.
@@ -23,7 +23,7 @@ func scoreWhole(path, name string, scores *scoreboard) error {
 	found := defects.Inspect(track, wanted)
 	scores.countFlagged("whole tracks", name, defects.Kinds(), found)
 	if track.SampleRate >= riaa.LowestSampleRate && isWanted(defects.MissingRIAA) {
-		caught := len(defects.Inspect(damage.SkipRIAA(track), only(defects.MissingRIAA))) > 0
+		caught := len(defects.Inspect(synth.SkipRIAA(track), only(defects.MissingRIAA))) > 0
 		scores.count("missing-riaa found", name, caught, true)
 		scores.count("missing-riaa judged right, both classes", name, caught, caught)
 		scores.count("missing-riaa judged right, both classes", name, !has(found, defects.MissingRIAA), !has(found, defects.MissingRIAA))
@@ -74,7 +74,7 @@ func scoreOtherSound(folder string, fitting bool, scores *scoreboard) error {
 		}
 	}
 	for seed := range uint64(tunes) {
-		tune := damage.Tune(44100, 10, rand.New(rand.NewPCG(seed, 1000)))
+		tune := synth.Tune(44100, 10, rand.New(rand.NewPCG(seed, 1000)))
 		scores.countFlagged("synthesised tunes", fmt.Sprint(seed), defects.Kinds(), defects.Inspect(tune, wanted))
 	}
 	return nil

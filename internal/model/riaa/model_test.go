@@ -9,7 +9,7 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/model/classify"
 	"github.com/quaalm/quaalm/internal/model/riaa"
-	"github.com/quaalm/quaalm/internal/testkit/damage"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 func missing(model *riaa.Model, sound audio.Buffer) bool {
@@ -27,8 +27,8 @@ func TestAStoredModelOfBandStatisticsStillJudges(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	tune := damage.Tune(44100, 10, rand.New(rand.NewPCG(1, 1)))
-	if asItIs, cut := missing(model, tune), missing(model, damage.SkipRIAA(tune)); asItIs || !cut {
+	tune := synth.Tune(44100, 10, rand.New(rand.NewPCG(1, 1)))
+	if asItIs, cut := missing(model, tune), missing(model, synth.SkipRIAA(tune)); asItIs || !cut {
 		t.Errorf("flagged as it is: %t; flagged through the recording curve: %t", asItIs, cut)
 	}
 }

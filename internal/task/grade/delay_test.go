@@ -6,15 +6,14 @@ import (
 	"testing"
 
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/testkit/damage"
-	"github.com/quaalm/quaalm/internal/testkit/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 func TestAChangingDelayIsNoted(t *testing.T) {
-	reference := gradetest.Melody(rate, 3, 1)
+	reference := synth.Melody(rate, 3, 1)
 	for note, take := range map[string]audio.Buffer{
-		"the delay changes (50.0 ms of samples are missing at 0:01)": damage.Cut(reference, 1.6, 0.05),
-		"the delay changes (plays 0.50% fast":                        damage.Speed(reference, 0.5),
+		"the delay changes (50.0 ms of samples are missing at 0:01)": synth.Cut(reference, 1.6, 0.05),
+		"the delay changes (plays 0.50% fast":                        synth.Speed(reference, 0.5),
 	} {
 		if g := graded(t, take, &reference); !strings.Contains(strings.Join(g.Notes, "; "), note) {
 			t.Errorf("got %s, want a note that %s", shown(t, g), note)
@@ -33,7 +32,7 @@ func TestTheDelayOfTonalSoundIsThatOfItsOnsets(t *testing.T) {
 		return sound
 	}
 	reference := bell(0)
-	g, err := Buffers(t.Context(), damage.Delay(bell(2), 0.0884), &reference, Options{AnyMaterial: true})
+	g, err := Buffers(t.Context(), synth.Delay(bell(2), 0.0884), &reference, Options{AnyMaterial: true})
 	if err != nil || math.Abs(*g.DelaySeconds-0.0884) > 0.0005 || len(g.Notes) > 0 {
 		t.Errorf("got %s, %v; want a delay of 88.4 ms", shown(t, g), err)
 	}

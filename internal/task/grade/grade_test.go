@@ -13,7 +13,7 @@ import (
 	"github.com/quaalm/quaalm/analysis/hasqi"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
-	"github.com/quaalm/quaalm/internal/testkit/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -43,9 +43,9 @@ func channels(samples ...[]float32) audio.Buffer {
 }
 
 func TestHASQIIsScaledByTheReferenceAndAveragedOverChannels(t *testing.T) {
-	left, right := gradetest.Melody(rate, 1.5, 1), gradetest.Scaled(gradetest.Vowels(rate, 1.5, 1), 0.2)
+	left, right := synth.Melody(rate, 1.5, 1), synth.Scale(synth.Vowels(rate, 1.5, 1), 0.2)
 	reference := channels(left.Channels[0], right.Channels[0])
-	take := channels(gradetest.Clipped(left, 10).Channels[0], gradetest.Scaled(right, 0.1).Channels[0])
+	take := channels(synth.ClipDB(left, 10).Channels[0], synth.Scale(right, 0.1).Channels[0])
 	var want float64
 	for c, level := range []float64{left.RMS(), right.RMS()} {
 		result, err := hasqi.Score(scaled(reference.Channels[c], 1/level), scaled(take.Channels[c], 1/level), rate)
@@ -60,8 +60,8 @@ func TestHASQIIsScaledByTheReferenceAndAveragedOverChannels(t *testing.T) {
 }
 
 func TestMismatchedRecordingsGetTheSameGrades(t *testing.T) {
-	reference := gradetest.Melody(rate, 3, 1)
-	clean, clipped := reference.Channels[0], gradetest.Clipped(reference, 8).Channels[0]
+	reference := synth.Melody(rate, 3, 1)
+	clean, clipped := reference.Channels[0], synth.ClipDB(reference, 8).Channels[0]
 	want, pause := graded(t, channels(clipped), &reference), make([]float32, 4*rate)
 	for name, c := range map[string]struct {
 		take, reference audio.Buffer
@@ -85,17 +85,17 @@ func TestMismatchedRecordingsGetTheSameGrades(t *testing.T) {
 }
 
 func TestADeadChannelAndAnotherPassageScoreLow(t *testing.T) {
-	reference := gradetest.Melody(rate, 2, 1)
+	reference := synth.Melody(rate, 2, 1)
 	if g := graded(t, channels(reference.Channels[0], make([]float32, 2*rate)), &reference); *g.HASQI > 0.5 {
 		t.Errorf("a dead channel: %s", shown(t, g))
 	}
-	if g := graded(t, gradetest.Vowels(rate, 2, 1), &reference); *g.HASQI > 0.1 {
+	if g := graded(t, synth.Vowels(rate, 2, 1), &reference); *g.HASQI > 0.1 {
 		t.Errorf("another passage: %s", shown(t, g))
 	}
 }
 
 func TestALongTakeIsHeardToItsEnd(t *testing.T) {
-	reference := gradetest.Melody(8000, 45, 1)
+	reference := synth.Melody(8000, 45, 1)
 	take := reference.Clone()
 	clear(take.Channels[0][30*8000:])
 	g := graded(t, take, &reference)
@@ -109,7 +109,7 @@ func TestSilenceAndTestSignalsGetNoGrades(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	music, silence := gradetest.Melody(rate, 1, 1), audio.New(rate, 1, rate)
+	music, silence := synth.Melody(rate, 1, 1), audio.New(rate, 1, rate)
 	for _, c := range []struct {
 		take      audio.Buffer
 		reference *audio.Buffer
@@ -132,7 +132,7 @@ func TestSilenceAndTestSignalsGetNoGrades(t *testing.T) {
 }
 
 func TestGradesSurviveJSON(t *testing.T) {
-	music := gradetest.Melody(rate, 1, 1)
+	music := synth.Melody(rate, 1, 1)
 	for _, reference := range []*audio.Buffer{nil, &music} {
 		want, got := graded(t, music, reference), Grades{}
 		text, err := json.Marshal(want)

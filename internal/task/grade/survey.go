@@ -10,7 +10,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
-	"github.com/quaalm/quaalm/internal/task/grade/internal/testsignal"
+	"github.com/quaalm/quaalm/internal/task/testsignal"
 )
 
 // silentRMS is -90 dBFS, which is above 16-bit dither.

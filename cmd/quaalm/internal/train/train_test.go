@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/quaalm/quaalm/audio/audiofile"
-	"github.com/quaalm/quaalm/internal/testkit/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 func TestMCC(t *testing.T) {
@@ -71,7 +71,7 @@ func writeMelodies(t *testing.T, seconds map[string]float64) string {
 		if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 			t.Fatal(err)
 		}
-		if err := audiofile.Write(path, gradetest.Melody(8000, length, 1)); err != nil {
+		if err := audiofile.Write(path, synth.Melody(8000, length, 1)); err != nil {
 			t.Fatal(err)
 		}
 	}

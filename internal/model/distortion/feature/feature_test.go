@@ -6,11 +6,11 @@ import (
 	"testing"
 
 	"github.com/quaalm/quaalm/internal/model/distortion/degrade"
-	"github.com/quaalm/quaalm/internal/testkit/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 )
 
 func clippedSecond(rate int, threshold float64) []float32 {
-	return degrade.Clipper{Threshold: threshold, Knee: 1}.Apply(gradetest.Melody(rate, 1, 1).Channels[0])
+	return degrade.Clipper{Threshold: threshold, Knee: 1}.Apply(synth.Melody(rate, 1, 1).Channels[0])
 }
 
 // valuesOf picks one group's values out of a vector.

@@ -1,17 +1,13 @@
 package testsignal
 
 import (
-	"io/fs"
 	"math"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"testing"
 	"time"
 
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/audio/audiofile"
-	"github.com/quaalm/quaalm/internal/testkit/gradetest"
+	"github.com/quaalm/quaalm/internal/testkit/synth"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -61,8 +57,8 @@ func TestTheStimulusIsKnownAfterAnEffect(t *testing.T) {
 	dry := generate(t, 48000, 3*time.Second, 3*time.Second)
 	for name, take := range map[string]audio.Buffer{
 		"dry":         dry,
-		"clipped":     gradetest.Clipped(dry, 30),
-		"turned down": gradetest.Scaled(dry, 0.05),
+		"clipped":     synth.ClipDB(dry, 30),
+		"turned down": synth.Scale(dry, 0.05),
 		"low-passed":  withFeedback(dry, 0.9, 1),
 		"combed":      withFeedback(dry, 0.7, 200),
 		"echoed":      withFeedback(dry, 0.4, 12000),
@@ -84,8 +80,8 @@ func TestTonesAndNoiseFloors(t *testing.T) {
 		sound audio.Buffer
 		want  Kind
 	}{
-		{sine, Tone}, {gradetest.Clipped(sine, 20), Tone}, {hiss, Noise},
-		{gradetest.Scaled(rumble, 1e-4), NoiseFloor}, {rumble, ""}, {audio.New(48000, 1, 96000), ""},
+		{sine, Tone}, {synth.ClipDB(sine, 20), Tone}, {hiss, Noise},
+		{synth.Scale(rumble, 1e-4), NoiseFloor}, {rumble, ""}, {audio.New(48000, 1, 96000), ""},
 	} {
 		if got := kindOf(c.sound); got != c.want {
 			t.Errorf("case %d is %q, want %q", i, got, c.want)
@@ -94,53 +90,11 @@ func TestTonesAndNoiseFloors(t *testing.T) {
 }
 
 func TestDistortedMusicAndSpeechPass(t *testing.T) {
-	for _, sound := range []audio.Buffer{gradetest.Melody(44100, 4, 1), gradetest.Vowels(16000, 4, 1)} {
+	for _, sound := range []audio.Buffer{synth.Melody(44100, 4, 1), synth.Vowels(16000, 4, 1)} {
 		for _, depthDB := range []float64{0, 20, 40, 70} {
-			if kind := kindOf(gradetest.Clipped(sound, depthDB)); kind != "" {
+			if kind := kindOf(synth.ClipDB(sound, depthDB)); kind != "" {
 				t.Errorf("%d Hz, clipped by %g dB, is taken for %s", sound.SampleRate, depthDB, kind)
 			}
-		}
-	}
-}
-
-// TestRealAudioPasses is run by "make grade-material".
-func TestRealAudioPasses(t *testing.T) {
-	root := os.Getenv("QUAALM_AUDIO_DATA")
-	if root == "" {
-		t.Skip("needs real audio: run 'make grade-material'")
-	}
-	for kind, stride := range map[string]int{"music": 1, "speech": 10, "ambience": 1} {
-		var paths []string
-		if err := filepath.WalkDir(filepath.Join(root, kind), func(path string, entry fs.DirEntry, err error) error {
-			if err == nil && audiofile.IsAudio(entry.Name()) {
-				paths = append(paths, path)
-			}
-			return err
-		}); err != nil {
-			t.Fatal(err)
-		}
-		tried, refused := 0, 0
-		for i := 0; i < len(paths); i += stride {
-			sound, err := audiofile.ReadPart(paths[i], 0, 20*time.Second)
-			if err != nil {
-				t.Fatal(err)
-			}
-			sound.Channels = sound.Channels[:1]
-			if sound = sound.Slice(max(sound.Frames()-5*sound.SampleRate, 0), sound.Frames()); sound.Peak() < 0.01 {
-				continue
-			}
-			for _, depthDB := range []float64{0, 20, 60} {
-				clipped := gradetest.Clipped(sound, depthDB)
-				tried++
-				if found := kindOf(gradetest.Scaled(clipped, 0.5/clipped.Peak())); found != "" {
-					refused++
-					t.Logf("%s, clipped by %g dB: %s", paths[i][len(root):], depthDB, found)
-				}
-			}
-		}
-		t.Logf("%s: %d of %d are taken for test signals", kind, refused, tried)
-		if refused > tried/100 {
-			t.Errorf("over 1%% of the %s is refused", kind)
 		}
 	}
 }

@@ -1,6 +1,4 @@
-// Package damage puts known defects into recordings, to train, test and score the detectors on.
-// Each function returns a new buffer. Levels are in dB against the recording's peak.
-package damage
+package synth
 
 import (
 	"math"
@@ -56,10 +54,19 @@ func Mute(clean audio.Buffer, atSeconds, seconds float64) audio.Buffer {
 
 // Clip limits the samples to a share of the peak.
 func Clip(clean audio.Buffer, share float64) audio.Buffer {
-	ceiling := float32(share * clean.Peak())
+	return Clipper(float64(float32(share * clean.Peak()))).apply(clean)
+}
+
+// ClipDB limits the samples to so many decibels under the peak.
+func ClipDB(clean audio.Buffer, depthDB float64) audio.Buffer {
+	return Clip(clean, dsp.DBToAmplitude(-depthDB))
+}
+
+// Scale multiplies every sample by a gain, which may be negative.
+func Scale(clean audio.Buffer, gain float64) audio.Buffer {
 	return mapChannels(clean, func(channel []float32) {
-		for i, sample := range channel {
-			channel[i] = max(-ceiling, min(ceiling, sample))
+		for i := range channel {
+			channel[i] *= float32(gain)
 		}
 	})
 }
@@ -94,12 +101,10 @@ func Hiss(clean audio.Buffer, levelDB float64, random *rand.Rand) audio.Buffer {
 
 // Burst is Hiss for a stretch.
 func Burst(clean audio.Buffer, atSeconds, seconds, levelDB float64, random *rand.Rand) audio.Buffer {
-	rms := clean.Peak() * dsp.DBToAmplitude(levelDB)
-	return mapChannels(clean, func(channel []float32) {
-		for i, end := frameAt(clean, atSeconds), frameAt(clean, atSeconds+seconds); i < end; i++ {
-			channel[i] += float32(rms * random.NormFloat64())
-		}
-	})
+	damaged := clean.Clone()
+	stretch := damaged.Slice(frameAt(clean, atSeconds), frameAt(clean, atSeconds+seconds))
+	addNoise(stretch, clean.Peak()*dsp.DBToAmplitude(levelDB), random)
+	return damaged
 }
 
 // Garble replaces a stretch with noise that reaches the recording's peak, as a damaged buffer does.
@@ -135,11 +140,8 @@ func Dip(clean audio.Buffer, atSeconds, seconds, aboveHz, depthDB float64) audio
 
 // Rumble adds noise from 5 to 30 Hz whose rms is at levelDB.
 func Rumble(clean audio.Buffer, levelDB float64, random *rand.Rand) audio.Buffer {
-	noise := audio.New(clean.SampleRate, 1, clean.Frames())
+	noise := WhiteNoise(clean.SampleRate, 1, clean.Frames(), 1, random)
 	samples := noise.Channels[0]
-	for i := range samples {
-		samples[i] = float32(random.NormFloat64())
-	}
 	low := dsp.LowPass(clean.SampleRate, 30, dsp.ButterworthQ)
 	for _, filter := range []dsp.Biquad{low, low, dsp.HighPass(clean.SampleRate, 5, dsp.ButterworthQ)} {
 		filter.Filter(samples)
@@ -154,12 +156,7 @@ func Rumble(clean audio.Buffer, levelDB float64, random *rand.Rand) audio.Buffer
 
 // Mix makes a stereo recording's left channel a·left + b·right, and its right channel c·left + d·right.
 func Mix(clean audio.Buffer, a, b, c, d float32) audio.Buffer {
-	damaged := clean.Clone()
-	for i, left := range clean.Channels[0] {
-		right := clean.Channels[1][i]
-		damaged.Channels[0][i], damaged.Channels[1][i] = a*left+b*right, c*left+d*right
-	}
-	return damaged
+	return Matrix(a, b, c, d).apply(clean)
 }
 
 // Limit drives a recording into a look-ahead limiter, with a release of 30 ms, whose ceiling is crestDB above the recording's rms.
