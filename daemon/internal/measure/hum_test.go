@@ -21,7 +21,7 @@ func TestHumIsNamedAndLeavesTheResponseFlat(t *testing.T) {
 			worstDB = max(worstDB, math.Abs(channel.GainDB(hz)))
 		}
 		bandDBFS := channel.NoiseBandsDBFS([]float64{mainsHz}, 1)[0]
-		t.Logf("hum at %g Hz and -50 dBFS basisVectors the response by %.3f dB", mainsHz, worstDB)
+		t.Logf("hum at %g Hz and -50 dBFS bends the response by %.3f dB", mainsHz, worstDB)
 		if channel.HumHz() != math.Round(mainsHz) || !(worstDB < 0.1) || math.Abs(channel.NoiseDBFS()+49) > 0.3 ||
 			math.Abs(bandDBFS+50) > 0.3 {
 			t.Errorf("it reads as hum at %g Hz, in noise of %.1f dBFS, of which %.1f in its band",
