@@ -32,7 +32,7 @@ test:
 
 lint: $(LINT)
 	@scripts/install-packages $(BUILD_PACKAGES)
-	@unformatted=$$(gofmt -l $$(git ls-files '*.go')); [ -z "$$unformatted" ] || { echo "Run gofmt -w on: $$unformatted"; exit 1; }
+	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "Run gofmt -w on: $$unformatted"; exit 1; }
 	go vet ./...
 	CGO_ENABLED=0 go build ./audio ./stimulus ./analysis/... ./daemon/records
 	$(LINT) run ./...
