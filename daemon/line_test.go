@@ -21,7 +21,7 @@ import (
 	"github.com/quaalm/quaalm/rig/virtual"
 )
 
-// forFigures makes the tests of good and bad units as long as docs/line.md says.
+// forFigures makes the tests of good and bad units as long as docs/figures.md says.
 var forFigures = os.Getenv("QUAALM_LINE_FIGURES") != ""
 
 // fixture is the demo's station, with a baseline of one golden unit.

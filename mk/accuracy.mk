@@ -1,4 +1,4 @@
-# The figures of docs/compare.md.
+# The figures for folders of takes in docs/figures.md.
 
 # ffmpeg writes and decodes the files that the audio reader is tested against.
 TEST_PACKAGES += ffmpeg

@@ -1,4 +1,4 @@
-# The figures of docs/inspect.md, and the shipped RIAA model.
+# The figures for inspect in docs/figures.md, and the shipped RIAA model.
 .PHONY: inspect-accuracy inspect-speed riaa-thesis riaa-model
 
 # About 30 core-minutes.

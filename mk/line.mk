@@ -1,4 +1,4 @@
-# The figures of docs/line.md and docs/baselines.md.
+# The figures for the line in docs/figures.md.
 
 .PHONY: line-figures baseline-fuzz
 

@@ -9,7 +9,7 @@ screenshots:
 	QUAALM_SCREENSHOTS='$(CURDIR)/bin/screenshots' go test -count 1 -run 'Tour|Morning|PagesSay|TheLoop|FirstScreen' ./daemon
 	cp bin/screenshots/desk-615-1366.png docs/desk.png
 
-# The figures of docs/reports.md.
+# The figures for reports in docs/figures.md.
 report-figures:
 	@scripts/install-packages $(BUILD_PACKAGES) chromium
 	go test -p 1 -run '^$$' -bench 'Draw|Open' -benchtime 5x ./daemon/internal/pictures ./daemon/internal/report

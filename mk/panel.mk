@@ -1,4 +1,4 @@
-# The figures of docs/method.md that come from whole sweeps.
+# The figures of docs/figures.md that come from whole sweeps.
 
 RACK_PACKAGES := python3-numpy jackd2 liblilv-0-0 calf-plugins invada-studio-plugins-lv2 fomp x42-plugins abgate swh-lv2
 RACK := PYTHONDONTWRITEBYTECODE=1 corpus/rack/rack.py --quaalm bin/quaalm

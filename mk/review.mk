@@ -1,6 +1,6 @@
 .PHONY: review-figures
 
-# The figures of docs/review.md.
+# The figures for history in docs/figures.md.
 review-figures:
 	@scripts/install-packages $(BUILD_PACKAGES)
 	go test -run '^$$' -bench Review -benchtime 10x ./daemon/internal/history

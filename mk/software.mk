@@ -1,4 +1,4 @@
-# The figures of docs/software.md.
+# The figures for software units in docs/figures.md.
 
 TEST_PACKAGES += sox procps
 

@@ -1,6 +1,6 @@
 .PHONY: virtual-figures
 
-# The figures of docs/virtual-rack.md.
+# The figures for the virtual rack in docs/figures.md.
 virtual-figures:
 	go test -run NONE -bench . -cpu 1 ./rig/virtual ./internal/signature
 	go test -count 1 -v -run DifferentPresets ./rig/virtual

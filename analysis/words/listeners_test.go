@@ -142,7 +142,7 @@ func ratingsOf(trials []Trial) (ratings []float64) {
 	return ratings
 }
 
-// TestSimulatedListeners prints the table of docs/words.md.
+// TestSimulatedListeners prints its table for docs/figures.md.
 func TestSimulatedListeners(t *testing.T) {
 	_, curves := socialEQ(t)
 	for _, model := range []struct {

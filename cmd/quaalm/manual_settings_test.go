@@ -17,44 +17,35 @@ import (
 	"github.com/quaalm/quaalm/internal/testkit/takestest"
 )
 
-// manualSetting is what a page of the manual assumes, and which of its commands do not exit with 0.
+// manualSetting is what a page of the manual assumes.
 type manualSetting struct {
+	// prepare makes the files that the page's commands name.
 	prepare func(*reader)
-	exits   map[string]exitCode
+	// before does what the page's text tells the reader to do before a command, such as editing a file or waiting.
+	before func(r *reader, line string)
+	// exits lists the commands that do not exit with 0.
+	exits map[string]exitCode
 }
 
 var manualSettings = map[string]manualSetting{
-	"README.md": {exits: different("quaalm sweep rig.toml")},
-	"baselines.md": {prepare: func(r *reader) {
-		r.run("quaalm init --example line-demo station.toml", exitDone)
-	}},
-	"ci.md": {prepare: func(r *reader) {
-		const short = "stimulus = {noise = '1s', silence = '500ms', chirp = '500ms'}\n"
-		r.write("rig.toml", short+"sweep.presets = [1]\nunits.old = {model = 'software', command = ['cat']}")
-		r.write("ci.toml", short+blocks(r.page, "text")[0])
-		r.check(os.WriteFile(r.path("build/effect"), []byte("#!/bin/sh\nexec cat\n"), 0o755))
-	}},
-	"compare.md": {prepare: func(r *reader) {
-		r.record("REFERENCE", "TEST", "12/old", "12/new", "221/old", "221/new")
+	"port-a-library.md": {before: portALibrary, exits: different("quaalm sweep demo.toml --build b17")},
+	"keep-a-rack-running.md": {
+		prepare: func(r *reader) {
+			r.write("rack.toml", "virtual.seed = 1\n"+blocks(r.page, "toml")[0])
+		},
+		before: keepARackRunning,
+	},
+	"set-up-a-line.md": {before: setUpALine, exits: different("quaalm line faulty.toml --serial-number SN000128")},
+	"daemon.md": {
+		prepare: func(r *reader) { r.blanks = []string{"nats://HOST:4222", natstest.Start(r).URL} },
+		before:  useTheDaemon,
+		exits:   different("quaalm submit rig.toml --wait", "quaalm submit rig.toml --fleet nats://HOST:4222 --wait"),
+	},
+	"files.md": {prepare: func(r *reader) {
+		r.record("takes/old", "takes/new", "12/old", "12/new", "221/old", "221/new")
 		r.write("labels.csv", blocks(r.page, "csv")[0])
 	}},
-	"daemon.md": {exits: different("quaalm submit rig.toml --wait")},
-	"distortion-model.md": {prepare: func(r *reader) {
-		for i := range uint64(3) {
-			r.save(fmt.Sprintf("my-music/%d/a.wav", i), synth.Melody(16000, 3, i))
-			r.save(fmt.Sprintf("my-speech/%d/a.wav", i), synth.Vowels(16000, 3, i))
-		}
-		r.save("take.wav", tune(1))
-	}},
-	"fleet.md": {
-		prepare: func(r *reader) { r.blanks = []string{"nats://HOST:4222", natstest.Start(r).URL} },
-		exits:   different("quaalm submit rig.toml --fleet nats://HOST:4222 --wait"),
-	},
-	"grade.md": {prepare: func(r *reader) {
-		r.save("interview.wav", synth.Vowels(16000, 2, 1))
-		r.save("source.wav", synth.Melody(16000, 2, 1))
-		r.save("take.flac", synth.ClipDB(synth.Melody(16000, 2, 1), 10))
-	}},
+	"grade.md": {prepare: prepareGrades, before: prepareLesson},
 	"inspect.md": {
 		prepare: func(r *reader) {
 			for i := range uint64(10) {
@@ -62,70 +53,114 @@ var manualSettings = map[string]manualSetting{
 			}
 			r.save("transfers/side-a.flac", tune(10))
 			r.save("transfers/side-b.flac", synth.Tone(tune(11), 50, -30))
-			r.save("flute.wav", tune(13))
 			r.save("master.wav", tune(12))
 			r.save("copy.wav", audio.Buffer{SampleRate: 48000, Channels: tune(12).Channels})
 		},
-		exits: different("quaalm inspect transfers/", "quaalm inspect copy.wav --reference master.wav", "quaalm inspect transfers/ --riaa-model mine.json"),
+		exits: different("quaalm inspect transfers/", "quaalm inspect copy.wav --reference master.wav",
+			"quaalm inspect transfers/ --riaa-model mine.json"),
 	},
-	"install.md": {
-		prepare: func(r *reader) { r.Cleanup(func() { wantPlantedBugs(r, r.latestSweep()) }) },
-		exits:   different("quaalm sweep demo.toml"),
-	},
-	"line.md": {
-		prepare: func(r *reader) {
-			r.check(os.CopyFS(r.path("configs"), os.DirFS(repository+"/configs")))
-			r.testUnits(4)
-		},
-		exits: different("quaalm line configs/line-demo-faulty.toml --serial-number SN000124"),
-	},
-	"line-trends.md": {prepare: func(r *reader) {
-		r.testUnits(1)
-		r.blanks = []string{"SN000123", "SN000001"}
-	}},
-	"listening.md": {prepare: func(r *reader) {
-		r.follow("quaalm serve rig.toml", exitDone)
-		r.run("quaalm submit rig.toml --presets 13 --wait", exitDifferent)
-		r.follow(`curl -H 'Content-Type: application/json' -d '{"preset": 13, "unit": "new", "label": "different"}' `+
-			r.daemon.Server+"/api/v1/sweeps/"+r.latestSweep().ID+"/judgments", exitDone)
-	}},
-	"loudspeaker.md": {prepare: func(r *reader) {
-		r.save("best-loudspeaker.wav", synth.Melody(16000, 2, 1))
-		r.save("microphone.wav", synth.ClipDB(synth.Melody(16000, 2, 1), 10))
-		r.check(writeRatedRecordings(r.folder))
-	}},
-	"reports.md": {prepare: func(r *reader) {
-		r.run("quaalm sweep rig.toml --presets 13", exitDifferent)
-		r.blanks = []string{"20261221-101500-a1b2", r.latestSweep().ID}
-		r.record("takes/old", "takes/new")
+	"line.md": {prepare: func(r *reader) {
+		r.run("quaalm init --example line-demo station.toml", exitDone)
+		r.edit("station.toml", "virtual.seed = 1")
 	}},
 	"review.md": {
 		prepare: func(r *reader) {
-			r.run("quaalm sweep rig.toml --presets 13,10007", exitDifferent)
-			r.blanks = []string{"20261221-101500-a1b2", r.latestSweep().ID, "--build 2.1.0-b17", "--build 2.1.0-b17 --presets 13"}
+			r.serve("quaalm serve rig.toml")
+			r.run("quaalm submit rig.toml --presets 13 --wait", exitDifferent)
+			id := r.latestSweep().ID
+			r.follow(`curl -H 'Content-Type: application/json' -d '{"preset": 13, "unit": "new", "label": "different"}' `+
+				r.daemon.Server+"/api/v1/sweeps/"+id+"/judgments", exitDone)
+			r.blanks = []string{"20261221-101500-a1b2", id}
 		},
-		exits: different("quaalm sweep rig.toml --build 2.1.0-b17", "quaalm sweep rig.toml --rerun 20261221-101500-a1b2 --build 2.1.0-b18",
-			"quaalm rejudge 20261221-101500-a1b2 --config rig.toml"),
+		exits: different("quaalm rejudge 20261221-101500-a1b2 --config rig.toml"),
 	},
-	"software.md": {exits: different("quaalm sweep sox.toml")},
-	"sweeps.md":   {exits: different("quaalm sweep rig.toml", "quaalm sweep rig.toml --presets 12,3524", "quaalm sweep rig.toml --resume")},
-	"words.md": {prepare: func(r *reader) {
+	"software.md": {
+		prepare: func(r *reader) {
+			const short = "stimulus = {noise = '1s', silence = '500ms', chirp = '500ms'}\n"
+			r.write("rig.toml", short+"sweep.presets = [1]\nunits.old = {model = 'software', command = ['cat']}")
+			r.write("ci.toml", short+blocks(r.page, "text")[0])
+			r.check(os.WriteFile(r.path("build/effect"), []byte("#!/bin/sh\nexec cat\n"), 0o755))
+		},
+		exits: different("quaalm sweep sox.toml"),
+	},
+	"sweeps.md": {
+		before: func(r *reader, line string) {
+			if strings.HasSuffix(line, "--resume") {
+				r.run("quaalm sweep rig.toml 2>log & "+untilTrue("grep -qs preset log")+"; kill -9 $! || true", exitDone)
+			}
+		},
+		exits: different("quaalm sweep rig.toml --presets 12,3524", "quaalm sweep rig.toml --resume"),
+	},
+}
+
+func portALibrary(r *reader, line string) {
+	switch {
+	case strings.HasPrefix(line, "quaalm report"):
+		demo := r.latestSweep()
+		wantPlantedBugs(r, demo)
+		r.env = append(r.env, "ID="+demo.ID)
+	case strings.HasPrefix(line, "quaalm accept"):
+		r.stopDaemon()
+	case strings.Contains(line, "--rerun"):
+		for _, block := range blocks(r.page, "toml") {
+			r.edit("demo.toml", block)
+		}
+	}
+}
+
+func keepARackRunning(r *reader, line string) {
+	config, err := os.ReadFile(r.path("rack.toml"))
+	r.check(err)
+	repaired, _, isBroken := strings.Cut(string(config), "[[virtual.faults]]")
+	switch {
+	case line == "quaalm status" && isBroken:
+		r.await("grep -qs rig_paused events.txt")
+	case line == "quaalm status":
+		r.await(`grep -q "sweep_ended different" events.txt`)
+	case strings.HasPrefix(line, "quaalm serve") && r.daemon.Server != "":
+		r.write("rack.toml", repaired)
+	}
+}
+
+// setUpALine seeds the station, so that each command meets another unit but the same one in every run.
+func setUpALine(r *reader, line string) {
+	if strings.Contains(line, "station.toml") && !strings.HasPrefix(line, "quaalm init") {
+		r.edit("station.toml", fmt.Sprint("virtual.seed = ", strings.Index(r.page, line)))
+	}
+}
+
+func useTheDaemon(r *reader, line string) {
+	switch {
+	case line == "quaalm status ID":
+		r.blanks = append(r.blanks, " ID", " "+r.daemon.submit(r, r.path("rig.toml"), "--presets", "10000-11999"))
+	case strings.HasPrefix(line, "quaalm serve") && strings.Contains(line, "--fleet"):
+		// The fleet's rack starts with an empty queue.
+		r.env = append(r.env, "XDG_STATE_HOME="+r.path("fleet"))
+	case strings.HasPrefix(line, "quaalm submit") && strings.Contains(line, "--fleet"):
+		r.follow(untilTrue("quaalm status --fleet nats://HOST:4222 | grep -q rack-1"), exitDone)
+	}
+}
+
+func prepareGrades(r *reader) {
+	r.save("interview.wav", synth.Vowels(16000, 2, 1))
+	r.save("source.wav", synth.Melody(16000, 2, 1))
+	r.save("take.flac", synth.ClipDB(synth.Melody(16000, 2, 1), 10))
+	for i := range uint64(3) {
+		r.save(fmt.Sprintf("my-music/%d/a.wav", i), synth.Melody(16000, 3, i))
+		r.save(fmt.Sprintf("my-speech/%d/a.wav", i), synth.Vowels(16000, 3, i))
+	}
+	r.save("take.wav", tune(1))
+	r.save("mix.flac", tune(1))
+	r.check(writeRatedRecordings(r.folder))
+}
+
+// prepareLesson starts the sound server only when it is needed, because freewheeling takes a whole core.
+func prepareLesson(r *reader, line string) {
+	if strings.HasPrefix(line, "quaalm words learn") {
 		server := jacktest.Start(r)
 		server.Thru("desk")
 		server.Freewheel()
 		r.env, r.typed = append(r.env, server.Env()...), "1\n-1\n0.5\n0\n-0.5\nq\n"
-		r.save("mix.flac", tune(1))
-	}},
-}
-
-// testUnits puts some good units on the record of the demo's station, against a baseline of their own.
-func (r *reader) testUnits(count int) {
-	demo, err := os.ReadFile(repository + "/configs/line-demo.toml")
-	r.check(err)
-	r.write("earlier.toml", strings.Replace(string(demo), `"golden"`, `"earlier"`, 1))
-	r.run("quaalm baseline record earlier earlier.toml", exitDone)
-	for unit := range count {
-		r.run(fmt.Sprintf("quaalm line earlier.toml --serial-number SN%06d", unit+1), exitDone)
 	}
 }
 

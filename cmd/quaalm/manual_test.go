@@ -22,7 +22,7 @@ const repository = "../.."
 
 var (
 	fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```")
-	typedLine   = regexp.MustCompile(`(?m)^(?:\$ )?((?:quaalm|curl) .*?)(?: +#.*)?$`)
+	typedLine   = regexp.MustCompile(`(?m)^(?:\$ )?((?:quaalm|curl|cat|printf) .*?)(?: +#.*)?$`)
 )
 
 // manual gives the text of each page by its path.
@@ -66,6 +66,9 @@ func TestTheManualsCommandsRun(t *testing.T) {
 				setting.prepare(r)
 			}
 			for _, line := range lines {
+				if setting.before != nil {
+					setting.before(r, line[1])
+				}
 				r.follow(line[1], setting.exits[line[1]])
 			}
 		})
@@ -87,15 +90,10 @@ type reader struct {
 func newReader(t *testing.T, page string) *reader {
 	r := &reader{T: t, page: page, folder: t.TempDir()}
 	r.env = []string{"HOME=" + r.folder, "XDG_STATE_HOME=", "XDG_CACHE_HOME="}
-	r.editRig()
-	return r
-}
-
-// editRig makes rig.toml describe the reader's rig, which is virtual.
-func (r *reader) editRig() {
-	text, err := os.ReadFile("testdata/short.toml")
+	virtualRig, err := os.ReadFile("testdata/short.toml")
 	r.check(err)
-	r.write("rig.toml", string(text))
+	r.write("rig.toml", string(virtualRig))
+	return r
 }
 
 func (r *reader) check(err error) {
@@ -114,32 +112,46 @@ func (r *reader) path(name string) string {
 
 func (r *reader) write(name, text string) { r.check(os.WriteFile(r.path(name), []byte(text), 0o644)) }
 
+// edit lays part of a config over one of the reader's files.
+func (r *reader) edit(name, part string) { r.check(overlayFile(r.path(name), part)) }
+
+// follow types one line of the page.
 func (r *reader) follow(line string, exit exitCode) {
 	r.Helper()
 	line = strings.NewReplacer(r.blanks...).Replace(line)
 	switch {
-	case strings.HasPrefix(line, "quaalm init") && strings.HasSuffix(line, "rig.toml"):
-		r.check(os.Remove(r.path("rig.toml")))
-		r.run(line, exit)
-		r.editRig()
 	case strings.HasPrefix(line, "quaalm serve"):
-		r.daemon = startDaemonProcess(r, slices.Concat([]string{"env"}, r.env, []string{"sh", "-c", `cd && exec ` + line + ` "$@"`, "sh"})...)
-		r.env = append(r.env, "QUAALM_SERVER="+r.daemon.Server)
-		r.blanks = append(r.blanks, "http://"+configs.DefaultListen, r.daemon.Server)
-		if strings.Contains(line, "--fleet") {
-			r.run(`until quaalm status --fleet `+r.blanks[1]+` | grep -q rack-1; do sleep 0.1; done`, exitDone)
-		}
-	case strings.HasSuffix(line, " ID"):
-		id := r.daemon.submit(r, r.path("rig.toml"), "--presets", "10000-11999")
-		r.run(strings.TrimSuffix(line, "ID")+id, exit)
+		r.serve(line)
 	case strings.HasPrefix(line, "curl"):
 		r.run(line+" --fail --noproxy 127.0.0.1", exit)
-	case strings.HasSuffix(line, "--resume"):
-		r.run(`quaalm sweep rig.toml 2>log & until grep -qs 'preset' log; do sleep 0.01; done; kill -9 $!`, exitDone)
-		r.run(line, exit)
 	default:
 		r.run(line, exit)
 	}
+}
+
+// serve starts the page's daemon on a free port, in place of any earlier one.
+func (r *reader) serve(line string) {
+	r.stopDaemon()
+	r.daemon = startDaemonProcess(r, slices.Concat([]string{"env"}, r.env, []string{"sh", "-c", `cd && exec ` + line + ` "$@"`, "sh"})...)
+	r.env = append(r.env, "QUAALM_SERVER="+r.daemon.Server)
+	r.blanks = append([]string{"http://" + configs.DefaultListen, r.daemon.Server}, r.blanks...)
+}
+
+func (r *reader) stopDaemon() {
+	if r.daemon.kill != nil {
+		r.daemon.kill()
+	}
+}
+
+// await repeats a shell command until it succeeds.
+func (r *reader) await(condition string) {
+	r.Helper()
+	r.run(untilTrue(condition), exitDone)
+}
+
+// untilTrue is a shell command that polls a condition, and fails after five minutes.
+func untilTrue(condition string) string {
+	return `timeout 300 sh -c 'until ` + condition + `; do sleep 0.05; done'`
 }
 
 func (r *reader) run(line string, exit exitCode) (printed string) {
@@ -162,23 +174,36 @@ func (r *reader) latestSweep() daemon.Sweep {
 // A block that shows part of a config is laid over the example that it belongs in.
 func TestTheManualsConfigsLoad(t *testing.T) {
 	t.Parallel()
-	examples := map[string]string{"line.md": "line-demo", "wiring.md": "h8000-h9000", "units.md": "h8000-h9000"}
 	for page, text := range manual(t) {
 		for _, block := range blocks(text, "toml") {
+			example := "demo"
+			if strings.HasPrefix(block, "[line") {
+				example = "line-demo"
+			} else if slices.Contains([]string{"wiring.md", "units.md"}, filepath.Base(page)) {
+				example = "h8000-h9000"
+			}
 			path := filepath.Join(t.TempDir(), "rig.toml")
-			var whole, part tomlTable
-			_, written := configs.WriteExample(cmp.Or(examples[filepath.Base(page)], "demo"), path)
-			_, read := toml.DecodeFile(path, &whole)
-			_, parsed := toml.Decode(block, &part)
-			overlay(whole, part)
-			merged, encoded := toml.Marshal(whole)
-			saved := os.WriteFile(path, merged, 0o644)
+			_, written := configs.WriteExample(example, path)
+			edited := overlayFile(path, block)
 			_, loaded := configs.Load(path)
-			if err := errors.Join(written, read, parsed, encoded, saved, loaded); err != nil {
+			if err := errors.Join(written, edited, loaded); err != nil {
 				t.Errorf("%s: %v in:\n%s", page, err, block)
 			}
 		}
 	}
+}
+
+// overlayFile sets the keys of a TOML text in a TOML file.
+func overlayFile(path, text string) error {
+	var whole, part tomlTable
+	_, read := toml.DecodeFile(path, &whole)
+	_, parsed := toml.Decode(text, &part)
+	if err := errors.Join(read, parsed); err != nil {
+		return err
+	}
+	overlay(whole, part)
+	merged, err := toml.Marshal(whole)
+	return errors.Join(err, os.WriteFile(path, merged, 0o644))
 }
 
 type tomlTable = map[string]any
@@ -208,12 +233,15 @@ func TestTheManualsLinksAndTargetsExist(t *testing.T) {
 		for _, match := range link.FindAllStringSubmatch(text, -1) {
 			target := filepath.Join(filepath.Dir(path), cmp.Or(match[1], filepath.Base(path)))
 			anchors := []string{""}
-			for _, title := range heading.FindAllStringSubmatch(pages[target], -1) {
+			for _, title := range heading.FindAllStringSubmatch(fencedBlock.ReplaceAllString(pages[target], ""), -1) {
 				anchors = append(anchors, strings.ReplaceAll(notInSlug.ReplaceAllString(strings.ToLower(title[1]), ""), " ", "-"))
 			}
 			if _, err := os.Stat(target); err != nil || !slices.Contains(anchors, match[2]) {
 				t.Errorf("%s: the link %s leads nowhere", path, match[0])
 			}
+		}
+		if name := filepath.Base(path); name != "README.md" && !strings.Contains(pages[repository+"/README.md"], "](docs/"+name+")") {
+			t.Errorf("the README does not list %s", name)
 		}
 		for _, match := range makeTarget.FindAllStringSubmatch(text, -1) {
 			targets = append(targets, match[1])

@@ -1,4 +1,4 @@
-// Defectrates scores the defect detectors on the audio of "make audio-data", and prints the tables of docs/inspect.md.
+// Defectrates scores the defect detectors on the audio of "make audio-data", and prints its tables for docs/figures.md.
 //
 // Thresholds and the RIAA model are fitted on one half of the music, and scored on the other.
 package main
