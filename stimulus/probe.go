@@ -147,7 +147,9 @@ func (p Probe) pinkNoise(frames int, seed uint64) []float32 {
 	}
 	for round := 0; ; round++ {
 		for bin := range re {
-			if hz := hertz(bin); hz < lowestHz || hz > p.TopHz || hz > p.NotchFromHz && hz < p.NotchToHz {
+			hz := hertz(bin)
+			inNotch := hz > p.NotchFromHz && hz < p.NotchToHz
+			if hz < lowestHz || hz > p.TopHz || inNotch {
 				re[bin], im[bin] = 0, 0
 			}
 		}

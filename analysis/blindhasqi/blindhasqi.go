@@ -6,7 +6,7 @@
 // Soc. 63 (2015). A random forest grades each second from its features, and the seconds are
 // weighted by their rms (equation 7). It departs from the paper thus:
 //
-//   - Its teacher is version 2 of HASQI, not version 1.
+//   - It is trained on the scores of version 2 of HASQI, not version 1.
 //   - The trees split on the five classes, but a leaf answers with the mean HASQI of its examples,
 //     and the middle half of the answers is averaged in place of a vote. So the score moves
 //     smoothly, also within the best and the worst class.
@@ -29,7 +29,7 @@ import (
 	"github.com/quaalm/quaalm/internal/model/distortion/forest"
 )
 
-// The reasons why a recording has no score.
+// These errors say why a recording has no score.
 var (
 	ErrSilent   = errors.New("it is silent (under -90 dBFS)")
 	ErrTooShort = errors.New("it is shorter than half a second")

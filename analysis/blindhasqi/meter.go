@@ -25,7 +25,7 @@ type Meter struct {
 	sampleRate int
 	// recent holds the last second of each channel, and what has come since the last window.
 	recent [][]float32
-	// frames have been added, and windows graded. A window is a second long, and one starts every half.
+	// These count the frames added and the windows graded. A window is a second long, and one starts every half second.
 	frames, windows int
 	channels        []dsp.WeightedMean
 	seconds         []dsp.WeightedMean

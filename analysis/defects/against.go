@@ -8,7 +8,8 @@ import (
 	"github.com/quaalm/quaalm/audio"
 )
 
-// comparer looks for one kind of defect in a test that lies over its reference. It sees each segment, and is then asked once.
+// comparer looks for one kind of defect in a test recording that is aligned with its reference. It is shown each
+// segment in turn, and is asked for its defects once, at the end.
 type comparer interface {
 	compare(segment *timewarp.Segment)
 	defects(alignment timewarp.Result) []Defect

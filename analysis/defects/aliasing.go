@@ -11,8 +11,8 @@ import (
 
 const (
 	lowestFoldHz = 1500
-	// The match at a fold is this many standard deviations above that at its neighbours. Chance reaches
-	// less at the few sample rates that are likely than somewhere among all.
+	// The match at a fold is this many standard deviations above that at its neighbours. A lower bar will do
+	// at the few likely sample rates, since chance has fewer tries there.
 	foldProminence, likelyFoldProminence = 8.5, 4.3
 	// What the test has beyond the reference must reach this against the whole.
 	faintestAliasingDB = -70
@@ -58,20 +58,20 @@ func (s *foldSums) separate(frames []timewarp.Frame) (reference, extra [][]float
 	bins := len(frames[0].Test) - 1
 	filter := timewarp.Filter(frames, bins)
 	for _, frame := range frames {
-		ours, beyond := make([]float32, bins), make([]float32, bins)
-		var ourPower, testPower float64
+		referenceBins, extraBins := make([]float32, bins), make([]float32, bins)
+		var referencePower, testPower float64
 		for i := range filter {
-			ourPower += squaredMagnitude(frame.Reference[i])
+			referencePower += squaredMagnitude(frame.Reference[i])
 			testPower += squaredMagnitude(frame.Test[i])
 		}
-		ourFloor, testFloor := ourPower*dsp.DBToPower(floorDB)+1e-20, testPower*dsp.DBToPower(floorDB)+1e-20
+		referenceFloor, testFloor := referencePower*dsp.DBToPower(floorDB)+1e-20, testPower*dsp.DBToPower(floorDB)+1e-20
 		for i := range filter {
 			power := squaredMagnitude(frame.Test[i] - filter[i]*frame.Reference[i])
 			s.extraPower += power
-			ours[i], beyond[i] = float32(squaredMagnitude(frame.Reference[i])+ourFloor), float32(power+testFloor)
+			referenceBins[i], extraBins[i] = float32(squaredMagnitude(frame.Reference[i])+referenceFloor), float32(power+testFloor)
 		}
 		s.testPower += testPower
-		reference, extra = append(reference, ours), append(extra, beyond)
+		reference, extra = append(reference, referenceBins), append(extra, extraBins)
 	}
 	return reference, extra
 }
@@ -149,7 +149,8 @@ func (c *aliasingComparer) fold(sums foldSums) (hz float64, found bool) {
 			continue
 		}
 		deviation := deviationOfMedian * medianOf(near, func(match float32) float64 { return math.Abs(float64(match)) })
-		if prominence := float64(matches[sum]) / deviation; prominence > foldProminence || prominence > likelyFoldProminence && c.isLikelyRate(sum) {
+		prominence := float64(matches[sum]) / deviation
+		if prominence > foldProminence || prominence > likelyFoldProminence && c.isLikelyRate(sum) {
 			return float64(sum) * c.binHz / 2, true
 		}
 	}

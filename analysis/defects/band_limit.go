@@ -23,7 +23,8 @@ const (
 	lowestCutOffHz = 3000
 	// Every converter cuts off above this share of the sample rate.
 	highestCutOffShare = 0.44
-	// At 44.1 and 48 kHz a cut-off above hearing is no loss. At higher rates it tells of a conversion from those.
+	// At 44.1 and 48 kHz a cut-off above hearing is no loss. At higher rates it shows that the sound was
+	// converted from one of those.
 	highestCutOffHz, highestCutOffAtHighRateHz = 19_300, 25_000
 )
 
@@ -71,10 +72,15 @@ func (d *bandLimitDetector) defects(whole *scan.Recording) []Defect {
 	cutOff, deepestDB := 0, 0.0
 	for bin := int(lowestCutOffHz / binHz); float64(bin)*binHz <= highestHz; bin++ {
 		width := int(cliffWidth * float64(bin))
-		// Medians, because the top of a cliff is broad: the last partial of a tone is none.
+		// The top of a cliff is broad. Taking medians keeps a tone's last partial from passing for one.
 		topDB := min(dsp.Median(levelsDB[bin-width:bin]), dsp.Median(levelsDB[bin-width/4:bin+1]), dsp.Median(levelsDB[bin/2:bin]))
 		fallDB := topDB - dsp.Quantile(levelsDB[min(bin+width, len(levelsDB)-2):], 0.97)
-		if fallDB >= cliffDB && (float64(bin)*binHz > highestNaturalCliffHz || isDeepCliff(levelsDB, bin, width)) && topDB >= faintestBinDB && levelsDB[bin] >= dsp.Median(levelsDB[bin-width:bin])-cliffDB/2 {
+		if fallDB < cliffDB || topDB < faintestBinDB {
+			continue
+		}
+		couldBeInstrument := float64(bin)*binHz <= highestNaturalCliffHz && !isDeepCliff(levelsDB, bin, width)
+		isNearTop := levelsDB[bin] >= dsp.Median(levelsDB[bin-width:bin])-cliffDB/2
+		if isNearTop && !couldBeInstrument {
 			cutOff, deepestDB = bin, max(deepestDB, fallDB)
 		}
 	}

@@ -55,7 +55,7 @@ type clickDetector struct {
 	cell      int // in samples
 	context   int // in cells
 	roughness []float32
-	// Doubtful clicks count only if the channel has no such hits, of which these are the largest sizes.
+	// Doubtful clicks count only if they are over twice the size of the drum hits, whose largest sizes are in hits.
 	found, doubtful events
 	hits            [recurringHits]float64
 	disturbances    *scan.DisturbanceFinder
@@ -71,7 +71,7 @@ func newClickDetector(channel *scan.Channel) detector {
 func (d *clickDetector) search(w scan.Window) {
 	d.measureRoughness(w.Samples)
 	cells := d.roughness
-	// The ends of a recording are abrupt for no fault, and a click there has no context to be judged by.
+	// A sound recording may start or end abruptly, and a click there has no context to be judged by.
 	const edgeCells = 8
 	for c := max(w.From/d.cell, edgeCells); c < min(w.To/d.cell, len(cells)-edgeCells); c++ {
 		if cells[c] < smallestClick || cells[c] <= cells[c-1] || cells[c] < cells[c+1] {
@@ -86,7 +86,8 @@ func (d *clickDetector) search(w scan.Window) {
 	}
 }
 
-// suspicious asks more of a cell that is too faint to hold a click unless all else is quiet.
+// suspicious says whether a cell is rough enough to be examined. A faint cell must stand further above the usual
+// roughness, since a faint click is heard only where all else is quiet.
 func (d *clickDetector) suspicious(roughness, usual float64) bool {
 	const faintOfPeak, faintRoughness = 0.06, 12
 	return roughness >= suspectRoughness*usual && (roughness >= faintOfPeak*d.channel.Peak || roughness >= faintRoughness*usual)
@@ -109,7 +110,7 @@ func (d *clickDetector) judge(samples []float32, suspect, origin int) {
 	for i, sample := range samples {
 		x[i] = float64(sample)
 	}
-	// The predictor must not learn the spike that it is to show up.
+	// The suspect sample is left out of the fit, or the predictor would learn the spike.
 	x[at] = (x[at-1] + x[at+1]) / 2
 	predictor := scan.FitPredictor(x, predictorOrder)
 	x[at] = float64(samples[at])
@@ -125,8 +126,9 @@ func (d *clickDetector) judge(samples []float32, suspect, origin int) {
 	alone := broad / max(1, rise(x, at-reach, at+reach), rise(errs, at-reach, at+reach+predictorOrder))
 	// A sampled note may start with a spike, which the note itself then covers.
 	startsNote := rise(x, at-reach, at+reach) >= noteRise && scan.PeakOf(x[at+reach:]) > spike
+	isSpike := asSpike >= spikeShare && spike >= spikeJump*(1-asSpike)*laterJump
 	switch {
-	case !startsNote && asSpike >= spikeShare && spike >= spikeJump*(1-asSpike)*laterJump &&
+	case isSpike && !startsNote &&
 		prominence(predictor.Spikes(errs), at-predictorOrder, at+predictorOrder+1) >= spikeProminence:
 		d.add(&d.found, origin+at, spike, max(spikeWeight, broad))
 	case alone >= 2*clickProminence && size >= clickJump*laterJump:
@@ -215,10 +217,10 @@ func (d *clickDetector) defects(whole *scan.Recording) []Defect {
 	}
 	d.addDisturbances()
 	found := d.found.list(leastClickWeightOfPeak * whole.Peak())
-	if c := d.channel; c.Wild > 0 {
+	if c := d.channel; c.Invalid > 0 {
 		found = append(found, Defect{
-			Kind: Click, Channel: c.Number, Unit: "dBFS", StartSeconds: c.Seconds(c.FirstWild), EndSeconds: c.Seconds(c.LastWild + 1),
-			Message: fmt.Sprintf("samples that are infinite or not a number: %d", c.Wild),
+			Kind: Click, Channel: c.Number, Unit: "dBFS", StartSeconds: c.Seconds(c.FirstInvalid), EndSeconds: c.Seconds(c.LastInvalid + 1),
+			Message: fmt.Sprintf("samples that are infinite or not a number: %d", c.Invalid),
 		})
 	}
 	return found

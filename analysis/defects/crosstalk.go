@@ -47,7 +47,8 @@ func (c *crosstalkComparer) compare(segment *timewarp.Segment) {
 		for i := range c.pairs[pair] {
 			bin, meanPower := first+i, 1e-20
 			for f := range left {
-				meanPower += (squaredMagnitude(left[f].Reference[bin]) + squaredMagnitude(right[f].Reference[bin])) / float64(len(left))
+				power := squaredMagnitude(left[f].Reference[bin]) + squaredMagnitude(right[f].Reference[bin])
+				meanPower += power / float64(len(left))
 			}
 			for f := range left {
 				reference := [2]complex128{left[f].Reference[bin], right[f].Reference[bin]}
@@ -79,7 +80,7 @@ func (s *mixingSums) add(reference, test [2]complex128, floor float64) {
 
 // gain returns the power gain from one channel of the reference to one of the test, and the variance of that estimate.
 func (s *mixingSums) gain(from, to, frames int) (power, variance float64) {
-	// What a channel shares with the other tells nothing. The last digits of the rest are rounding.
+	// Only the part of a channel that the other lacks can show a leak. Under this share, that part is rounding error.
 	const rounding = 1e-6
 	other, between := 1-from, s.between
 	if from == 0 {
@@ -122,8 +123,10 @@ func (c *crosstalkComparer) leak(channel int) (leakDB float64, certain bool) {
 		leak, variance := sums.gain(1-to, to, c.frames)
 		direct, _ := sums.gain(1-to, 1-to, c.frames)
 		if variance < greatestVariance*max(direct, leak) {
-			leaksDB, certainties = append(leaksDB, min(dsp.FiniteDB(leak)-dsp.FiniteDB(direct), widestDB)), append(certainties, leak/variance)
+			leaksDB = append(leaksDB, min(dsp.FiniteDB(leak)-dsp.FiniteDB(direct), widestDB))
+			certainties = append(certainties, leak/variance)
 		}
 	}
-	return dsp.Median(leaksDB), len(leaksDB) >= fewestBins && dsp.Median(certainties) >= max(crosstalkCertainty, leastCrosstalkShare*float64(c.frames))
+	leastCertainty := max(crosstalkCertainty, leastCrosstalkShare*float64(c.frames))
+	return dsp.Median(leaksDB), len(leaksDB) >= fewestBins && dsp.Median(certainties) >= leastCertainty
 }

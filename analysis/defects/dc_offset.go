@@ -29,7 +29,8 @@ func newOffsetDetector(channel *scan.Channel) detector {
 func (d offsetDetector) defects(whole *scan.Recording) []Defect {
 	measured := d.levels.Offset()
 	offset := measured.Value
-	if math.Abs(offset) < max(smallestOffset, offsetStandardErrors*measured.StandardError, min(smallestOffsetOfPeak*whole.Peak(), smallestOffsetOfQuiet*measured.QuietRMS)) {
+	audible := min(smallestOffsetOfPeak*whole.Peak(), smallestOffsetOfQuiet*measured.QuietRMS)
+	if math.Abs(offset) < max(smallestOffset, offsetStandardErrors*measured.StandardError, audible) {
 		return nil
 	}
 	// With no quiet moments, a lopsided note can pass for an offset. But it is not there from start to end.
@@ -45,5 +46,6 @@ func (d offsetDetector) defects(whole *scan.Recording) []Defect {
 // lacksOffset says whether a part of the recording clearly has less than half of an offset.
 func lacksOffset(part scan.Levels, offset float64) bool {
 	measured := part.Offset()
-	return measured != scan.Offset{} && measured.Value/offset < 0.5 && math.Abs(measured.Value-offset) > offsetStandardErrors*measured.StandardError
+	isBeyondChance := math.Abs(measured.Value-offset) > offsetStandardErrors*measured.StandardError
+	return measured != scan.Offset{} && measured.Value/offset < 0.5 && isBeyondChance
 }

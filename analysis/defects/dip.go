@@ -19,12 +19,12 @@ const (
 	dipSlope = 6
 	// The level on either side of a dip, its shoulder, is read over this.
 	dipShoulder = 12
-	// Nothing else within this of a dip comes within dipAloneDB of its level.
+	// For this long on either side of a dip, the treble stays at least dipAloneDB above the bottom of the dip.
 	dipSurroundings = 100
 
 	dipAloneDB = 4
-	// The most dip-like of a rhythm's hundred spaces can pass for a dip. So where there are this many
-	// near misses about as deep, a dip must lie twice as far under its surroundings.
+	// Among the hundreds of rests in a rhythm, one may look like a dip by chance. So if the recording has this many
+	// rejected candidates of about the same depth, a dip must lie twice as far under its surroundings.
 	recurringDips = 10
 	// The treble falls by this from the lower shoulder. A fall of more than deepestDipDB is a hole or a rest.
 	dipDepthDB, deepestDipDB = 10, 45
@@ -93,7 +93,7 @@ func (f *dipFinder) measure(w scan.Window) {
 	}
 }
 
-// search tries each cell that has so many others after it.
+// search tries each cell as the start of a dip, as long as at least ahead cells follow it.
 func (f *dipFinder) search(ahead int) {
 	for ; f.next+ahead < len(f.cells); f.next++ {
 		if f.cells[f.next].trebleDB > f.cells[f.next-dipSlope-1].trebleDB-dipDepthDB/2 {
@@ -141,16 +141,19 @@ func (f *dipFinder) judge(from int) (dip, bool) {
 // isInterruption tells a dip from the space between two notes or hits. There the treble dies away
 // all along, and comes back faster than it went, with an attack.
 func (f *dipFinder) isInterruption(d dip, after dipCell) bool {
-	// Across each edge the treble moves this far within edgeCells. If the whole sound falls, as it
-	// does when a player takes a breath, it must be switched.
+	// Across each edge, the treble must move by trebleEdgeDB within edgeCells. If the whole sound falls, as it also
+	// does when a player takes a breath, the edge must be as steep as a switch makes it.
 	const edgeCells, trebleEdgeDB, switchedEdgeDB = 4, 7, 11
 	trebleDB := func(from, to int) float64 { return dsp.Median(trebles(f.cells[from:to])) }
 	fallDB := trebleDB(d.from-edgeCells, d.from-1) - trebleDB(d.from+1, min(d.from+edgeCells, d.to))
 	riseDB := trebleDB(d.to+1, d.to+edgeCells) - trebleDB(max(d.from, d.to-edgeCells), d.to-1)
 	steep := min(fallDB, riseDB) >= switchedEdgeDB || d.trebleOnly && min(fallDB, riseDB) >= trebleEdgeDB
 	attack := slices.Max(trebles(f.cells[d.to+1:d.to+dipSlope])) > float64(after.trebleDB)+dipToleranceDB
-	return steep && math.Abs(fallDB-riseDB) <= dipToleranceDB && !attack && isLevel(f.cells[d.from:d.to]) &&
-		isLevel(f.cells[d.from-dipSlope-2*dipShoulder:d.from-dipSlope]) && isLevel(f.cells[d.to+dipSlope:d.to+dipSlope+2*dipShoulder])
+	symmetric := math.Abs(fallDB-riseDB) <= dipToleranceDB
+	before := f.cells[d.from-dipSlope-2*dipShoulder : d.from-dipSlope]
+	following := f.cells[d.to+dipSlope : d.to+dipSlope+2*dipShoulder]
+	isFlat := isLevel(before) && isLevel(f.cells[d.from:d.to]) && isLevel(following)
+	return steep && symmetric && !attack && isFlat
 }
 
 // isLevel says whether the treble in the two halves of some cells agrees.

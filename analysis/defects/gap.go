@@ -37,7 +37,8 @@ func gapDefects(alignment timewarp.Result) []Defect {
 		if after[0].Seconds-before[len(before)-edgePoints].Seconds > shortestPauseSeconds+edgeSeconds {
 			smallest = smallestGapInPauseSeconds
 		}
-		if math.Abs(step) < max(smallest, cancelled*math.Abs(steps[i])) || min(match(before[len(before)-edgePoints:]), match(after[:edgePoints])) < leastGapMatch {
+		tooSmall := math.Abs(step) < max(smallest, cancelled*math.Abs(steps[i]))
+		if tooSmall || min(match(before[len(before)-edgePoints:]), match(after[:edgePoints])) < leastGapMatch {
 			continue
 		}
 		ms, what := 1000*math.Abs(step)/alignment.Undone, "missing"

@@ -15,12 +15,13 @@ var hissBandEdgesHz = []float64{1000, 1500, 2200, 3200, 4500, 6300, 8500, 11000,
 const (
 	// A band's floor is the level that it is under for this share of the time.
 	floorShare = 0.03
-	// The level dwells on a floor of noise: it is within floorWidthDB of it for this share of the time.
+	// If the floor is noise, the level stays within floorWidthDB of it for this share of the time.
 	hissDwellShare = 0.28
 	floorWidthDB   = 1.0
-	// Less time will do where pauses bare the floor: it is then flat in every band, and this far under the usual level.
-	baredDwellShare = 0.04
-	baredDepthDB    = 15
+	// A smaller share will do where pauses expose the floor. The floor must then be flat in every band, and lie
+	// exposedDepthDB under the usual level.
+	exposedDwellShare = 0.04
+	exposedDepthDB    = 15
 	// Neighbouring bands of hiss differ by less than this, and no lower band is further under them.
 	hissFlatnessDB = 3.0
 
@@ -66,10 +67,10 @@ func (d *hissDetector) defects(whole *scan.Recording) []Defect {
 		floorsDB[band], dwells[band] = float64(dsp.Median(onFloor)), float64(len(onFloor))/float64(len(levels))
 	}
 	leastDwell := hissDwellShare
-	if slices.Max(floorsDB)-slices.Min(floorsDB) <= hissFlatnessDB && float64(dsp.Median(d.bandsDB[0])) >= floorsDB[0]+baredDepthDB {
-		leastDwell = baredDwellShare
+	if slices.Max(floorsDB)-slices.Min(floorsDB) <= hissFlatnessDB && float64(dsp.Median(d.bandsDB[0])) >= floorsDB[0]+exposedDepthDB {
+		leastDwell = exposedDwellShare
 	}
-	// Music only adds to the floor, so the one that is most dwelt on is the truest.
+	// Music only adds to the floor, so the floor at which the level spends most time is the best estimate.
 	floorDB, steadiest := math.Inf(1), 0.0
 	for band := 1; band < len(floorsDB); band++ {
 		dwell := min(dwells[band-1], dwells[band])

@@ -21,14 +21,14 @@ const (
 	humProminenceDB = 9
 	// Hum holds its level within this from stretch to stretch.
 	humSteadinessDB = 3
-	// It is there in this share of the stretches, or else without a break for humRunStretches.
+	// Hum is present in this share of the stretches, or else without a break for humRunStretches.
 	humShare          = 0.6
 	humRunStretches   = 8
 	loneHarmonicShare = 0.8
 
 	faintestHumOfPeakDB = -60
 	faintestHumDBFS     = -85
-	// A steady tone above both of these is the programme.
+	// A steady tone above both of these levels is taken for the recording's content, not for hum.
 	loudestHumOfPeakDB = -10
 	loudestHumDBFS     = -20
 )
@@ -102,7 +102,7 @@ func (d *humDetector) defects(whole *scan.Recording) []Defect {
 }
 
 // standsOut tells hum from the lines that a looped rhythm makes at every multiple of its tempo. Those
-// are faint, so more is asked of a faint line.
+// are faint, so a faint line must stand out further.
 func standsOut(lines []scan.Line, ofPeakDB float64) bool {
 	const loudOfPeakDB, faintOfPeakDB = -32, -44
 	faintness := max(0, min(1, (loudOfPeakDB-ofPeakDB)/(loudOfPeakDB-faintOfPeakDB)))
@@ -127,14 +127,14 @@ func steadyLines(lines []scan.Line) []scan.Line {
 		}
 	}
 	if steady == nil {
-		return baredLines(lines)
+		return exposedLines(lines)
 	}
 	return steady
 }
 
-// baredLines finds hum that a heavy bass covers most of the time. The stretches in which a line stands
+// exposedLines finds hum that a heavy bass covers most of the time. The stretches in which a line stands
 // alone must agree, and hardly any other may be too quiet to hold it.
-func baredLines(lines []scan.Line) []scan.Line {
+func exposedLines(lines []scan.Line) []scan.Line {
 	const aloneDB, fewestBared, absentDB, mostAbsent = 10, 2, 8, 0.05
 	alone := slices.DeleteFunc(slices.Clone(lines), func(line scan.Line) bool { return line.LeadDB < aloneDB })
 	bared := agreeing(alone)

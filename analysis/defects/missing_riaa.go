@@ -33,7 +33,8 @@ func startRIAADetector(recording *scan.Recording, options Options) []detector {
 	return []detector{riaaDetector{model, meter}}
 }
 
-// judge takes a user's own model at its word, since it may have been trained on just such sound.
+// judge trusts a user's own model without the checks that the shipped one gets, since it may have been trained
+// on just such sound.
 func (d riaaDetector) judge() (missing bool, doubt string) {
 	switch {
 	case d.meter == nil:

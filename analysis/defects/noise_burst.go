@@ -13,7 +13,7 @@ const (
 	longestBurstSeconds  = 1.0
 	// The treble steps by this factor in power (10 dB) within a cell, at both ends of a burst.
 	burstStep = 10
-	// Cells on the quiet side of a step that must all be that far down.
+	// This many cells on the quiet side of a step must all be that far down.
 	burstQuietCells = 4
 	// The two halves of a burst are within this factor in power; a drum decays.
 	burstSteadiness = 1.8
@@ -79,10 +79,15 @@ func (d *burstDetector) next(cell burstCell) {
 	if n < burstQuietCells+2 {
 		return
 	}
-	if cell.third > burstStep*loudestCell(d.recent[n-2-burstQuietCells:n-2]) && (d.rise < 0 || n-1 > d.rise+1 || cell.third > 2*d.recent[d.rise].third) {
+	stepsUp := cell.third > burstStep*loudestCell(d.recent[n-2-burstQuietCells:n-2])
+	// The cell after a rise is part of the same step, unless it is much louder still.
+	continuesRise := d.rise >= 0 && n-1 <= d.rise+1 && cell.third <= 2*d.recent[d.rise].third
+	if stepsUp && !continuesRise {
 		d.rise = n - 1
 	}
-	if last := n - 2 - burstQuietCells; d.rise >= 0 && last >= d.rise && d.recent[last].third > burstStep*loudestCell(d.recent[last+2:]) {
+	last := n - 2 - burstQuietCells
+	hasRisen := d.rise >= 0 && last >= d.rise
+	if hasRisen && d.recent[last].third > burstStep*loudestCell(d.recent[last+2:]) {
 		if last-d.rise < longest {
 			d.judge(d.rise, last+1)
 		}
@@ -107,11 +112,12 @@ func sumCells(cells []burstCell) (sum burstCell) {
 	return sum
 }
 
+// judge reports the cells [from, to) of recent as a burst, if they hold steady, broad noise.
 func (d *burstDetector) judge(from, to int) {
 	const (
-		// The ratio of the squared mean magnitude to the power: 0.64 for Gaussian noise, and far less for the edges of a square wave.
+		// Density is the ratio of the squared mean magnitude to the power. It is 0.64 for Gaussian noise, and far less for the edges of a square wave.
 		leastDensity = 0.57
-		// first·third/second² is 1 for a tone, 1.11 for white noise, and more where low notes rise with the treble.
+		// Breadth, first·third/second², is 1 for a tone, 1.11 for white noise, and more where low notes rise with the treble.
 		leastBreadth, greatestBreadth = 1.04, 1.35
 		// White noise has a third difference of 20 times its power.
 		whiteGain = 20
@@ -126,7 +132,9 @@ func (d *burstDetector) judge(from, to int) {
 	decay := early.third / float64(middle-from) / (late.third / float64(to-middle))
 	density := sum.secondMagnitude * sum.secondMagnitude / samples / sum.second
 	breadth := sum.first * sum.third / (sum.second * sum.second)
-	if !(max(decay, 1/decay) <= burstSteadiness && density >= leastDensity && breadth >= leastBreadth && breadth <= greatestBreadth) {
+	isSteady := max(decay, 1/decay) <= burstSteadiness
+	isNoise := density >= leastDensity && breadth >= leastBreadth && breadth <= greatestBreadth
+	if !isSteady || !isNoise {
 		return
 	}
 	d.add(&d.found, d.channel.Seconds((d.dropped+from)*d.cell-d.cell/2), seconds, dsp.FiniteDB(sum.third/samples/whiteGain))

@@ -9,13 +9,15 @@ import (
 )
 
 const (
-	// The loud half of a recording is judged: it is over-compressed when its peaks are less than this above its rms,
+	// The loud half of a recording is judged. It is over-compressed if it meets all of the following.
+
+	// Its peaks are less than this above its rms.
 	compressedCrestDB = 10
-	// and the middle 80% of its peaks lie within this of one another,
+	// The middle 80% of its peaks lie within this of one another.
 	pinnedPeaksDB = 1.0
-	// while its rms moves by at least this, as that of a test tone does not,
+	// Its rms moves by at least this, which that of a test tone does not.
 	leastMovementDB = 0.4
-	// and by this many times as much as the peaks. In a held note the two move together.
+	// Its rms moves by this many times as much as its peaks. In a held note the two move together.
 	leastMovementOfPeaks = 1.75
 
 	shortestCompressedSeconds = 3
@@ -45,7 +47,8 @@ func (d compressionDetector) defects(whole *scan.Recording) []Defect {
 	rmsDB := scan.Column(loud, func(level scan.Level) float64 { return dsp.AmplitudeToDB(float64(level.RMS)) })
 	spread := func(values []float64) float64 { return dsp.Quantile(values, 0.9) - dsp.Quantile(values, 0.1) }
 	crestDB := dsp.Median(peaksDB) - dsp.Median(rmsDB)
-	if crestDB > compressedCrestDB || spread(peaksDB) > pinnedPeaksDB || spread(rmsDB) < max(leastMovementDB, leastMovementOfPeaks*spread(peaksDB)) {
+	tooSteady := spread(rmsDB) < max(leastMovementDB, leastMovementOfPeaks*spread(peaksDB))
+	if crestDB > compressedCrestDB || spread(peaksDB) > pinnedPeaksDB || tooSteady {
 		return nil
 	}
 	return lasting(whole, Defect{

@@ -22,7 +22,7 @@ const (
 //
 // Reverberation and held notes reach the two channels in any phase, so a wide mix hardly correlates.
 // The start of a note is direct sound, and is in phase. So each bin of each frame has a vote, which
-// counts by how sharply its power has risen and not by how loud it is. Each octave has the same say.
+// counts by how sharply its power has risen and not by how loud it is. Each octave has the same weight.
 type polarityDetector struct {
 	pair    *scan.Pair
 	moments *scan.Moments
@@ -31,7 +31,7 @@ type polarityDetector struct {
 	left, right dsp.Spectrum
 	firstBin    int
 	earlier     [][2]float32 // each bin's power in the last two frames
-	// Sums of the votes, of their squares and of their weights.
+	// These are the sums of the votes, of their squares and of their weights.
 	votes, squares, weights float64
 	// lowestFrame is the most negative sum of one frame's votes. One onset can be out of phase by chance.
 	lowestFrame float64

@@ -6,11 +6,10 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis/defects/internal/timewarp"
-	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// The stretches around an attack that are compared, in seconds from it. A codec's block is 20 to 50 ms long.
+// These stretches around an attack are compared. They are in seconds from it. A codec's block is 20 to 50 ms long.
 var (
 	attackSpan  = [2]float64{0, 0.004}
 	preEchoSpan = [2]float64{-0.018, -0.003}
@@ -21,12 +20,12 @@ const (
 	// An attack's treble has this many times the power of that before it.
 	attackRise = 20
 	// The sound before a weaker attack than this may hide a pre-echo, so its absence there does not count.
-	tellingAttackRise = 300
+	clearAttackRise = 300
 	// Pre-echo multiplies the power before an attack by this, and is this many times whatever the test had added earlier.
 	preEchoRise = 3
-	// Against the attack.
+	// A pre-echo must reach this level against the attack.
 	faintestPreEchoDB = -45
-	// It must show at this share of the attacks.
+	// Pre-echo must show at this share of the attacks.
 	preEchoShare = 0.2
 )
 
@@ -47,9 +46,9 @@ func newPreEchoComparer(channels int) comparer {
 }
 
 // treble is the mean square of the second difference, over a span about a time.
-func (c *preEchoComparer) treble(reel *timewarp.Reel, rate int, seconds float64, span [2]float64) float64 {
+func (c *preEchoComparer) treble(buffer *timewarp.SlidingBuffer, rate int, seconds float64, span [2]float64) float64 {
 	count := int((span[1] - span[0]) * float64(rate))
-	x := reel.Read(slices.Grow(c.scratch[:0], count+2)[:count+2], int((seconds+span[0])*float64(rate)))
+	x := buffer.Read(slices.Grow(c.scratch[:0], count+2)[:count+2], int((seconds+span[0])*float64(rate)))
 	c.scratch = x
 	var sum float32
 	for i := range count {
@@ -83,18 +82,21 @@ func (c *preEchoComparer) judge(segment *timewarp.Segment, channel int, attack t
 		return c.treble(&segment.Reference[channel], segment.Rate, attack.Seconds, span),
 			c.treble(&segment.Test[channel], segment.Rate, attack.Seconds+attack.DelaySeconds, span)
 	}
-	ourAttack, theirAttack := both(attackSpan)
-	ourBefore, theirBefore := both(preEchoSpan)
-	ourEarlier, theirEarlier := both(earlierSpan)
+	referenceAttack, testAttack := both(attackSpan)
+	referenceBefore, testBefore := both(preEchoSpan)
+	referenceEarlier, testEarlier := both(earlierSpan)
 	// A filter or a limiter gives each moment a gain of its own, so the largest is taken.
-	gain := max(c.overallGain(segment, channel, attack), theirAttack/ourAttack, min(theirEarlier/(ourEarlier+1e-20), theirBefore/(ourBefore+1e-20)))
-	added := theirBefore - gain*ourBefore
-	levelDB := dsp.FiniteDB(added) - dsp.FiniteDB(theirAttack)
+	steadyGain := min(testEarlier/(referenceEarlier+1e-20), testBefore/(referenceBefore+1e-20))
+	gain := max(c.overallGain(segment, channel, attack), testAttack/referenceAttack, steadyGain)
+	added := testBefore - gain*referenceBefore
+	levelDB := dsp.FiniteDB(added) - dsp.FiniteDB(testAttack)
 
 	found := &c.channels[channel]
-	if theirBefore < preEchoRise*gain*ourBefore || added < preEchoRise*(theirEarlier-theirAttack/ourAttack*ourEarlier) ||
-		levelDB < faintestPreEchoDB || levelDB >= 0 || theirBefore < preEchoRise*c.noiseFloor(segment, channel, attack) {
-		if ourAttack >= tellingAttackRise*ourBefore {
+	hasNotRisen := testBefore < preEchoRise*gain*referenceBefore
+	wasAddedEarlier := added < preEchoRise*(testEarlier-testAttack/referenceAttack*referenceEarlier)
+	isOutOfRange := levelDB < faintestPreEchoDB || levelDB >= 0
+	if hasNotRisen || wasAddedEarlier || isOutOfRange || testBefore < preEchoRise*c.noiseFloor(segment, channel, attack) {
+		if referenceAttack >= clearAttackRise*referenceBefore {
 			found.attacks++
 		}
 		return
@@ -119,11 +121,12 @@ func (c *preEchoComparer) noiseFloor(segment *timewarp.Segment, channel int, att
 // overallGain is the test's power over the reference's, at all frequencies, from well before an attack to just after it.
 func (c *preEchoComparer) overallGain(segment *timewarp.Segment, channel int, attack timewarp.Point) float64 {
 	count := int((attackSpan[1] - earlierSpan[0]) * float64(segment.Rate))
-	rms := func(reel *timewarp.Reel, seconds float64) float64 {
-		c.scratch = reel.Read(slices.Grow(c.scratch[:0], count)[:count], int((seconds+earlierSpan[0])*float64(segment.Rate)))
-		return audio.Buffer{Channels: [][]float32{c.scratch}}.RMS()
+	rms := func(buffer *timewarp.SlidingBuffer, seconds float64) float64 {
+		c.scratch = buffer.Read(slices.Grow(c.scratch[:0], count)[:count], int((seconds+earlierSpan[0])*float64(segment.Rate)))
+		return dsp.RMS(c.scratch)
 	}
-	return math.Pow(rms(&segment.Test[channel], attack.Seconds+attack.DelaySeconds)/rms(&segment.Reference[channel], attack.Seconds), 2)
+	test := rms(&segment.Test[channel], attack.Seconds+attack.DelaySeconds)
+	return math.Pow(test/rms(&segment.Reference[channel], attack.Seconds), 2)
 }
 
 func (c *preEchoComparer) defects(alignment timewarp.Result) []Defect {

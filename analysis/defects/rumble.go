@@ -19,9 +19,9 @@ const (
 	broadRumbleOfPeakDB = -32
 	// A narrow rumble, as of a resonance or a motor, must be louder, or be most of the sound in the
 	// quiet moments. Its usual level must be near its floor, as that of drums is not.
-	narrowRumbleOfPeakDB = -24
-	baredRumbleOfPowerDB = -3
-	rumbleSteadinessDB   = 6
+	narrowRumbleOfPeakDB   = -24
+	exposedRumbleOfPowerDB = -3
+	rumbleSteadinessDB     = 6
 
 	faintestRumbleDBFS = -70
 	// White or pink noise has some power in the band too, but it is this far under the whole.
@@ -32,7 +32,8 @@ const (
 type rumbleDetector struct {
 	channel *scan.Channel
 	levels  *scan.Levels
-	// Over time: the band's level, and that of the flat noise which has the same mean in decibels.
+	// For each frame, levelsDB holds the band's level. broadDB holds the level of flat noise whose bins have the same
+	// mean in decibels, which a single tone hardly raises.
 	levelsDB, broadDB []float64
 }
 
@@ -68,8 +69,9 @@ func (d *rumbleDetector) defects(whole *scan.Recording) []Defect {
 	floorDB, levelDB := dsp.Quantile(d.levelsDB, rumbleFloorShare), dsp.Median(d.levelsDB)
 	quietDB, peakDB := dsp.AmplitudeToDB(d.levels.RMS(rumbleFloorShare)), dsp.AmplitudeToDB(whole.Peak())
 	broad := dsp.Quantile(d.broadDB, rumbleFloorShare) >= peakDB+broadRumbleOfPeakDB
-	narrow := floorDB >= min(peakDB+narrowRumbleOfPeakDB, quietDB+baredRumbleOfPowerDB) && levelDB <= floorDB+rumbleSteadinessDB
-	if !broad && !narrow || d.pausesBelow(floorDB) || floorDB < max(faintestRumbleDBFS, quietDB+faintestRumbleOfPowerDB) {
+	narrow := floorDB >= min(peakDB+narrowRumbleOfPeakDB, quietDB+exposedRumbleOfPowerDB) && levelDB <= floorDB+rumbleSteadinessDB
+	tooFaint := floorDB < max(faintestRumbleDBFS, quietDB+faintestRumbleOfPowerDB)
+	if !broad && !narrow || tooFaint || d.pausesBelow(floorDB) {
 		return nil
 	}
 	return lasting(whole, Defect{

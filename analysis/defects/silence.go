@@ -31,7 +31,9 @@ func newSilenceDetector(channel *scan.Channel) detector {
 	d := &silenceDetector{channel: channel, levels: channel.Levels()}
 	channel.Holes(func(hole scan.Hole) {
 		from, to := channel.Seconds(hole.From), channel.Seconds(hole.To)
-		if to-from >= longestDropoutSeconds && hole.Before.Abrupt && hole.Before.RMS >= faintestCutRMS && (hole.After.Abrupt || !hole.Endless) {
+		isCutOff := hole.Before.Abrupt && hole.Before.RMS >= faintestCutRMS
+		endsRecording := hole.Endless && !hole.After.Abrupt
+		if to-from >= longestDropoutSeconds && isCutOff && !endsRecording {
 			if cut := d.silence(from, to, "cut to silence for %.1f s"); resumes(hole) {
 				d.found.add(cut.Size, cut)
 			} else {
@@ -79,7 +81,8 @@ func (d *silenceDetector) addLongSilences(totalSeconds float64) {
 			longest = longestMarginSeconds
 		}
 		from, to := float64(first)*scan.LevelSeconds, min(float64(last)*scan.LevelSeconds, totalSeconds)
-		if to-from > longest && !slices.ContainsFunc(cuts, func(cut event) bool { return cut.StartSeconds < to && cut.EndSeconds > from }) {
+		overlaps := func(cut event) bool { return cut.StartSeconds < to && cut.EndSeconds > from }
+		if to-from > longest && !slices.ContainsFunc(cuts, overlaps) {
 			d.found.add(to-from, d.silence(from, to, "silence of %.1f s"))
 		}
 		first = last

@@ -10,7 +10,7 @@ import (
 // Crystal clocks differ by up to 0.01%, which is no defect.
 const smallestSpeedPercent = 0.05
 
-// mixUps are the mistakes that a speed is known by: sound made for one rate was played at the other.
+// mixUps are the common mistakes that explain a wrong speed: sound made for one rate was played at the other.
 var mixUps = []struct {
 	made, played float64
 	format       string

@@ -19,7 +19,7 @@ import (
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// The reasons why a pair of signals has no score.
+// These errors say why a pair of signals has no score.
 var (
 	ErrSilent   = errors.New("the reference is silent")
 	ErrTooShort = errors.New("the reference sounds for less than 0.1 s")

@@ -17,7 +17,7 @@ type lagFinder struct {
 	samples    []float32
 }
 
-// newLagFinder searches a band's reach.
+// newLagFinder prepares to search the lags within bandReach, for signals of a length.
 func newLagFinder(length int) *lagFinder { return newLagFinderOver(length, bandReach) }
 
 func newLagFinderOver(length, reach int) *lagFinder {

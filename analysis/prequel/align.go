@@ -50,7 +50,7 @@ func align(reference, test audio.Buffer) (aligned, error) {
 	}
 	pair.reference, pair.test = reference.Slice(from, to), test.Slice(from+pair.lag, to+pair.lag)
 
-	// The test's print is of the same moment as the reference's, or else of the time before the reference begins.
+	// The test's noise print is of the same moment as the reference's, or else of the time before the reference begins.
 	printTo := min(max(pair.lag+pair.referenceNoise.Frames(), printFrames), from+pair.lag)
 	if printTo >= minPrintFrames {
 		pair.testNoise = background(test.Slice(max(printTo-printFrames, 0), printTo), test)

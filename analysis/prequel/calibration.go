@@ -35,7 +35,7 @@ type Agreement struct {
 func ParseCalibration(data []byte) (*Calibration, error) {
 	var calibration Calibration
 	err := json.Unmarshal(data, &calibration)
-	// Another version's fields may not fit these; its number says more than that error.
+	// A later version's fields may not fit these. The error about its version is then the more useful one.
 	if err != nil && calibration.Version <= calibrationVersion {
 		return nil, fmt.Errorf("it is not a loudspeaker calibration: %w", err)
 	}

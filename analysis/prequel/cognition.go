@@ -64,8 +64,11 @@ func (c Constants) judge(heard spectra, levelDBSPL float64, normCount int) Resul
 	for ch := range channels {
 		x, y := &referenceSums[ch], &testSums[ch]
 		// Equations 9 and 10.
-		result.Timbre1 = max(result.Timbre1, x.balance(judged, c.Timbre1LowToHz, c.Timbre1HighFromHz)/y.balance(judged, c.Timbre1LowToHz, c.Timbre1HighFromHz))
-		result.Timbre2 = max(result.Timbre2, y.balance(judged, c.Timbre2LowToHz, c.Timbre2HighFromHz)/x.balance(judged, c.Timbre2LowToHz, c.Timbre2HighFromHz))
+		balance1 := x.balance(judged, c.Timbre1LowToHz, c.Timbre1HighFromHz) /
+			y.balance(judged, c.Timbre1LowToHz, c.Timbre1HighFromHz)
+		balance2 := y.balance(judged, c.Timbre2LowToHz, c.Timbre2HighFromHz) /
+			x.balance(judged, c.Timbre2LowToHz, c.Timbre2HighFromHz)
+		result.Timbre1, result.Timbre2 = max(result.Timbre1, balance1), max(result.Timbre2, balance2)
 	}
 	result.Psi, result.PrintedPsi = c.psi(result), c.printedPsi(result)
 	return result
@@ -117,5 +120,6 @@ func (c *Constants) printedPsi(r Result) float64 {
 func (c *Constants) psi(r Result) float64 {
 	folded := func(ratio float64) float64 { return max(ratio, 1/ratio) }
 	peaks := r.Disturbance[1][1] * r.Disturbance[1][1]
-	return -r.Disturbance[0][0]*folded(r.Timbre1) - c.PeakWeight*(peaks+folded(r.Timbre1*r.Timbre2)) + c.TimbreWeight*(4-r.Timbre2-1/r.Timbre2)
+	return -r.Disturbance[0][0]*folded(r.Timbre1) - c.PeakWeight*(peaks+folded(r.Timbre1*r.Timbre2)) +
+		c.TimbreWeight*(4-r.Timbre2-1/r.Timbre2)
 }

@@ -19,7 +19,7 @@ const (
 	MinRatedPairs = 16
 	// A calibration that predicts the held-out ratings worse than this is refused.
 	minHeldOutCorrelation = 0.5
-	// The search hears this many frames of each pair. The cubic is then fitted to all of them.
+	// The search for constants uses this many frames of each pair. The cubic is then fitted to all of them.
 	sampledFrames = 64
 )
 
@@ -80,7 +80,7 @@ func Fit(ctx context.Context, pairs []RatedPair, options FitOptions) (*Calibrati
 			return nil, err
 		}
 		climbedCubic, climbedSquares := fitCubic(climbedPsis[:half], ratings[:half])
-		// Akaike's criterion: so many free constants fit a few ratings better even by chance.
+		// This is Akaike's criterion: so many free constants fit a few ratings better even by chance.
 		if float64(half)*math.Log(squares/climbedSquares) > 2*float64(len(climbed.variables())) {
 			calibration.Constants, calibration.Climbed, psis, cubic = climbed, true, climbedPsis, climbedCubic
 		}

@@ -11,7 +11,7 @@ const (
 	melBands     = 40
 	coefficients = 13
 	highestMelHz = 20_000
-	// In dB²: the coefficients are an orthonormal transform of levels in dB.
+	// The unit is dB², since the coefficients are an orthonormal transform of levels in dB.
 	mfccVarianceFloor = 10
 )
 

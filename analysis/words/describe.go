@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// What it takes for a word to fit a difference.
+// A word must meet these limits to fit a difference.
 const (
 	minCorrelation = 0.75
 	minSpanDB      = 0.1 // from the difference's lowest band to its highest

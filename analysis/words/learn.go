@@ -36,7 +36,7 @@ func Learn(trials []Trial) (Meaning, error) {
 		covariances[i] = prior.times(&shapes[i])
 		signal += shapes[i].dot(&covariances[i]) / float64(count)
 	}
-	// The offset is as good as free: its variance dwarfs the signal's.
+	// The offset is practically unconstrained, since its variance is far above the signal's.
 	offset := 1e4 * signal
 	gram := mat.NewSymDense(count, nil)
 	for i := range count {

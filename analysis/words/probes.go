@@ -42,7 +42,7 @@ type probeChoice interface {
 	take(index int, probe *Curve)
 }
 
-// choose takes the worthiest curve count times, and of equals the first, which is a random one.
+// choose takes the best-scoring curve, count times over. Among equals it takes the first, which is a random one.
 func choose(library []Curve, choice probeChoice, count int) []Curve {
 	probes, taken := make([]Curve, count), make([]bool, len(library))
 	for n := range probes {
@@ -104,7 +104,7 @@ func quantileWith(sorted []float64, extra, share float64) float64 {
 	return low + (position-float64(below))*(high-low)
 }
 
-// informativeChoice takes the probe whose rating would most shrink the doubt about the curve
+// informativeChoice takes the probe whose rating would most reduce the uncertainty of the curve
 // (greedy A-optimal design). With a Gaussian prior that does not depend on the ratings given.
 type informativeChoice struct {
 	shapes []Curve
@@ -128,7 +128,7 @@ func (c *informativeChoice) ratingVariance(index int) float64 {
 }
 
 func (c *informativeChoice) worth(index int, probe *Curve) float64 {
-	// A probe must span this much: Learn heeds only its shape, but the listener has to hear it.
+	// A probe must span this much: Learn uses only its shape, but the listener has to hear it.
 	const audibleSpanDB = 12
 	if floats.Max(probe[:])-floats.Min(probe[:]) < audibleSpanDB {
 		return 0

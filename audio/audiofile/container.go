@@ -10,7 +10,7 @@ import (
 	"slices"
 )
 
-// libsndfile shortens a truncated file without a word and reads one of size 0 as empty, so the
+// libsndfile shortens a truncated file with no error and reads one of size 0 as empty, so the
 // chunks of uncompressed files are walked here to see what their headers really say.
 
 // container is how a family of files lays out its chunks.

@@ -49,7 +49,9 @@ func mpegFrame(data []byte) (size, samples int) {
 	}
 	version, layer := int(data[1]>>3&3), 4-int(data[1]>>1&3)
 	bitRateIndex, rateIndex, padding := data[2]>>4, data[2]>>2&3, int(data[2]>>1&1)
-	if version == 1 || layer == 4 || bitRateIndex == 0 || bitRateIndex == 15 || rateIndex == 3 {
+	isReserved := version == 1 || layer == 4 || bitRateIndex == 15 || rateIndex == 3
+	isFreeFormat := bitRateIndex == 0 // the header does not give the size
+	if isReserved || isFreeFormat {
 		return 0, 0
 	}
 	halvings := [...]int{2, 0, 1, 0}[version]
@@ -112,7 +114,8 @@ func walkMPEG(file io.Reader) (stream mpegStream, _ error) {
 			break
 		}
 		size, samples := mpegFrame(ahead)
-		if inRun = size > 0 && size <= len(ahead) && (inRun || startsMPEGRun(ahead)); !inRun {
+		isWholeFrame := size > 0 && size <= len(ahead)
+		if inRun = isWholeFrame && (inRun || startsMPEGRun(ahead)); !inRun {
 			if size = id3Bytes(ahead); size == 0 {
 				size, strayBytes = 1, strayBytes+1
 			}

@@ -65,8 +65,8 @@ func writeInPlace(path string, buffer audio.Buffer) error {
 // clipped. It does without libsndfile, which must seek and does not keep the cause of an error.
 func Encode(out io.Writer, buffer audio.Buffer) error {
 	channels, frames := len(buffer.Channels), buffer.Frames()
-	if buffer.SampleRate <= 0 || channels == 0 || channels > blockSamples ||
-		slices.ContainsFunc(buffer.Channels, func(channel []float32) bool { return len(channel) != frames }) {
+	isRagged := slices.ContainsFunc(buffer.Channels, func(channel []float32) bool { return len(channel) != frames })
+	if buffer.SampleRate <= 0 || channels == 0 || channels > blockSamples || isRagged {
 		return errors.New("a buffer needs a sample rate and channels of one length")
 	}
 	if _, err := out.Write(wavHeader(buffer.SampleRate, channels, int64(frames))); err != nil {

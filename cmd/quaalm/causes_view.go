@@ -19,7 +19,7 @@ const (
 	maxRowsOfACause = 10
 )
 
-// printCauses leads a sweep's summary. One failure needs no grouping.
+// printCauses groups the failures by cause, at the top of a sweep's summary. It prints nothing for a single failure.
 func printCauses(out io.Writer, sweep daemon.Sweep, causes []daemon.Cause) error {
 	if sweep.Counts.Failures() < 2 {
 		return nil
@@ -55,7 +55,8 @@ func printCauses(out io.Writer, sweep daemon.Sweep, causes []daemon.Cause) error
 	return table.Flush()
 }
 
-// explainedResults returns what says that all of a result's causes are so common that its own row would add nothing.
+// explainedResults returns a function that says whether a result's row can be left out of the table. It can if each
+// of its causes has so many presets that the list of causes says enough.
 func explainedResults(causes []daemon.Cause) func(daemon.Result) bool {
 	type key struct {
 		preset int
@@ -74,7 +75,7 @@ func explainedResults(causes []daemon.Cause) func(daemon.Result) bool {
 	}
 }
 
-// printNotices tells what the counts leave unsaid: which presets were not judged again, which accepted
+// printNotices prints what the counts do not show: which presets were not judged again, which accepted
 // differences no longer apply, and what has changed.
 func printNotices(out io.Writer, sweep sweepView) {
 	var carried []int

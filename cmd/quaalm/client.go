@@ -18,7 +18,7 @@ type sweepKeeper interface {
 	Cancel(ctx context.Context, id string) (daemon.Sweep, error)
 }
 
-// remote is whom a command talks to: the fleet, or where that is nil the daemon.
+// remote is the connection that a command uses. It is to the fleet, or to one daemon if the fleet is nil.
 type remote struct {
 	sweepKeeper
 	daemon daemon.Client
@@ -31,8 +31,8 @@ func (r remote) close() {
 	}
 }
 
-// clientFlags adds the flags that name a daemon or a fleet to a command, and returns what connects
-// to it. That is given the command's config, or "".
+// clientFlags adds the flags that name a daemon or a fleet to a command. It returns a function that connects,
+// whose argument is the path of the command's config, or "" if it has none.
 func clientFlags(cmd *cobra.Command) func(ownConfig string) (remote, error) {
 	server := cmd.Flags().String("server", "", "the daemon's `URL` (default: $QUAALM_SERVER, else http://"+configs.DefaultListen+")")
 	tokenFile := cmd.Flags().String("token-file", "", "the `file` that holds the daemon's token (default: $QUAALM_TOKEN_FILE)")

@@ -70,7 +70,7 @@ func compareCommand() *cobra.Command {
 	return cmd
 }
 
-// settingsFlag adds --config, and returns what reads it once the flags are parsed.
+// settingsFlag adds --config, and returns a function that reads the file once the flags are parsed.
 func settingsFlag(cmd *cobra.Command) func() (takes.Settings, error) {
 	path := cmd.Flags().String("config", "", "a config `file` whose [analysis], [stimulus] and [probe] tables apply")
 	return func() (takes.Settings, error) {

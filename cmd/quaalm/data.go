@@ -17,7 +17,7 @@ func dataFolder(cmd *cobra.Command) (string, error) {
 		folder, err = daemon.DefaultDataDir()
 	}
 	if err == nil && belongsToGroup(folder) {
-		// What one member makes with the usual umask of 022, the service could neither add to nor delete.
+		// With the usual umask of 022, the service could not change or delete the files that a member of its group makes.
 		const groupBits = 0o070
 		syscall.Umask(syscall.Umask(0o077) &^ groupBits)
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon"
 	"github.com/quaalm/quaalm/internal/testkit/natstest"
+	"github.com/quaalm/quaalm/internal/testkit/wait"
 )
 
 // fleetUser runs commands against a NATS server, with one data folder.
@@ -50,14 +51,15 @@ type fleetStatus struct {
 	Sweeps []daemon.Summary
 }
 
-// await returns once the fleet is as wanted. The test's own time limit bounds it.
-func (u fleetUser) await(wanted func(fleetStatus) bool) fleetStatus {
-	for ; ; time.Sleep(100 * time.Millisecond) {
-		var status fleetStatus
-		if printed, err := u.command("status", "--json").Output(); err == nil && json.Unmarshal(printed, &status) == nil && wanted(status) {
-			return status
-		}
-	}
+// await returns once the fleet is as wanted.
+func (u fleetUser) await(wanted func(fleetStatus) bool) (status fleetStatus) {
+	u.t.Helper()
+	wait.Until(u.t, "the fleet's status", func() bool {
+		status = fleetStatus{}
+		printed, err := u.command("status", "--json").Output()
+		return err == nil && json.Unmarshal(printed, &status) == nil && wanted(status)
+	})
+	return status
 }
 
 // startRacks starts daemons called rack-1 and so on, and returns once they have joined.
@@ -85,7 +87,7 @@ func TestAFleetOutlastsADeadRackAndARestartOfItsServer(t *testing.T) {
 
 	lost := 0
 	id := u.await(func(status fleetStatus) bool { return len(status.Sweeps) == 1 && status.Sweeps[0].Done >= 3 }).Sweeps[0].ID
-	for lost == 0 {
+	wait.Until(t, "the first rack to begin a preset", func() bool {
 		status, err := racks[0].Status(t.Context())
 		if err != nil {
 			t.Fatal(err)
@@ -94,11 +96,12 @@ func TestAFleetOutlastsADeadRackAndARestartOfItsServer(t *testing.T) {
 			racks[0].kill()
 			lost = now.Preset
 		}
-		time.Sleep(10 * time.Millisecond)
-	}
+		return lost != 0
+	})
 	before := racks[1].await(t, id, func(sweep daemon.Sweep) bool { return sweep.Done >= 10 })
 	u.Kill()
-	time.Sleep(time.Second) // for racks to finish presets that they cannot hand in
+	// This is the length of the outage, in which racks finish presets that they cannot hand in. Any length must do.
+	time.Sleep(time.Second)
 	u.Start()
 
 	_ = submit.Wait() // its exit code is checked below

@@ -79,7 +79,7 @@ func gradeCalibration(cmd *cobra.Command, path string) (*prequel.Calibration, er
 	return loudspeaker.Stored(folder)
 }
 
-// setStage suits work that comes in named stages.
+// setStage shows the progress of work that comes in named stages.
 func (p *progress) setStage(stage string, done, total int) {
 	p.setLabel("%s", stage)
 	p.set(done, total)

@@ -13,7 +13,7 @@ import (
 	"github.com/quaalm/quaalm/internal/task/resulttext"
 )
 
-// jobFlags are the flags by which "sweep" and "submit" depart from a config's job.
+// jobFlags are the flags of "sweep" and "submit" that override parts of a config's job.
 type jobFlags struct {
 	cmd          *cobra.Command
 	presets      *presetsValue
@@ -60,7 +60,8 @@ func (f jobFlags) rerunOf(job configs.Job, read func(id string) (daemon.Sweep, e
 	return nil, nil
 }
 
-// warnOfNoAcceptedFile tells of a file that is taken for empty, since its name may be a slip.
+// warnOfNoAcceptedFile warns that the file of accepted differences is missing. It counts as empty, but its
+// name may have been mistyped.
 func warnOfNoAcceptedFile(cmd *cobra.Command, job configs.Job) {
 	if path := job.Sweep.AcceptedFile; path != "" {
 		if _, err := os.Stat(path); err != nil {

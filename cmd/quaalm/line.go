@@ -113,7 +113,7 @@ func (b *lineBench) serve(ctx context.Context, scans <-chan string, attended boo
 		}
 		code, _ := errors.AsType[exitCode](exitFor(test.Verdict))
 		seen[code] = true
-		// Such a scan may be of a unit that is not in the fixture yet, and would wipe out this outcome unread.
+		// Such a scan may be of a unit that is not in the fixture yet, and would clear this outcome before it was read.
 		for attended && len(scans) > 0 {
 			fmt.Fprintf(b.cmd.ErrOrStderr(), "%q was scanned during the test, and is ignored.\n", <-scans)
 		}

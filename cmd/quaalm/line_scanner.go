@@ -10,7 +10,7 @@ import (
 // readScans gives each serial number that is typed, until the input ends. Scanners end one with
 // CR, LF or both, and some put a tab before that.
 func readScans(in io.Reader) <-chan string {
-	// Longer than any serial number, so that what is cut is still refused.
+	// The limit is longer than any serial number, so that a scan which is cut to it is still refused.
 	const longestBytes, backlog = 1024, 64
 	scans := make(chan string, backlog)
 	go func() {

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/rig/virtual"
 )
 
@@ -38,9 +39,8 @@ func BenchmarkSoak(b *testing.B) {
 		}
 		for label, quarter := range map[string]map[string][]float64{"first": quarters[0], "last": quarters[3]} {
 			for name, values := range quarter {
-				slices.Sort(values)
-				b.ReportMetric(values[len(values)/2], label+"-median-"+name)
-				b.ReportMetric(values[len(values)-1], label+"-max-"+name)
+				b.ReportMetric(dsp.Median(values), label+"-median-"+name)
+				b.ReportMetric(slices.Max(values), label+"-max-"+name)
 			}
 		}
 		bugs := map[int]bool{}

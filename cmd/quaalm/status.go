@@ -58,7 +58,7 @@ func statusCommand() *cobra.Command {
 	return cmd
 }
 
-// sweepToShow does not fetch passes that are too many to be listed.
+// sweepToShow fetches a sweep, and leaves out its passes if there are too many to list.
 func sweepToShow(ctx context.Context, client remote, id string, asJSON bool) (daemon.Sweep, error) {
 	if !asJSON && client.fleet == nil {
 		if sweep, err := client.daemon.Failures(ctx, id); err != nil || sweep.Counts.Equivalent > maxPassesListed {

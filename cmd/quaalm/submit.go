@@ -72,7 +72,7 @@ func submitCommand() *cobra.Command {
 	return cmd
 }
 
-// submit tells on standard error which of a fleet's racks take part.
+// submit queues the sweep, and prints on standard error which of a fleet's racks take part.
 func (r remote) submit(cmd *cobra.Command, job configs.Job, racks []string) (daemon.Sweep, error) {
 	if r.fleet == nil {
 		if len(racks) > 0 {
@@ -91,8 +91,8 @@ func (r remote) submit(cmd *cobra.Command, job configs.Job, racks []string) (dae
 	return sweep, nil
 }
 
-// warnOfOtherHardware tells where a file's hardware tables, which are not sent, differ from the daemon's.
-// Whatever keeps the two from being compared is left for the submission itself to report.
+// warnOfOtherHardware warns if the file's hardware tables, which are not sent, differ from the daemon's.
+// If the two cannot be compared it says nothing, since the submission will report the same error.
 func (r remote) warnOfOtherHardware(cmd *cobra.Command, path string) {
 	here, err := configs.LoadHardware(path)
 	if err != nil || len(here) == 0 || r.fleet != nil {

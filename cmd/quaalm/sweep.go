@@ -47,7 +47,7 @@ func sweepCommand() *cobra.Command {
 		if sweep.State != daemon.Finished {
 			fmt.Fprintf(cmd.ErrOrStderr(), "quaalm: sweep %s: %s\nquaalm: finished presets are saved; to go on, run the same command with --resume, or with --id %s after another sweep\n", sweep.State, sweep.Message, sweep.ID)
 		}
-		// The verdict does not wait on history, so a failure to read that only leaves the changes out.
+		// The verdict does not depend on the history, so if that cannot be read only the list of changes is left out.
 		changes, _ := daemon.ReadChanges(cmd.Context(), options.DataDir, sweep)
 		return concludeSweep(cmd, sweepView{Sweep: sweep, accepted: config.Sweep.Accepted, changes: changes}, *asJSON)
 	}

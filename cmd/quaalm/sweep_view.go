@@ -69,7 +69,7 @@ func (p *sweepProgress) show(event daemon.Event) {
 	}
 }
 
-// sweepView is a sweep with what else its summary tells of, where the command knows it.
+// sweepView is a sweep, with the other facts that its summary prints if the command knows them.
 type sweepView struct {
 	daemon.Sweep
 	accepted []configs.Accepted

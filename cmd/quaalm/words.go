@@ -29,7 +29,7 @@ func openLexicon(cmd *cobra.Command) (lexicon.Lexicon, error) {
 	return lexicon.In(folder), err
 }
 
-// vocabulary is the learnt words that can be read. A verdict does not wait on them: a damaged word
+// vocabulary is the learnt words that can be read. They must never hold up a verdict, so a damaged word
 // is left out, and named by "quaalm words list".
 func vocabulary(cmd *cobra.Command) []words.Word {
 	learnt, err := openLexicon(cmd)
@@ -40,7 +40,7 @@ func vocabulary(cmd *cobra.Command) []words.Word {
 	return readable
 }
 
-// playerFlag adds --device to a command, and returns what plays on it.
+// playerFlag adds --device to a command, and returns a function that plays on that device.
 func playerFlag(cmd *cobra.Command) func(context.Context, audio.Buffer) error {
 	device := cmd.Flags().String("device", "", "the audio device's `name`, or a unique part of it (default: the system's)")
 	return func(ctx context.Context, sound audio.Buffer) error { return capture.Play(ctx, *device, sound) }

@@ -25,6 +25,7 @@ import (
 	"github.com/quaalm/quaalm/internal/task/lexicon"
 	"github.com/quaalm/quaalm/internal/testkit/jacktest"
 	"github.com/quaalm/quaalm/internal/testkit/testenv"
+	"github.com/quaalm/quaalm/internal/testkit/wait"
 )
 
 func shortLoop() audio.Buffer { return words.Example().Slice(0, 14_400) }
@@ -139,14 +140,11 @@ func after(recorded, snippet []float32) []float32 {
 
 func awaitTape(t *testing.T, path, what string, holds func(recorded []float32) bool) {
 	t.Helper()
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(200 * time.Millisecond) {
+	wait.Until(t, "the recording to hold "+what, func() bool {
 		data, _ := os.ReadFile(path)
 		recorded := make([]float32, len(data)/4)
-		if binary.Read(bytes.NewReader(data), binary.LittleEndian, recorded) == nil && holds(recorded) {
-			return
-		}
-	}
-	t.Fatalf("the recording never held %s", what)
+		return binary.Read(bytes.NewReader(data), binary.LittleEndian, recorded) == nil && holds(recorded)
+	})
 }
 
 func TestCompareSpeaksInLearntWords(t *testing.T) {

@@ -59,7 +59,10 @@ func figures(outcomes []outcome) string {
 		if o.full.VotePercent >= 50 {
 			byVote = analysis.Equivalent
 		}
-		labels, panel, early, vote = append(labels, o.label), append(panel, o.full.Verdict), append(early, o.early.Verdict), append(vote, byVote)
+		labels = append(labels, o.label)
+		panel = append(panel, o.full.Verdict)
+		early = append(early, o.early.Verdict)
+		vote = append(vote, byVote)
 		earlyTakes += o.early.Takes
 		if o.label == analysis.Different {
 			different++

@@ -123,7 +123,7 @@ func openShared(folder, name string) (*os.File, error) {
 	return os.OpenFile(path, os.O_RDONLY|plainFile, 0) // flock needs no right to write
 }
 
-// writeHolder leaves a note for the error of the next comer. The lock holds without it.
+// writeHolder records who holds the lock, for the error that the next process gets. The lock holds without it.
 func writeHolder(file *os.File) {
 	owner := fmt.Sprint(os.Getuid())
 	if current, err := user.Current(); err == nil {

@@ -92,7 +92,8 @@ func (s *stream) Exchange(ctx context.Context, block capture.Block) (capture.Rec
 
 func (s *stream) checkBlock(block capture.Block) error {
 	misfit := func(channel []float32) bool { return channel != nil && len(channel) != block.Frames }
-	if block.Lead < 0 || block.Frames < 0 || len(block.Out) > len(s.Outputs) || slices.ContainsFunc(block.Out, misfit) {
+	fitsOutputs := len(block.Out) <= len(s.Outputs) && !slices.ContainsFunc(block.Out, misfit)
+	if block.Lead < 0 || block.Frames < 0 || !fitsOutputs {
 		return fmt.Errorf("the block does not hold %d frames for each of the stream's %d outputs", block.Frames, len(s.Outputs))
 	}
 	return nil

@@ -58,7 +58,8 @@ func (c *Channel) Disturbances() *DisturbanceFinder {
 }
 
 // Found lists the disturbances in order, without those that may be very dry percussion. A disturbance
-// must stand out further than that does, or be louder than a drum can be; and more so among drums as loud.
+// must be more prominent than such percussion, or louder than a drum can be. If the recording has several drum hits
+// of about its size, it must be twice as prominent.
 func (f *DisturbanceFinder) Found() []Disturbance {
 	const certainProminence, loudOfPeak, loudOfBefore, recurringHits = 15, 0.45, 2.5, 3
 	isLoud := func(d Disturbance) bool { return d.RMS >= max(loudOfPeak*f.channel.Peak, loudOfBefore*d.rmsBefore) }
@@ -90,7 +91,8 @@ func (f *DisturbanceFinder) search(w Window) {
 		if rough <= cells[c-1] || anyAbove(cells[c-f.longest:c+f.longest], rough) || slices.Contains(cells[c-f.longest:c], rough) {
 			continue
 		}
-		if anyAbove(cells[c-reach:c-f.longest], rough/suspectRoughness) || anyAbove(cells[c+f.longest:c+reach], rough/suspectRoughness) {
+		before, after := cells[c-reach:c-f.longest], cells[c+f.longest:c+reach]
+		if anyAbove(before, rough/suspectRoughness) || anyAbove(after, rough/suspectRoughness) {
 			continue
 		}
 		if samples := w.Samples[(c-reach)*f.cell : (c+reach)*f.cell]; rough >= faintestOfPeak*dsp.Peak(samples) {
@@ -126,7 +128,9 @@ func (f *DisturbanceFinder) judge(samples []float32, origin int) {
 		to--
 	}
 	guard := f.cell / 2
-	if to-from < fewestSamples || to-from > f.longest*f.cell || from < context/2 || to > len(x)-context/2 {
+	hasRightLength := to-from >= fewestSamples && to-from <= f.longest*f.cell
+	hasContext := from >= context/2 && to <= len(x)-context/2
+	if !hasRightLength || !hasContext {
 		return
 	}
 	prominence := largest / max(PeakOf(forwards[:from-guard]), PeakOf(backwards[to+guard:]), math.SmallestNonzeroFloat32)
@@ -137,8 +141,11 @@ func (f *DisturbanceFinder) judge(samples []float32, origin int) {
 	// The two edges of a dropout are as unpredictable, but it adds no power.
 	rms := floats.Norm(x[from:to], 2) / math.Sqrt(float64(to-from))
 	stillInside := dsp.Peak(samples[from+1:to-1]) < dsp.Peak(samples[:from])/4
-	if prominence < leastDisturbanceProminence || rise > greatestDisturbanceRise || decay > greatestDisturbanceDecay || stillInside ||
-		!isFilled(forwards[from:to], x[from:to], PeakOf(x[:from-guard])) {
+	isLikeHit := rise > greatestDisturbanceRise || decay > greatestDisturbanceDecay
+	if prominence < leastDisturbanceProminence || isLikeHit || stillInside {
+		return
+	}
+	if !isFilled(forwards[from:to], x[from:to], PeakOf(x[:from-guard])) {
 		return
 	}
 	f.found = append(f.found, Disturbance{From: origin + from, To: origin + to, Peak: PeakOf(x[from:to]), RMS: rms, Prominence: prominence, rmsBefore: before})

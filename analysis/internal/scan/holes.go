@@ -17,7 +17,7 @@ const (
 	depthShare = 1.0 / 100
 	// An edge is abrupt when the sound right beside it has this share of its context's movement.
 	abruptShare = 0.3
-	// The same beside exact zeros, where the end of a fade is not hidden by noise.
+	// A smaller share will do beside exact zeros, where the end of a fade is not hidden by noise.
 	abruptExactShare = 0.15
 	// Just inside an abrupt edge the movement is already under this share of its context's. A drum's takes longer to die away.
 	edgeDepthShare = 1.0 / 25
@@ -49,14 +49,14 @@ type Edge struct {
 }
 
 type holeFinder struct {
-	channel   *Channel
-	listeners []func(Hole)
-	movement  float32 // the recent mean, frozen in a hole
-	lastMove  int     // the position of the last sample that was not still
-	inside    bool
-	open      Hole    // while inside
-	stirring  float64 // the sum of movement since lastMove
-	end       int
+	channel     *Channel
+	listeners   []func(Hole)
+	movement    float32 // the recent mean, frozen in a hole
+	lastMove    int     // the position of the last sample that was not still
+	inside      bool
+	open        Hole    // while inside
+	movementSum float64 // the sum of movement since lastMove
+	end         int
 }
 
 // Holes calls visit for each hole of a millisecond or more, in order.
@@ -72,11 +72,11 @@ func (c *Channel) Holes(visit func(Hole)) {
 func (f *holeFinder) search(w Window) {
 	shortest := max(f.channel.Count(shortestHoleSeconds), fewestHoleSamples)
 	inertia := 1 / float32(f.channel.Count(contextSeconds))
-	x, movement, lastMove, stirring := w.Samples, f.movement, f.lastMove-w.Origin, f.stirring
+	x, movement, lastMove, movementSum := w.Samples, f.movement, f.lastMove-w.Origin, f.movementSum
 	for i := max(w.From, 1); i < w.To; i++ {
 		step := dsp.Abs(x[i] - x[i-1])
 		if step <= movement*stillShare {
-			stirring += float64(step)
+			movementSum += float64(step)
 			if i-lastMove == shortest && movement > 0 {
 				f.inside = true
 				f.open = Hole{From: w.Origin + lastMove, Before: f.edge(x, lastMove, -1)}
@@ -86,12 +86,12 @@ func (f *holeFinder) search(w Window) {
 		if f.inside {
 			f.inside = false
 			f.open.To, f.open.After = w.Origin+i, f.edge(x, i-1, 1)
-			f.report(stirring, movement)
+			f.report(movementSum, movement)
 		}
 		movement += inertia * (step - movement)
-		lastMove, stirring = i, 0
+		lastMove, movementSum = i, 0
 	}
-	f.movement, f.lastMove, f.stirring, f.end = movement, w.Origin+lastMove, stirring, w.Origin+w.To
+	f.movement, f.lastMove, f.movementSum, f.end = movement, w.Origin+lastMove, movementSum, w.Origin+w.To
 }
 
 func (f *holeFinder) write([]float32) {}
@@ -99,13 +99,13 @@ func (f *holeFinder) write([]float32) {}
 func (f *holeFinder) flush() {
 	if f.inside {
 		f.open.To, f.open.Endless = f.end, true
-		f.report(f.stirring, f.movement)
+		f.report(f.movementSum, f.movement)
 	}
 }
 
 // report takes the sum of the open hole's movement, and the mean movement before it.
-func (f *holeFinder) report(stirring float64, movement float32) {
-	inside := stirring / float64(f.open.To-f.open.From)
+func (f *holeFinder) report(movementSum float64, movement float32) {
+	inside := movementSum / float64(f.open.To-f.open.From)
 	if inside > depthShare*float64(movement) {
 		return
 	}
@@ -139,7 +139,9 @@ func (f *holeFinder) edge(x []float32, rim, direction int) Edge {
 	}
 	edge := Edge{RMS: math.Sqrt(squares / float64(far))}
 	// The flat top of a clipped or square wave is no hole.
-	if float64(dsp.Abs(held)) > edge.RMS/4 && (held > 0 && above <= far/50 || held < 0 && below <= far/50 || dsp.Median(steps) == 0) {
+	isOffZero := float64(dsp.Abs(held)) > edge.RMS/4
+	isExtreme := held > 0 && above <= far/50 || held < 0 && below <= far/50
+	if isOffZero && (isExtreme || dsp.Median(steps) == 0) {
 		return Edge{}
 	}
 	share := abruptShare

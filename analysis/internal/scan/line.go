@@ -31,7 +31,7 @@ type Line struct {
 	LevelDB float64
 	// ProminenceDB is its height above the median of its neighbourhood, and 0 where there is no peak.
 	ProminenceDB float64
-	// LeadDB is its height above the highest other peak there. A loop's rhythm makes many of a height.
+	// LeadDB is its height above the highest other peak there. A looped rhythm makes many peaks of one height.
 	LeadDB float64
 }
 
@@ -115,7 +115,7 @@ func (t *LineTracker) strongest(spectrum []complex128) Line {
 		}
 	}
 	line := Line{Hz: t.hz + float64(best-reach)*binHz, LevelDB: dsp.FiniteDB(powers[best])}
-	// At the edge of the tolerance it is the flank of something outside.
+	// A maximum at the edge of the tolerance is the flank of a peak outside it.
 	if best > reach-tolerance && best < reach+tolerance {
 		line.ProminenceDB = line.LevelDB - dsp.FiniteDB(dsp.Median(powers))
 		lobe := int(math.Round(lineLobeHz / binHz))

@@ -18,7 +18,7 @@ type Offset struct {
 // comes and goes with the notes. It is the zero value where there is too little sound to tell.
 func (l Levels) Offset() Offset {
 	const fewestStretches, quietestShare, faintestRMS = 3, 0.02, 1e-4
-	// A stretch counts by its rms to the minus this.
+	// A stretch's weight is the inverse of its rms raised to this power.
 	const quietPreference = 8
 	// Digital silence is padding, which did not come through the converter.
 	l = slices.DeleteFunc(slices.Clone(l), func(level Level) bool { return level.Peak == 0 })

@@ -37,9 +37,9 @@ type Channel struct {
 	Number int
 	// Peak is the largest magnitude so far.
 	Peak float64
-	// Wild counts the samples that were infinite, not a number or absurdly large; they are read as 0.
-	// FirstWild and LastWild are their positions.
-	Wild, FirstWild, LastWild int
+	// Invalid counts the samples that were infinite, not a number or absurdly large; they are read as 0.
+	// FirstInvalid and LastInvalid are their positions.
+	Invalid, FirstInvalid, LastInvalid int
 
 	bass         *Tap
 	levels       *Levels
@@ -78,7 +78,7 @@ func (r *Recording) Write(block audio.Buffer) {
 	for from := 0; from < block.Frames(); from += pieceFrames {
 		to := min(from+pieceFrames, block.Frames())
 		for i, channel := range r.Channels {
-			r.piece.Channels[i] = channel.tame(block.Channels[i][from:to], r.Frames)
+			r.piece.Channels[i] = channel.sanitise(block.Channels[i][from:to], r.Frames)
 			channel.write(r.piece.Channels[i])
 		}
 		for _, visit := range r.onBlock {
@@ -95,8 +95,8 @@ func (r *Recording) Finish() {
 	}
 }
 
-// tame notes the peak, and returns the samples with any wild ones set to 0.
-func (c *Channel) tame(samples []float32, position int) []float32 {
+// sanitise notes the peak, and returns the samples with any invalid ones set to 0.
+func (c *Channel) sanitise(samples []float32, position int) []float32 {
 	peak := float32(c.Peak)
 	tamed, copied := samples, false
 	for i, sample := range samples {
@@ -110,11 +110,11 @@ func (c *Channel) tame(samples []float32, position int) []float32 {
 				tamed, copied = c.tamedCopy, true
 			}
 			tamed[i] = 0
-			if c.Wild == 0 {
-				c.FirstWild = position + i
+			if c.Invalid == 0 {
+				c.FirstInvalid = position + i
 			}
-			c.Wild++
-			c.LastWild = position + i
+			c.Invalid++
+			c.LastInvalid = position + i
 		}
 	}
 	c.Peak = float64(peak)

@@ -41,7 +41,7 @@ func newBandMeter(sampleRate, size int) *bandMeter {
 }
 
 func (m *bandMeter) add(samples, power []float32) {
-	// A test signal is as good as the same in every frame.
+	// A test signal is nearly the same in every frame.
 	const silentPower, steadyShare = 1e-8, 0.002
 	m.playedSamples = append(m.playedSamples[:0], samples...)
 	m.playback.Filter(m.playedSamples)

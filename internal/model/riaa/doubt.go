@@ -10,7 +10,7 @@ import (
 )
 
 // A record without its phono stage is thin and bright, and so are a violin, a voice and a cymbal.
-// The shipped model knows only mixes, so its word is taken only where the recording bears it out.
+// The shipped model knows only mixes, so it is believed only where the checks below agree with it.
 const (
 	// The playback curve must bring back a bass: this share of the power from 45 to 90 Hz. Under
 	// amplePlayedBassDB, the model's margin must be greater by marginPerBassDB for each decibel.
@@ -22,9 +22,9 @@ const (
 	// The recording curve takes no mix's treble this far above its bass.
 	brightestTrebleDB = 18.5
 
-	// A few bars show the notes that were played more than the chain that they came through. Up to
+	// The spectrum of a few bars depends more on the notes than on the equipment. Up to
 	// briefSeconds the bass must be briefBassDB stronger, and the margin must be briefMargin, or more
-	// for sound that is not even bright. All that falls to nothing at ampleSeconds.
+	// for sound that is not even bright. These extra demands fall to nothing at ampleSeconds.
 	briefSeconds, ampleSeconds = 20, 40
 	briefBassDB, briefMargin   = 4, 1
 	dullTrebleDB               = -15

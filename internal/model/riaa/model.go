@@ -39,7 +39,10 @@ func ParseModel(text []byte) (*Model, error) {
 	if err := json.Unmarshal(text, model); err != nil {
 		return nil, fmt.Errorf("it is no RIAA model: %w", err)
 	}
-	features, known := map[FeatureSet]int{PlaybackContrasts: contrastsCount, BandStatistics: statisticsCount, BarkRatios: len(barkPairs)}[model.Features]
+	counts := map[FeatureSet]int{
+		PlaybackContrasts: contrastsCount, BandStatistics: statisticsCount, BarkRatios: len(barkPairs),
+	}
+	features, known := counts[model.Features]
 	switch {
 	case model.Version != modelVersion:
 		return nil, fmt.Errorf("it is no RIAA model of version %d", modelVersion)

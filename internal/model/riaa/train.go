@@ -79,7 +79,8 @@ func Train(tracks []Examples) ([]Candidate, error) {
 		var examples []classify.Example
 		var folds []int
 		for i, track := range tracks {
-			examples, folds = append(examples, track[set]...), append(folds, slices.Repeat([]int{i % classify.Folds}, len(track[set]))...)
+			examples = append(examples, track[set]...)
+			folds = append(folds, slices.Repeat([]int{i % classify.Folds}, len(track[set]))...)
 		}
 		candidates = append(candidates,
 			Candidate{set, "svm", 100 * classify.CrossValidate(examples, folds, classify.TrainSVM),

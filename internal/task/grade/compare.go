@@ -18,7 +18,7 @@ const (
 	// Long recordings are compared in stretches, of which the last may be a third longer.
 	stretchSeconds     = 30
 	mostStretchSamples = 12 << 20
-	// HASQI takes a delay of up to this much in its stride.
+	// HASQI corrects a delay of up to this much by itself.
 	negligibleDelaySeconds = 0.002
 	// A take that lacks no more than this of either end of the reference is padded with silence.
 	paddedSeconds = 0.1
@@ -178,7 +178,8 @@ func (c *comparer) addHASQI(ctx context.Context, take, reference audio.Buffer) e
 	return nil
 }
 
-// addPrequel passes over no stretch but a quiet one, or a take that fell silent would be graded on the rest.
+// addPrequel skips a stretch only if the reference is quiet there. Otherwise a take that fell silent would be
+// graded on the rest alone.
 func (c *comparer) addPrequel(take, reference audio.Buffer) {
 	level := reference.RMS()
 	if level < quietShare*slices.Max(c.levels) || c.prequelErr != nil {

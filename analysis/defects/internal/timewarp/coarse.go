@@ -19,11 +19,11 @@ const (
 type contours [][]float32
 
 // wholeHops counts the frames that lie within a guide. One that ran over its end would hear a click.
-func wholeHops(guide *Reel) int {
+func wholeHops(guide *SlidingBuffer) int {
 	return dsp.FrameCount(guide.end()-contourHop, contourFrame, contourHop)
 }
 
-func measureContours(guide *Reel, from, hops int) contours {
+func measureContours(guide *SlidingBuffer, from, hops int) contours {
 	const lowestBin, highestBin, rangeDB, trendHops = 3, 90, 60, 15
 	stft, frame := dsp.NewSTFT(dsp.Hann(contourFrame), contourHop), make([]float32, contourFrame)
 	edges := make([]int, contourBands+1)
@@ -72,18 +72,18 @@ func (c contours) energies() []float64 {
 }
 
 // overallDelay is the delay, in samples, at which most of two guides match, and how well they do from 0 to 1.
-func overallDelay(reference contours, test *Reel) (delay int, match float64) {
+func overallDelay(reference contours, test *SlidingBuffer) (delay int, match float64) {
 	const leastMatch = 0.1
 	hops, testHops := len(reference[0]), wholeHops(test)
 	if hops == 0 || testHops == 0 {
 		return 0, 0
 	}
-	theirs := measureContours(test, 0, testHops)
-	scale := math.Sqrt(reference.energies()[hops] * theirs.energies()[testHops])
-	for band := range theirs {
-		theirs[band] = slices.Concat(make([]float32, hops), theirs[band], make([]float32, hops))
+	testPart := measureContours(test, 0, testHops)
+	scale := math.Sqrt(reference.energies()[hops] * testPart.energies()[testHops])
+	for band := range testPart {
+		testPart[band] = slices.Concat(make([]float32, hops), testPart[band], make([]float32, hops))
 	}
-	sums := slide(dsp.NewCorrelator(len(theirs[0])), reference, theirs)
+	sums := slide(dsp.NewCorrelator(len(testPart[0])), reference, testPart)
 	best := slices.Max(sums)
 	if match = float64(best) / scale; !(match >= leastMatch) {
 		return 0, 0
@@ -93,20 +93,20 @@ func overallDelay(reference contours, test *Reel) (delay int, match float64) {
 
 // stretchDelays gives the delay, in samples and to the nearest hop, of each of a number of stretches
 // of the reference from a position on. A stretch that matches nothing keeps the delay of the one before.
-func stretchDelays(reference, test *Reel, from, stretches, delay int) []int {
+func stretchDelays(reference, test *SlidingBuffer, from, stretches, delay int) []int {
 	// A loop matches at each of its repeats: of the lags that are nearly the best, the nearest is taken.
 	const leastMatch, nearlyBest = 0.5, 0.1
-	ours := measureContours(reference, from, stretches*stretchHops)
-	theirs := measureContours(test, from+delay-searchHops*contourHop, stretches*stretchHops+2*searchHops)
-	ourEnergies, theirEnergies := ours.energies(), theirs.energies()
+	referencePart := measureContours(reference, from, stretches*stretchHops)
+	testPart := measureContours(test, from+delay-searchHops*contourHop, stretches*stretchHops+2*searchHops)
+	referenceEnergies, testEnergies := referencePart.energies(), testPart.energies()
 	correlator := dsp.NewCorrelator(stretchHops + 2*searchHops)
 
 	delays, lag := make([]int, stretches), searchHops
 	for i := range delays {
 		first := i * stretchHops
-		matches := slide(correlator, ours.slice(first, first+stretchHops), theirs.slice(first, first+stretchHops+2*searchHops))
+		matches := slide(correlator, referencePart.slice(first, first+stretchHops), testPart.slice(first, first+stretchHops+2*searchHops))
 		for at := range matches {
-			energy := (ourEnergies[first+stretchHops] - ourEnergies[first]) * (theirEnergies[first+at+stretchHops] - theirEnergies[first+at])
+			energy := (referenceEnergies[first+stretchHops] - referenceEnergies[first]) * (testEnergies[first+at+stretchHops] - testEnergies[first+at])
 			matches[at] /= float32(math.Sqrt(energy))
 		}
 		if best := slices.Max(matches); best >= leastMatch {

@@ -13,7 +13,7 @@ const (
 
 	pointFrame, pointHop = 384, 160 // samples of the guide
 	pointReach           = 320      // to either side of a guess
-	// A frame is placed if it correlates this well.
+	// A frame is placed, that is, given a delay, if it correlates this well with the test.
 	leastPointMatch = 0.6
 )
 
@@ -27,7 +27,7 @@ type Point struct {
 
 // follower places frames of the reference in the test by their waveforms, to a fraction of a sample.
 type follower struct {
-	reference, test *Reel
+	reference, test *SlidingBuffer
 	polarity        float32 // 1, or -1 for a test that is inverted
 	delay           float64 // of the last frame placed, in samples
 	started         bool    // some frame has been placed
@@ -38,7 +38,7 @@ type follower struct {
 	window, frame, span []float32
 }
 
-func newFollower(reference, test *Reel, delay int, polarity float32) *follower {
+func newFollower(reference, test *SlidingBuffer, delay int, polarity float32) *follower {
 	return &follower{
 		reference: reference, test: test, polarity: polarity, delay: float64(delay),
 		correlator: dsp.NewCorrelator(pointFrame + 2*pointReach), window: dsp.Hann(pointFrame),
@@ -114,7 +114,7 @@ func (f *follower) appendPeaks(peaks []peak, frame []float32, energy float64, po
 		if at < leastPointMatch/2 || at <= before || at < after {
 			continue
 		}
-		// The cosine through the three values, which is exact for a tone.
+		// A cosine is fitted through the three values, which is exact for a tone.
 		step := math.Acos(max(-0.9, (before+after)/(2*at)))
 		phase := math.Atan2(after-before, 2*at*math.Sin(step))
 		peaks = append(peaks, peak{float64(guess-pointReach+i) + phase/step, min(1, at/math.Cos(phase))})

@@ -16,17 +16,17 @@ const (
 	nearPeakShare                = 0.1
 	// A step in the delay costs as much as some frames that do not match at all.
 	stepCost = 2.5
-	// A path that passes a frame by, keeping its delay, pays this.
+	// A path that skips a frame, and keeps its delay, pays this.
 	skipCost = 0.7
 	// A drift, as of wow, costs these for each sample and for its square.
 	driftCost, driftSquareCost = 0.05, 0.03
 	// A drift of more than this many samples would cost more than a step.
 	widestDrift = 9
-	// Of steps that are as good, the smallest is taken.
+	// Among equally good steps, the smallest is taken.
 	stepCostPerSample = 1e-5
 )
 
-// path is a choice of delays, known by its last.
+// path is a choice of a delay for each frame so far. It is identified by its last delay.
 type path struct {
 	peak
 	cost float64
@@ -74,7 +74,7 @@ func (p paths) extend(seconds float64, peaks []peak, step float64) paths {
 			next = append(next, skipping)
 		}
 	}
-	// A dearer path would do better to step from the cheapest.
+	// A path that costs more than the cheapest plus one step can never win.
 	dearest := next.cheapest().cost + stepCost + skipCost
 	next = slices.DeleteFunc(next, func(candidate path) bool { return candidate.cost > dearest })
 	slices.SortFunc(next, func(a, b path) int { return byDelay(a, b.delay) })

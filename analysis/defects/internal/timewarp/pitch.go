@@ -25,11 +25,11 @@ func likelySpeeds(reference, test []float32) []float64 {
 	if size < shortestFrame {
 		return nil
 	}
-	ours, theirs := fineStructure(reference, size), fineStructure(test, size)
+	referencePart, testPart := fineStructure(reference, size), fineStructure(test, size)
 	reach := int(math.Log(widestSpeed) / pitchStep)
-	padded := make([]float32, len(theirs)+2*reach)
-	copy(padded[reach:], theirs)
-	match := slide(dsp.NewCorrelator(len(padded)), [][]float32{ours}, [][]float32{padded})
+	padded := make([]float32, len(testPart)+2*reach)
+	copy(padded[reach:], testPart)
+	match := slide(dsp.NewCorrelator(len(padded)), [][]float32{referencePart}, [][]float32{padded})
 
 	var peaks []int
 	for i := apartSteps; i < len(match)-apartSteps; i++ {

@@ -13,8 +13,8 @@ import (
 // Segment is some seconds of both recordings, at the reference's sample rate and speed. It is valid only during the call that gets it.
 type Segment struct {
 	Rate int
-	// Reference and Test have a reel for each channel. They reach some way past the points.
-	Reference, Test []Reel
+	// Reference and Test have a buffer for each channel. They reach some way past the points.
+	Reference, Test []SlidingBuffer
 	Points          []Point
 
 	spectra map[int][]Frame
@@ -34,8 +34,8 @@ func (s *Segment) Frames(channel int) []Frame {
 	size := dsp.FrameSize(s.Rate)
 	stft := dsp.NewSTFT(dsp.PowerWindow(size), size)
 	samples, frame := make([]float32, size), dsp.NewSpectrum(stft.Bins())
-	spectrum := func(reel *Reel, from int, lateBy float64) []complex128 {
-		stft.SpectrumAt(frame, reel.Read(samples, from), 0)
+	spectrum := func(buffer *SlidingBuffer, from int, lateBy float64) []complex128 {
+		stft.SpectrumAt(frame, buffer.Read(samples, from), 0)
 		bins := make([]complex128, stft.Bins())
 		for i := range bins {
 			bins[i] = complex(float64(frame.Re[i]), float64(frame.Im[i]))

@@ -1,4 +1,4 @@
-// Package timewarp lays a test recording over its reference, in bounded memory.
+// Package timewarp aligns a test recording with its reference, in bounded memory.
 //
 // It guesses the speed from the long-term spectra of the openings, and undoes it. It then follows the
 // delay through both recordings: second by second on the contours of band levels, and within that
@@ -21,7 +21,7 @@ const (
 	// The recordings must have a good part of their first openingSeconds in common.
 	openingSeconds = 30
 	segmentSeconds = 10
-	// The search's reach, and a little for frames and filters.
+	// The margin covers the search's reach, and a little more for frames and filters.
 	marginSeconds = 3
 
 	// The waveforms match if this share of the sounding frames could be placed; failing that, the contours must match this well.
@@ -33,7 +33,7 @@ const (
 	steepestSlope = 0.1
 )
 
-// Result is how a test lies against its reference.
+// Result says how a test recording is aligned with its reference.
 type Result struct {
 	// Speed is the factor by which the test plays faster, and NaN if it is no recording of the same sound.
 	Speed float64
@@ -47,8 +47,8 @@ func (r Result) TestSeconds(p Point) float64 { return (p.Seconds + p.DelaySecond
 
 // Align reads the streams until either ends, and calls visit for each segment in which it placed some frames.
 func Align(referenceStream, testStream Stream, visit func(*Segment)) (Result, error) {
-	reference, test := newTape(referenceStream), newTape(testStream)
-	if err := errors.Join(reference.windTo(openingSeconds), test.windTo(openingSeconds)); err != nil {
+	reference, test := newReader(referenceStream), newReader(testStream)
+	if err := errors.Join(reference.readTo(openingSeconds), test.readTo(openingSeconds)); err != nil {
 		return Result{}, err
 	}
 	channel := guideChannel(reference, test)
@@ -78,7 +78,7 @@ func Align(referenceStream, testStream Stream, visit func(*Segment)) (Result, er
 		testFrom := from + follower.delay/guideRate
 		reference.dropBefore(from - marginSeconds)
 		test.dropBefore(testFrom - marginSeconds)
-		err := errors.Join(reference.windTo(from+segmentSeconds+marginSeconds), test.windTo(testFrom+segmentSeconds+marginSeconds))
+		err := errors.Join(reference.readTo(from+segmentSeconds+marginSeconds), test.readTo(testFrom+segmentSeconds+marginSeconds))
 		if err != nil {
 			return Result{}, err
 		}
@@ -95,8 +95,8 @@ func Align(referenceStream, testStream Stream, visit func(*Segment)) (Result, er
 	return Result{Speed: opening.speed / (1 + track.Slope()), Track: track, Undone: opening.speed}, nil
 }
 
-// guideChannel is the channel that is loudest in both tapes.
-func guideChannel(reference, test *tape) int {
+// guideChannel is the channel that is loudest in both readers.
+func guideChannel(reference, test *reader) int {
 	best, bestPower := 0, 0.0
 	for c := range min(len(reference.channels), len(test.channels)) {
 		both := [][]float32{reference.channels[c].samples, test.channels[c].samples}
@@ -107,7 +107,7 @@ func guideChannel(reference, test *tape) int {
 	return best
 }
 
-// openingMatch is one guess at how the openings lie.
+// openingMatch is one guess at the speed and the delay between the openings.
 type openingMatch struct {
 	speed        float64
 	delay        int // at the start, in samples of the guide
@@ -115,21 +115,21 @@ type openingMatch struct {
 	contourMatch float64
 	placedShare  float64
 	score        float64 // the mean match of all sounding frames
-	guide        *Reel
+	guide        *SlidingBuffer
 }
 
 // matchOpenings tries the likely speeds on the contours, and the best of those on the waveforms.
-func matchOpenings(reference *Reel, test []float32, testRate int) openingMatch {
+func matchOpenings(reference *SlidingBuffer, test []float32, testRate int) openingMatch {
 	const nearlyBest, clearlyBetter, sameSpeed, goodScore = 0.8, 0.01, 2e-4, 0.95
-	ours := measureContours(reference, 0, wholeHops(reference))
+	referencePart := measureContours(reference, 0, wholeHops(reference))
 	unchanged := newDecimator(testRate).Whole(test)
 	var guesses []openingMatch
 	for i, speed := range append([]float64{1}, likelySpeeds(reference.samples, unchanged)...) {
 		if i > 0 && math.Abs(speed-1) < sameSpeed {
 			continue
 		}
-		guess := openingMatch{speed: speed, guide: &Reel{samples: slowed(unchanged, speed)}}
-		guess.delay, guess.contourMatch = overallDelay(ours, guess.guide)
+		guess := openingMatch{speed: speed, guide: &SlidingBuffer{samples: slowed(unchanged, speed)}}
+		guess.delay, guess.contourMatch = overallDelay(referencePart, guess.guide)
 		guesses = append(guesses, guess)
 	}
 	best := slices.MaxFunc(guesses, func(a, b openingMatch) int { return cmp.Compare(a.contourMatch, b.contourMatch) })
@@ -149,10 +149,10 @@ func matchOpenings(reference *Reel, test []float32, testRate int) openingMatch {
 }
 
 // follow scores a guess on the waveforms, and corrects its speed and delay.
-func (m openingMatch) follow(reference *Reel, polarity float32) openingMatch {
+func (m openingMatch) follow(reference *SlidingBuffer, polarity float32) openingMatch {
 	follower := newFollower(reference, m.guide, m.delay, polarity)
 	track := newTrack(follower.follow(0, reference.end()/guideRate+1))
-	// Frames that all match at one place in the test would give it a speed of nothing.
+	// Frames that all match at one place in the test would give it a speed of zero.
 	if len(track.Runs) == 0 || !(math.Abs(track.Slope()) <= steepestSlope) {
 		return m
 	}

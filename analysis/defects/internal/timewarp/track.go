@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// Fewer points than this in a row are strays.
+	// Fewer points than this in a row are outliers.
 	fewestRunPoints = 10
 	// A step in the delay counts from this size, and from this many times the usual change between points.
 	smallestStepSeconds = 0.0002

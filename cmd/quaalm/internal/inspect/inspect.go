@@ -94,7 +94,7 @@ func finite(value float64) *float64 {
 	return &value
 }
 
-// setAsideShared moves to Shared the defects that the reference has too. Each of its own accounts for one of the test's.
+// setAsideShared moves to Shared the defects that the reference has too. Each defect of the reference accounts for one of the test's.
 func (r *Report) setAsideShared(own []defects.Defect) {
 	own = slices.Clone(own)
 	r.Defects = slices.DeleteFunc(r.Defects, func(defect defects.Defect) bool {

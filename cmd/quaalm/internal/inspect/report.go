@@ -41,7 +41,7 @@ type Compared struct {
 // Tally counts files by their outcome.
 type Tally struct {
 	Clean, Defective, Unreadable int
-	// Unmatched files have no defects of their own, but could not be laid over the reference.
+	// Unmatched files have no defects of their own, but could not be aligned with the reference.
 	Unmatched int
 }
 

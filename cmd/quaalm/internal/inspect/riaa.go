@@ -28,7 +28,7 @@ type Training struct {
 // TrainRIAA trains on files and folders of properly equalised music, and writes the best model to a file.
 func TrainRIAA(ctx context.Context, paths []string, modelPath string, progress Progress) (Training, error) {
 	training := Training{Model: modelPath, Skipped: []string{}}
-	// Opened first, so that a wrong path does not waste the training.
+	// The file is opened first, so that a wrong path does not waste the training.
 	file, err := safefile.Create(modelPath, 0o644)
 	if err != nil {
 		return training, fmt.Errorf("cannot write %s: %w", modelPath, cmp.Or(errors.Unwrap(err), err))

@@ -88,7 +88,8 @@ func ReadRatings(path string) ([]prequel.RatedPair, error) {
 		index, seen := indexOf[files]
 		if !seen {
 			index, indexOf[files] = len(pairs), len(pairs)
-			pairs, votes = append(pairs, prequel.RatedPair{Name: fmt.Sprintf("%s:%d", path, row.Line), Load: loader(files)}), append(votes, 0)
+			pairs = append(pairs, prequel.RatedPair{Name: fmt.Sprintf("%s:%d", path, row.Line), Load: loader(files)})
+			votes = append(votes, 0)
 		}
 		votes[index]++
 		pairs[index].Rating += (rating - pairs[index].Rating) / votes[index]

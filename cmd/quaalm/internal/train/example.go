@@ -12,7 +12,7 @@ import (
 	"github.com/quaalm/quaalm/internal/model/distortion/feature"
 )
 
-// example is a distorted signal with HASQI's opinion of it: one window to learn from, or a clip of many.
+// example is a distorted signal with its HASQI score: one window to learn from, or a clip of many.
 type example struct {
 	// Condition is a place in degrade.Conditions, or onLadder.
 	Condition int
@@ -31,7 +31,7 @@ const (
 	quietRMS = 1e-4
 )
 
-// sampleRates are drawn from, so that the forest cannot take bandwidth for a sign of distortion.
+// Each excerpt's rate is drawn from sampleRates, so that the forest cannot take bandwidth for a sign of distortion.
 var sampleRates = []int{44100, 44100, 44100, 44100, 44100, 48000, 48000, 48000, 16000, 16000, 16000, 22050, 8000}
 
 // examples distorts the excerpt in every condition. The draws depend only on the excerpt, so labels

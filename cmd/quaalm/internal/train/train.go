@@ -94,7 +94,7 @@ func Run(ctx context.Context, options Options) (Report, error) {
 	return report, safefile.Write(options.Out, file.Bytes(), 0o644)
 }
 
-// check refuses before the work what would fail after it.
+// check finds, before the long work starts, the mistakes that would make it fail at the end.
 func (o Options) check() error {
 	switch {
 	case len(o.Folders) == 0:

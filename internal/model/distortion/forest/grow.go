@@ -41,7 +41,8 @@ func Grow(ctx context.Context, examples []Example, options Options) (*Forest, er
 		f.edges[feature], shared.columns[feature] = binFeature(examples, feature)
 	}
 	for _, example := range examples {
-		shared.classes, shared.steps = append(shared.classes, uint8(ClassOf(example.Quality))), append(shared.steps, stepOf(example.Quality))
+		shared.classes = append(shared.classes, uint8(ClassOf(example.Quality)))
+		shared.steps = append(shared.steps, stepOf(example.Quality))
 	}
 	shared.tries = int(math.Round(math.Sqrt(float64(len(used)))))
 
@@ -96,7 +97,7 @@ type grower struct {
 	Options
 	examples []Example
 	columns  [][]uint8 // each feature's bin for each example
-	// Each example's class, and its step within that.
+	// These hold each example's class, and its step within that class.
 	classes, steps []uint8
 	tries          int
 	random         *rand.Rand

@@ -9,7 +9,8 @@ import (
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// guideRate is the sample rate at which two recordings are matched.
+// guideRate is the sample rate of a guide track: one channel of a recording, downsampled, on which the two recordings
+// are matched.
 const guideRate = 8000
 
 // Stream is a recording that is read once, in blocks.
@@ -19,42 +20,42 @@ type Stream struct {
 	Next func() (audio.Buffer, error)
 }
 
-// Reel holds the part of one signal that is being worked on.
-type Reel struct {
+// SlidingBuffer is a sliding window on a long signal. It is addressed by positions in the whole signal.
+type SlidingBuffer struct {
 	samples []float32
 	origin  int // the position of samples[0] in the signal
 }
 
-// Read fills out with the samples from a position on, and with 0 where the reel has none.
-func (r *Reel) Read(out []float32, from int) []float32 {
+// Read fills out with the samples from a position on, and with 0 outside the window.
+func (r *SlidingBuffer) Read(out []float32, from int) []float32 {
 	return dsp.Excerpt(out, r.samples, from-r.origin)
 }
 
-// Holds says whether the reel has all of the positions [from, to).
-func (r *Reel) Holds(from, to int) bool { return from >= r.origin && to <= r.end() }
+// Holds says whether the buffer has all of the positions [from, to).
+func (r *SlidingBuffer) Holds(from, to int) bool { return from >= r.origin && to <= r.end() }
 
-func (r *Reel) end() int { return r.origin + len(r.samples) }
+func (r *SlidingBuffer) end() int { return r.origin + len(r.samples) }
 
-func (r *Reel) dropBefore(position int) {
+func (r *SlidingBuffer) dropBefore(position int) {
 	if spent := min(position-r.origin, len(r.samples)); spent > 0 {
 		r.samples = r.samples[:copy(r.samples, r.samples[spent:])]
 		r.origin += spent
 	}
 }
 
-// tape winds a stream onto a reel for each channel, and one more for the guide: one channel at guideRate.
-type tape struct {
+// reader buffers a stream: it keeps a SlidingBuffer for each channel, and one more for the guide track.
+type reader struct {
 	stream   Stream
-	channels []Reel
+	channels []SlidingBuffer
 	ended    bool
 
-	guide        Reel
+	guide        SlidingBuffer
 	guideChannel int
 	decimator    *dsp.Resampler // nil until there is a guide
 }
 
-func newTape(stream Stream) *tape {
-	return &tape{stream: stream, channels: make([]Reel, stream.Channels)}
+func newReader(stream Stream) *reader {
+	return &reader{stream: stream, channels: make([]SlidingBuffer, stream.Channels)}
 }
 
 // newDecimator makes a guide of a signal at the given rate.
@@ -74,13 +75,13 @@ func rateRatio(fromRate, toRate int, speed float64) (from, to int) {
 	return fromRate * precision, int(math.Round(float64(toRate) * precision * speed))
 }
 
-func (t *tape) startGuide(channel int) {
+func (t *reader) startGuide(channel int) {
 	t.guideChannel, t.decimator = channel, newDecimator(t.stream.SampleRate)
 	t.guide.samples = t.decimator.Process(nil, t.channels[channel].samples)
 }
 
-// windTo reads until the tape reaches a time, or the stream ends.
-func (t *tape) windTo(seconds float64) error {
+// readTo reads until the buffers reach a time, or the stream ends.
+func (t *reader) readTo(seconds float64) error {
 	for !t.ended && float64(t.channels[0].end()) < seconds*float64(t.stream.SampleRate) {
 		block, err := t.stream.Next()
 		if t.ended = errors.Is(err, io.EOF); t.ended {
@@ -99,15 +100,16 @@ func (t *tape) windTo(seconds float64) error {
 	return nil
 }
 
-func (t *tape) dropBefore(seconds float64) {
+func (t *reader) dropBefore(seconds float64) {
 	t.guide.dropBefore(int(seconds * guideRate))
 	for c := range t.channels {
 		t.channels[c].dropBefore(int(seconds * float64(t.stream.SampleRate)))
 	}
 }
 
-// converted gives up the tape for one that plays its stream from the start at another sample rate, slowed by the factor speed.
-func (t *tape) converted(sampleRate int, speed float64) *tape {
+// converted returns a reader that gives the same stream from its start, at another sample rate and slowed by the factor
+// speed. The receiver must not be used afterwards.
+func (t *reader) converted(sampleRate int, speed float64) *reader {
 	if sampleRate == t.stream.SampleRate && speed == 1 {
 		return t
 	}
@@ -118,11 +120,11 @@ func (t *tape) converted(sampleRate int, speed float64) *tape {
 		resamplers = append(resamplers, dsp.NewResampler(from, to))
 	}
 	flushed := false
-	return newTape(Stream{SampleRate: sampleRate, Channels: t.stream.Channels, Next: func() (audio.Buffer, error) {
+	return newReader(Stream{SampleRate: sampleRate, Channels: t.stream.Channels, Next: func() (audio.Buffer, error) {
 		if flushed {
 			return audio.Buffer{}, io.EOF
 		}
-		if err := t.windTo(float64(t.channels[0].origin)/float64(t.stream.SampleRate) + 1); err != nil {
+		if err := t.readTo(float64(t.channels[0].origin)/float64(t.stream.SampleRate) + 1); err != nil {
 			return audio.Buffer{}, err
 		}
 		for c, resampler := range resamplers {
