@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/quaalm/quaalm/analysis/defects"
+	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/internal/model/classify"
 )
 
@@ -63,8 +64,7 @@ func (s *scoreboard) print() {
 		fmt.Printf("%5.1f%%  %3d of %3d  %s\n", 100*float64(count[0])/float64(count[1]), count[0], count[1], statement)
 	}
 	if errs := s.speedErrors; len(errs) > 0 {
-		slices.Sort(errs)
-		fmt.Printf("error of the speed, in points: median %.5f, worst %.5f\n", errs[len(errs)/2], errs[len(errs)-1])
+		fmt.Printf("error of the speed, in points: median %.5f, worst %.5f\n", dsp.Median(errs), slices.Max(errs))
 		slices.SortFunc(s.distances, func(a, b classify.Example) int { return cmp.Compare(a.Features[0], b.Features[0]) })
 		accuracy := classify.CrossValidate(s.distances, classify.StratifiedFolds(s.distances, 1), classify.TrainTree)
 		fmt.Printf("%5.1f%%  of the eight speeds right by the thesis's DTW distance and C4.5\n", 100*accuracy)
