@@ -96,7 +96,8 @@ func (b Buffer) RMS() float64 {
 func CheckTake(sampleRate, channels, frames int) error {
 	switch {
 	case sampleRate < MinSampleRate || sampleRate > MaxSampleRate:
-		return fmt.Errorf("a sample rate of %d Hz is outside the limit of %d to %d Hz", sampleRate, MinSampleRate, MaxSampleRate)
+		return fmt.Errorf("a sample rate of %d Hz is outside the limit of %d to %d Hz",
+			sampleRate, MinSampleRate, MaxSampleRate)
 	case channels < 1 || channels > MaxChannels:
 		return fmt.Errorf("%d channels are outside the limit of 1 to %d", channels, MaxChannels)
 	case frames > FramesIn(MaxTakeDuration, sampleRate):

@@ -164,7 +164,8 @@ func (p Probe) pinkNoise(frames int, seed uint64) []float32 {
 		fft.Forward(re, im, noise, nil)
 	}
 	// The peak is that of the loud parts, and rounding must not lift it over the limit.
-	peak := max(dsp.Peak(noise[p.Hold.From-p.SampleRate/10:p.Hold.To]), dsp.Peak(noise[p.Burst.From:p.Burst.To+p.SampleRate/10]))
+	peak := max(dsp.Peak(noise[p.Hold.From-p.SampleRate/10:p.Hold.To]),
+		dsp.Peak(noise[p.Burst.From:p.Burst.To+p.SampleRate/10]))
 	scale := float32(dsp.DBToAmplitude(ProbeCrestDB-0.001)) / peak
 	for i := range noise {
 		noise[i] *= scale

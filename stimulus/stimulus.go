@@ -64,7 +64,8 @@ func (o Options) Check(sampleRate int) error {
 	case !(o.LevelDBFS >= -60 && o.LevelDBFS <= 0):
 		return fmt.Errorf("a level of %g dBFS is outside -60 to 0", o.LevelDBFS)
 	case !(o.ChirpFromHz >= 1 && o.ChirpFromHz < o.chirpTop(sampleRate)):
-		return fmt.Errorf("the chirp must rise from at least 1 Hz, but runs from %g to %g Hz", o.ChirpFromHz, o.chirpTop(sampleRate))
+		return fmt.Errorf("the chirp must rise from at least 1 Hz, but runs from %g to %g Hz",
+			o.ChirpFromHz, o.chirpTop(sampleRate))
 	}
 	return nil
 }
@@ -123,11 +124,13 @@ func FromRecording(recording audio.Buffer, sampleRate, channels int) (Signal, er
 	case recording.SampleRate != sampleRate:
 		return Signal{}, fmt.Errorf("it is at %d Hz and the rig at %d Hz: convert it", recording.SampleRate, sampleRate)
 	case have != 1 && have != channels:
-		return Signal{}, fmt.Errorf("it has %d channels and the units are sent %d: make it mono, or match them", have, channels)
+		return Signal{}, fmt.Errorf("it has %d channels and the units are sent %d: make it mono, or match them",
+			have, channels)
 	case recording.Peak() == 0:
 		return Signal{}, errors.New("it is silent")
 	case recording.Peak() > 1:
-		return Signal{}, fmt.Errorf("it peaks at %+.1f dBFS and would clip: turn it down", dsp.AmplitudeToDB(recording.Peak()))
+		return Signal{}, fmt.Errorf("it peaks at %+.1f dBFS and would clip: turn it down",
+			dsp.AmplitudeToDB(recording.Peak()))
 	}
 	signal := Signal{Buffer: audio.Buffer{SampleRate: sampleRate}}
 	for i := range channels {

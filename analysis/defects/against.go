@@ -15,7 +15,8 @@ type comparer interface {
 	defects(alignment timewarp.Result) []Defect
 }
 
-// comparers lists the kinds that need a reference, in the order of a report. Each is given the number of channels that both recordings have.
+// comparers lists the kinds that need a reference, in the order of a report. Each is given the number of channels
+// that both recordings have.
 var comparers = []struct {
 	kind  Kind
 	start func(channels int) comparer

@@ -68,7 +68,8 @@ func (s *foldSums) separate(frames []timewarp.Frame) (reference, extra [][]float
 		for i := range filter {
 			power := squaredMagnitude(frame.Test[i] - filter[i]*frame.Reference[i])
 			s.extraPower += power
-			referenceBins[i], extraBins[i] = float32(squaredMagnitude(frame.Reference[i])+referenceFloor), float32(power+testFloor)
+			referenceBins[i] = float32(squaredMagnitude(frame.Reference[i]) + referenceFloor)
+			extraBins[i] = float32(power + testFloor)
 		}
 		s.testPower += testPower
 		reference, extra = append(reference, referenceBins), append(extra, extraBins)

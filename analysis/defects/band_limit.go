@@ -73,7 +73,8 @@ func (d *bandLimitDetector) defects(whole *scan.Recording) []Defect {
 	for bin := int(lowestCutOffHz / binHz); float64(bin)*binHz <= highestHz; bin++ {
 		width := int(cliffWidth * float64(bin))
 		// The top of a cliff is broad. Taking medians keeps a tone's last partial from passing for one.
-		topDB := min(dsp.Median(levelsDB[bin-width:bin]), dsp.Median(levelsDB[bin-width/4:bin+1]), dsp.Median(levelsDB[bin/2:bin]))
+		topDB := min(dsp.Median(levelsDB[bin-width:bin]), dsp.Median(levelsDB[bin-width/4:bin+1]),
+			dsp.Median(levelsDB[bin/2:bin]))
 		fallDB := topDB - dsp.Quantile(levelsDB[min(bin+width, len(levelsDB)-2):], 0.97)
 		if fallDB < cliffDB || topDB < faintestBinDB {
 			continue
@@ -90,6 +91,7 @@ func (d *bandLimitDetector) defects(whole *scan.Recording) []Defect {
 	hz := float64(cutOff) * binHz
 	return lasting(whole, Defect{
 		Kind: BandLimit, Channel: d.channel.Number, Size: math.Round(hz), Unit: "Hz",
-		Message: fmt.Sprintf("the spectrum ends at %.1f kHz of a possible %.1f, as after a lossy codec or a lower sample rate", hz/1000, float64(whole.Rate)/2000),
+		Message: fmt.Sprintf("the spectrum ends at %.1f kHz of a possible %.1f, "+
+			"as after a lossy codec or a lower sample rate", hz/1000, float64(whole.Rate)/2000),
 	})
 }

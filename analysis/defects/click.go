@@ -90,7 +90,8 @@ func (d *clickDetector) search(w scan.Window) {
 // roughness, since a faint click is heard only where all else is quiet.
 func (d *clickDetector) suspicious(roughness, usual float64) bool {
 	const faintOfPeak, faintRoughness = 0.06, 12
-	return roughness >= suspectRoughness*usual && (roughness >= faintOfPeak*d.channel.Peak || roughness >= faintRoughness*usual)
+	return roughness >= suspectRoughness*usual &&
+		(roughness >= faintOfPeak*d.channel.Peak || roughness >= faintRoughness*usual)
 }
 
 func (d *clickDetector) measureRoughness(x []float32) {
@@ -146,7 +147,8 @@ func rise(values []float64, from, to int) float64 {
 	return stat.PopStdDev(values[to:], nil) / max(stat.PopStdDev(values[:from], nil), math.SmallestNonzeroFloat32)
 }
 
-// isCut is true where the sound on one side of x[at] stops dead on the other. That is the edge of a dropout, a silence or a rest.
+// isCut is true where the sound on one side of x[at] stops dead on the other. That is the edge of a dropout, a
+// silence or a rest.
 func isCut(x []float32, at, reach int, size float64) bool {
 	const stillShare, soundingShare = 0.01, 0.005
 	if at < 2*reach || at+2*reach > len(x) {
@@ -158,7 +160,8 @@ func isCut(x []float32, at, reach int, size float64) bool {
 
 // prominence is the largest magnitude in values[from:to] over the largest outside it.
 func prominence(values []float64, from, to int) float64 {
-	return scan.PeakOf(values[from:to]) / max(scan.PeakOf(values[:from]), scan.PeakOf(values[to:]), math.SmallestNonzeroFloat32)
+	return scan.PeakOf(values[from:to]) / max(scan.PeakOf(values[:from]),
+		scan.PeakOf(values[to:]), math.SmallestNonzeroFloat32)
 }
 
 func largestJump(x []float32) float64 {
@@ -219,8 +222,9 @@ func (d *clickDetector) defects(whole *scan.Recording) []Defect {
 	found := d.found.list(leastClickWeightOfPeak * whole.Peak())
 	if c := d.channel; c.Invalid > 0 {
 		found = append(found, Defect{
-			Kind: Click, Channel: c.Number, Unit: "dBFS", StartSeconds: c.Seconds(c.FirstInvalid), EndSeconds: c.Seconds(c.LastInvalid + 1),
-			Message: fmt.Sprintf("samples that are infinite or not a number: %d", c.Invalid),
+			Kind: Click, Channel: c.Number, Unit: "dBFS", StartSeconds: c.Seconds(c.FirstInvalid),
+			EndSeconds: c.Seconds(c.LastInvalid + 1),
+			Message:    fmt.Sprintf("samples that are infinite or not a number: %d", c.Invalid),
 		})
 	}
 	return found

@@ -130,7 +130,8 @@ func (d *clippingDetector) defects(whole *scan.Recording) []Defect {
 	var worst ceiling
 	for len(ceilings) > 0 {
 		group := ceilings[0]
-		for ceilings = ceilings[1:]; len(ceilings) > 0 && ceilings[0].level >= (1-ceilingAgreement)*group.level; ceilings = ceilings[1:] {
+		agrees := func(other ceiling) bool { return other.level >= (1-ceilingAgreement)*group.level }
+		for ceilings = ceilings[1:]; len(ceilings) > 0 && agrees(ceilings[0]); ceilings = ceilings[1:] {
 			group.samples += ceilings[0].samples
 			group.sharp += ceilings[0].sharp
 			group.from, group.to = min(group.from, ceilings[0].from), max(group.to, ceilings[0].to)
@@ -146,6 +147,7 @@ func (d *clippingDetector) defects(whole *scan.Recording) []Defect {
 	return []Defect{{
 		Kind: Clipping, Channel: d.channel.Number, Size: percent, Unit: "%",
 		StartSeconds: d.channel.Seconds(worst.from), EndSeconds: d.channel.Seconds(worst.to),
-		Message: fmt.Sprintf("clipping at %.1f dBFS in %d samples (%.2g%%)", dsp.AmplitudeToDB(worst.level), worst.samples, percent),
+		Message: fmt.Sprintf("clipping at %.1f dBFS in %d samples (%.2g%%)",
+			dsp.AmplitudeToDB(worst.level), worst.samples, percent),
 	}}
 }

@@ -93,7 +93,8 @@ func (s *mixingSums) gain(from, to, frames int) (power, variance float64) {
 	}
 	ownCross := s.cross[to][from] - s.cross[to][other]*between/complex(otherPower, 0)
 	unexplained := s.test[to] - squaredMagnitude(s.cross[to][other])/otherPower - squaredMagnitude(ownCross)/ownPower
-	return squaredMagnitude(ownCross) / (ownPower * ownPower), max(unexplained, rounding*s.test[to]) / float64(frames) / ownPower
+	return squaredMagnitude(ownCross) / (ownPower * ownPower),
+		max(unexplained, rounding*s.test[to]) / float64(frames) / ownPower
 }
 
 func (c *crosstalkComparer) defects(alignment timewarp.Result) []Defect {
@@ -109,7 +110,9 @@ func (c *crosstalkComparer) defects(alignment timewarp.Result) []Defect {
 		if leakDB > swappedDB {
 			message = fmt.Sprintf("channel %d carries the reference's channel %d", channel+1, source+1)
 		}
-		found = append(found, throughout(alignment, Defect{Kind: Crosstalk, Channel: channel + 1, Size: leakDB, Unit: "dB", Message: message})...)
+		found = append(found, throughout(alignment, Defect{
+			Kind: Crosstalk, Channel: channel + 1, Size: leakDB, Unit: "dB", Message: message,
+		})...)
 	}
 	return found
 }

@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	// An offset counts from this share of the peak, or from this many times the rms of the quietest moments if that is less.
+	// An offset counts from this share of the peak, or from this many times the rms of the quietest moments if that
+	// is less.
 	smallestOffsetOfPeak  = 0.015
 	smallestOffsetOfQuiet = 3
 	smallestOffset        = 0.001 // of full scale
@@ -39,7 +40,8 @@ func (d offsetDetector) defects(whole *scan.Recording) []Defect {
 	}
 	return lasting(whole, Defect{
 		Kind: DCOffset, Channel: d.channel.Number, Size: 100 * offset, Unit: "%",
-		Message: fmt.Sprintf("DC offset of %+.2f%% of full scale (%.0f dBFS)", 100*offset, dsp.AmplitudeToDB(math.Abs(offset))),
+		Message: fmt.Sprintf("DC offset of %+.2f%% of full scale (%.0f dBFS)",
+			100*offset, dsp.AmplitudeToDB(math.Abs(offset))),
 	})
 }
 

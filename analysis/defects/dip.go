@@ -67,7 +67,8 @@ func newDipFinder(channel *scan.Channel) *dipFinder {
 	const highestShareOfRate, cellsInWindow = 0.25, 64
 	f := &dipFinder{channel: channel, cell: channel.Count(dipCellSeconds), next: dipSurroundings}
 	for i := range f.filters {
-		f.filters[i] = dsp.HighPass(channel.Rate, min(dipTrebleHz, highestShareOfRate*float64(channel.Rate)), dsp.ButterworthQ)
+		f.filters[i] = dsp.HighPass(channel.Rate,
+			min(dipTrebleHz, highestShareOfRate*float64(channel.Rate)), dsp.ButterworthQ)
 	}
 	channel.Windows(cellsInWindow*f.cell, 0, f.measure)
 	return f
@@ -122,7 +123,8 @@ func (f *dipFinder) judge(from int) (dip, bool) {
 	bottomDB, shoulderDB := dsp.Quantile(trebles(inside), 0.25), float64(min(before.trebleDB, after.trebleDB))
 	found := dip{from: from, to: to, depthDB: shoulderDB - bottomDB, trebleDB: shoulderDB}
 	found.trebleOnly = float64(min(before.wholeDB, after.wholeDB)-medianCell(inside).wholeDB) < bassShare*found.depthDB
-	resumed := dsp.Abs(before.trebleDB-after.trebleDB) <= dipToleranceDB && dsp.Abs(before.wholeDB-after.wholeDB) <= dipToleranceDB
+	resumed := dsp.Abs(before.trebleDB-after.trebleDB) <= dipToleranceDB &&
+		dsp.Abs(before.wholeDB-after.wholeDB) <= dipToleranceDB
 	deep := found.depthDB >= briefDipDepthDB || found.depthDB >= dipDepthDB && to-from > briefDip
 	if !deep || found.depthDB > deepestDipDB || !resumed {
 		return dip{}, false
@@ -186,7 +188,8 @@ func (f *dipFinder) dropouts() (found events) {
 		}
 		from, to := f.channel.Seconds(d.from*f.cell), f.channel.Seconds(d.to*f.cell)
 		found.add(to-from, Defect{
-			Kind: Dropout, Channel: f.channel.Number, Size: 1000 * (to - from), Unit: "ms", StartSeconds: from, EndSeconds: to,
+			Kind: Dropout, Channel: f.channel.Number, Size: 1000 * (to - from),
+			Unit: "ms", StartSeconds: from, EndSeconds: to,
 			Message: fmt.Sprintf("partial dropout: the %s dips %.0f dB for %.0f ms", what, d.depthDB, 1000*(to-from)),
 		})
 	}

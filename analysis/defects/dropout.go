@@ -14,7 +14,8 @@ const (
 	quietestFaintDropoutOfPeak  = 0.03
 	// The sound resumes within this factor of the level at which it stopped; a new note need not.
 	dropoutLevelFactor = 8
-	// Holes that fill more of the time than this, and are at least shortestRestSeconds long, are the rests of a gated part.
+	// Holes that fill more of the time than this, and are at least shortestRestSeconds long, are the rests of a
+	// gated part.
 	restShare           = 0.1
 	shortestRestSeconds = 0.04
 	// The sound around a hole must be this loud for the hole to be heard.

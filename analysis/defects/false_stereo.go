@@ -31,5 +31,7 @@ func (d falseStereoDetector) defects(whole *scan.Recording) []Defect {
 	if differenceDB > identicalDB {
 		message += fmt.Sprintf(", but for a difference %.0f dB down", -differenceDB)
 	}
-	return lasting(whole, Defect{Kind: FalseStereo, Channel: d.pair.Right.Number, Size: differenceDB, Unit: "dB", Message: message})
+	return lasting(whole, Defect{
+		Kind: FalseStereo, Channel: d.pair.Right.Number, Size: differenceDB, Unit: "dB", Message: message,
+	})
 }

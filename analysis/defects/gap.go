@@ -27,7 +27,8 @@ func gapDefects(alignment timewarp.Result) []Defect {
 	var found events
 	for i := 0; i < len(steps); i++ {
 		before, step := runs[i], steps[i]
-		for i+1 < len(steps) && runs[i+1][len(runs[i+1])-1].Seconds-runs[i+1][0].Seconds < slipSeconds && step*steps[i+1] < 0 {
+		for i+1 < len(steps) && runs[i+1][len(runs[i+1])-1].Seconds-runs[i+1][0].Seconds < slipSeconds &&
+			step*steps[i+1] < 0 {
 			i++
 			step += steps[i]
 		}

@@ -49,7 +49,8 @@ func newHissDetector(channel *scan.Channel) detector {
 	d := &hissDetector{channel: channel, bandsDB: make([][]float32, max(0, len(edges)-1))}
 	channel.Spectra(func(spectrum scan.Spectrum) {
 		for band := range d.bandsDB {
-			d.bandsDB[band] = append(d.bandsDB[band], float32(dsp.FiniteDB(float64(dsp.Median(spectrum[edges[band]:edges[band+1]])))))
+			d.bandsDB[band] = append(d.bandsDB[band],
+				float32(dsp.FiniteDB(float64(dsp.Median(spectrum[edges[band]:edges[band+1]])))))
 		}
 	})
 	return d
@@ -63,11 +64,14 @@ func (d *hissDetector) defects(whole *scan.Recording) []Defect {
 	floorsDB, dwells := make([]float64, len(d.bandsDB)), make([]float64, len(d.bandsDB))
 	for band, levels := range d.bandsDB {
 		centreDB := dsp.Quantile(levels, floorShare) + floorWidthDB/2
-		onFloor := slices.DeleteFunc(slices.Clone(levels), func(level float32) bool { return dsp.Abs(level-centreDB) > floorWidthDB })
+		onFloor := slices.DeleteFunc(slices.Clone(levels), func(level float32) bool {
+			return dsp.Abs(level-centreDB) > floorWidthDB
+		})
 		floorsDB[band], dwells[band] = float64(dsp.Median(onFloor)), float64(len(onFloor))/float64(len(levels))
 	}
 	leastDwell := hissDwellShare
-	if slices.Max(floorsDB)-slices.Min(floorsDB) <= hissFlatnessDB && float64(dsp.Median(d.bandsDB[0])) >= floorsDB[0]+exposedDepthDB {
+	if slices.Max(floorsDB)-slices.Min(floorsDB) <= hissFlatnessDB &&
+		float64(dsp.Median(d.bandsDB[0])) >= floorsDB[0]+exposedDepthDB {
 		leastDwell = exposedDwellShare
 	}
 	// Music only adds to the floor, so the floor at which the level spends most time is the best estimate.
@@ -86,10 +90,12 @@ func (d *hissDetector) defects(whole *scan.Recording) []Defect {
 	levelDB := floorDB + dsp.FiniteDB(min(audibleHz, float64(whole.Rate)/2)/d.channel.SpectrumBinHz())
 	peakDB := dsp.AmplitudeToDB(whole.Peak())
 	const crestOfNoiseDB = 18
-	if levelDB < max(faintestHissDBFS, peakDB+faintestHissOfPeakDB) || levelDB > max(loudestBareHissDBFS, peakDB-crestOfNoiseDB) {
+	if levelDB < max(faintestHissDBFS, peakDB+faintestHissOfPeakDB) ||
+		levelDB > max(loudestBareHissDBFS, peakDB-crestOfNoiseDB) {
 		return nil
 	}
 	return lasting(whole, Defect{
-		Kind: Hiss, Channel: d.channel.Number, Size: levelDB, Unit: "dBFS", Message: fmt.Sprintf("hiss at %.0f dBFS", levelDB),
+		Kind: Hiss, Channel: d.channel.Number, Size: levelDB, Unit: "dBFS",
+		Message: fmt.Sprintf("hiss at %.0f dBFS", levelDB),
 	})
 }

@@ -50,7 +50,8 @@ func newHumDetector(channel *scan.Channel) detector {
 	for i := range d.mains {
 		m := &d.mains[i]
 		for harmonic := 1.0; harmonic <= namedHarmonics; harmonic++ {
-			m.harmonics = append(m.harmonics, scan.TrackLine(channel.Bass(), harmonic*m.hz, mainsToleranceHz*math.Sqrt(harmonic)))
+			m.harmonics = append(m.harmonics,
+				scan.TrackLine(channel.Bass(), harmonic*m.hz, mainsToleranceHz*math.Sqrt(harmonic)))
 		}
 	}
 	return d
@@ -73,11 +74,13 @@ func (d *humDetector) defects(whole *scan.Recording) []Defect {
 			}
 			lines := steadyLines(harmonic.Lines)
 			levelDB := medianOf(lines, func(line scan.Line) float64 { return line.LevelDB })
-			if len(lines) == 0 || levelDB < max(faintestHumDBFS, peakDB+faintestHumOfPeakDB) || !standsOut(lines, levelDB-peakDB) {
+			if len(lines) == 0 || levelDB < max(faintestHumDBFS, peakDB+faintestHumOfPeakDB) ||
+				!standsOut(lines, levelDB-peakDB) {
 				continue
 			}
 			// A harmonic with nothing under it is more often a held note, so it must hardly ever pause.
-			if i > 0 && present == nil && float64(len(lines)) < min(loneHarmonicShare*float64(len(harmonic.Lines)), humRunStretches) {
+			if i > 0 && present == nil &&
+				float64(len(lines)) < min(loneHarmonicShare*float64(len(harmonic.Lines)), humRunStretches) {
 				continue
 			}
 			if levelDB > max(loudestHumDBFS, peakDB+loudestHumOfPeakDB) {
@@ -149,7 +152,9 @@ func exposedLines(lines []scan.Line) []scan.Line {
 // agreeing returns the prominent lines that are near the median of those in level and in frequency.
 func agreeing(lines []scan.Line) []scan.Line {
 	const driftHz = 0.08
-	prominent := slices.DeleteFunc(slices.Clone(lines), func(line scan.Line) bool { return line.ProminenceDB < humProminenceDB })
+	prominent := slices.DeleteFunc(slices.Clone(lines), func(line scan.Line) bool {
+		return line.ProminenceDB < humProminenceDB
+	})
 	levelDB := medianOf(prominent, func(line scan.Line) float64 { return line.LevelDB })
 	hz := medianOf(prominent, func(line scan.Line) float64 { return line.Hz })
 	return slices.DeleteFunc(prominent, func(line scan.Line) bool {

@@ -61,6 +61,7 @@ func (d riaaDetector) defects(whole *scan.Recording) []Defect {
 	trebleDB := d.meter.TrebleDB()
 	return lasting(whole, Defect{
 		Kind: MissingRIAA, Size: trebleDB, Unit: "dB",
-		Message: fmt.Sprintf("as thin and bright as a record played without RIAA equalisation (treble at %+.0f dB against the bass)", trebleDB),
+		Message: fmt.Sprintf("as thin and bright as a record played without RIAA equalisation (treble at %+.0f dB "+
+			"against the bass)", trebleDB),
 	})
 }

@@ -42,7 +42,9 @@ type burstDetector struct {
 }
 
 func newBurstDetector(channel *scan.Channel) detector {
-	d := &burstDetector{channel: channel, cell: max(channel.Count(burstCellSeconds), 48), rise: -1, brief: channel.Disturbances()}
+	d := &burstDetector{
+		channel: channel, cell: max(channel.Count(burstCellSeconds), 48), rise: -1, brief: channel.Disturbances(),
+	}
 	channel.Windows(d.cell, 3, func(w scan.Window) {
 		if w.To-w.From == d.cell {
 			d.next(measureBurstCell(w.Samples[:w.To]))
@@ -115,9 +117,11 @@ func sumCells(cells []burstCell) (sum burstCell) {
 // judge reports the cells [from, to) of recent as a burst, if they hold steady, broad noise.
 func (d *burstDetector) judge(from, to int) {
 	const (
-		// Density is the ratio of the squared mean magnitude to the power. It is 0.64 for Gaussian noise, and far less for the edges of a square wave.
+		// Density is the ratio of the squared mean magnitude to the power. It is 0.64 for Gaussian noise, and far
+		// less for the edges of a square wave.
 		leastDensity = 0.57
-		// Breadth, first·third/second², is 1 for a tone, 1.11 for white noise, and more where low notes rise with the treble.
+		// Breadth, first·third/second², is 1 for a tone, 1.11 for white noise, and more where low notes rise with
+		// the treble.
 		leastBreadth, greatestBreadth = 1.04, 1.35
 		// White noise has a third difference of 20 times its power.
 		whiteGain = 20
@@ -142,7 +146,8 @@ func (d *burstDetector) judge(from, to int) {
 
 func (d *burstDetector) add(list *events, start, seconds, levelDB float64) {
 	list.add(levelDB, Defect{
-		Kind: NoiseBurst, Channel: d.channel.Number, Size: levelDB, Unit: "dBFS", StartSeconds: start, EndSeconds: start + seconds,
+		Kind: NoiseBurst, Channel: d.channel.Number, Size: levelDB, Unit: "dBFS",
+		StartSeconds: start, EndSeconds: start + seconds,
 		Message: fmt.Sprintf("burst of noise at %.0f dBFS for %.0f ms", levelDB, 1000*seconds),
 	})
 }

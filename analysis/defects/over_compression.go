@@ -39,7 +39,9 @@ func (d compressionDetector) abstention(whole *scan.Recording) Abstention {
 
 func (d compressionDetector) defects(whole *scan.Recording) []Defect {
 	medianRMS := d.levels.RMS(0.5)
-	loud := slices.DeleteFunc(slices.Clone(*d.levels), func(level scan.Level) bool { return float64(level.RMS) < max(medianRMS, silentRMS) })
+	loud := slices.DeleteFunc(slices.Clone(*d.levels), func(level scan.Level) bool {
+		return float64(level.RMS) < max(medianRMS, silentRMS)
+	})
 	if whole.Seconds() < shortestCompressedSeconds || len(loud) == 0 {
 		return nil
 	}

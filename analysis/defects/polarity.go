@@ -80,6 +80,7 @@ func (d *polarityDetector) defects(whole *scan.Recording) []Defect {
 	}
 	return lasting(whole, Defect{
 		Kind: Polarity, Channel: d.pair.Right.Number, Size: correlation, Unit: "correlation",
-		Message: fmt.Sprintf("channels %d and %d are in opposite polarity (correlation %.2f%s)", d.pair.Left.Number, d.pair.Right.Number, correlation, where),
+		Message: fmt.Sprintf("channels %d and %d are in opposite polarity (correlation %.2f%s)",
+			d.pair.Left.Number, d.pair.Right.Number, correlation, where),
 	})
 }

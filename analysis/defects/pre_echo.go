@@ -60,7 +60,8 @@ func (c *preEchoComparer) treble(buffer *timewarp.SlidingBuffer, rate int, secon
 
 func (c *preEchoComparer) compare(segment *timewarp.Segment) {
 	const stepSeconds, faintestAttack, settleSeconds = 0.002, 1e-8, 0.05
-	from, to := max(segment.Points[0].Seconds-timewarp.PointSeconds, -earlierSpan[0]), segment.Points[len(segment.Points)-1].Seconds
+	from := max(segment.Points[0].Seconds-timewarp.PointSeconds, -earlierSpan[0])
+	to := segment.Points[len(segment.Points)-1].Seconds
 	for channel := range c.channels {
 		reference := &segment.Reference[channel]
 		for seconds := from; seconds < to; seconds += stepSeconds {
@@ -113,7 +114,8 @@ func (c *preEchoComparer) noiseFloor(segment *timewarp.Segment, channel int, att
 	const reachSeconds, stepSeconds = 0.3, 0.03
 	floor := math.Inf(1)
 	for shift := -reachSeconds; shift <= reachSeconds; shift += stepSeconds {
-		floor = min(floor, c.treble(&segment.Test[channel], segment.Rate, attack.Seconds+attack.DelaySeconds+shift, preEchoSpan))
+		floor = min(floor, c.treble(&segment.Test[channel], segment.Rate,
+			attack.Seconds+attack.DelaySeconds+shift, preEchoSpan))
 	}
 	return floor
 }
@@ -122,7 +124,8 @@ func (c *preEchoComparer) noiseFloor(segment *timewarp.Segment, channel int, att
 func (c *preEchoComparer) overallGain(segment *timewarp.Segment, channel int, attack timewarp.Point) float64 {
 	count := int((attackSpan[1] - earlierSpan[0]) * float64(segment.Rate))
 	rms := func(buffer *timewarp.SlidingBuffer, seconds float64) float64 {
-		c.scratch = buffer.Read(slices.Grow(c.scratch[:0], count)[:count], int((seconds+earlierSpan[0])*float64(segment.Rate)))
+		c.scratch = buffer.Read(slices.Grow(c.scratch[:0], count)[:count],
+			int((seconds+earlierSpan[0])*float64(segment.Rate)))
 		return dsp.RMS(c.scratch)
 	}
 	test := rms(&segment.Test[channel], attack.Seconds+attack.DelaySeconds)
@@ -138,8 +141,10 @@ func (c *preEchoComparer) defects(alignment timewarp.Result) []Defect {
 		levelDB := dsp.Median(echoes.levelsDB)
 		found = append(found, Defect{
 			Kind: PreEcho, Channel: channel + 1, Size: levelDB, Unit: "dB",
-			StartSeconds: max(0, alignment.TestSeconds(echoes.first)+preEchoSpan[0]), EndSeconds: alignment.TestSeconds(echoes.last),
-			Message: fmt.Sprintf("pre-echo at %.0f dB before %d of %d attacks", levelDB, len(echoes.levelsDB), echoes.attacks),
+			StartSeconds: max(0, alignment.TestSeconds(echoes.first)+preEchoSpan[0]),
+			EndSeconds:   alignment.TestSeconds(echoes.last),
+			Message: fmt.Sprintf("pre-echo at %.0f dB before %d of %d attacks",
+				levelDB, len(echoes.levelsDB), echoes.attacks),
 		})
 	}
 	return found

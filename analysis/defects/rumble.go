@@ -46,13 +46,15 @@ func newRumbleDetector(channel *scan.Channel) detector {
 		for _, spectrum := range stft.Powers(w.Samples) {
 			power, flatnessDB := dsp.PowerAndFlatness(spectrum[fromBin:toBin])
 			levelDB := dsp.FiniteDB(float64(power) * 2 / (hannPower * rumbleFrame * rumbleFrame))
-			d.levelsDB, d.broadDB = append(d.levelsDB, levelDB), append(d.broadDB, levelDB+float64(flatnessDB)-dsp.NoiseFlatnessDB)
+			d.levelsDB = append(d.levelsDB, levelDB)
+			d.broadDB = append(d.broadDB, levelDB+float64(flatnessDB)-dsp.NoiseFlatnessDB)
 		}
 	})
 	return d
 }
 
-// pausesBelow says whether the whole sound often falls well under a level. Drums fill the band in every second, but rest between hits.
+// pausesBelow says whether the whole sound often falls well under a level. Drums fill the band in every second, but
+// rest between hits.
 func (d *rumbleDetector) pausesBelow(levelDB float64) bool {
 	const fluctuationDB = 8 // of narrow-band noise, over a tenth of a second
 	offset := d.levels.Offset().Value
@@ -69,7 +71,8 @@ func (d *rumbleDetector) defects(whole *scan.Recording) []Defect {
 	floorDB, levelDB := dsp.Quantile(d.levelsDB, rumbleFloorShare), dsp.Median(d.levelsDB)
 	quietDB, peakDB := dsp.AmplitudeToDB(d.levels.RMS(rumbleFloorShare)), dsp.AmplitudeToDB(whole.Peak())
 	broad := dsp.Quantile(d.broadDB, rumbleFloorShare) >= peakDB+broadRumbleOfPeakDB
-	narrow := floorDB >= min(peakDB+narrowRumbleOfPeakDB, quietDB+exposedRumbleOfPowerDB) && levelDB <= floorDB+rumbleSteadinessDB
+	narrow := floorDB >= min(peakDB+narrowRumbleOfPeakDB, quietDB+exposedRumbleOfPowerDB) &&
+		levelDB <= floorDB+rumbleSteadinessDB
 	tooFaint := floorDB < max(faintestRumbleDBFS, quietDB+faintestRumbleOfPowerDB)
 	if !broad && !narrow || tooFaint || d.pausesBelow(floorDB) {
 		return nil

@@ -52,7 +52,9 @@ func (d *silenceDetector) silence(from, to float64, format string) Defect {
 }
 
 func (d *silenceDetector) defects(whole *scan.Recording) []Defect {
-	dead := Defect{Kind: Silence, Channel: d.channel.Number, Size: whole.Seconds(), Unit: "s", Message: "silent from start to end"}
+	dead := Defect{
+		Kind: Silence, Channel: d.channel.Number, Size: whole.Seconds(), Unit: "s", Message: "silent from start to end",
+	}
 	deadRMS := float32(max(silentRMS, min(deadChannelShare*whole.Peak(), 10*silentRMS)))
 	if whole.Frames == 0 {
 		dead.Message = "there are no samples"

@@ -90,7 +90,9 @@ func newCurve(lowest, highest float64, function func(float64) float64) curve {
 	at := func(bits int32) float64 { return function(float64(math.Float32frombits(uint32(bits)))) }
 	for bits := c.lowest; bits <= c.highest; bits += 1 << curveStepBits {
 		value := at(bits)
-		c.points = append(c.points, curvePoint{float32(value), float32((at(bits+1<<curveStepBits) - value) / (1 << curveStepBits))})
+		c.points = append(c.points, curvePoint{
+			float32(value), float32((at(bits+1<<curveStepBits) - value) / (1 << curveStepBits)),
+		})
 	}
 	return c
 }

@@ -110,7 +110,9 @@ func (c *cochlea) gammatone(signal []float32, widening float64) float64 {
 
 // sensationLevel gives an envelope's level in dB above threshold.
 var sensationLevel = sync.OnceValue(func() curve {
-	return newCurve(dsp.DBToAmplitude(-unitLevelDB), 1e9, func(envelope float64) float64 { return max(0, levelDB(envelope*envelope)) })
+	return newCurve(dsp.DBToAmplitude(-unitLevelDB), 1e9, func(envelope float64) float64 {
+		return max(0, levelDB(envelope*envelope))
+	})
 })
 
 const noiseLength = 1 << 14

@@ -13,7 +13,10 @@ import (
 const audibleDB = 2.5
 
 func compare(reference, version *percept) Result {
-	r := Result{CepstralCorrelation: cepstralCorrelation(reference, version), VibrationCorrelation: vibrationCorrelation(reference, version)}
+	r := Result{
+		CepstralCorrelation:  cepstralCorrelation(reference, version),
+		VibrationCorrelation: vibrationCorrelation(reference, version),
+	}
 	r.Loudness, r.Slope = spectralLikeness(reference, version)
 	r.Nonlinear = r.CepstralCorrelation * r.CepstralCorrelation * r.VibrationCorrelation
 	r.Linear = 0.579*r.Loudness + 0.421*r.Slope

@@ -45,7 +45,8 @@ func align(reference, test audio.Buffer) (aligned, error) {
 	start, stop := soundSpan(reference, pair.referenceNoise)
 	from, to := max(start, -pair.lag), min(stop, test.Frames()-pair.lag)
 	if to-from < max((stop-start)/2, audio.FramesIn(shortestSound, sampleRate)) {
-		return aligned{}, fmt.Errorf("the test overlaps %.2f s of the reference's %.2f s of sound, and PREQUEL needs half of it and at least %v: give two recordings of the same passage",
+		return aligned{}, fmt.Errorf("the test overlaps %.2f s of the reference's %.2f s of sound, "+
+			"and PREQUEL needs half of it and at least %v: give two recordings of the same passage",
 			seconds(max(to-from, 0)), seconds(stop-start), shortestSound)
 	}
 	pair.reference, pair.test = reference.Slice(from, to), test.Slice(from+pair.lag, to+pair.lag)
@@ -79,11 +80,13 @@ func matchChannels(reference, test audio.Buffer) (audio.Buffer, audio.Buffer, er
 			}
 		}
 		if mix.Peak() == 0 {
-			return mix, test, errors.New("the reference's channels cancel when mixed to match the mono test: give one of them alone")
+			return mix, test,
+				errors.New("the reference's channels cancel when mixed to match the mono test: give one of them alone")
 		}
 		return mix, test, nil
 	default:
-		return reference, test, fmt.Errorf("the reference has %d channels and the test %d: match them, or make one mono", have, want)
+		return reference, test,
+			fmt.Errorf("the reference has %d channels and the test %d: match them, or make one mono", have, want)
 	}
 }
 
@@ -107,7 +110,8 @@ func meanPower(recording audio.Buffer) float64 {
 func background(opening, recording audio.Buffer) audio.Buffer {
 	middle := opening.Frames() / 2
 	first, second := meanPower(opening.Slice(0, middle)), meanPower(opening.Slice(middle, opening.Frames()))
-	if steady := max(first, second) <= 4*min(first, second); !steady || meanPower(opening) > backgroundShare*meanPower(recording) {
+	steady := max(first, second) <= 4*min(first, second)
+	if !steady || meanPower(opening) > backgroundShare*meanPower(recording) {
 		return audio.Buffer{}
 	}
 	return opening

@@ -48,7 +48,8 @@ func ParseCalibration(data []byte) (*Calibration, error) {
 func (c *Calibration) check() error {
 	switch {
 	case c.Version > calibrationVersion:
-		return fmt.Errorf("the loudspeaker calibration is of version %d, and this quaalm reads version %d: upgrade it", c.Version, calibrationVersion)
+		return fmt.Errorf("the loudspeaker calibration is of version %d, and this quaalm reads version %d: upgrade it",
+			c.Version, calibrationVersion)
 	case c.Version < 1:
 		return errors.New("it is not a loudspeaker calibration: it has no version")
 	}

@@ -17,7 +17,10 @@ func (c Constants) judge(heard spectra, levelDBSPL float64, normCount int) Resul
 		references[ch] = listener{ear: ear, frames: heard.reference[ch]}
 		tests[ch] = listener{ear: ear, frames: heard.test[ch]}
 	}
-	result := Result{DelaySeconds: seconds(heard.lag), ComparedSeconds: seconds(heard.compared), NoiseSuppressed: heard.noiseSuppressed}
+	result := Result{
+		DelaySeconds: seconds(heard.lag), ComparedSeconds: seconds(heard.compared),
+		NoiseSuppressed: heard.noiseSuppressed,
+	}
 	referenceSums, testSums := make([]density, channels), make([]density, channels)
 	judged := 0.0
 	for n := range heard.reference[0] {

@@ -89,7 +89,9 @@ func Fit(ctx context.Context, pairs []RatedPair, options FitOptions) (*Calibrati
 	calibration.Training = cubic.agreement(psis[:half], ratings[:half])
 	calibration.HeldOut = cubic.agreement(psis[half:], ratings[half:])
 	if r := calibration.HeldOut.Correlation; r < minHeldOutCorrelation {
-		return nil, fmt.Errorf("the fit does not predict the held-out ratings (r = %.2f, and %.1f is the least accepted): check that 5 means best, and rate more recordings over a wider range of quality",
+		return nil, fmt.Errorf("the fit does not predict the held-out ratings (r = %.2f, "+
+			"and %.1f is the least accepted): check that 5 means best, "+
+			"and rate more recordings over a wider range of quality",
 			r, minHeldOutCorrelation)
 	}
 	return calibration, nil
@@ -102,7 +104,8 @@ func checkRatings(pairs []RatedPair) error {
 		}
 	}
 	if len(pairs) < MinRatedPairs {
-		return fmt.Errorf("too few recordings (%d) to fit one half and test the other: rate at least %d", len(pairs), MinRatedPairs)
+		return fmt.Errorf("too few recordings (%d) to fit one half and test the other: rate at least %d",
+			len(pairs), MinRatedPairs)
 	}
 	return nil
 }
@@ -111,7 +114,9 @@ func checkRatings(pairs []RatedPair) error {
 // random, so that both span the scale.
 func split(pairs []RatedPair, seed uint64) (ordered []RatedPair, half int) {
 	random := rand.New(rand.NewPCG(seed, 0))
-	sorted := slices.SortedStableFunc(slices.Values(pairs), func(a, b RatedPair) int { return cmp.Compare(a.Rating, b.Rating) })
+	sorted := slices.SortedStableFunc(slices.Values(pairs), func(a, b RatedPair) int {
+		return cmp.Compare(a.Rating, b.Rating)
+	})
 	var training, heldOut []RatedPair
 	for neighbours := range slices.Chunk(sorted, 2) {
 		pick := random.IntN(len(neighbours))
@@ -124,7 +129,9 @@ func split(pairs []RatedPair, seed uint64) (ordered []RatedPair, half int) {
 }
 
 // measureAll gives each pair's ψ, and a sample of its frames for the search.
-func measureAll(ctx context.Context, pairs []RatedPair, constants Constants, levelDBSPL float64, progress func(string, int, int)) (psis []float64, samples []spectra, err error) {
+func measureAll(
+	ctx context.Context, pairs []RatedPair, constants Constants, levelDBSPL float64, progress func(string, int, int),
+) (psis []float64, samples []spectra, err error) {
 	for i, pair := range pairs {
 		if err := ctx.Err(); err != nil {
 			return nil, nil, err
@@ -149,7 +156,9 @@ func (c Cubic) agreement(psis, ratings []float64) Agreement {
 	for i, psi := range psis {
 		scores[i] = c.score(psi)
 	}
-	agreement := Agreement{Ratings: len(ratings), RMSError: floats.Distance(scores, ratings, 2) / math.Sqrt(float64(len(ratings)))}
+	agreement := Agreement{
+		Ratings: len(ratings), RMSError: floats.Distance(scores, ratings, 2) / math.Sqrt(float64(len(ratings))),
+	}
 	if floats.Max(scores)-floats.Min(scores) > 1e-9 && floats.Max(ratings) > floats.Min(ratings) {
 		agreement.Correlation = stat.Correlation(scores, ratings, nil)
 	}

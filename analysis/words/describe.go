@@ -57,7 +57,8 @@ func Describe(vocabulary []Word, frequenciesHz, differenceDB []float64) (best Ma
 		if stat.PopVariance(weights, nil)*float64(len(weights)) <= minCoverage*stat.PopVariance(word.Curve[:], nil)*Bands {
 			continue
 		}
-		if r := stat.Correlation(weights, differences, nil); math.Abs(r) >= minCorrelation && math.Abs(r) > math.Abs(best.Correlation) {
+		r := stat.Correlation(weights, differences, nil)
+		if math.Abs(r) >= minCorrelation && math.Abs(r) > math.Abs(best.Correlation) {
 			_, amountDB := stat.LinearRegression(weights, differences, nil, false)
 			best, fits = Match{word.Name, r, amountDB}, true
 		}

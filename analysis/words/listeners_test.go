@@ -119,7 +119,8 @@ func simulate(curves []Curve, hears impression, lessons [][]Curve) (runs [][]Tri
 			for _, hidden := range curves {
 				takeLesson := listener(hidden, hears, noise, probes, random)
 				first := takeLesson()
-				runs, retests = append(runs, first), append(retests, stat.Correlation(ratingsOf(first), ratingsOf(takeLesson()), nil))
+				runs = append(runs, first)
+				retests = append(retests, stat.Correlation(ratingsOf(first), ratingsOf(takeLesson()), nil))
 			}
 		}
 		if retest = dsp.MidpointMedian(retests); retest < 0.695 {
@@ -167,8 +168,10 @@ func TestSimulatedListeners(t *testing.T) {
 					}
 				}
 			}
-			t.Logf("listener by %s, paper's probes %v: retest %.3f; prior %.3f after 10, %.3f after 25; slopes %.3f, %.3f; consistency %.2f",
-				model.name, paper, retest, dsp.MidpointMedian(learnt[10]), dsp.MidpointMedian(learnt[25]), dsp.MidpointMedian(slopes[10]), dsp.MidpointMedian(slopes[25]), dsp.MidpointMedian(consistency))
+			t.Logf("listener by %s, paper's probes %v: retest %.3f; prior %.3f after 10, %.3f after 25; slopes %.3f, "+
+				"%.3f; consistency %.2f",
+				model.name, paper, retest, dsp.MidpointMedian(learnt[10]), dsp.MidpointMedian(learnt[25]),
+				dsp.MidpointMedian(slopes[10]), dsp.MidpointMedian(slopes[25]), dsp.MidpointMedian(consistency))
 			if got := dsp.MidpointMedian(learnt[25]); got <= dsp.MidpointMedian(slopes[25]) || !paper && got < 0.9 {
 				t.Errorf("the median correlation is %.3f", got)
 			}

@@ -24,7 +24,8 @@ func (s smoothness) covariance() *covariance {
 	var grandMean float64
 	for a := range Bands {
 		for b := range Bands {
-			between[a][b] = (1-s.fineShare)*gaussian(float64(a-b), s.broadWidth) + s.fineShare*gaussian(float64(a-b), s.fineWidth)
+			between[a][b] = (1-s.fineShare)*gaussian(float64(a-b), s.broadWidth) + s.fineShare*gaussian(float64(a-b),
+				s.fineWidth)
 			means[a] += between[a][b] / Bands
 		}
 		grandMean += means[a] / Bands

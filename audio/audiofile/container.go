@@ -32,7 +32,10 @@ var (
 		"RF64": riff,
 		"RIFX": {order: binary.BigEndian, firstChunk: 12, idBytes: 4, sizeBytes: 4, alignment: 2, dataID: "data"},
 		"FORM": {order: binary.BigEndian, firstChunk: 12, idBytes: 4, sizeBytes: 4, alignment: 2, dataID: "SSND", dataPrefix: 8},
-		"riff": {order: binary.LittleEndian, firstChunk: 40, idBytes: 16, sizeBytes: 8, alignment: 8, sizeCountsHeader: true, dataID: "data"},
+		"riff": {
+			order: binary.LittleEndian, firstChunk: 40, idBytes: 16, sizeBytes: 8, alignment: 8,
+			sizeCountsHeader: true, dataID: "data",
+		},
 		"caff": {order: binary.BigEndian, firstChunk: 8, idBytes: 4, sizeBytes: 8, alignment: 1, dataID: "data", dataPrefix: 4},
 	}
 )
@@ -102,13 +105,15 @@ func (f chunkFile) checkData(body, size int64, format []byte) (dataChunk, error)
 	case size < 0, size > present && isPlaceholder(size):
 		data.unsized = true
 	case size > present:
-		return data, fmt.Errorf("%w: it has %d of the %d bytes of sound that its header states; copy or record it again", errTruncated, present, size)
+		return data, fmt.Errorf("%w: it has %d of the %d bytes of sound that its header states; "+
+			"copy or record it again", errTruncated, present, size)
 	case size <= f.dataPrefix:
 		data.unsized = data.offset < f.size && !f.isChunkAt(data.offset)
 	case f.hasRecordingAfter(body + size):
 		return data, errJoined
 	case f.hasSoundAt(body + size):
-		return data, errors.New("it goes on past the length that its header states, as after a recorder's crash: export or record it again")
+		return data, errors.New("it goes on past the length that its header states, as after a recorder's crash: " +
+			"export or record it again")
 	}
 	return data, nil
 }

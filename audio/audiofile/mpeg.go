@@ -123,7 +123,9 @@ func walkMPEG(file io.Reader) (stream mpegStream, _ error) {
 			if stream.frames == 0 {
 				stream.from, stream.taggedFrames = at, xingFrames(ahead[:size])
 			} else if strayBytes > 0 {
-				return stream, fmt.Errorf("it is damaged before byte %d, where its MPEG frames break off: copy or export it again", at)
+				return stream,
+					fmt.Errorf("it is damaged before byte %d, where its MPEG frames break off: copy or export it again",
+						at)
 			}
 			stream.to, stream.frames, stream.samples, strayBytes = at+int64(size), stream.frames+1, stream.samples+samples, 0
 		}

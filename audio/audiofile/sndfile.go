@@ -78,7 +78,8 @@ func (s *sndfile) kind() C.int     { return s.info.format & C.SF_FORMAT_TYPEMASK
 func (s *sndfile) encoding() C.int { return s.info.format & C.SF_FORMAT_SUBMASK }
 func (s *sndfile) isOgg() bool     { return s.kind() == C.SF_FORMAT_OGG }
 
-// isMPEG goes by the numbers of layers I to III, which headers before libsndfile 1.1 do not name. A WAV may hold them too.
+// isMPEG goes by the numbers of layers I to III, which headers before libsndfile 1.1 do not name. A WAV may hold
+// them too.
 func (s *sndfile) isMPEG() bool { return s.encoding() >= 0x80 && s.encoding() <= 0x82 }
 
 // frames is the length that the header states, or unknownFrames.

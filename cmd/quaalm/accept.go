@@ -49,11 +49,14 @@ func acceptCommand() *cobra.Command {
 		}
 		out := cmd.OutOrStdout()
 		fmt.Fprintf(out, "Accepted %s (%s): added %s to %s.\n",
-			counted(len(receipt.Presets), "preset", "presets"), resulttext.Presets(receipt.Presets), counted(receipt.Entries, "entry", "entries"), options.File)
+			counted(len(receipt.Presets), "preset", "presets"), resulttext.Presets(receipt.Presets),
+			counted(receipt.Entries, "entry", "entries"), options.File)
 		for _, refusal := range receipt.Refused {
-			fmt.Fprintf(out, "Not accepted: preset %d of unit %s, since %s.\n", refusal.Preset, refusal.Unit, oneLine(refusal.Reason))
+			fmt.Fprintf(out, "Not accepted: preset %d of unit %s, since %s.\n",
+				refusal.Preset, refusal.Unit, oneLine(refusal.Reason))
 		}
-		_, err = fmt.Fprintf(out, "Sweep %s has %s left. Later sweeps go by the file if their [sweep] names it as accepted_file.\n",
+		_, err = fmt.Fprintf(out,
+			"Sweep %s has %s left. Later sweeps go by the file if their [sweep] names it as accepted_file.\n",
 			options.Sweep, counted(receipt.Open, "open failure", "open failures"))
 		return err
 	}

@@ -17,15 +17,17 @@ import (
 
 func baselineCommand() *cobra.Command {
 	return commandGroup("baseline", "Record golden units to stand in for a reference, and move them between stations",
-		baselineRecordCommand, baselineListCommand, baselineExportCommand, baselineImportCommand, baselinePublishCommand, baselineFetchCommand)
+		baselineRecordCommand, baselineListCommand, baselineExportCommand, baselineImportCommand,
+		baselinePublishCommand, baselineFetchCommand)
 }
 
 func baselineRecordCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "record NAME CONFIG",
-		Short:   "Record the golden unit that is in the fixture",
-		Example: "  quaalm baseline record golden line.toml\n  quaalm baseline record golden line.toml --add --serial-number SN000002",
-		Args:    arguments(2),
+		Use:   "record NAME CONFIG",
+		Short: "Record the golden unit that is in the fixture",
+		Example: "  quaalm baseline record golden line.toml\n" +
+			"  quaalm baseline record golden line.toml --add --serial-number SN000002",
+		Args: arguments(2),
 	}
 	var options daemon.BaselineOptions
 	asJSON, flags := jsonFlag(cmd), cmd.Flags()
@@ -34,8 +36,10 @@ func baselineRecordCommand() *cobra.Command {
 	flags.IntVar(&options.Takes, "takes", 0, "takes of each preset (default: the sweep's, and at least 10)")
 	flags.BoolVar(&options.Add, "add", false, "add this unit to the baseline's golden units")
 	flags.BoolVar(&options.Replace, "replace", false, "start the baseline anew; the old version is kept")
-	flags.BoolVar(&options.SkipDoubtful, "skip-doubtful", false, "leave out a preset that is silent, clips or may not have loaded")
-	flags.BoolVar(&options.Resume, "resume", false, "go on with the recording that was stopped, at its first unfinished preset")
+	flags.BoolVar(&options.SkipDoubtful, "skip-doubtful", false,
+		"leave out a preset that is silent, clips or may not have loaded")
+	flags.BoolVar(&options.Resume, "resume", false,
+		"go on with the recording that was stopped, at its first unfinished preset")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		config, err := configs.Load(args[1])
 		if err != nil {
@@ -124,9 +128,12 @@ func baselineExportCommand() *cobra.Command {
 }
 
 func baselineImportCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "import FILE", Short: "Check and store an exported baseline; - is standard input", Args: arguments(1)}
+	cmd := &cobra.Command{
+		Use: "import FILE", Short: "Check and store an exported baseline; - is standard input", Args: arguments(1),
+	}
 	asJSON := jsonFlag(cmd)
-	replace := cmd.Flags().Bool("replace", false, "make it the current version of a name that has another; the old version is kept")
+	replace := cmd.Flags().Bool("replace", false,
+		"make it the current version of a name that has another; the old version is kept")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		folder, err := dataFolder(cmd)
 		if err != nil {
@@ -161,7 +168,8 @@ func printBaselines(out io.Writer, versions []daemon.Baseline) error {
 		_, err := fmt.Fprintln(out, "No baselines yet: make one with 'quaalm baseline record NAME CONFIG'.")
 		return err
 	}
-	table := newTable(out, "VERSION", "CURRENT", "RECORDED", "RIG", "RATE", "CHANNELS", "GOLDEN UNITS", "PRESETS", "TAKES", "SIZE")
+	table := newTable(out, "VERSION", "CURRENT", "RECORDED", "RIG", "RATE",
+		"CHANNELS", "GOLDEN UNITS", "PRESETS", "TAKES", "SIZE")
 	for _, v := range versions {
 		current, rig := "no", "real"
 		if v.Current {
@@ -170,7 +178,8 @@ func printBaselines(out io.Writer, versions []daemon.Baseline) error {
 		if v.Virtual {
 			rig = "virtual"
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%d\t%d\t%d\t%d\t%d\t%v\n", v.Pin, current, v.Created.Local().Format(time.DateTime), rig,
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%d\t%d\t%d\t%d\t%d\t%v\n",
+			v.Pin, current, v.Created.Local().Format(time.DateTime), rig,
 			v.SampleRate, v.Channels, len(v.Goldens), len(v.Presets), v.Takes, configs.Size(v.Bytes))
 	}
 	return table.Flush()

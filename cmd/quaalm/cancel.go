@@ -26,7 +26,8 @@ func cancelCommand() *cobra.Command {
 		if *asJSON {
 			return printJSON(cmd, sweep)
 		}
-		_, err = fmt.Fprintf(cmd.OutOrStdout(), "Sweep %s is %s, with %d of %d presets done.\n", sweep.ID, sweep.State, sweep.Done, sweep.Presets)
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "Sweep %s is %s, with %d of %d presets done.\n",
+			sweep.ID, sweep.State, sweep.Done, sweep.Presets)
 		return err
 	}
 	return cmd

@@ -28,7 +28,8 @@ func printCauses(out io.Writer, sweep daemon.Sweep, causes []daemon.Cause) error
 	for _, result := range sweep.Results {
 		names[result.Preset] = result.PresetName
 	}
-	fmt.Fprintf(out, "%s, from %s:\n", counted(sweep.Counts.Failures(), "failure", "failures"), counted(len(causes), "cause", "causes"))
+	fmt.Fprintf(out, "%s, from %s:\n",
+		counted(sweep.Counts.Failures(), "failure", "failures"), counted(len(causes), "cause", "causes"))
 	table := newTable(out, "PRESETS", "OVER", "CAUSE")
 	for _, cause := range causes[:min(len(causes), maxCausesListed)] {
 		presets, headline := resulttext.Presets(cause.Presets), cause.Headline
@@ -85,24 +86,30 @@ func printNotices(out io.Writer, sweep sweepView) {
 		}
 	}
 	if carried = slices.Compact(carried); len(carried) > 0 {
-		fmt.Fprintf(out, "Not judged again, since no takes were kept of them: %s (%s). Their results are carried over; a pass is inconclusive if the settings are stricter now.\n",
+		fmt.Fprintf(out, "Not judged again, since no takes were kept of them: %s (%s). "+
+			"Their results are carried over; a pass is inconclusive if the settings are stricter now.\n",
 			counted(len(carried), "preset", "presets"), configs.Presets{Numbers: carried})
 	}
 	for _, unused := range daemon.UnusedEntries(sweep.Sweep, sweep.accepted) {
-		fmt.Fprintf(out, "An accepted entry no longer applies to %s: %s (%s)\n", resulttext.Presets(unused.Presets), oneLine(unused.Message), oneLine(unused.Why))
+		fmt.Fprintf(out, "An accepted entry no longer applies to %s: %s (%s)\n",
+			resulttext.Presets(unused.Presets), oneLine(unused.Message), oneLine(unused.Why))
 	}
 	if changes := sweep.changes; changes != nil {
 		var parts []string
 		for _, part := range []struct {
 			name    string
 			changes []daemon.Change
-		}{{"newly different", changes.NewlyDifferent}, {"worse", changes.Worse}, {"mended", changes.Mended}, {"to or from inconclusive", changes.Other}} {
+		}{
+			{"newly different", changes.NewlyDifferent}, {"worse", changes.Worse}, {"mended", changes.Mended},
+			{"to or from inconclusive", changes.Other},
+		} {
 			presets := make([]int, len(part.changes))
 			for i, change := range part.changes {
 				presets[i] = change.Preset
 			}
 			if len(presets) > 0 {
-				parts = append(parts, fmt.Sprintf("%d %s (%s)", len(presets), part.name, resulttext.Presets(slices.Compact(presets))))
+				parts = append(parts,
+					fmt.Sprintf("%d %s (%s)", len(presets), part.name, resulttext.Presets(slices.Compact(presets))))
 			}
 		}
 		if len(parts) > 0 {

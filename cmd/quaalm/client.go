@@ -34,8 +34,10 @@ func (r remote) close() {
 // clientFlags adds the flags that name a daemon or a fleet to a command. It returns a function that connects,
 // whose argument is the path of the command's config, or "" if it has none.
 func clientFlags(cmd *cobra.Command) func(ownConfig string) (remote, error) {
-	server := cmd.Flags().String("server", "", "the daemon's `URL` (default: $QUAALM_SERVER, else http://"+configs.DefaultListen+")")
-	tokenFile := cmd.Flags().String("token-file", "", "the `file` that holds the daemon's token (default: $QUAALM_TOKEN_FILE)")
+	server := cmd.Flags().String("server", "",
+		"the daemon's `URL` (default: $QUAALM_SERVER, else http://"+configs.DefaultListen+")")
+	tokenFile := cmd.Flags().String("token-file", "",
+		"the `file` that holds the daemon's token (default: $QUAALM_TOKEN_FILE)")
 	choice := fleetFlags(cmd)
 	return func(ownConfig string) (remote, error) {
 		isFleet, err := choice.isMade()

@@ -20,11 +20,14 @@ func compareCommand() *cobra.Command {
 		Long: "Judge whether the takes in the folder TEST sound the same as those in the folder REFERENCE.\n" +
 			"Either may be a single file, if the preset does not vary from take to take.\n" +
 			"Exit 0: equivalent. 1: different. 2: wrong usage or input. 3: inconclusive.",
-		Example: "  quaalm compare takes/old takes/new\n  quaalm compare takes/old takes/new --method vote --json\n  quaalm compare takes/old takes/new --report report.html",
-		Args:    arguments(2),
+		Example: "  quaalm compare takes/old takes/new\n" +
+			"  quaalm compare takes/old takes/new --method vote --json\n" +
+			"  quaalm compare takes/old takes/new --report report.html",
+		Args: arguments(2),
 	}
 	asJSON, readSettings := jsonFlag(cmd), methodFlags(cmd)
-	reportPath := cmd.Flags().String("report", "", "also write a report to this `file`: .html with pictures, .json, .csv, or .xml for JUnit")
+	reportPath := cmd.Flags().String("report", "",
+		"also write a report to this `file`: .html with pictures, .json, .csv, or .xml for JUnit")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		settings, err := readSettings()
 		if err != nil {
@@ -85,7 +88,8 @@ func settingsFlag(cmd *cobra.Command) func() (takes.Settings, error) {
 func methodFlags(cmd *cobra.Command) func() (takes.Settings, error) {
 	readConfig, flags, defaults := settingsFlag(cmd), cmd.Flags(), analysis.DefaultOptions()
 	method := flags.String("method", string(defaults.Method), "the `rule` that gives the verdict: panel, vote, kl or null")
-	features := flags.String("features", string(defaults.Features), "the `representation` for the vote and ln KL: mfcc, stft, fft or samples")
+	features := flags.String("features", string(defaults.Features),
+		"the `representation` for the vote and ln KL: mfcc, stft, fft or samples")
 	threshold := flags.Float64("kl-threshold", defaults.KLThreshold, "the `ln KL` above which --method kl says different")
 	return func() (takes.Settings, error) {
 		settings, err := readConfig()

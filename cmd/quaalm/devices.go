@@ -45,10 +45,12 @@ func devicesCommand() *cobra.Command {
 func printDevices(out io.Writer, list deviceList) error {
 	table := newTable(out, "Audio (audio.device; a device that is in use may not be listed)")
 	for _, card := range list.Cards {
-		fmt.Fprintf(table, "  %s\t%s: %s\n", card.Name, oneLine(card.Product), cmp.Or(oneLine(card.Problem), "this name survives a replug"))
+		fmt.Fprintf(table, "  %s\t%s: %s\n",
+			card.Name, oneLine(card.Product), cmp.Or(oneLine(card.Problem), "this name survives a replug"))
 	}
 	for _, device := range list.Audio {
-		fmt.Fprintf(table, "  %s\t%s, %d in, %d out, %d Hz\n", oneLine(device.Name), device.HostAPI, device.Inputs, device.Outputs, device.SampleRate)
+		fmt.Fprintf(table, "  %s\t%s, %d in, %d out, %d Hz\n",
+			oneLine(device.Name), device.HostAPI, device.Inputs, device.Outputs, device.SampleRate)
 	}
 	fmt.Fprintln(table, "  virtual\tthe built-in rack")
 	printPorts(table, "MIDI (midi_port)", append(list.MIDI, list.RawMIDI...))

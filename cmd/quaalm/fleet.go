@@ -26,7 +26,8 @@ func fleetFlags(cmd *cobra.Command) fleetChoice {
 	return fleetChoice{
 		cmd,
 		cmd.Flags().String("fleet", "", "the `URL` of the fleet's NATS server (default: $QUAALM_FLEET)"),
-		cmd.Flags().String("fleet-config", "", "a `file` whose [fleet] table has the fleet's URL, credentials and TLS (default: $QUAALM_FLEET_CONFIG)"),
+		cmd.Flags().String("fleet-config", "",
+			"a `file` whose [fleet] table has the fleet's URL, credentials and TLS (default: $QUAALM_FLEET_CONFIG)"),
 	}
 }
 
@@ -72,7 +73,9 @@ func openFleet(cmd *cobra.Command, settings configs.Fleet) (*daemon.Fleet, error
 	if err != nil {
 		return nil, err
 	}
-	return daemon.OpenFleet(cmd.Context(), settings, daemon.FleetOptions{DataDir: folder, Log: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))})
+	return daemon.OpenFleet(cmd.Context(), settings, daemon.FleetOptions{
+		DataDir: folder, Log: slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil)),
+	})
 }
 
 func syncCommand() *cobra.Command {
@@ -116,7 +119,8 @@ func printRacks(out io.Writer, racks []daemon.Rack) error {
 		case work != nil:
 			state += fmt.Sprintf(" preset %d of %s", work.Preset, work.Sweep)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%d\t%s\n", oneLine(rack.Name), oneLine(strings.Join(units, " ")), rack.Faults, oneLine(state))
+		fmt.Fprintf(table, "%s\t%s\t%d\t%s\n",
+			oneLine(rack.Name), oneLine(strings.Join(units, " ")), rack.Faults, oneLine(state))
 	}
 	fmt.Fprintln(table)
 	return table.Flush()

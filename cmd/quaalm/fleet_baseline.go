@@ -28,7 +28,8 @@ func baselinePublishCommand() *cobra.Command {
 func baselineFetchCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "fetch NAME", Short: "Check and store a baseline that a fleet has", Args: arguments(1)}
 	asJSON, choice := jsonFlag(cmd), fleetFlags(cmd)
-	replace := cmd.Flags().Bool("replace", false, "judge by it from now on, though the name has another version here; that one is kept")
+	replace := cmd.Flags().Bool("replace", false,
+		"judge by it from now on, though the name has another version here; that one is kept")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		fleet, err := choice.open("")
 		if err != nil {

@@ -26,9 +26,11 @@ say how much the file has lost against it. Silence and test signals get no grade
 	asJSON, flags := jsonFlag(cmd), cmd.Flags()
 	reference := flags.String("reference", "", "the undistorted `file` to compare with")
 	model := flags.String("model", "", "a `file` from 'quaalm train distortion', in place of the built-in model")
-	calibration := flags.String("calibration", "", "a `file` from 'quaalm train loudspeaker' (default: the data folder's, if it has one)")
+	calibration := flags.String("calibration", "",
+		"a `file` from 'quaalm train loudspeaker' (default: the data folder's, if it has one)")
 	timeline := flags.Bool("timeline", false, "print the blind grade of every second")
-	flags.Float64Var(&options.Prequel.LevelDBSPL, "level", 0, "the listening level that PREQUEL assumes, in `dB` SPL (default 75)")
+	flags.Float64Var(&options.Prequel.LevelDBSPL, "level", 0,
+		"the listening level that PREQUEL assumes, in `dB` SPL (default 75)")
 	flags.BoolVar(&options.AnyMaterial, "any-material", false, "grade even what sounds like a test signal")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		for _, name := range []string{"reference", "model", "calibration"} {

@@ -54,7 +54,9 @@ func historyCommand() *cobra.Command {
 		case *asJSON:
 			return printJSON(cmd, all)
 		case len(all.Sweeps) == 0:
-			_, err := fmt.Fprintf(cmd.OutOrStdout(), "There is no sweep in %s yet: run 'quaalm sweep CONFIG', or name another data folder with --data.\n", dataDir)
+			_, err := fmt.Fprintf(cmd.OutOrStdout(),
+				"There is no sweep in %s yet: run 'quaalm sweep CONFIG', or name another data folder with --data.\n",
+				dataDir)
 			return err
 		}
 		return printHistory(cmd.OutOrStdout(), all)
@@ -69,7 +71,8 @@ func printHistory(out io.Writer, all daemon.History) error {
 		if sweep.Rejudges != "" {
 			state += ", rejudges " + sweep.Rejudges
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%d/%d\t%d\t%d\t%d\t%s\n", sweep.ID, oneLine(sweep.Name), oneLine(sweep.Build), sweep.Done, sweep.Presets,
+		fmt.Fprintf(table, "%s\t%s\t%s\t%d/%d\t%d\t%d\t%d\t%s\n",
+			sweep.ID, oneLine(sweep.Name), oneLine(sweep.Build), sweep.Done, sweep.Presets,
 			sweep.Counts.Different, sweep.Counts.Inconclusive, sweep.AcceptedCounts.Failures(), state)
 	}
 	err := table.Flush()
@@ -88,8 +91,10 @@ func printPort(out io.Writer, port daemon.PortState) error {
 		port.Unit, cmp.Or(port.Reference, "baseline "+port.Baseline), where, counted(len(port.Presets), "preset", "presets"))
 	table := newTable(out, "AFTER BUILD", "WHEN", "TESTED", "DIFFERENT", "INCONCLUSIVE", "ACCEPTED", "EQUIVALENT")
 	for _, step := range port.Trend[max(len(port.Trend)-buildsInTrend, 0):] {
-		fmt.Fprintf(table, "%s\t%s\t%d\t%d\t%d\t%d\t%d\n", oneLine(cmp.Or(step.Build, "("+step.Sweep+")")), step.Created.Local().Format(dateAndTime),
-			step.Tested, step.Standing.Different, step.Standing.Inconclusive, step.Standing.Accepted, step.Standing.Equivalent)
+		fmt.Fprintf(table, "%s\t%s\t%d\t%d\t%d\t%d\t%d\n",
+			oneLine(cmp.Or(step.Build, "("+step.Sweep+")")), step.Created.Local().Format(dateAndTime),
+			step.Tested, step.Standing.Different, step.Standing.Inconclusive,
+			step.Standing.Accepted, step.Standing.Equivalent)
 	}
 	err := table.Flush()
 	for _, verdict := range []analysis.Verdict{analysis.Different, analysis.Inconclusive} {
@@ -125,7 +130,8 @@ func printPresetHistory(out io.Writer, preset int, entries []daemon.PresetEntry)
 			notes = append(notes, fmt.Sprintf("accepted by %s: %s", cmp.Or(accepted.By, "someone"), accepted.Why))
 		}
 		for _, judgment := range entry.Judgments {
-			notes = append(notes, strings.TrimSuffix(fmt.Sprintf("%s heard %s: %s", cmp.Or(judgment.Listener, "a listener"), judgment.Label, judgment.Note), ": "))
+			note := fmt.Sprintf("%s heard %s: %s", cmp.Or(judgment.Listener, "a listener"), judgment.Label, judgment.Note)
+			notes = append(notes, strings.TrimSuffix(note, ": "))
 		}
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", entry.Sweep, entry.Recorded.Local().Format(dateAndTime),
 			oneLine(entry.Build), entry.Unit, entry.Verdict, oneLine(strings.Join(notes, " | ")))

@@ -35,7 +35,8 @@ func initCommand() *cobra.Command {
 		case *demo:
 			fmt.Fprintln(cmd.OutOrStdout(), "next: quaalm sweep", path)
 		default:
-			fmt.Fprintf(cmd.OutOrStdout(), "next: edit it, with the names that 'quaalm devices' lists, then run: quaalm check %s\n", path)
+			fmt.Fprintf(cmd.OutOrStdout(),
+				"next: edit it, with the names that 'quaalm devices' lists, then run: quaalm check %s\n", path)
 		}
 		return nil
 	}

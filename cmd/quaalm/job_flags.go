@@ -23,8 +23,10 @@ type jobFlags struct {
 func addJobFlags(cmd *cobra.Command) jobFlags {
 	return jobFlags{
 		cmd: cmd, presets: presetsFlag(cmd),
-		build: cmd.Flags().String("build", "", "the `label` of what is under test, such as a firmware version, in place of the config's"),
-		rerun: cmd.Flags().String("rerun", "", "test only the presets that failed in the sweep of this `ID`, and are not accepted"),
+		build: cmd.Flags().String("build", "",
+			"the `label` of what is under test, such as a firmware version, in place of the config's"),
+		rerun: cmd.Flags().String("rerun", "",
+			"test only the presets that failed in the sweep of this `ID`, and are not accepted"),
 	}
 }
 
@@ -47,12 +49,14 @@ func (f jobFlags) rerunOf(job configs.Job, read func(id string) (daemon.Sweep, e
 	presets, rigTime := daemon.OpenFailures(&earlier, job.Sweep.Accepted)
 	switch untested := earlier.Presets - earlier.Done; {
 	case len(presets) == 0 && earlier.State != daemon.Finished:
-		return nil, fmt.Errorf("sweep %s is %s, and has no open failures so far: there is nothing to run again", earlier.ID, earlier.State)
+		return nil, fmt.Errorf("sweep %s is %s, and has no open failures so far: there is nothing to run again",
+			earlier.ID, earlier.State)
 	case len(presets) == 0:
 		f.cmd.PrintErrf("Sweep %s has no open failures, so nothing was run again.\n", earlier.ID)
 		return &earlier, nil
 	case untested > 0:
-		f.cmd.PrintErrf("quaalm: sweep %s never reached %s, which this does not test\n", earlier.ID, counted(untested, "preset", "presets"))
+		f.cmd.PrintErrf("quaalm: sweep %s never reached %s, which this does not test\n",
+			earlier.ID, counted(untested, "preset", "presets"))
 	}
 	f.presets.Presets = &configs.Presets{Numbers: presets}
 	f.cmd.PrintErrf("Running %s of sweep %s again (%s): about %v of rig time.\n",
@@ -65,7 +69,8 @@ func (f jobFlags) rerunOf(job configs.Job, read func(id string) (daemon.Sweep, e
 func warnOfNoAcceptedFile(cmd *cobra.Command, job configs.Job) {
 	if path := job.Sweep.AcceptedFile; path != "" {
 		if _, err := os.Stat(path); err != nil {
-			cmd.PrintErrf("quaalm: sweep.accepted_file: there is no %s yet, so nothing is accepted; 'quaalm accept' makes it\n", path)
+			cmd.PrintErrf("quaalm: sweep.accepted_file: there is no %s yet, so nothing is accepted; "+
+				"'quaalm accept' makes it\n", path)
 		}
 	}
 }

@@ -34,7 +34,8 @@ func lineCertificateCommand() *cobra.Command {
 			return err
 		}
 		if record.Outcome != daemon.LinePass {
-			fmt.Fprintf(cmd.ErrOrStderr(), "The certificate of %s says %s.\n", oneLine(record.SerialNumber), banners[record.Outcome].word)
+			fmt.Fprintf(cmd.ErrOrStderr(), "The certificate of %s says %s.\n",
+				oneLine(record.SerialNumber), banners[record.Outcome].word)
 		}
 		if *output != "" {
 			return os.WriteFile(*output, page.Bytes(), 0o666)

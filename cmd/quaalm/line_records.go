@@ -25,10 +25,11 @@ func lineQueryFlags(cmd *cobra.Command) *daemon.LineQuery {
 
 func lineRecordsCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "records",
-		Short:   "Look up units' tests, or export them",
-		Example: "  quaalm line records --serial-number SN000123\n  quaalm line records --since 2026-12-01 --csv > december.csv",
-		Args:    arguments(0),
+		Use:   "records",
+		Short: "Look up units' tests, or export them",
+		Example: "  quaalm line records --serial-number SN000123\n" +
+			"  quaalm line records --since 2026-12-01 --csv > december.csv",
+		Args: arguments(0),
 	}
 	asJSON, query := jsonFlag(cmd), lineQueryFlags(cmd)
 	asCSV := cmd.Flags().Bool("csv", false, "print a table for a spreadsheet, with a row for each measurement")
@@ -65,7 +66,8 @@ func printLineRecords(out io.Writer, records []daemon.LineRecord, ofOneUnit bool
 	table := newTable(out, "TIME", "SERIAL NUMBER", "STATION", "OPERATOR", "BASELINE", "OUTCOME", "REASON")
 	for _, r := range records {
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", r.Started.Local().Format(time.DateTime),
-			oneLine(r.SerialNumber), oneLine(r.Station), oneLine(r.Operator), oneLine(r.Baseline), banners[r.Outcome].word, oneLine(r.Reason))
+			oneLine(r.SerialNumber), oneLine(r.Station), oneLine(r.Operator), oneLine(r.Baseline),
+			banners[r.Outcome].word, oneLine(r.Reason))
 	}
 	if len(records) == recordsListed {
 		fmt.Fprintf(table, "\nThese are the latest %d; --csv and --json give all.\n", recordsListed)

@@ -55,7 +55,8 @@ func lineStatsCommand() *cobra.Command {
 }
 
 func printLineGroups(out io.Writer, by string, groups []daemon.LineGroup) error {
-	table := newTable(out, strings.ToUpper(by), "TESTS", "FAILED", "NO VERDICT", "UNITS", "FIRST-PASS YIELD", "COMMONEST FAILURE")
+	table := newTable(out, strings.ToUpper(by), "TESTS", "FAILED", "NO VERDICT",
+		"UNITS", "FIRST-PASS YIELD", "COMMONEST FAILURE")
 	for _, g := range groups {
 		yield, commonest := "-", "-"
 		if g.Units > 0 {
@@ -64,20 +65,23 @@ func printLineGroups(out io.Writer, by string, groups []daemon.LineGroup) error 
 		if len(g.Failures) > 0 {
 			commonest = oneLine(g.Failures[0].Cause)
 		}
-		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%d\t%s\t%s\n", cmp.Or(oneLine(g.Name), "(none)"), g.Tests, g.Failed, g.NoVerdict, g.Units, yield, commonest)
+		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%d\t%s\t%s\n",
+			cmp.Or(oneLine(g.Name), "(none)"), g.Tests, g.Failed, g.NoVerdict, g.Units, yield, commonest)
 	}
 	return table.Flush()
 }
 
 func printLineStats(out io.Writer, stats daemon.LineStats) error {
-	fmt.Fprintf(out, "Tests: %d (%d passed, %d failed, %d with no verdict; %d retests)\n", stats.Tests, stats.Passed, stats.Failed, stats.NoVerdict, stats.Retests)
+	fmt.Fprintf(out, "Tests: %d (%d passed, %d failed, %d with no verdict; %d retests)\n",
+		stats.Tests, stats.Passed, stats.Failed, stats.NoVerdict, stats.Retests)
 	if stats.Virtual > 0 {
 		fmt.Fprintf(out, "On the virtual rack: %d of these\n", stats.Virtual)
 	}
 	if stats.Units == 0 {
 		return nil
 	}
-	fmt.Fprintf(out, "First-pass yield: %.1f%% (%d of %d units; %d after retests)\n\n", stats.FirstPassYieldPercent, stats.FirstPassed, stats.Units, stats.FinallyPassed)
+	fmt.Fprintf(out, "First-pass yield: %.1f%% (%d of %d units; %d after retests)\n\n",
+		stats.FirstPassYieldPercent, stats.FirstPassed, stats.Units, stats.FinallyPassed)
 	if len(stats.Failures) > 0 {
 		table := newTable(out, "FAILED TESTS", "CAUSE")
 		for _, failure := range stats.Failures {
@@ -91,10 +95,12 @@ func printLineStats(out io.Writer, stats daemon.LineStats) error {
 	if len(stats.Capabilities) == 0 {
 		return nil
 	}
-	table := newTable(out, "PRESET", "MEASUREMENT", "UNITS", "MEAN", "DEVIATION", "MIN", "MAX", "UNIT", "CPK", "GROSS", "CPK WITHOUT", "TREND")
+	table := newTable(out, "PRESET", "MEASUREMENT", "UNITS", "MEAN", "DEVIATION", "MIN",
+		"MAX", "UNIT", "CPK", "GROSS", "CPK WITHOUT", "TREND")
 	for _, capability := range stats.Capabilities {
 		c := daemon.ShowCapability(capability)
-		fmt.Fprintf(table, "%d\t%s\t%d\t%s\t%s\t%s\t%s\t%s\t%s\t%d\t%s\t%s\n", c.Preset, oneLine(c.Name), c.Count, c.Mean, c.Deviation,
+		fmt.Fprintf(table, "%d\t%s\t%d\t%s\t%s\t%s\t%s\t%s\t%s\t%d\t%s\t%s\n",
+			c.Preset, oneLine(c.Name), c.Count, c.Mean, c.Deviation,
 			cmp.Or(c.Min, "-"), cmp.Or(c.Max, "-"), oneLine(c.Unit), c.Cpk, c.GrossFailures, c.CpkWithoutGross, c.Trend)
 	}
 	return table.Flush()

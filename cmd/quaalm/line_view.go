@@ -117,7 +117,8 @@ func printMeasurements(out io.Writer, record daemon.LineRecord) error {
 	table := newTable(out, "PRESET", "MEASUREMENT", "VALUE", "MIN", "MAX", "UNIT", "LIMIT", "NOTE")
 	for _, m := range daemon.ShowMeasurements(record) {
 		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n",
-			m.Preset, oneLine(m.Name), m.Value, cmp.Or(m.Min, "-"), cmp.Or(m.Max, "-"), oneLine(m.Unit), oneLine(string(m.Status)), m.Note)
+			m.Preset, oneLine(m.Name), m.Value, cmp.Or(m.Min, "-"), cmp.Or(m.Max, "-"),
+			oneLine(m.Unit), oneLine(string(m.Status)), m.Note)
 	}
 	fmt.Fprintln(table)
 	return table.Flush()

@@ -15,7 +15,8 @@ func manCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			root := cmd.Root()
 			root.DisableAutoGenTag = true
-			return doc.GenManTree(root, &doc.GenManHeader{Section: "1", Source: "quaalm " + root.Version, Manual: "quaalm"}, args[0])
+			return doc.GenManTree(root,
+				&doc.GenManHeader{Section: "1", Source: "quaalm " + root.Version, Manual: "quaalm"}, args[0])
 		},
 	}
 }

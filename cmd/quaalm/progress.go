@@ -35,7 +35,8 @@ func startProgress(label string) *progress {
 	p.Writer = p.bars
 	p.bar = p.bars.AddBar(0,
 		mpb.PrependDecorators(decor.Percentage(decor.WC{W: 5})),
-		mpb.AppendDecorators(decor.Any(p.timeLeft(decor.AverageETA(decor.ET_STYLE_GO))), decor.Name(" left  "), decor.Any(p.currentLabel)),
+		mpb.AppendDecorators(decor.Any(p.timeLeft(decor.AverageETA(decor.ET_STYLE_GO))),
+			decor.Name(" left  "), decor.Any(p.currentLabel)),
 	)
 	return p
 }

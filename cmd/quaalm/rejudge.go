@@ -37,7 +37,8 @@ func rejudgeCommand() *cobra.Command {
 		options.OnEvent = func(event daemon.Event) {
 			view.set(event.Done, event.Presets)
 			view.setLabel("preset %d (%d of %d)", event.Preset, event.Done, event.Presets)
-			fmt.Fprintf(view, "[%d/%d] preset %d, %s: %s\n", event.Done, event.Presets, event.Preset, event.Result.Unit, event.Result.Verdict)
+			fmt.Fprintf(view, "[%d/%d] preset %d, %s: %s\n",
+				event.Done, event.Presets, event.Preset, event.Result.Unit, event.Result.Verdict)
 		}
 		sweep, err := daemon.Rejudge(cmd.Context(), options)
 		view.finish()

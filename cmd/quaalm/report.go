@@ -18,15 +18,21 @@ func reportCommand() *cobra.Command {
 		Short: "Write the report of a sweep",
 		Long: "Write the report of a sweep in the data folder: the latest, unless ID names another.\n" +
 			"Exit 0: it is written, whatever the sweep's verdict. 2: wrong usage or input.",
-		Example: "  quaalm report --out report.html\n  quaalm report --format junit > quaalm.xml\n  quaalm report --format judgments --out labels.csv",
-		Args:    cobra.MaximumNArgs(1),
+		Example: "  quaalm report --out report.html\n" +
+			"  quaalm report --format junit > quaalm.xml\n" +
+			"  quaalm report --format judgments --out labels.csv",
+		Args: cobra.MaximumNArgs(1),
 	}
 	var options daemon.ReportOptions
 	asJSON, flags := jsonFlag(cmd), cmd.Flags()
-	flags.StringVar(&options.Format, "format", "", "the `kind`: html, json, csv, junit, or judgments for 'quaalm evaluate' (default: by --out's extension, else html)")
+	flags.StringVar(&options.Format, "format", "",
+		"the `kind`: html, json, csv, junit, or judgments for 'quaalm evaluate' (default: by --out's extension, else html)")
 	flags.StringVarP(&options.File, "out", "o", "", "the `file` to write (default: standard output)")
-	flags.StringVar(&options.Sort, "sort", "", "the `order` within each verdict: worst (furthest over tolerance), recorded, preset, or worst first by blind_hasqi, hasqi or prequel (default: worst in HTML, else recorded)")
-	flags.IntVar(&options.Pictures, "pictures", 0, "the `number` of failures that an HTML report draws (default: one example of each cause)")
+	flags.StringVar(&options.Sort, "sort", "",
+		"the `order` within each verdict: worst (furthest over tolerance), recorded, preset, "+
+			"or worst first by blind_hasqi, hasqi or prequel (default: worst in HTML, else recorded)")
+	flags.IntVar(&options.Pictures, "pictures", 0,
+		"the `number` of failures that an HTML report draws (default: one example of each cause)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		switch {
 		case *asJSON && options.Format != "" && !strings.EqualFold(options.Format, "json"):

@@ -30,7 +30,8 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.PersistentFlags().String("data", "", "the data `folder` (default: systemd's state directory, else ~/.local/state/quaalm)")
+	root.PersistentFlags().String("data", "",
+		"the data `folder` (default: systemd's state directory, else ~/.local/state/quaalm)")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 	})

@@ -17,7 +17,8 @@ func serveCommand() *cobra.Command {
 		Short: "Run the daemon: a queue of sweeps, an HTTP API and pages",
 		Args:  arguments(1),
 	}
-	listen := cmd.Flags().String("listen", "", "the `address` to listen on (default: the config's, else "+configs.DefaultListen+")")
+	listen := cmd.Flags().String("listen", "",
+		"the `address` to listen on (default: the config's, else "+configs.DefaultListen+")")
 	fleet := cmd.Flags().String("fleet", "", "join the fleet whose NATS server is at this `URL` (default: the config's)")
 	name := cmd.Flags().String("name", "", "this rack's `name` in the fleet (default: the config's, else the computer's)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -73,7 +73,8 @@ func printOverview(out io.Writer, all overview) error {
 	case all.Message != "":
 		fmt.Fprintf(out, "The rig is paused, and needs a person: %s\n\n", oneLine(all.Message))
 	case now != nil:
-		fmt.Fprintf(out, "The rig is running: preset %d (%d of %d done), %v left.\n\n", now.Preset, now.Done, now.Presets, time.Duration(now.SecondsLeft)*time.Second)
+		fmt.Fprintf(out, "The rig is running: preset %d (%d of %d done), %v left.\n\n",
+			now.Preset, now.Done, now.Presets, time.Duration(now.SecondsLeft)*time.Second)
 	default:
 		fmt.Fprintf(out, "The rig is %s.\n\n", all.State)
 	}
@@ -105,7 +106,8 @@ func printSummaries(out io.Writer, sweeps []daemon.Summary) error {
 	table := newTable(out, "ID", "NAME", "DONE", "DIFFERENT", "INCONCLUSIVE", "STATE")
 	for _, sweep := range sweeps {
 		fmt.Fprintf(table, "%s\t%s\t%d/%d\t%d\t%d\t%s\n",
-			sweep.ID, oneLine(sweep.Name), sweep.Done, sweep.Presets, sweep.Counts.Different, sweep.Counts.Inconclusive, stateOf(sweep))
+			sweep.ID, oneLine(sweep.Name), sweep.Done, sweep.Presets, sweep.Counts.Different,
+			sweep.Counts.Inconclusive, stateOf(sweep))
 	}
 	return table.Flush()
 }

@@ -16,7 +16,8 @@ func stimulusCommand() *cobra.Command {
 		Short: "Write the test signal as a 24-bit WAV file",
 		Args:  arguments(1),
 	}
-	configPath := cmd.Flags().String("config", "", "take the stimulus, the sample rate and the number of channels from this `file`")
+	configPath := cmd.Flags().String("config", "",
+		"take the stimulus, the sample rate and the number of channels from this `file`")
 	probe := cmd.Flags().Bool("probe", false, "write the probe instead, which is loud")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := checkReplaceable(args[0], ".wav"); err != nil {
@@ -29,7 +30,8 @@ func stimulusCommand() *cobra.Command {
 		if err := audiofile.Write(args[0], signal); err != nil {
 			return err
 		}
-		fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s: %v, %d channels, %d Hz\n", args[0], signal.Duration(), len(signal.Channels), signal.SampleRate)
+		fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s: %v, %d channels, %d Hz\n",
+			args[0], signal.Duration(), len(signal.Channels), signal.SampleRate)
 		return nil
 	}
 	return cmd

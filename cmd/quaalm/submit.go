@@ -18,8 +18,9 @@ func submitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "submit CONFIG",
 		Short: "Queue a config's sweep on a daemon, or share it among a fleet's racks",
-		Long:  "Queue a config's sweep on a daemon, or share it among a fleet's racks. Only [sweep], [stimulus], [probe] and [analysis] are sent.",
-		Args:  arguments(1),
+		Long: "Queue a config's sweep on a daemon, or share it among a fleet's racks. Only [sweep], [stimulus], " +
+			"[probe] and [analysis] are sent.",
+		Args: arguments(1),
 	}
 	asJSON, flags, connect := jsonFlag(cmd), addJobFlags(cmd), clientFlags(cmd)
 	wait := cmd.Flags().Bool("wait", false, "show progress, and exit with the verdict as 'quaalm sweep' would")
@@ -64,7 +65,8 @@ func submitCommand() *cobra.Command {
 		ended, err := client.Wait(cmd.Context(), sweep.ID, view.show)
 		view.finish()
 		if err != nil {
-			fmt.Fprintf(cmd.ErrOrStderr(), "quaalm: sweep %s was not cancelled: see 'quaalm status' and 'quaalm cancel'\n", sweep.ID)
+			fmt.Fprintf(cmd.ErrOrStderr(),
+				"quaalm: sweep %s was not cancelled: see 'quaalm status' and 'quaalm cancel'\n", sweep.ID)
 			return noVerdictError{err}
 		}
 		return concludeSweep(cmd, sweepView{Sweep: ended, accepted: job.Sweep.Accepted}, *asJSON)
@@ -103,6 +105,7 @@ func (r remote) warnOfOtherHardware(cmd *cobra.Command, path string) {
 		for _, difference := range differences {
 			cmd.PrintErrf("quaalm: warning: %s: %s\n", path, oneLine(difference))
 		}
-		cmd.PrintErrln("quaalm: the daemon uses and records its own hardware tables: change its file and restart it, or label what is under test with --build")
+		cmd.PrintErrln("quaalm: the daemon uses and records its own hardware tables: change its file and restart it, " +
+			"or label what is under test with --build")
 	}
 }

@@ -29,7 +29,9 @@ func sweepCommand() *cobra.Command {
 			return err
 		}
 		warnOfNoAcceptedFile(cmd, config.Job)
-		settled, err := flags.rerunOf(config.Job, func(id string) (daemon.Sweep, error) { return daemon.ReadSweep(cmd.Context(), options.DataDir, id) })
+		settled, err := flags.rerunOf(config.Job, func(id string) (daemon.Sweep, error) {
+			return daemon.ReadSweep(cmd.Context(), options.DataDir, id)
+		})
 		if err != nil {
 			return err
 		}
@@ -45,7 +47,10 @@ func sweepCommand() *cobra.Command {
 			return err
 		}
 		if sweep.State != daemon.Finished {
-			fmt.Fprintf(cmd.ErrOrStderr(), "quaalm: sweep %s: %s\nquaalm: finished presets are saved; to go on, run the same command with --resume, or with --id %s after another sweep\n", sweep.State, sweep.Message, sweep.ID)
+			fmt.Fprintf(cmd.ErrOrStderr(),
+				"quaalm: sweep %s: %s\nquaalm: finished presets are saved; to go on, "+
+					"run the same command with --resume, or with --id %s after another sweep\n",
+				sweep.State, sweep.Message, sweep.ID)
 		}
 		// The verdict does not depend on the history, so if that cannot be read only the list of changes is left out.
 		changes, _ := daemon.ReadChanges(cmd.Context(), options.DataDir, sweep)

@@ -50,15 +50,18 @@ func (p *sweepProgress) show(event daemon.Event) {
 	case daemon.EventState:
 		fmt.Fprintf(p, "sweep %s is %s: %d of %d presets done\n", event.Sweep, event.State, event.Done, event.Presets)
 	case daemon.EventTake:
-		p.set((event.Done-p.doneBefore)*stepsPerPreset+(event.Take-1)*stepsPerPreset/event.Takes, (event.Presets-p.doneBefore)*stepsPerPreset)
+		p.set((event.Done-p.doneBefore)*stepsPerPreset+(event.Take-1)*stepsPerPreset/event.Takes,
+			(event.Presets-p.doneBefore)*stepsPerPreset)
 		if event.SecondsLeft > 0 {
 			p.setTimeLeft(time.Duration(event.SecondsLeft) * time.Second)
 		}
 		p.setLabel("preset %d (%d of %d), %s", event.Preset, event.Done+1, event.Presets, event.TakeText())
 	case daemon.EventResult:
 		result := event.Result
-		fmt.Fprintf(p, "[%d/%d, %v left] preset %d, %s: %s\n", event.Done, event.Presets, time.Duration(event.SecondsLeft)*time.Second,
-			result.Preset, result.Unit, oneLine(strings.TrimSuffix(result.Verdict.String()+": "+result.LeadingMessage(), ": ")))
+		fmt.Fprintf(p, "[%d/%d, %v left] preset %d, %s: %s\n",
+			event.Done, event.Presets, time.Duration(event.SecondsLeft)*time.Second,
+			result.Preset, result.Unit,
+			oneLine(strings.TrimSuffix(result.Verdict.String()+": "+result.LeadingMessage(), ": ")))
 	case daemon.EventFault:
 		fmt.Fprintf(p, "fault, trying again: %s\n", oneLine(event.Message))
 	case daemon.EventPaused:
@@ -108,7 +111,8 @@ func printSweep(cmd *cobra.Command, sweep sweepView, asJSON bool) error {
 		fmt.Fprintln(out, oneLine(notice))
 	}
 	if len(sweep.Faults) > 0 {
-		fmt.Fprintf(out, "Faults on record: %d. The last: %s\n", len(sweep.Faults), oneLine(sweep.Faults[len(sweep.Faults)-1].Message))
+		fmt.Fprintf(out, "Faults on record: %d. The last: %s\n",
+			len(sweep.Faults), oneLine(sweep.Faults[len(sweep.Faults)-1].Message))
 	}
 	printNotices(out, sweep)
 	where := ""
@@ -119,7 +123,8 @@ func printSweep(cmd *cobra.Command, sweep sweepView, asJSON bool) error {
 		where += " on the virtual rack"
 	}
 	fmt.Fprintf(out, "Sweep %s%s is %s: %d of %d presets; %d different, %d inconclusive, %d equivalent.\n",
-		sweep.ID, where, stateOf(sweep.Summary), sweep.Done, sweep.Presets, sweep.Counts.Different, sweep.Counts.Inconclusive, sweep.Counts.Equivalent)
+		sweep.ID, where, stateOf(sweep.Summary), sweep.Done, sweep.Presets, sweep.Counts.Different,
+		sweep.Counts.Inconclusive, sweep.Counts.Equivalent)
 	if len(sweep.Results) > 0 && sweep.Results[0].Method != analysis.MethodPanel {
 		fmt.Fprintf(out, "Judged by the %s method, and not by the panel.\n", sweep.Results[0].Method)
 	}

@@ -25,11 +25,14 @@ An excerpt takes up to a second of one core, and none once it is in the cache.`,
 	asJSON, flags := jsonFlag(cmd), cmd.Flags()
 	flags.StringVar(&options.Out, "out", "distortion.model", "the model's `file`")
 	flags.StringVar(&options.Cache, "cache", "", "the `folder` for labels and features (default: ~/.cache/quaalm/distortion)")
-	flags.IntVar(&options.Excerpts, "excerpts", 0, "how many 10 s excerpts to learn from (default: one for every 5 s of sound, up to 1500)")
-	flags.IntVar(&options.Clips, "clips", -1, "how many 10 s clips to grade whole in the cross-validation (default: a tenth of the excerpts)")
+	flags.IntVar(&options.Excerpts, "excerpts", 0,
+		"how many 10 s excerpts to learn from (default: one for every 5 s of sound, up to 1500)")
+	flags.IntVar(&options.Clips, "clips", -1,
+		"how many 10 s clips to grade whole in the cross-validation (default: a tenth of the excerpts)")
 	flags.IntVar(&options.Folds, "folds", 5, "how many parts cross-validation splits the sources into; 0 skips it")
 	flags.BoolVar(&options.PaperFeatures, "paper-features", false, "use only the seven features of Kendrick et al.")
-	flags.BoolVar(&options.SelectFeatures, "select-features", false, "keep only the features that forward selection finds useful")
+	flags.BoolVar(&options.SelectFeatures, "select-features", false,
+		"keep only the features that forward selection finds useful")
 	cmd.RunE = func(cmd *cobra.Command, folders []string) error {
 		if options.Cache == "" {
 			caches, err := os.UserCacheDir()

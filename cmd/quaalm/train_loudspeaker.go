@@ -21,7 +21,8 @@ them are fitted, and the other half test the fit.`,
 		Args: arguments(1),
 	}
 	var options prequel.FitOptions
-	output := cmd.Flags().StringP("output", "o", "", "the `file` to write (default: loudspeaker.json in the data folder, where 'grade' finds it)")
+	output := cmd.Flags().StringP("output", "o", "",
+		"the `file` to write (default: loudspeaker.json in the data folder, where 'grade' finds it)")
 	cmd.Flags().Float64Var(&options.LevelDBSPL, "level", 75, "the level at which the listeners heard the music, in `dB` SPL")
 	climbs := cmd.Flags().Uint16("climbs", 4, "the `number` of hill climbs over the model's constants; 0 fits only the cubic")
 	cmd.Flags().Uint64Var(&options.Seed, "seed", 1, "the `number` that decides the two halves and the random restarts")
@@ -63,7 +64,8 @@ them are fitted, and the other half test the fit.`,
 
 func printCalibration(cmd *cobra.Command, calibration *prequel.Calibration, path string) {
 	half := func(name string, agreement prequel.Agreement) {
-		fmt.Fprintf(cmd.OutOrStdout(), "%-10s r = %.2f, rms error %.2f, on %d recordings\n", name, agreement.Correlation, agreement.RMSError, agreement.Ratings)
+		fmt.Fprintf(cmd.OutOrStdout(), "%-10s r = %.2f, rms error %.2f, on %d recordings\n",
+			name, agreement.Correlation, agreement.RMSError, agreement.Ratings)
 	}
 	half("training", calibration.Training)
 	half("held out", calibration.HeldOut)

@@ -58,7 +58,8 @@ func wordsLearnCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&teacher.Resume, "resume", false, "add ratings to a learnt word")
 	cmd.Flags().BoolVar(&teacher.Replace, "replace", false, "teach a learnt word anew")
 	cmd.Flags().Uint64Var(&teacher.Seed, "seed", 0, "the `number` that decides the probes (default: a random one)")
-	cmd.Flags().BoolVar(&teacher.PaperProbes, "paper-probes", false, "pick probes by Sabin and Pardo's rule, which teaches more slowly")
+	cmd.Flags().BoolVar(&teacher.PaperProbes, "paper-probes", false,
+		"pick probes by Sabin and Pardo's rule, which teaches more slowly")
 	for _, flag := range []string{"replace", "seed", "paper-probes"} {
 		cmd.MarkFlagsMutuallyExclusive("resume", flag)
 	}
@@ -99,8 +100,9 @@ func wordsApplyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "apply WORD [IN [OUT.wav]]",
 		Short: "Make audio more or less like a word",
-		Long:  "Make audio more or less like a word. Without OUT.wav the result is played, and without IN it is the built-in loop.",
-		Args:  applyArguments,
+		Long: "Make audio more or less like a word. Without OUT.wav the result is played, " +
+			"and without IN it is the built-in loop.",
+		Args: applyArguments,
 	}
 	amountDB := cmd.Flags().Float64("amount", 10, "the slider, in `dB`: from -20 (very much the opposite) to 20 (very)")
 	play, asJSON := playerFlag(cmd), jsonFlag(cmd)
@@ -176,7 +178,8 @@ func wordsListCommand() *cobra.Command {
 		fmt.Fprintln(table, "WORD\tBOOSTS\tCUTS\tRATINGS\tCONSISTENCY\tLEARNT")
 		for _, entry := range entries {
 			boostHz, cutHz := lesson.Extremes(entry.Curve)
-			fmt.Fprintf(table, "%s\t%.0f Hz\t%.0f Hz\t%d\t%.2f\t%s\n", entry.Word, boostHz, cutHz, len(entry.Trials), entry.Consistency, entry.Learnt.Local().Format("2006-01-02"))
+			fmt.Fprintf(table, "%s\t%.0f Hz\t%.0f Hz\t%d\t%.2f\t%s\n", entry.Word, boostHz, cutHz, len(entry.Trials),
+				entry.Consistency, entry.Learnt.Local().Format("2006-01-02"))
 		}
 		return errors.Join(table.Flush(), unreadable)
 	}

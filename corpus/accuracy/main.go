@@ -90,7 +90,8 @@ func judge(ctx context.Context, folder string, c testCase) (outcome, error) {
 		return outcome{}, err
 	}
 	if len(pair.Reference) != len(pair.Test) {
-		return outcome{}, fmt.Errorf("%s and its reference differ in their number of takes: render %s again", c.name(), folder)
+		return outcome{}, fmt.Errorf("%s and its reference differ in their number of takes: render %s again",
+			c.name(), folder)
 	}
 	comparison, err := analysis.NewComparison(options)
 	if err != nil {

@@ -42,7 +42,8 @@ func main() {
 	log.SetFlags(0)
 	fitting := flag.Bool("fitting", false, "use the half that is for fitting, not the held-out half")
 	list := flag.Bool("list", false, "only list the tracks")
-	only := flag.String("only", "whole,excerpts,reference,speed,other,solo,solo-defects,solo-reference", "the `experiments` to run")
+	only := flag.String("only", "whole,excerpts,reference,speed,other,solo,solo-defects,solo-reference",
+		"the `experiments` to run")
 	verbose := flag.Bool("v", false, "name each track that is judged wrongly")
 	kinds := flag.String("kinds", "", "look for and put in only these `kinds`")
 	flag.Parse()
@@ -51,7 +52,8 @@ func main() {
 			wanted.Kinds = append(wanted.Kinds, defects.Kind(kind))
 		}
 		unwanted := func(i injection) bool { return !isWanted(i.kind) }
-		injections, referenceInjections = slices.DeleteFunc(injections, unwanted), slices.DeleteFunc(referenceInjections, unwanted)
+		injections = slices.DeleteFunc(injections, unwanted)
+		referenceInjections = slices.DeleteFunc(referenceInjections, unwanted)
 	}
 	if flag.NArg() != 1 {
 		log.Fatal("usage: evaluate [FLAGS] AUDIO_FOLDER")
@@ -100,7 +102,8 @@ func run(name string, tracks []string, scores *scoreboard) error {
 
 func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 
-// half splits the audio under a folder by a hash of the package and the first word of the name, which keeps a track with its remakes.
+// half splits the audio under a folder by a hash of the package and the first word of the name, which keeps a track
+// with its remakes.
 func half(folder string, fitting bool) ([]string, error) {
 	var tracks []string
 	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {

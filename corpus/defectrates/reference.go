@@ -80,7 +80,8 @@ func scoreAgainstReference(path, name string, scores *scoreboard) error {
 		t.at += synth.RerecordDelaySeconds
 		scores.count(injection.String(), name, injection.shows(t, found), true)
 		others := slices.DeleteFunc(found, func(defect defects.Defect) bool { return defect.Kind == injection.kind })
-		scores.count(fmt.Sprintf("%s flagged as another kind too", injection.kind), name+fmt.Sprint(others), len(others) > 0, false)
+		scores.count(fmt.Sprintf("%s flagged as another kind too", injection.kind),
+			name+fmt.Sprint(others), len(others) > 0, false)
 	}
 	return nil
 }
@@ -101,7 +102,9 @@ func scoreSpeed(path, name string, scores *scoreboard) error {
 		percent := speedClasses[class]
 		changed := synth.Speed(t.clean, percent)
 		estimate := defects.Against(t.clean, synth.Rerecord(changed, t.random), only(defects.Speed)).SpeedPercent
-		nearest := slices.MinFunc(speedClasses, func(a, b float64) int { return cmp.Compare(math.Abs(a-estimate), math.Abs(b-estimate)) })
+		nearest := slices.MinFunc(speedClasses, func(a, b float64) int {
+			return cmp.Compare(math.Abs(a-estimate), math.Abs(b-estimate))
+		})
 		miss := math.Abs(estimate - percent)
 		if math.IsNaN(estimate) {
 			nearest, miss = 0, math.Inf(1)
@@ -109,7 +112,9 @@ func scoreSpeed(path, name string, scores *scoreboard) error {
 		track := fmt.Sprintf("%s at %+g%% gave %+.3f%%", name, percent, estimate)
 		scores.count("of the eight speeds right", track, nearest == percent, true)
 		scores.count("of the speeds within 0.05 points", track, miss <= closePoints, true)
-		distance := classify.Example{Features: []float64{thesisDistance(t.clean.Channels[0], changed.Channels[0])}, Class: class}
+		distance := classify.Example{
+			Features: []float64{thesisDistance(t.clean.Channels[0], changed.Channels[0])}, Class: class,
+		}
 		scores.mu.Lock()
 		scores.speedErrors, scores.distances = append(scores.speedErrors, miss), append(scores.distances, distance)
 		scores.mu.Unlock()

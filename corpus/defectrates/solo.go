@@ -48,7 +48,8 @@ func scoreSolo(path, name string, scores *scoreboard) error {
 func (s *scoreboard) countClean(sound, name string, recording audio.Buffer) {
 	found := defects.Inspect(recording, wanted)
 	s.countFlagged(sound, name, defects.Kinds(), found)
-	s.count(sound+" flagged as any kind but false-stereo and band-limit", name, slices.ContainsFunc(found, func(defect defects.Defect) bool {
-		return defect.Kind != defects.FalseStereo && defect.Kind != defects.BandLimit
-	}), false)
+	s.count(sound+" flagged as any kind but false-stereo and band-limit", name,
+		slices.ContainsFunc(found, func(defect defects.Defect) bool {
+			return defect.Kind != defects.FalseStereo && defect.Kind != defects.BandLimit
+		}), false)
 }

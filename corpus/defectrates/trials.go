@@ -73,9 +73,10 @@ var injections = []injection{
 	{kind: defects.Polarity, size: "one channel inverted", stereo: true, apply: func(t trial) audio.Buffer {
 		return synth.Mix(t.clean, 1, 0, 0, -1)
 	}},
-	{kind: defects.FalseStereo, size: "the mix in both channels, 2 dB apart", stereo: true, apply: func(t trial) audio.Buffer {
-		return synth.Mix(t.clean, 0.5, 0.5, 0.4, 0.4)
-	}},
+	{kind: defects.FalseStereo, size: "the mix in both channels, 2 dB apart",
+		stereo: true, apply: func(t trial) audio.Buffer {
+			return synth.Mix(t.clean, 0.5, 0.5, 0.4, 0.4)
+		}},
 	{
 		kind: defects.BandLimit, size: "through 22.05 or 32 kHz",
 		// An octave up, the codec's own cut-off lies above half the sample rate.
@@ -96,7 +97,8 @@ func newTrial(name string, excerpt audio.Buffer) trial {
 	sounding := excerpt.RMS() * dsp.DBToAmplitude(soundingDB)
 	for range 100 {
 		t.at = marginSeconds + t.random.Float64()*(excerpt.Duration().Seconds()-2*marginSeconds)
-		if frame := int(t.at * float64(excerpt.SampleRate)); excerpt.Slice(frame-excerpt.SampleRate/100, frame).RMS() >= sounding {
+		frame := int(t.at * float64(excerpt.SampleRate))
+		if excerpt.Slice(frame-excerpt.SampleRate/100, frame).RMS() >= sounding {
 			break
 		}
 	}
@@ -131,9 +133,11 @@ func inject(sound, name string, music audio.Buffer, scores *scoreboard) {
 		t := newTrial(name, music)
 		if injection.prepare != nil {
 			t.clean = injection.prepare(t)
-			scores.countFlagged(sound+" clean by construction", name, []defects.Kind{injection.kind}, defects.Inspect(t.clean, only(injection.kind)))
+			scores.countFlagged(sound+" clean by construction", name, []defects.Kind{injection.kind},
+				defects.Inspect(t.clean, only(injection.kind)))
 		}
-		scores.count(sound+": "+injection.String(), name, injection.shows(t, defects.Inspect(injection.apply(t), only(injection.kind))), true)
+		scores.count(sound+": "+injection.String(), name,
+			injection.shows(t, defects.Inspect(injection.apply(t), only(injection.kind))), true)
 	}
 }
 

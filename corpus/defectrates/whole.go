@@ -26,7 +26,8 @@ func scoreWhole(path, name string, scores *scoreboard) error {
 		caught := len(defects.Inspect(synth.SkipRIAA(track), only(defects.MissingRIAA))) > 0
 		scores.count("missing-riaa found", name, caught, true)
 		scores.count("missing-riaa judged right, both classes", name, caught, caught)
-		scores.count("missing-riaa judged right, both classes", name, !has(found, defects.MissingRIAA), !has(found, defects.MissingRIAA))
+		scores.count("missing-riaa judged right, both classes", name,
+			!has(found, defects.MissingRIAA), !has(found, defects.MissingRIAA))
 	}
 	if track.Duration() >= shortestTrial {
 		inject("whole tracks", name, track, scores)

@@ -33,7 +33,8 @@ func scoreHarmless(tracks []audio.Buffer) (err error) {
 		for _, track := range tracks {
 			moves = append(moves, math.Abs(measure(track, change.Apply(track), nil).Psi-perfectPsi))
 		}
-		fmt.Printf("%-28s moves ψ by a median of %.4f, at most %.4f\n", change.Name, dsp.MidpointMedian(moves), slices.Max(moves))
+		fmt.Printf("%-28s moves ψ by a median of %.4f, at most %.4f\n",
+			change.Name, dsp.MidpointMedian(moves), slices.Max(moves))
 		return slices.Max(moves)
 	}
 	for _, change := range synth.HarmlessChanges {

@@ -21,13 +21,14 @@ func drumKits(folder string) (recordings []recording, err error) {
 		}
 		for _, voices := range []int{1, 3, 8} {
 			name := fmt.Sprintf("%s-%d.wav", filepath.Base(kit), voices)
-			recordings = append(recordings, recording{"hydrogen-" + firstWord(filepath.Base(kit)), name, func(path string) error {
-				pattern, err := playPattern(samples, voices, seededBy(name))
-				if err != nil {
-					return err
-				}
-				return audiofile.Write(path, pattern)
-			}})
+			recordings = append(recordings,
+				recording{"hydrogen-" + firstWord(filepath.Base(kit)), name, func(path string) error {
+					pattern, err := playPattern(samples, voices, seededBy(name))
+					if err != nil {
+						return err
+					}
+					return audiofile.Write(path, pattern)
+				}})
 		}
 	}
 	return recordings, err

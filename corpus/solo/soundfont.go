@@ -44,7 +44,8 @@ func sampledInstruments(folder string) (recordings []recording, _ error) {
 			}
 			defer os.Remove(path + ".mid")
 			out, err := exec.Command("fluidsynth", "-niq", "-o", "synth.dynamic-sample-loading=1", "-g", "1", "-C", "0",
-				"-R", fmt.Sprint(random.IntN(2)), "-r", fmt.Sprint(sampleRate), "-O", "s24", "-F", path, font, path+".mid").CombinedOutput()
+				"-R", fmt.Sprint(random.IntN(2)), "-r", fmt.Sprint(sampleRate), "-O", "s24",
+				"-F", path, font, path+".mid").CombinedOutput()
 			if err != nil {
 				return fmt.Errorf("fluidsynth: %w: %s", err, out)
 			}

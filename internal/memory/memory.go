@@ -18,7 +18,8 @@ import (
 // Check refuses work that needs more bytes than are available. The caller adds what to do about it.
 func Check(needed int64) error {
 	if free := Available(); needed > free {
-		return fmt.Errorf("the takes need about %s of memory, and %s is available", humanize.Bytes(uint64(needed)), humanize.Bytes(uint64(free)))
+		return fmt.Errorf("the takes need about %s of memory, and %s is available",
+			humanize.Bytes(uint64(needed)), humanize.Bytes(uint64(free)))
 	}
 	return nil
 }

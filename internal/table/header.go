@@ -45,7 +45,9 @@ func (t *Table) readHeader(text string, columns Columns) (scanner, error) {
 	}
 	if best.known == 0 && len(columns.Required) == 1 && len(withoutEmptyTail(best.names)) == 1 {
 		start.separator = best.body.separator
-		best = candidate{line: best.line, cells: columns.Required, names: []string{columnName(columns.Required[0])}, body: start}
+		best = candidate{
+			line: best.line, cells: columns.Required, names: []string{columnName(columns.Required[0])}, body: start,
+		}
 	} else if len(best.names) == 1 && len(columns.Optional) == 0 {
 		best.body.separator = noSeparator
 	}

@@ -51,7 +51,8 @@ func (r Row) Float(column string) (float64, error) {
 	case !plainNumber.MatchString(cell):
 		return 0, r.Errorf("%s %.40q is not a number", column, cell)
 	case twoFaced.MatchString(cell) && !r.table.hasDecimalMark(column, cell):
-		return 0, r.Errorf("%s %q could hold a decimal or a thousands mark: drop the mark, or add a fourth decimal", column, cell)
+		return 0, r.Errorf("%s %q could hold a decimal or a thousands mark: drop the mark, or add a fourth decimal",
+			column, cell)
 	}
 	value, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	if err != nil {

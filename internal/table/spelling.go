@@ -113,6 +113,7 @@ func findLookalikes(cells, names, asked []string) (found []Lookalike) {
 // WarnOfLookalikes logs each column that is ignored though it may have been meant for us.
 func (t *Table) WarnOfLookalikes() {
 	for _, column := range t.Lookalikes {
-		slog.Warn("a column is ignored: if it should be read, rename it", "file", t.Name, "column", column.Header, "resembles", column.Resembles)
+		slog.Warn("a column is ignored: if it should be read, rename it", "file", t.Name,
+			"column", column.Header, "resembles", column.Resembles)
 	}
 }

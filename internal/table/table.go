@@ -87,7 +87,8 @@ func (t *Table) add(row Row) error {
 	case len(filled) == 0, isComment, t.isHeader(filled):
 		return nil
 	case len(filled) > len(t.Header):
-		return row.Errorf("%d cells under a header of %d: put quotes around a cell that holds %q", len(filled), len(t.Header), t.separator)
+		return row.Errorf("%d cells under a header of %d: put quotes around a cell that holds %q",
+			len(filled), len(t.Header), t.separator)
 	case (len(t.Rows)+1)*len(t.Header) > maxCells:
 		return row.Errorf("the table is over the limit of %d cells", maxCells)
 	}
@@ -101,7 +102,9 @@ func (t *Table) add(row Row) error {
 }
 
 func (t *Table) isHeader(cells []string) bool {
-	return slices.EqualFunc(cells, withoutEmptyTail(t.headerCells), func(cell, header string) bool { return columnName(cell) == columnName(header) })
+	return slices.EqualFunc(cells, withoutEmptyTail(t.headerCells), func(cell, header string) bool {
+		return columnName(cell) == columnName(header)
+	})
 }
 
 // Has tells whether the table has a column.

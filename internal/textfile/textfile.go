@@ -103,7 +103,8 @@ func fromWindows1252(text string) (string, error) {
 			continue
 		}
 		if highByteRun(line) > longestWesternRun {
-			return "", fmt.Errorf("line %d is neither UTF-8 nor Western text, and its code page cannot be known: save the file as UTF-8", i+1)
+			return "", fmt.Errorf("line %d is neither UTF-8 nor Western text, and its code page cannot be known: "+
+				"save the file as UTF-8", i+1)
 		}
 		decodable := strings.ToValidUTF8(line, " ")
 		hasUTF8 = hasUTF8 || len(decodable)-utf8.RuneCountInString(decodable) > 1
@@ -112,7 +113,8 @@ func fromWindows1252(text string) (string, error) {
 		}
 	}
 	if hasUTF8 {
-		return "", fmt.Errorf("line %d is not UTF-8, though other text in the file is: retype its accents and save as UTF-8", firstInvalid)
+		return "", fmt.Errorf("line %d is not UTF-8, though other text in the file is: "+
+			"retype its accents and save as UTF-8", firstInvalid)
 	}
 	return charmap.Windows1252.NewDecoder().String(text)
 }

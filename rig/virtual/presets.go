@@ -28,7 +28,9 @@ func Presets() []Preset {
 func ProgramMap() rig.ProgramMap {
 	scenes := rig.ProgramMap{}
 	for _, preset := range library.All() {
-		scenes[preset.Number] = rig.Program{Bank: preset.Number / control.ProgramsPerBank, Number: preset.Number % control.ProgramsPerBank}
+		scenes[preset.Number] = rig.Program{
+			Bank: preset.Number / control.ProgramsPerBank, Number: preset.Number % control.ProgramsPerBank,
+		}
 	}
 	return scenes
 }

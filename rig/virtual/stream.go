@@ -40,7 +40,9 @@ func (r *Rack) Open(ctx context.Context, options capture.StreamOptions) (capture
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.stream != nil {
-		return nil, &capture.SetupError{Key: "device", Problem: "the virtual rack's one interface is already open: put every unit on the same device"}
+		return nil, &capture.SetupError{
+			Key: "device", Problem: "the virtual rack's one interface is already open: put every unit on the same device",
+		}
 	}
 	if r.openings++; r.openings > 1 {
 		r.faults.interfaceReopens()
@@ -54,7 +56,9 @@ func (r *Rack) Open(ctx context.Context, options capture.StreamOptions) (capture
 
 func (r *Rack) checkStream(options capture.StreamOptions) error {
 	if options.SampleRate != r.sampleRate {
-		return &capture.SetupError{Key: "sample_rate", Problem: fmt.Sprintf("the virtual rack was built for %d Hz: use that", r.sampleRate)}
+		return &capture.SetupError{
+			Key: "sample_rate", Problem: fmt.Sprintf("the virtual rack was built for %d Hz: use that", r.sampleRate),
+		}
 	}
 	return cmp.Or(checkSockets("send", options.Outputs), checkSockets("receive", options.Inputs))
 }
@@ -94,7 +98,8 @@ func (s *stream) checkBlock(block capture.Block) error {
 	misfit := func(channel []float32) bool { return channel != nil && len(channel) != block.Frames }
 	fitsOutputs := len(block.Out) <= len(s.Outputs) && !slices.ContainsFunc(block.Out, misfit)
 	if block.Lead < 0 || block.Frames < 0 || !fitsOutputs {
-		return fmt.Errorf("the block does not hold %d frames for each of the stream's %d outputs", block.Frames, len(s.Outputs))
+		return fmt.Errorf("the block does not hold %d frames for each of the stream's %d outputs",
+			block.Frames, len(s.Outputs))
 	}
 	return nil
 }

@@ -116,7 +116,8 @@ func (s UnitSettings) Check() error {
 // checkChannels refuses a defect on a channel that the unit lacks, which would leave it sound.
 func (s UnitSettings) checkChannels(channels int) error {
 	if channels < 2 && (s.SwappedChannels || s.CrosstalkDB != 0) {
-		return errors.New("swapped_channels and crosstalk_db: the unit has one channel: give receive two, or leave the key out")
+		return errors.New("swapped_channels and crosstalk_db: the unit has one channel: give receive two, " +
+			"or leave the key out")
 	}
 	return cmp.Or(
 		within("dead_channel", float64(s.DeadChannel), 1, float64(channels)),

@@ -17,7 +17,8 @@ const (
 	disturbanceCellSeconds    = 0.001
 	// A disturbance extends as far as its prediction errors reach this share of their largest.
 	disturbanceExtentShare = 0.25
-	// Its largest error is at least this many times any in the context. A hit that dies away gets about 1/disturbanceExtentShare.
+	// Its largest error is at least this many times any in the context. A hit that dies away gets about
+	// 1/disturbanceExtentShare.
 	leastDisturbanceProminence = 5
 	// The sound after it is at most this many times as loud as that before. A note or a drum goes on after its attack.
 	greatestDisturbanceRise = 2.5
@@ -88,7 +89,8 @@ func (f *DisturbanceFinder) search(w Window) {
 	cells, reach := f.roughness, f.longest+f.context
 	for c := max(w.From/f.cell, reach); c < min(w.To/f.cell, len(cells)-reach); c++ {
 		rough := cells[c]
-		if rough <= cells[c-1] || anyAbove(cells[c-f.longest:c+f.longest], rough) || slices.Contains(cells[c-f.longest:c], rough) {
+		if rough <= cells[c-1] || anyAbove(cells[c-f.longest:c+f.longest], rough) ||
+			slices.Contains(cells[c-f.longest:c], rough) {
 			continue
 		}
 		before, after := cells[c-reach:c-f.longest], cells[c+f.longest:c+reach]
@@ -148,7 +150,10 @@ func (f *DisturbanceFinder) judge(samples []float32, origin int) {
 	if !isFilled(forwards[from:to], x[from:to], PeakOf(x[:from-guard])) {
 		return
 	}
-	f.found = append(f.found, Disturbance{From: origin + from, To: origin + to, Peak: PeakOf(x[from:to]), RMS: rms, Prominence: prominence, rmsBefore: before})
+	f.found = append(f.found, Disturbance{
+		From: origin + from, To: origin + to, Peak: PeakOf(x[from:to]), RMS: rms,
+		Prominence: prominence, rmsBefore: before,
+	})
 }
 
 // isFilled tells a disturbance from two clicks or two edges with the sound between them. Most of its

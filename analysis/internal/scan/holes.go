@@ -19,7 +19,8 @@ const (
 	abruptShare = 0.3
 	// A smaller share will do beside exact zeros, where the end of a fade is not hidden by noise.
 	abruptExactShare = 0.15
-	// Just inside an abrupt edge the movement is already under this share of its context's. A drum's takes longer to die away.
+	// Just inside an abrupt edge the movement is already under this share of its context's. A drum's takes longer
+	// to die away.
 	edgeDepthShare = 1.0 / 25
 	// A sound is cut only if it was moving most of the time: its median movement over this long must be
 	// sustainedFactor times that in the hole. A pulse wave moves only at its edges, and a burst is soon over.
@@ -150,7 +151,8 @@ func (f *holeFinder) edge(x []float32, rim, direction int) Edge {
 		share = abruptExactShare
 	}
 	jump := float64(dsp.Abs(x[rim+direction] - held))
-	edge.Abrupt = dsp.Median(steps) > 0 && (float64(dsp.Median(steps[:near])) >= share*dsp.Mean(steps) || jump >= abruptShare*edge.RMS)
+	edge.Abrupt = dsp.Median(steps) > 0 &&
+		(float64(dsp.Median(steps[:near])) >= share*dsp.Mean(steps) || jump >= abruptShare*edge.RMS)
 	inside := medianStep(x[min(rim, rim-direction*fewestHoleSamples) : max(rim, rim-direction*fewestHoleSamples)+1])
 	if edge.Abrupt = edge.Abrupt && inside <= edgeDepthShare*dsp.Mean(steps); edge.Abrupt {
 		beyond := max(0, min(len(x)-1, rim+direction*f.channel.Count(sustainedSeconds)))

@@ -36,7 +36,8 @@ func (p *Pair) Moments() *Moments {
 	return p.moments
 }
 
-// Frames calls visit with each consecutive stretch of size samples, valid only during the call. A short last one is left out.
+// Frames calls visit with each consecutive stretch of size samples, valid only during the call. A short last one is
+// left out.
 func (p *Pair) Frames(size int, visit func(left, right []float32)) {
 	var left, right []float32
 	p.recording.Blocks(func(block audio.Buffer) {

@@ -51,7 +51,8 @@ func levinson(correlation []float64) Predictor {
 	return filter
 }
 
-// Errors returns the error at each sample of x, which must be longer than p. The first, which would need earlier samples, are 0.
+// Errors returns the error at each sample of x, which must be longer than p. The first, which would need earlier
+// samples, are 0.
 func (p Predictor) Errors(x []float64) []float64 {
 	order := len(p) - 1
 	errs := make([]float64, len(x))

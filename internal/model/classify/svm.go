@@ -67,7 +67,8 @@ func centresAndRanges(examples []Example) (centres, ranges []float64) {
 		for i, example := range examples {
 			column[i] = example.Features[feature]
 		}
-		centres, ranges = append(centres, stat.Mean(column, nil)), append(ranges, cmp.Or(floats.Max(column)-floats.Min(column), 1))
+		centres = append(centres, stat.Mean(column, nil))
+		ranges = append(ranges, cmp.Or(floats.Max(column)-floats.Min(column), 1))
 	}
 	return centres, ranges
 }

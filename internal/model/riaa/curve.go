@@ -8,7 +8,8 @@ import (
 )
 
 // RecordingCurve is the filter that a record is cut through, and that a phono stage should undo:
-// (1 + s·3180 µs)(1 + s·75 µs)/(1 + s·318 µs), with 0 dB at 1 kHz. It is within 0.3 dB of that up to a third of the sample rate.
+// (1 + s·3180 µs)(1 + s·75 µs)/(1 + s·318 µs), with 0 dB at 1 kHz. It is within 0.3 dB of that up to a third of the
+// sample rate.
 func RecordingCurve(sampleRate int) dsp.Biquad {
 	// A matched zero rises too slowly towards half the sample rate, and this pole makes up for it.
 	const treblePole = -0.13
@@ -17,7 +18,9 @@ func RecordingCurve(sampleRate int) dsp.Biquad {
 	z := cmplx.Rect(1, 2*math.Pi*1000/float64(sampleRate))
 	distance := func(root float64) float64 { return cmplx.Abs(z - complex(root, 0)) }
 	gain := distance(pole) * distance(treblePole) / (distance(bass) * distance(treble))
-	return dsp.Biquad{B0: gain, B1: -gain * (bass + treble), B2: gain * bass * treble, A1: -pole - treblePole, A2: pole * treblePole}
+	return dsp.Biquad{
+		B0: gain, B1: -gain * (bass + treble), B2: gain * bass * treble, A1: -pole - treblePole, A2: pole * treblePole,
+	}
 }
 
 // playbackCurve is the phono stage: it undoes RecordingCurve exactly.

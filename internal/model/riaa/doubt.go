@@ -17,7 +17,8 @@ const (
 	leastPlayedBassDB, amplePlayedBassDB = -24, -17
 	marginPerBassDB                      = 0.3
 
-	// In a mix something always sounds. Where the level swings further than this in most seconds, the sound is separate hits or notes.
+	// In a mix something always sounds. Where the level swings further than this in most seconds, the sound is
+	// separate hits or notes.
 	widestSwingDB = 20
 	// The recording curve takes no mix's treble this far above its bass.
 	brightestTrebleDB = 18.5
@@ -43,7 +44,8 @@ func Doubt(meter *Meter) string {
 		return "it is sparser or brighter than a mix, and one instrument's spectrum cannot show a missing phono stage"
 	}
 	if margin <= brevity*(briefMargin+marginPerTrebleDB*max(0, dullTrebleDB-meter.TrebleDB())) {
-		return fmt.Sprintf("it is somewhat thin, but %.0f s of sound are too few to tell: give it %d s or more", seconds, ampleSeconds)
+		return fmt.Sprintf("it is somewhat thin, but %.0f s of sound are too few to tell: give it %d s or more",
+			seconds, ampleSeconds)
 	}
 	return ""
 }

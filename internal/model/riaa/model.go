@@ -25,7 +25,8 @@ var Shipped = sync.OnceValue(func() *Model {
 	return model
 })
 
-// Model is a trained classifier, as it is stored in JSON. It has an SVM or a tree, whose class 1 lacks the playback curve.
+// Model is a trained classifier, as it is stored in JSON. It has an SVM or a tree, whose class 1 lacks the playback
+// curve.
 type Model struct {
 	Version  int            `json:"version"`
 	Features FeatureSet     `json:"features"`
@@ -47,7 +48,8 @@ func ParseModel(text []byte) (*Model, error) {
 	case model.Version != modelVersion:
 		return nil, fmt.Errorf("it is no RIAA model of version %d", modelVersion)
 	case !known:
-		return nil, fmt.Errorf("its features, %q, are none of %q, %q and %q", model.Features, PlaybackContrasts, BandStatistics, BarkRatios)
+		return nil, fmt.Errorf("its features, %q, are none of %q, %q and %q",
+			model.Features, PlaybackContrasts, BandStatistics, BarkRatios)
 	case (model.SVM == nil) == (model.Tree == nil):
 		return nil, errors.New("it must have either an SVM or a tree")
 	case model.SVM != nil && len(model.SVM.Weights) != features, model.Tree != nil && !model.Tree.Fits(features):

@@ -63,7 +63,8 @@ func (t *Track) Examples() Examples {
 type Candidate struct {
 	Features   FeatureSet `json:"features"`
 	Classifier string     `json:"classifier"`
-	// AccuracyPercent is from stratified 10-fold cross-validation on whole tracks, with all of a track's examples in one fold.
+	// AccuracyPercent is from stratified 10-fold cross-validation on whole tracks, with all of a track's examples
+	// in one fold.
 	AccuracyPercent float64 `json:"accuracy_percent"`
 	// Model is trained on all the tracks.
 	Model *Model `json:"-"`

@@ -11,7 +11,9 @@ import (
 )
 
 // representations are in the order of the paper's Table 1.
-var representations = []analysis.Features{analysis.FeaturesSamples, analysis.FeaturesFFT, analysis.FeaturesSTFT, analysis.FeaturesMFCC}
+var representations = []analysis.Features{
+	analysis.FeaturesSamples, analysis.FeaturesFFT, analysis.FeaturesSTFT, analysis.FeaturesMFCC,
+}
 
 // Evaluation is every pair's verdicts and every method's score.
 type Evaluation struct {
@@ -51,7 +53,9 @@ type MethodScore struct {
 }
 
 // Run checks every folder first, then judges the pairs, calling judged after each.
-func Run(ctx context.Context, labels Labels, settings takes.Settings, judged func(done int, name string)) (Evaluation, error) {
+func Run(
+	ctx context.Context, labels Labels, settings takes.Settings, judged func(done int, name string),
+) (Evaluation, error) {
 	found := make([]takes.Pair, len(labels.Pairs))
 	for i, labelled := range labels.Pairs {
 		var err error
@@ -86,7 +90,9 @@ func judge(ctx context.Context, found takes.Pair, settings takes.Settings) (Pair
 		if result, err = found.Compare(ctx, settings); err != nil {
 			return Pair{}, err
 		}
-		pair.Published = append(pair.Published, Published{Features: features, VotePercent: result.VotePercent, Vote: result.Verdict, LogKL: result.LogKL})
+		pair.Published = append(pair.Published, Published{
+			Features: features, VotePercent: result.VotePercent, Vote: result.Verdict, LogKL: result.LogKL,
+		})
 	}
 	return pair, nil
 }
@@ -112,7 +118,9 @@ func (e *Evaluation) score(panelFeatures analysis.Features) {
 			MethodScore{Method: analysis.MethodKL, Features: features, KLThreshold: &threshold, Score: ScoreOf(labels, byKL)})
 	}
 	byPanel := eachPair(e.Pairs, func(p Pair) analysis.Verdict { return p.Panel })
-	e.Methods = append(e.Methods, MethodScore{Method: analysis.MethodPanel, Features: panelFeatures, Score: ScoreOf(labels, byPanel)})
+	e.Methods = append(e.Methods, MethodScore{
+		Method: analysis.MethodPanel, Features: panelFeatures, Score: ScoreOf(labels, byPanel),
+	})
 }
 
 func eachPair[Value any](pairs []Pair, value func(Pair) Value) []Value {

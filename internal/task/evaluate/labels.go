@@ -46,7 +46,9 @@ type LabelledPair struct {
 
 // ReadLabels reads a table with the columns reference and test, and one or more of labels.
 func ReadLabels(path string) (Labels, error) {
-	sheet, err := table.Read(path, table.Columns{Required: []string{"reference", "test"}, Optional: []string{"preset", "name"}})
+	sheet, err := table.Read(path, table.Columns{
+		Required: []string{"reference", "test"}, Optional: []string{"preset", "name"},
+	})
 	if err != nil {
 		return Labels{}, err
 	}
@@ -66,7 +68,9 @@ func ReadLabels(path string) (Labels, error) {
 		folders := [2]string{resolve(path, row.Text("reference")), resolve(path, row.Text("test"))}
 		if _, seen := indexOf[folders]; !seen {
 			indexOf[folders] = len(labels.Pairs)
-			labels.Pairs = append(labels.Pairs, LabelledPair{Name: nameOf(row), Line: row.Line, Reference: folders[0], Test: folders[1], row: row})
+			labels.Pairs = append(labels.Pairs, LabelledPair{
+				Name: nameOf(row), Line: row.Line, Reference: folders[0], Test: folders[1], row: row,
+			})
 		}
 		for _, column := range used {
 			if err := labels.Pairs[indexOf[folders]].count(row.Cells[column]); err != nil {

@@ -40,7 +40,8 @@ func (e Evaluation) writePairs(out io.Writer) {
 		}
 		fmt.Fprintf(out, "%s\t%s", pair.title(), pair.labelText())
 		for _, p := range pair.Published {
-			fmt.Fprintf(out, "\t%s%s\t%s%s", figure("%.0f%%", p.VotePercent), mark(p.Vote), figure("%.2f", p.LogKL), mark(p.KL))
+			fmt.Fprintf(out, "\t%s%s\t%s%s",
+				figure("%.0f%%", p.VotePercent), mark(p.Vote), figure("%.2f", p.LogKL), mark(p.KL))
 		}
 		fmt.Fprintf(out, "\t%s%s", pair.Panel, mark(pair.Panel))
 		if len(pair.Findings) > 0 {
@@ -62,7 +63,8 @@ func (e Evaluation) writeMethods(out io.Writer) {
 			name += fmt.Sprintf(", threshold %.2f", *m.KLThreshold)
 		}
 		fmt.Fprintf(out, "%s\t%s\t%d\t%d\t%d\t%s\t%s\t%s\n", name, figure("%.1f%%", m.CorrectPercent),
-			m.FalsePasses, m.FalseFails, m.Inconclusive, figure("%.3f", m.Precision), figure("%.3f", m.Recall), figure("%.3f", m.F1))
+			m.FalsePasses, m.FalseFails, m.Inconclusive, figure("%.3f", m.Precision),
+			figure("%.3f", m.Recall), figure("%.3f", m.F1))
 	}
 	fmt.Fprintln(out, "Each KL threshold is the best for these pairs, and will do less well on others.")
 }
@@ -70,7 +72,8 @@ func (e Evaluation) writeMethods(out io.Writer) {
 func (e Evaluation) writeLabels(out io.Writer) {
 	fmt.Fprintf(out, "Labels are from: %s.\n", strings.Join(e.LabelColumns, ", "))
 	if len(e.IgnoredColumns) > 0 {
-		fmt.Fprintf(out, "Not counted: %s. To count a column, start its name with \"label\".\n", strings.Join(e.IgnoredColumns, ", "))
+		fmt.Fprintf(out, "Not counted: %s. To count a column, start its name with \"label\".\n",
+			strings.Join(e.IgnoredColumns, ", "))
 	}
 	var shared, unanimous int
 	for _, pair := range e.Pairs {

@@ -51,7 +51,8 @@ func (g *Grades) compare(ctx context.Context, take, reference *survey, options O
 		c.levels = append(c.levels, math.Sqrt(energy/float64(reference.frames)))
 	}
 	if take.channels < reference.channels && reference.mixEnergy < mostCancels*slices.Max(reference.energies) {
-		g.explain(fmt.Sprintf("the channels of %s cancel when mixed to match %s: give one of them alone", reference.name, take.name))
+		g.explain(fmt.Sprintf("the channels of %s cancel when mixed to match %s: give one of them alone",
+			reference.name, take.name))
 		return nil
 	}
 	shared := g.align(take, reference)
@@ -81,7 +82,8 @@ func (g *Grades) compare(ctx context.Context, take, reference *survey, options O
 	return nil
 }
 
-// overlap is the frames [from, to) of the reference, which lie lag later in the take once that is at the reference's rate.
+// overlap is the frames [from, to) of the reference, which lie lag later in the take once that is at the
+// reference's rate.
 type overlap struct{ from, to, lag int }
 
 // align finds what the recordings share, and notes how they differ.
@@ -104,7 +106,8 @@ func (g *Grades) align(take, reference *survey) overlap {
 		g.note("the recordings have little in common: check that they are of the same passage")
 	}
 	if to-from < reference.seconds() {
-		g.note("%s covers only %.1f s to %.1f s of the reference's %.1f s, and only that was compared", take.name, from, to, reference.seconds())
+		g.note("%s covers only %.1f s to %.1f s of the reference's %.1f s, and only that was compared",
+			take.name, from, to, reference.seconds())
 	}
 	if take.sampleRate != reference.sampleRate {
 		g.note("%s was converted from %d Hz to the reference's %d Hz", take.name, take.sampleRate, reference.sampleRate)

@@ -28,7 +28,9 @@ func (o *opening) add(block audio.Buffer, hasSounded bool) {
 	if o.resamplers == nil {
 		o.Buffer = audio.New(openingRateHz, len(block.Channels), 0)
 		for range block.Channels {
-			o.resamplers = append(o.resamplers, dsp.NewResamplerWith(block.SampleRate, openingRateHz, dsp.SincKernel{HalfWidth: 8, Cutoff: 0.8, Beta: 6}))
+			o.resamplers = append(o.resamplers,
+				dsp.NewResamplerWith(block.SampleRate, openingRateHz,
+					dsp.SincKernel{HalfWidth: 8, Cutoff: 0.8, Beta: 6}))
 		}
 	}
 	if o.Frames() < openingFrames {

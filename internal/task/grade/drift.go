@@ -38,7 +38,8 @@ func (g *Grades) noteChangingDelay(ctx context.Context, take, reference *survey,
 	if len(comparison.Defects) > 1 {
 		where += ", and more"
 	}
-	g.note("the delay changes (%s%s), so HASQI and ψ are lower than the sound alone would make them: see 'quaalm inspect --reference'",
+	g.note("the delay changes (%s%s), so HASQI and ψ are lower than the sound alone would make them: "+
+		"see 'quaalm inspect --reference'",
 		first.Message, where)
 	return nil
 }

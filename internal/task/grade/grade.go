@@ -159,7 +159,8 @@ func checkForms(take, reference *recording) error {
 		return err
 	}
 	if take.channels != reference.channels && min(take.channels, reference.channels) > 1 {
-		return fmt.Errorf("%s has %d channels and %s has %d: match them, or make one mono", take.name, take.channels, reference.name, reference.channels)
+		return fmt.Errorf("%s has %d channels and %s has %d: match them, or make one mono",
+			take.name, take.channels, reference.name, reference.channels)
 	}
 	return nil
 }

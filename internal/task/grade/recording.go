@@ -38,8 +38,9 @@ func inFile(path string, twice bool) (*recording, error) {
 	}
 	duration, _ := reader.Duration()
 	r := &recording{
-		name: path, sampleRate: reader.SampleRate, channels: reader.Channels, statedFrames: audio.FramesIn(duration, reader.SampleRate),
-		open: func() (stream, error) { return reader, nil }, release: reader.Close,
+		name: path, sampleRate: reader.SampleRate, channels: reader.Channels,
+		statedFrames: audio.FramesIn(duration, reader.SampleRate),
+		open:         func() (stream, error) { return reader, nil }, release: reader.Close,
 	}
 	if twice {
 		reader.Close()
@@ -89,7 +90,8 @@ func (r *recording) checkForm() error {
 
 func (r *recording) checkLength(frames int) error {
 	if frames > audio.FramesIn(MaxDuration, r.sampleRate) {
-		return fmt.Errorf("%s is longer than the limit of %.0f hours for a file to grade: split it", r.name, MaxDuration.Hours())
+		return fmt.Errorf("%s is longer than the limit of %.0f hours for a file to grade: split it",
+			r.name, MaxDuration.Hours())
 	}
 	return nil
 }

@@ -30,7 +30,9 @@ type survey struct {
 }
 
 // survey streams the recording, and shows each block to listen too. Only a comparison needs the opening.
-func (r *recording) survey(ctx context.Context, options Options, keepOpening bool, listen func(audio.Buffer)) (*survey, error) {
+func (r *recording) survey(
+	ctx context.Context, options Options, keepOpening bool, listen func(audio.Buffer),
+) (*survey, error) {
 	blocks, err := r.open()
 	if err != nil {
 		return nil, err

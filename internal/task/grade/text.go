@@ -24,7 +24,8 @@ func (g Grades) WriteText(out io.Writer, timeline bool) error {
 			row("PREQUEL score", "%.1f", g.PrequelScore, "from 1 (bad) to 5 (excellent), by your calibration")
 		}
 		if g.DelaySeconds != nil {
-			fmt.Fprintf(table, "Compared %.1f s, after removing a delay of %.1f ms.\n", g.ComparedSeconds, *g.DelaySeconds*1000)
+			fmt.Fprintf(table, "Compared %.1f s, after removing a delay of %.1f ms.\n",
+				g.ComparedSeconds, *g.DelaySeconds*1000)
 		}
 	}
 	if g.Reason != "" {

@@ -21,7 +21,8 @@ func Chart(out io.Writer, entry lexicon.Entry) {
 	fmt.Fprintf(out, "%s: %d ratings, consistency %.2f\n", entry.Word, len(entry.Trials), entry.Consistency)
 	for b := 1; b < words.Bands; b += 2 {
 		length := int(math.Round(entry.Curve[b] * width))
-		fmt.Fprintf(out, "%6.0f Hz %+.2f %*s|%s\n", words.CentresHz()[b], entry.Curve[b], width, strings.Repeat("#", max(-length, 0)), strings.Repeat("#", max(length, 0)))
+		fmt.Fprintf(out, "%6.0f Hz %+.2f %*s|%s\n", words.CentresHz()[b], entry.Curve[b], width,
+			strings.Repeat("#", max(-length, 0)), strings.Repeat("#", max(length, 0)))
 	}
 	if entry.Consistency < DoubtfulConsistency {
 		fmt.Fprintln(out, "The ratings hardly agree with any one curve, so this one is doubtful: add more with --resume.")

@@ -87,7 +87,8 @@ func (t Teacher) begin() (words.Lesson, error) {
 	case err != nil:
 		return lesson, err
 	case !t.Resume:
-		return lesson, fmt.Errorf("%q has been learnt already: add ratings with --resume, or start again with --replace", known.Word)
+		return lesson, fmt.Errorf("%q has been learnt already: add ratings with --resume, "+
+			"or start again with --replace", known.Word)
 	default:
 		if lesson, err = known.Lesson(); err != nil {
 			return lesson, err

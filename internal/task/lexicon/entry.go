@@ -34,7 +34,9 @@ type Entry struct {
 
 // NewEntry learns a word from a lesson. Too few or unvarying ratings give words.ErrNothingLearnt.
 func NewEntry(word string, lesson words.Lesson, now time.Time) (Entry, error) {
-	entry := Entry{Version: version, Learnt: now.UTC().Truncate(time.Second), Seed: lesson.Seed, PaperProbes: lesson.PaperProbes}
+	entry := Entry{
+		Version: version, Learnt: now.UTC().Truncate(time.Second), Seed: lesson.Seed, PaperProbes: lesson.PaperProbes,
+	}
 	var err error
 	if entry.Word, err = Spelling(word); err != nil {
 		return Entry{}, err
@@ -61,7 +63,9 @@ func (e Entry) Lesson() (words.Lesson, error) {
 	}
 	for i := range trials {
 		if trials[i] != e.Trials[i] {
-			return words.Lesson{}, fmt.Errorf("%q was taught with other probes than its seed gives now, so it cannot be continued: teach it anew", e.Word)
+			return words.Lesson{},
+				fmt.Errorf("%q was taught with other probes than its seed gives now, so it cannot be continued: "+
+					"teach it anew", e.Word)
 		}
 	}
 	return lesson, nil

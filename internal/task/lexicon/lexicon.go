@@ -121,7 +121,8 @@ func read(path string) (Entry, error) {
 	var entry Entry
 	err = json.Unmarshal([]byte(text), &entry)
 	if entry.Version > version {
-		return Entry{}, fmt.Errorf("%s is of version %d, and this quaalm reads version %d: upgrade it", path, entry.Version, version)
+		return Entry{}, fmt.Errorf("%s is of version %d, and this quaalm reads version %d: upgrade it",
+			path, entry.Version, version)
 	}
 	if err == nil {
 		_, err = Spelling(entry.Word)

@@ -79,12 +79,13 @@ var spares = sync.Pool{New: func() any { return &audio.Buffer{} }}
 func Sources(ctx context.Context, paths []string) []analysis.Source {
 	sources := make([]analysis.Source, len(paths))
 	for i, path := range paths {
-		sources[i] = analysis.Source{Name: path, Release: func(take audio.Buffer) { spares.Put(&take) }, Read: func() (audio.Buffer, error) {
-			if err := ctx.Err(); err != nil {
-				return audio.Buffer{}, err
-			}
-			return audiofile.ReadInto(*spares.Get().(*audio.Buffer), path)
-		}}
+		sources[i] = analysis.Source{Name: path, Release: func(take audio.Buffer) { spares.Put(&take) },
+			Read: func() (audio.Buffer, error) {
+				if err := ctx.Err(); err != nil {
+					return audio.Buffer{}, err
+				}
+				return audiofile.ReadInto(*spares.Get().(*audio.Buffer), path)
+			}}
 	}
 	return sources
 }

@@ -43,7 +43,9 @@ func List(folder string) ([]string, error) {
 	if len(paths) == 0 {
 		return nil, fmt.Errorf("%s holds no takes: %s", folder, mend)
 	}
-	slices.SortFunc(paths, func(a, b string) int { return cmp.Or(cmp.Compare(naturalKey(a), naturalKey(b)), cmp.Compare(a, b)) })
+	slices.SortFunc(paths, func(a, b string) int {
+		return cmp.Or(cmp.Compare(naturalKey(a), naturalKey(b)), cmp.Compare(a, b))
+	})
 	return paths, nil
 }
 

@@ -43,7 +43,8 @@ func (p Pair) checkMemory(options analysis.Options) error {
 		needed += copies * samplesIn(others.longest) * BytesPerSample
 	}
 	if err := memory.Check(needed); err != nil {
-		return fmt.Errorf("%s and %s: %w: compare shorter takes, or fewer channels at a time", filepath.Dir(p.Reference[0]), filepath.Dir(p.Test[0]), err)
+		return fmt.Errorf("%s and %s: %w: compare shorter takes, or fewer channels at a time",
+			filepath.Dir(p.Reference[0]), filepath.Dir(p.Test[0]), err)
 	}
 	return nil
 }

@@ -36,7 +36,8 @@ func (p *Pair) findOthers(reference, test string) error {
 		case len(found.reference) == 0:
 			p.Unpaired = append(p.Unpaired, fmt.Sprintf(unpaired, test, signal))
 		case signal == stimulus.KindSustain && len(found.reference)+len(found.test) > 2:
-			return fmt.Errorf("%s and %s must hold one take each: keep only the longest", Folder(reference, signal), Folder(test, signal))
+			return fmt.Errorf("%s and %s must hold one take each: keep only the longest",
+				Folder(reference, signal), Folder(test, signal))
 		default:
 			if err := p.addOthers(found); err != nil {
 				return err
@@ -61,7 +62,8 @@ func (p *Pair) addOthers(found otherTakes) error {
 		return err
 	}
 	if common != (format{p.SampleRate, p.Channels}) {
-		return fmt.Errorf("%s has another sample rate or channel count than %s: record all takes alike", paths[0], p.Reference[0])
+		return fmt.Errorf("%s has another sample rate or channel count than %s: record all takes alike",
+			paths[0], p.Reference[0])
 	}
 	found.longest = longest
 	p.others = append(p.others, found)
@@ -77,7 +79,8 @@ func commonProbe(reference, test string) (*ProbeSettings, error) {
 	ofReference, referenceErr := ReadProbeSettings(reference)
 	ofTest, testErr := ReadProbeSettings(test)
 	if ofReference != nil && ofTest != nil && *ofReference != *ofTest {
-		return nil, fmt.Errorf("%s was played another probe (%v) than %s (%v): record both with one, or move their probe folders away",
+		return nil, fmt.Errorf("%s was played another probe (%v) than %s (%v): record both with one, "+
+			"or move their probe folders away",
 			test, ofTest, reference, ofReference)
 	}
 	return cmp.Or(ofReference, ofTest), cmp.Or(referenceErr, testErr)

@@ -37,7 +37,8 @@ func Find(reference, test string, method analysis.Method) (Pair, error) {
 		return Pair{}, err
 	}
 	if first, _, _ := findSame([]string{reference, test}); first != "" && !isFile(first) {
-		return Pair{}, fmt.Errorf("%s and %s are the same folder, which would always pass: give each unit's own takes", reference, test)
+		return Pair{}, fmt.Errorf("%s and %s are the same folder, which would always pass: give each unit's own takes",
+			reference, test)
 	}
 	paths := slices.Concat(pair.Reference, pair.Test)
 	if err := checkDistinct(paths); err != nil {
@@ -61,11 +62,14 @@ func listWithinLimits(folder string, method analysis.Method) ([]string, error) {
 		return nil, err
 	case isFile(folder) && (method == analysis.MethodPanel || method == analysis.MethodNull):
 	case isFile(folder):
-		return nil, fmt.Errorf("%s is a single take, and the %s method needs at least %d: give a folder, or use the panel", folder, method, method.MinTakes())
+		return nil, fmt.Errorf("%s is a single take, and the %s method needs at least %d: give a folder, "+
+			"or use the panel", folder, method, method.MinTakes())
 	case len(paths) == 1:
-		return nil, fmt.Errorf("%s has too few takes (1): record at least %d, or name the file itself if the preset does not vary", folder, method.MinTakes())
+		return nil, fmt.Errorf("%s has too few takes (1): record at least %d, "+
+			"or name the file itself if the preset does not vary", folder, method.MinTakes())
 	case len(paths) < method.MinTakes():
-		return nil, fmt.Errorf("%s has too few takes (%d): the %s method needs at least %d, and 10 are usual", folder, len(paths), method, method.MinTakes())
+		return nil, fmt.Errorf("%s has too few takes (%d): the %s method needs at least %d, and 10 are usual",
+			folder, len(paths), method, method.MinTakes())
 	case len(paths) > analysis.MaxTakes:
 		return nil, fmt.Errorf("%s has %d takes, over the limit of %d: move some away", folder, len(paths), analysis.MaxTakes)
 	}
@@ -125,8 +129,9 @@ func commonFormat(paths []string) (common format, longest time.Duration, err err
 			return format{}, 0, fmt.Errorf("%s has a sample rate of %d Hz, but %s has %d Hz: record all takes at one rate",
 				paths[i], have.sampleRate, paths[usual], want.sampleRate)
 		case have.channels != want.channels:
-			return format{}, 0, fmt.Errorf("%s has a channel count of %d, but %s has %d: record the same channels in all takes",
-				paths[i], have.channels, paths[usual], want.channels)
+			return format{}, 0,
+				fmt.Errorf("%s has a channel count of %d, but %s has %d: record the same channels in all takes",
+					paths[i], have.channels, paths[usual], want.channels)
 		}
 	}
 	return want, longest, nil

@@ -80,7 +80,8 @@ func ReadProbeSettings(unit string) (*ProbeSettings, error) {
 		return nil, fmt.Errorf("%s cannot be read: %w; delete it, and give the probe's settings with --config", path, err)
 	}
 	if settings.Version != stimulus.ProbeVersion {
-		return nil, fmt.Errorf("%s is of probe version %d, and this quaalm has version %d: record the takes again, or move their folder away",
+		return nil, fmt.Errorf("%s is of probe version %d, and this quaalm has version %d: record the takes again, "+
+			"or move their folder away",
 			path, settings.Version, stimulus.ProbeVersion)
 	}
 	return &settings, nil

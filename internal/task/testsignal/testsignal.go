@@ -70,7 +70,8 @@ func NewDetector(sampleRate, channels int) *Detector {
 	d := &Detector{stft: dsp.NewSTFT(dsp.PowerWindow(frameLength), frameHop), channels: make([]channel, channels)}
 	d.topBin = min(sampleRate, rateHz) * frameLength * 38 / (100 * rateHz)
 	for c := range d.channels {
-		d.channels[c].resampler = dsp.NewResamplerWith(sampleRate, rateHz, dsp.SincKernel{HalfWidth: 12, Cutoff: 0.95, Beta: 7})
+		d.channels[c].resampler = dsp.NewResamplerWith(sampleRate, rateHz,
+			dsp.SincKernel{HalfWidth: 12, Cutoff: 0.95, Beta: 7})
 	}
 	return d
 }

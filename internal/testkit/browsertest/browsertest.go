@@ -38,7 +38,8 @@ func Start(t testing.TB) *Browser {
 	t.Helper()
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
 		chromedp.ExecPath(testenv.Program(t, "chromium")), chromedp.DisableGPU,
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("mute-audio", true),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("mute-audio", true),
 		// Chromium looks up its maker's hosts at every start.
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"))
 	if os.Geteuid() == 0 {
@@ -129,7 +130,8 @@ func (b *Browser) Wait(expression string) {
 			return
 		}
 		if ctx.Err() != nil || len(b.consoleErrors()) > 0 {
-			b.t.Fatalf("waiting for %s (%v); the page says:\n%.3000s", expression, err, Eval[string](b, "document.body.innerText"))
+			b.t.Fatalf("waiting for %s (%v); the page says:\n%.3000s",
+				expression, err, Eval[string](b, "document.body.innerText"))
 		}
 		time.Sleep(40 * time.Millisecond)
 	}
@@ -145,7 +147,8 @@ func element(selector string) string { return "document.querySelector(" + quote(
 // WaitText waits until a visible element of the selector holds the text.
 func (b *Browser) WaitText(selector, text string) {
 	b.t.Helper()
-	b.Wait(fmt.Sprintf("[...document.querySelectorAll(%s)].some(e => e.checkVisibility() && e.innerText.includes(%s))", quote(selector), quote(text)))
+	b.Wait(fmt.Sprintf("[...document.querySelectorAll(%s)].some(e => e.checkVisibility() && e.innerText.includes(%s))",
+		quote(selector), quote(text)))
 }
 
 // Text returns what the selector's first element shows.
@@ -178,7 +181,8 @@ func (b *Browser) Type(selector, text string) {
 // Choose picks the option of a select element that has this value.
 func (b *Browser) Choose(selector, value string) {
 	b.t.Helper()
-	b.Wait(fmt.Sprintf(`((e, v) => (e.value = v, e.value === v && e.dispatchEvent(new Event("change", {bubbles: true}))))(%s, %s)`, element(selector), quote(value)))
+	const choose = `(e, v) => (e.value = v, e.value === v && e.dispatchEvent(new Event("change", {bubbles: true})))`
+	b.Wait(fmt.Sprintf("(%s)(%s, %s)", choose, element(selector), quote(value)))
 }
 
 // Press presses a key for each character: "\r" is Enter, and package chromedp/kb names the others.
@@ -207,7 +211,8 @@ func (b *Browser) Screenshot(name string) {
 	if folder == "" {
 		return
 	}
-	if err := os.WriteFile(filepath.Join(folder, name+".png"), run(b, "taking a screenshot", chromedp.CaptureScreenshot()), 0o644); err != nil {
+	picture := run(b, "taking a screenshot", chromedp.CaptureScreenshot())
+	if err := os.WriteFile(filepath.Join(folder, name+".png"), picture, 0o644); err != nil {
 		b.t.Fatal(err)
 	}
 }

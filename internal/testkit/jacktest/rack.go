@@ -41,7 +41,10 @@ func (s *Server) Effect(name string, channels int, operators ...string) {
 }
 
 func (s *Server) addEcasound(name string, rack *Rack, chains func() []string) {
-	options := []string{"-c", "-B:rtlowlatency", "-z:nointbuf", "-r:-1", "-b:" + strconv.Itoa(PeriodFrames), "-G:jack," + name + ",notransport"}
+	options := []string{
+		"-c", "-B:rtlowlatency", "-z:nointbuf", "-r:-1", "-b:" + strconv.Itoa(PeriodFrames),
+		"-G:jack," + name + ",notransport",
+	}
 	s.addClient(func() *process {
 		rack.mutex.Lock()
 		defer rack.mutex.Unlock()
@@ -61,13 +64,16 @@ func (s *Server) addEcasound(name string, rack *Rack, chains func() []string) {
 }
 
 func chain(name string, channels int) []string {
-	return []string{"-a:" + name, fmt.Sprintf("-f:f32,%d,%d", channels, SampleRate), "-i:jack,,in" + name, "-o:jack,,out" + name}
+	return []string{
+		"-a:" + name, fmt.Sprintf("-f:f32,%d,%d", channels, SampleRate), "-i:jack,,in" + name, "-o:jack,,out" + name,
+	}
 }
 
 func (r *Rack) chains() (args []string) {
 	for unit, sound := range r.sounds {
 		args = append(args, chain(strconv.Itoa(unit+1), 2)...)
-		args = append(args, fmt.Sprintf("-eadb:%g", sound.GainDB), fmt.Sprintf("-el:tap_tremolo,%g,%g,0", sound.TremoloHz, sound.DepthPercent))
+		args = append(args, fmt.Sprintf("-eadb:%g", sound.GainDB),
+			fmt.Sprintf("-el:tap_tremolo,%g,%g,0", sound.TremoloHz, sound.DepthPercent))
 	}
 	return append(args, chain("cable", 1)...)
 }

@@ -50,7 +50,8 @@ func (s *Server) Start() {
 	if _, err := os.Stat(program); err != nil {
 		program = testenv.Program(s.t, "nats-server")
 	}
-	process := exec.Command(program, append([]string{"-js", "-sd", s.StoreDir, "-a", "127.0.0.1", "-p", s.port}, s.flags...)...)
+	process := exec.Command(program,
+		append([]string{"-js", "-sd", s.StoreDir, "-a", "127.0.0.1", "-p", s.port}, s.flags...)...)
 	log, err := process.StderrPipe()
 	if err := errors.Join(err, process.Start()); err != nil {
 		s.t.Fatal(err)

@@ -117,7 +117,8 @@ func Garble(clean audio.Buffer, atSeconds, seconds float64, random *rand.Rand) a
 	})
 }
 
-// Dip lowers all above a frequency by depthDB for a stretch, with slopes of 10 ms outside it, as a tape does that lifts from its head.
+// Dip lowers all above a frequency by depthDB for a stretch, with slopes of 10 ms outside it, as a tape does that
+// lifts from its head.
 func Dip(clean audio.Buffer, atSeconds, seconds, aboveHz, depthDB float64) audio.Buffer {
 	const slopeSeconds, settleSeconds = 0.01, 0.02
 	from, to := frameAt(clean, atSeconds-slopeSeconds), frameAt(clean, atSeconds+seconds+slopeSeconds)
@@ -159,7 +160,8 @@ func Mix(clean audio.Buffer, a, b, c, d float32) audio.Buffer {
 	return Matrix(a, b, c, d).apply(clean)
 }
 
-// Limit drives a recording into a look-ahead limiter, with a release of 30 ms, whose ceiling is crestDB above the recording's rms.
+// Limit drives a recording into a look-ahead limiter, with a release of 30 ms, whose ceiling is crestDB above the
+// recording's rms.
 func Limit(clean audio.Buffer, crestDB float64) audio.Buffer {
 	ceiling := clean.RMS() * dsp.DBToAmplitude(crestDB)
 	attack, release := math.Exp(-1/(0.001*float64(clean.SampleRate))), math.Exp(-1/(0.03*float64(clean.SampleRate)))

@@ -33,7 +33,8 @@ func note(sampleRate int, hz, level, decaySeconds float64) func() float64 {
 	var phasors, turns []complex128
 	for harmonic := 1.0; harmonic <= 5 && harmonic*hz < 0.45*float64(sampleRate); harmonic++ {
 		phasors = append(phasors, complex(level/harmonic, 0))
-		turns = append(turns, cmplx.Exp(complex(-harmonic/decaySeconds, 2*math.Pi*harmonic*hz)/complex(float64(sampleRate), 0)))
+		turns = append(turns,
+			cmplx.Exp(complex(-harmonic/decaySeconds, 2*math.Pi*harmonic*hz)/complex(float64(sampleRate), 0)))
 	}
 	return func() float64 {
 		sum := 0.0
@@ -124,7 +125,8 @@ func Vowels(sampleRate int, seconds float64, seed uint64) audio.Buffer {
 		for age := 0.0; age < length && start+age < seconds; age += 1 / (pitchHz * (1 - age/2)) {
 			pulse := sound.Channels[0][int((start+age)*rate):]
 			for i, formantHz := range formantsHz {
-				ring(pulse[:min(len(pulse), sampleRate/30)], level*math.Sin(math.Pi*age/length)/float64(1+2*i*i), formantHz/rate, 300/rate)
+				ring(pulse[:min(len(pulse), sampleRate/30)], level*math.Sin(math.Pi*age/length)/float64(1+2*i*i),
+					formantHz/rate, 300/rate)
 			}
 		}
 	}

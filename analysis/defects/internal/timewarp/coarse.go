@@ -58,7 +58,8 @@ func (c contours) slice(from, to int) contours {
 	return part
 }
 
-// energies returns the running sum of squares over the hops. Each hop counts for a little, so that a steady sound matches nothing.
+// energies returns the running sum of squares over the hops. Each hop counts for a little, so that a steady sound
+// matches nothing.
 func (c contours) energies() []float64 {
 	const leastMovementDB = 0.3
 	sums := make([]float64, len(c[0])+1)
@@ -104,9 +105,11 @@ func stretchDelays(reference, test *SlidingBuffer, from, stretches, delay int) [
 	delays, lag := make([]int, stretches), searchHops
 	for i := range delays {
 		first := i * stretchHops
-		matches := slide(correlator, referencePart.slice(first, first+stretchHops), testPart.slice(first, first+stretchHops+2*searchHops))
+		matches := slide(correlator, referencePart.slice(first, first+stretchHops),
+			testPart.slice(first, first+stretchHops+2*searchHops))
 		for at := range matches {
-			energy := (referenceEnergies[first+stretchHops] - referenceEnergies[first]) * (testEnergies[first+at+stretchHops] - testEnergies[first+at])
+			energy := (referenceEnergies[first+stretchHops] - referenceEnergies[first]) *
+				(testEnergies[first+at+stretchHops] - testEnergies[first+at])
 			matches[at] /= float32(math.Sqrt(energy))
 		}
 		if best := slices.Max(matches); best >= leastMatch {

@@ -51,7 +51,8 @@ func (f *follower) follow(from, stretches int) []Point {
 	const stretchSamples = stretchHops * contourHop
 	delays := stretchDelays(f.reference, f.test, from, stretches, int(f.delay))
 	candidates, first := paths{{peak: peak{delay: f.delay}}}, int(f.delay)
-	for position := from; position < from+stretches*stretchSamples && f.reference.Holds(position, position+pointFrame); position += pointHop {
+	end := from + stretches*stretchSamples
+	for position := from; position < end && f.reference.Holds(position, position+pointFrame); position += pointHop {
 		// A gap may lie anywhere in a stretch, so its neighbours' delays are tried too.
 		stretch := (position - from) / stretchSamples
 		guesses := []int{int(candidates.cheapest().delay)}
@@ -97,7 +98,8 @@ func (f *follower) peaksAt(position int, guesses []int) (peaks []peak) {
 	return peaks
 }
 
-// appendPeaks finds the peaks of the normalised correlation of a windowed frame with the test, around a guess at the delay.
+// appendPeaks finds the peaks of the normalised correlation of a windowed frame with the test, around a guess at
+// the delay.
 func (f *follower) appendPeaks(peaks []peak, frame []float32, energy float64, position, guess int) []peak {
 	span := differences(f.test.Read(f.span, position+guess-pointReach))
 	matches := slide(f.correlator, [][]float32{frame}, [][]float32{span})

@@ -69,7 +69,8 @@ func slowed(guide []float32, speed float64) []float32 {
 	return dsp.NewResamplerWith(from, to, dsp.SincKernel{HalfWidth: 10, Cutoff: 1, Beta: 6}).Whole(guide)
 }
 
-// rateRatio gives whole numbers in the ratio of the rates between which a resampler must convert, to within 0.01 in a million.
+// rateRatio gives whole numbers in the ratio of the rates between which a resampler must convert, to within 0.01 in
+// a million.
 func rateRatio(fromRate, toRate int, speed float64) (from, to int) {
 	const precision = 10_000
 	return fromRate * precision, int(math.Round(float64(toRate) * precision * speed))

@@ -10,7 +10,8 @@ import (
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// Segment is some seconds of both recordings, at the reference's sample rate and speed. It is valid only during the call that gets it.
+// Segment is some seconds of both recordings, at the reference's sample rate and speed. It is valid only during the
+// call that gets it.
 type Segment struct {
 	Rate int
 	// Reference and Test have a buffer for each channel. They reach some way past the points.
@@ -47,7 +48,9 @@ func (s *Segment) Frames(channel int) []Frame {
 	for i := 0; i < len(s.Points); i += 2 {
 		from, delay := int(s.Points[i].Seconds*float64(s.Rate))-size/2, s.steadyDelay(i)*float64(s.Rate)
 		whole := math.Round(delay)
-		frames = append(frames, Frame{spectrum(&s.Reference[channel], from, 0), spectrum(&s.Test[channel], from+int(whole), delay-whole)})
+		frames = append(frames, Frame{
+			spectrum(&s.Reference[channel], from, 0), spectrum(&s.Test[channel], from+int(whole), delay-whole),
+		})
 	}
 	trim(frames, min(size/2, int(guideRate/2/s.BinHz())))
 	if s.spectra == nil {
@@ -81,7 +84,8 @@ func Filter(frames []Frame, bins int) []complex128 {
 	return filter
 }
 
-// trim moves each frame of the test to fit one filter. A filter delays each note by another amount, and the points follow the notes.
+// trim moves each frame of the test to fit one filter. A filter delays each note by another amount, and the points
+// follow the notes.
 func trim(frames []Frame, bins int) {
 	const rounds = 2
 	for range rounds {
@@ -109,7 +113,9 @@ func (s *Segment) steadyDelay(point int) float64 {
 
 // PointAt is the first point at or after a time in the reference, if there is one close by.
 func (s *Segment) PointAt(seconds float64) (point Point, found bool) {
-	i, _ := slices.BinarySearchFunc(s.Points, seconds, func(p Point, seconds float64) int { return cmp.Compare(p.Seconds, seconds) })
+	i, _ := slices.BinarySearchFunc(s.Points, seconds, func(p Point, seconds float64) int {
+		return cmp.Compare(p.Seconds, seconds)
+	})
 	if i == len(s.Points) || s.Points[i].Seconds > seconds+2*PointSeconds {
 		return Point{}, false
 	}

@@ -24,7 +24,8 @@ const (
 	// The margin covers the search's reach, and a little more for frames and filters.
 	marginSeconds = 3
 
-	// The waveforms match if this share of the sounding frames could be placed; failing that, the contours must match this well.
+	// The waveforms match if this share of the sounding frames could be placed; failing that, the contours must
+	// match this well.
 	leastPlacedShare  = 0.25
 	leastContourMatch = 0.3
 	// A speed closer to 1 than this is left for the path to follow.
@@ -37,7 +38,8 @@ const (
 type Result struct {
 	// Speed is the factor by which the test plays faster, and NaN if it is no recording of the same sound.
 	Speed float64
-	// Track is empty if the waveforms do not match. Its delays are those that remain when the test has been slowed by Undone.
+	// Track is empty if the waveforms do not match. Its delays are those that remain when the test has been slowed
+	// by Undone.
 	Track  Track
 	Undone float64
 }
@@ -56,7 +58,8 @@ func Align(referenceStream, testStream Stream, visit func(*Segment)) (Result, er
 	opening := matchOpenings(&reference.guide, test.channels[channel].samples, testStream.SampleRate)
 	// Left and right may have been swapped.
 	if other := channel ^ 1; opening.placedShare < leastPlacedShare && other < testStream.Channels {
-		if swapped := matchOpenings(&reference.guide, test.channels[other].samples, testStream.SampleRate); swapped.placedShare >= leastPlacedShare {
+		swapped := matchOpenings(&reference.guide, test.channels[other].samples, testStream.SampleRate)
+		if swapped.placedShare >= leastPlacedShare {
 			opening, channel = swapped, other
 		}
 	}
@@ -78,7 +81,8 @@ func Align(referenceStream, testStream Stream, visit func(*Segment)) (Result, er
 		testFrom := from + follower.delay/guideRate
 		reference.dropBefore(from - marginSeconds)
 		test.dropBefore(testFrom - marginSeconds)
-		err := errors.Join(reference.readTo(from+segmentSeconds+marginSeconds), test.readTo(testFrom+segmentSeconds+marginSeconds))
+		err := errors.Join(reference.readTo(from+segmentSeconds+marginSeconds),
+			test.readTo(testFrom+segmentSeconds+marginSeconds))
 		if err != nil {
 			return Result{}, err
 		}
@@ -87,7 +91,9 @@ func Align(referenceStream, testStream Stream, visit func(*Segment)) (Result, er
 		}
 		placed := follower.follow(int(from)*guideRate, segmentSeconds)
 		if len(placed) > 0 {
-			visit(&Segment{Rate: referenceStream.SampleRate, Reference: reference.channels, Test: test.channels, Points: placed})
+			visit(&Segment{
+				Rate: referenceStream.SampleRate, Reference: reference.channels, Test: test.channels, Points: placed,
+			})
 		}
 		points = append(points, placed...)
 	}
@@ -140,7 +146,8 @@ func matchOpenings(reference *SlidingBuffer, test []float32, testRate int) openi
 			if guess.contourMatch < leastMatch && i > 1 || best.score > goodScore {
 				continue
 			}
-			if tried := guess.follow(reference, polarity); tried.placedShare >= leastPlacedShare && tried.score > best.score+clearlyBetter {
+			tried := guess.follow(reference, polarity)
+			if tried.placedShare >= leastPlacedShare && tried.score > best.score+clearlyBetter {
 				best = tried
 			}
 		}

@@ -43,7 +43,9 @@ func findAudio(paths []string) []found {
 		_ = fs.WalkDir(os.DirFS(path), ".", func(name string, entry fs.DirEntry, err error) error {
 			switch full := filepath.Join(path, name); {
 			case err != nil:
-				files = append(files, found{full, fmt.Errorf("%s: cannot list the folder: %w", full, cmp.Or(errors.Unwrap(err), err))})
+				files = append(files, found{
+					full, fmt.Errorf("%s: cannot list the folder: %w", full, cmp.Or(errors.Unwrap(err), err)),
+				})
 			case entry.IsDir() && name != "." && strings.HasPrefix(entry.Name(), "."):
 				return fs.SkipDir
 			case !entry.IsDir() && audiofile.IsAudio(entry.Name()):
@@ -60,7 +62,9 @@ func findAudio(paths []string) []found {
 
 // inParallel calls work for each file, on every core, and returns the results in the files' order.
 // Work reports the share of its file that is done. Progress may be nil.
-func inParallel[Result any](ctx context.Context, files []found, progress Progress, work func(file found, advance func(share float64)) Result) ([]Result, error) {
+func inParallel[Result any](
+	ctx context.Context, files []found, progress Progress, work func(file found, advance func(share float64)) Result,
+) ([]Result, error) {
 	const stepsInFile = 100
 	results := make([]Result, len(files))
 	var done atomic.Int64

@@ -72,7 +72,9 @@ func (r *Report) inspect(ctx context.Context, path string, options Options, adva
 	r.Defects = append(inspector.Finish(), comparison.Defects...)
 	r.NotJudged = inspector.Abstentions()
 	if options.Reference != "" {
-		r.Compared = &Compared{SpeedPercent: finite(comparison.SpeedPercent), Aligned: comparison.Aligned, Shared: []defects.Defect{}}
+		r.Compared = &Compared{
+			SpeedPercent: finite(comparison.SpeedPercent), Aligned: comparison.Aligned, Shared: []defects.Defect{},
+		}
 	}
 	return nil
 }
@@ -94,7 +96,8 @@ func finite(value float64) *float64 {
 	return &value
 }
 
-// setAsideShared moves to Shared the defects that the reference has too. Each defect of the reference accounts for one of the test's.
+// setAsideShared moves to Shared the defects that the reference has too. Each defect of the reference accounts for
+// one of the test's.
 func (r *Report) setAsideShared(own []defects.Defect) {
 	own = slices.Clone(own)
 	r.Defects = slices.DeleteFunc(r.Defects, func(defect defects.Defect) bool {
@@ -124,7 +127,8 @@ func ParseKinds(names []string, withReference bool) ([]defects.Kind, error) {
 		case needsReference && !withReference:
 			return nil, fmt.Errorf("%s is found only with --reference", kind)
 		case !needsReference && !slices.Contains(defects.Kinds(), kind):
-			return nil, fmt.Errorf("%q is no kind of defect; the kinds are %s", name, append(defects.Kinds(), defects.ReferenceKinds()...))
+			return nil, fmt.Errorf("%q is no kind of defect; the kinds are %s",
+				name, append(defects.Kinds(), defects.ReferenceKinds()...))
 		}
 		kinds = append(kinds, kind)
 	}

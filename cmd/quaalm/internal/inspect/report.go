@@ -70,7 +70,8 @@ func WriteText(out io.Writer, reports []Report) error {
 		report.writeText(table)
 	}
 	if tally := Count(reports); len(reports) > 1 {
-		fmt.Fprintf(table, "%d files: %d clean, %d with defects, %d not read", len(reports), tally.Clean, tally.Defective, tally.Unreadable)
+		fmt.Fprintf(table, "%d files: %d clean, %d with defects, %d not read",
+			len(reports), tally.Clean, tally.Defective, tally.Unreadable)
 		if tally.Unmatched > 0 {
 			fmt.Fprintf(table, ", %d unlike the reference", tally.Unmatched)
 		}
@@ -112,14 +113,16 @@ func (c *Compared) writeText(out io.Writer) {
 	case c.SpeedPercent == nil:
 		fmt.Fprintln(out, "  It was not compared: its first 30 s have too little in common with the reference's.")
 	case !c.Aligned:
-		fmt.Fprintf(out, "  Only the speed (%+.2f%%) was compared: the waveform does not match the reference's.\n", *c.SpeedPercent)
+		fmt.Fprintf(out, "  Only the speed (%+.2f%%) was compared: the waveform does not match the reference's.\n",
+			*c.SpeedPercent)
 	}
 	var kinds []string
 	for _, defect := range c.Shared {
 		kinds = append(kinds, string(defect.Kind))
 	}
 	if kinds != nil {
-		fmt.Fprintf(out, "  The reference has these too, so they are not counted: %s.\n", strings.Join(slices.Compact(kinds), ", "))
+		fmt.Fprintf(out, "  The reference has these too, so they are not counted: %s.\n",
+			strings.Join(slices.Compact(kinds), ", "))
 	}
 }
 

@@ -77,7 +77,8 @@ func ReadRatings(path string) ([]prequel.RatedPair, error) {
 			return nil, err
 		}
 		if rating < prequel.MinRating || rating > prequel.MaxRating {
-			return nil, row.Errorf("a rating of %g is outside %d (bad) to %d (excellent)", rating, prequel.MinRating, prequel.MaxRating)
+			return nil, row.Errorf("a rating of %g is outside %d (bad) to %d (excellent)",
+				rating, prequel.MinRating, prequel.MaxRating)
 		}
 		var files [2]string
 		for i, column := range []string{"reference", "test"} {

@@ -49,7 +49,9 @@ func (e excerpt) examples(labelled []example) ([]example, error) {
 		return nil, nil
 	}
 	degrade.Scale(sound, 1/degrade.Peak(sound))
-	maker := exampleMaker{random: random, sampleRate: sampleRate, extractor: feature.NewExtractor(sampleRate), labelled: labelled}
+	maker := exampleMaker{
+		random: random, sampleRate: sampleRate, extractor: feature.NewExtractor(sampleRate), labelled: labelled,
+	}
 	if e.isClip {
 		if err = maker.add(sound, 0, true); err == nil {
 			err = maker.addLadder(sound)

@@ -36,7 +36,8 @@ func gather(ctx context.Context, options Options) (dataset, error) {
 		data.sources = append(data.sources, sources...)
 	}
 	if len(data.sources) < options.Folds {
-		return dataset{}, fmt.Errorf("%d folds need as many sources, and there are %d (the files under %v in one folder are one source): add some, or lower --folds",
+		return dataset{}, fmt.Errorf("%d folds need as many sources, and there are %d (the files under %v in one "+
+			"folder are one source): add some, or lower --folds",
 			options.Folds, len(data.sources), longFile)
 	}
 	excerpts := options.plan(data.sources)

@@ -26,7 +26,8 @@ func selectFeatures(ctx context.Context, data dataset, candidates []group, progr
 		best := -1
 		for i, candidate := range candidates {
 			progress(fmt.Sprintf("choosing feature %d", len(chosen)+1), i, len(candidates))
-			estimates, err := crossValidate(ctx, trial, 2, learner{append(slices.Clone(chosen), candidate), selectionTrees}, func(string, int, int) {})
+			estimates, err := crossValidate(ctx, trial, 2,
+				learner{append(slices.Clone(chosen), candidate), selectionTrees}, func(string, int, int) {})
 			if err != nil {
 				return nil, fmt.Errorf("selecting features: %w", err)
 			}

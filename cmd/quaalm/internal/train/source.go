@@ -89,7 +89,8 @@ func findSources(ctx context.Context, root string, folder int) ([]*source, error
 		}
 	}
 	if len(usable) == 0 {
-		return nil, fmt.Errorf("%s holds no audio of %v or more: name folders of undistorted music, speech or ambience", root, shortestSource)
+		return nil, fmt.Errorf("%s holds no audio of %v or more: name folders of undistorted music, speech or ambience",
+			root, shortestSource)
 	}
 	return usable, nil
 }

@@ -11,10 +11,12 @@ import (
 // WriteText prints the report for a person.
 func (r Report) WriteText(out io.Writer) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(table, "Wrote %s (%.1f MB), from %d windows of %d sources.\n", r.Model, float64(r.Bytes)/1e6, r.Windows, r.Sources)
+	fmt.Fprintf(table, "Wrote %s (%.1f MB), from %d windows of %d sources.\n",
+		r.Model, float64(r.Bytes)/1e6, r.Windows, r.Sources)
 	fmt.Fprintf(table, "Features: %s\n", strings.Join(r.Features, ", "))
 	if len(r.HeldOut) > 0 {
-		fmt.Fprintf(table, "\nHeld out, %d folds\twindows\tMCC\tclips\twithin ±%.2f\t95%% within\tcorrelation\n", r.Folds, paperError)
+		fmt.Fprintf(table, "\nHeld out, %d folds\twindows\tMCC\tclips\twithin ±%.2f\t95%% within\tcorrelation\n",
+			r.Folds, paperError)
 		for _, a := range r.HeldOut {
 			fmt.Fprintf(table, "%s\t%d\t%.3f\t%d\t%s\t%s\t%s\n", cmp.Or(a.Folder, "all"), a.Windows, a.MCC, a.Clips,
 				optional("%.1f%%", a.PercentWithin), optional("±%.3f", a.Error95), optional("%.3f", a.Correlation))

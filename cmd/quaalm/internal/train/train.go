@@ -70,7 +70,10 @@ func Run(ctx context.Context, options Options) (Report, error) {
 			return Report{}, err
 		}
 	}
-	report := Report{Model: options.Out, Sources: len(data.sources), Windows: len(data.windows), Folds: options.Folds, HeldOut: []Accuracy{}}
+	report := Report{
+		Model: options.Out, Sources: len(data.sources), Windows: len(data.windows),
+		Folds: options.Folds, HeldOut: []Accuracy{},
+	}
 	for _, g := range groups {
 		report.Features = append(report.Features, g.name)
 	}

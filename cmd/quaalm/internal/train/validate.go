@@ -46,14 +46,18 @@ type estimates struct {
 }
 
 // crossValidate estimates each sample with a forest that has heard nothing of its source.
-func crossValidate(ctx context.Context, data dataset, folds int, l learner, progress func(string, int, int)) (estimates, error) {
+func crossValidate(
+	ctx context.Context, data dataset, folds int, l learner, progress func(string, int, int),
+) (estimates, error) {
 	foldOf := assignFolds(data.sources, folds)
 	var all estimates
 	for fold := range folds {
 		progress("cross-validating", fold, folds)
 		training := slices.DeleteFunc(slices.Clone(data.windows), func(s sample) bool { return foldOf[s.source] == fold })
 		if len(training) == 0 {
-			return estimates{}, errors.New("too few sources have sound in them to cross-validate: add some, raise --excerpts, or give --folds 0")
+			return estimates{},
+				errors.New("too few sources have sound in them to cross-validate: add some, raise --excerpts, " +
+					"or give --folds 0")
 		}
 		model, err := l.learn(ctx, training)
 		if err != nil {
@@ -135,7 +139,8 @@ func (e estimates) accuracy() Accuracy {
 		}
 	}
 	slices.Sort(misses)
-	a.PercentWithin, a.Error95 = new(100*float64(within)/float64(len(misses))), new(stat.Quantile(0.95, stat.Empirical, misses, nil))
+	a.PercentWithin = new(100 * float64(within) / float64(len(misses)))
+	a.Error95 = new(stat.Quantile(0.95, stat.Empirical, misses, nil))
 	if correlation := stat.Correlation(taught, estimated, nil); !math.IsNaN(correlation) {
 		a.Correlation = &correlation
 	}

@@ -89,7 +89,8 @@ func lostPeaks(values []float32, w *window) []float32 {
 			lostShare += math.Exp(lostRegion[i]-level) / float64(len(change))
 		}
 		mean, deviation := stat.MeanStdDev(change, nil)
-		values = append(values, float32(mean), float32(deviation), float32(lostShare), float32(correlation(heardRegion, lostRegion)))
+		values = append(values, float32(mean), float32(deviation), float32(lostShare),
+			float32(correlation(heardRegion, lostRegion)))
 	}
 	var sum float64
 	for j := 1; j <= cepstra; j++ {

@@ -55,7 +55,8 @@ func Read(in io.Reader, featureVersion int) (*Forest, error) {
 		return nil, errors.New("it is not a distortion model: make one with 'quaalm train distortion'")
 	}
 	if format != formatVersion || features != featureVersion {
-		return nil, fmt.Errorf("the model has format %d and features %d, and this quaalm reads format %d and features %d: train it again",
+		return nil, fmt.Errorf("the model has format %d and features %d, "+
+			"and this quaalm reads format %d and features %d: train it again",
 			format, features, formatVersion, featureVersion)
 	}
 	unpacker, err := gzip.NewReader(buffered)

@@ -25,7 +25,10 @@ type programChanges struct {
 }
 
 func newProgramChanges(options rig.Options, machine Machine) *programChanges {
-	p := &programChanges{options: options, machine: machine, channel: options.MIDIChannel, scenes: map[rig.Program]int{}, banks: map[int]int{}}
+	p := &programChanges{
+		options: options, machine: machine, channel: options.MIDIChannel,
+		scenes: map[rig.Program]int{}, banks: map[int]int{},
+	}
 	if isMachineB(options) {
 		p.channel = cmp.Or(options.MachineBChannel, options.MIDIChannel+1)
 	}

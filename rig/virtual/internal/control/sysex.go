@@ -144,7 +144,8 @@ func (s *sysEx) tree() []eventide.Object {
 		{Type: menu, Key: eventide.KeyProgramFunctions, Label: "program functions", Tag: "program"},
 		{Type: menu, Key: loadMenu, Parent: eventide.KeyProgramFunctions, Label: "load new preset", Tag: "load"},
 		{Type: choice, Key: s.banksKey, Parent: loadMenu, Label: "banks", Index: s.bank, Text: banks[s.bank], Options: banks},
-		{Type: choice, Key: s.programKey, Parent: loadMenu, Label: "programs", Index: s.program, Text: programs[s.program], Options: programs},
+		{Type: choice, Key: s.programKey, Parent: loadMenu, Label: "programs", Index: s.program,
+			Text: programs[s.program], Options: programs},
 		{Type: trigger, Key: s.load[0], Parent: loadMenu, Label: s.loadLabels[0]},
 		{Type: trigger, Key: s.load[1], Parent: loadMenu, Label: s.loadLabels[1]},
 	}

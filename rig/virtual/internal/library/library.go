@@ -27,7 +27,9 @@ var All = sync.OnceValue(func() []Preset { return slices.Concat(named(), modulat
 
 // Find returns the preset in a slot, or false if the slot is empty.
 func Find(number int) (Preset, bool) {
-	i, found := slices.BinarySearchFunc(All(), number, func(p Preset, number int) int { return cmp.Compare(p.Number, number) })
+	i, found := slices.BinarySearchFunc(All(), number, func(p Preset, number int) int {
+		return cmp.Compare(p.Number, number)
+	})
 	if !found {
 		return Preset{}, false
 	}

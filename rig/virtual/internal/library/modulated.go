@@ -18,7 +18,8 @@ func modulated() []Preset {
 	for _, kind := range kinds {
 		for _, rateHz := range []float64{0.05, 0.1, 0.16, 0.25, 0.5, 1, 2, 3.3, 5, 10} {
 			presets = append(presets, Preset{
-				Number: firstModulated + len(presets), Name: fmt.Sprintf("%s %g Hz", kind.name, rateHz), Design: kind.design(rateHz),
+				Number: firstModulated + len(presets), Name: fmt.Sprintf("%s %g Hz", kind.name, rateHz),
+				Design: kind.design(rateHz),
 			})
 		}
 	}

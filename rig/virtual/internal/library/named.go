@@ -46,7 +46,9 @@ func named() []Preset {
 }
 
 func warmEQ(liftDB float64) effect.Design {
-	return effect.Equaliser{Bells: []effect.Bell{{CentreHz: 200, Q: 0.8, GainDB: liftDB}, {CentreHz: 6000, Q: 0.7, GainDB: -6}}}
+	return effect.Equaliser{
+		Bells: []effect.Bell{{CentreHz: 200, Q: 0.8, GainDB: liftDB}, {CentreHz: 6000, Q: 0.7, GainDB: -6}},
+	}
 }
 
 func stereoEcho(invertRight bool) effect.Design {

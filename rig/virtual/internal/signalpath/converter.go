@@ -31,7 +31,8 @@ type converter struct {
 func newConverter(wordBits int, noiseDBFS float64, random *rand.Rand) converter {
 	step := math.Ldexp(1, 1-wordBits)
 	return converter{
-		noiseRMS: float32(dsp.DBToAmplitude(noiseDBFS)), rounder: 1.5 * (1 << 52) * step, highest: float32(1 - step), random: random,
+		noiseRMS: float32(dsp.DBToAmplitude(noiseDBFS)), rounder: 1.5 * (1 << 52) * step,
+		highest: float32(1 - step), random: random,
 	}
 }
 
