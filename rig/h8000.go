@@ -36,6 +36,14 @@ type namedSlot struct {
 	name   string
 }
 
+// newH8000Unit drives an H8000 by its load menu or by Program Change, as the options say.
+func newH8000Unit(link Link, options Options) Unit {
+	if options.Recall == RecallMenu {
+		return &menuUnit{h8000: newH8000(link, options)}
+	}
+	return newH8000(link, options)
+}
+
 func newH8000(link Link, options Options) *h8000 {
 	layout, _ := options.layout() // New has checked it
 	return &h8000{

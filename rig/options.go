@@ -13,7 +13,7 @@ import (
 // Model is a kind of unit.
 type Model string
 
-// The models.
+// The models. Each has a driver in models.go.
 const (
 	ModelH8000   Model = "h8000"
 	ModelH9000   Model = "h9000"
@@ -89,12 +89,12 @@ func DefaultOptions() Options {
 
 // Check returns an error with a line for each wrong setting, which starts with its key.
 func (o Options) Check() error {
-	switch o.Model {
-	case ModelFixed, ModelSoftware:
+	driver, err := driverOf(o.Model)
+	if err != nil {
+		return err
+	}
+	if driver.newUnit == nil {
 		o.MIDIChannel = cmp.Or(o.MIDIChannel, 1)
-	case ModelH8000, ModelH9000, ModelGeneric:
-	default:
-		return fmt.Errorf("model: %q is not a model: use h8000, h9000, generic, fixed or software", o.Model)
 	}
 	if err := errors.Join(
 		checkRange("midi_channel", o.MIDIChannel, 1, midiChannels),
@@ -123,14 +123,14 @@ func (o Options) Check() error {
 // CheckPreset returns an error for a preset that the program map lacks, or that cannot be sent.
 // It touches no hardware, so it cannot know whether the slot is empty.
 func (o Options) CheckPreset(preset int) error {
-	switch {
-	case preset < 0:
+	if preset < 0 {
 		return fmt.Errorf("preset %d: a preset's number cannot be negative", preset)
-	case o.Model == ModelFixed, o.Model == ModelSoftware, o.Recall == RecallMenu:
-		return nil
 	}
-	_, err := o.recallBytes(preset)
-	return err
+	driver, err := driverOf(o.Model)
+	if err != nil || driver.checkPreset == nil {
+		return err
+	}
+	return driver.checkPreset(o, preset)
 }
 
 func checkRange(key string, value, lowest, highest int) error {

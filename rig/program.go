@@ -91,6 +91,15 @@ func (o Options) program(preset int) (Program, error) {
 	return program, nil
 }
 
+// checkProgram refuses a preset that is to be recalled by MIDI messages which cannot be made for it.
+func (o Options) checkProgram(preset int) error {
+	if o.Recall == RecallMenu {
+		return nil
+	}
+	_, err := o.recallBytes(preset)
+	return err
+}
+
 // recallBytes returns the MIDI messages that recall a preset.
 func (o Options) recallBytes(preset int) ([]byte, error) {
 	program, err := o.program(preset)

@@ -62,7 +62,11 @@ func New(link Link, options Options) (Unit, error) {
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
-	if options.Model == ModelFixed || options.Model == ModelSoftware {
+	driver, err := driverOf(options.Model)
+	if err != nil {
+		return nil, err
+	}
+	if driver.newUnit == nil {
 		return fixedUnit{}, nil
 	}
 	if link == nil {
@@ -73,13 +77,7 @@ func New(link Link, options Options) (Unit, error) {
 			return nil, err
 		}
 	}
-	switch {
-	case options.Model != ModelH8000:
-		return programUnit{link: link, options: options}, nil
-	case options.Recall == RecallMenu:
-		return &menuUnit{h8000: newH8000(link, options)}, nil
-	}
-	return newH8000(link, options), nil
+	return driver.newUnit(link, options), nil
 }
 
 // withoutReadBack is the read-back of a unit that has none.
@@ -98,6 +96,10 @@ type programUnit struct {
 	withoutReadBack
 	link    Link
 	options Options
+}
+
+func newProgramUnit(link Link, options Options) Unit {
+	return programUnit{link: link, options: options}
 }
 
 func (u programUnit) Recall(ctx context.Context, preset int) error {
