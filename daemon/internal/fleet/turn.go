@@ -49,7 +49,7 @@ func (w *worker) leaveRig() {
 		return
 	}
 	w.task.session.Close()
-	if !w.isPaused {
+	if !w.faults.Paused {
 		w.queue.Events.Forget(w.task.id)
 	}
 	w.release()

@@ -22,7 +22,7 @@ const (
 // worker records the fleet's presets on this rack whenever it has no work of its own.
 type worker struct {
 	*Member
-	faults
+	faults sweep.FaultStreak
 	// unfit gives, by sweep, when this rack was last found not to fit it, and planned those that it fits.
 	unfit   map[string]time.Time
 	planned map[string]*task
@@ -163,13 +163,25 @@ func (w *worker) newTask(ctx context.Context, id string) (*task, error) {
 		return nil, fmt.Errorf("its racks are (%v), and this one is (%v)", ordered.Terms, own)
 	}
 	t := &task{id: id, order: ordered}
-	t.session, err = sweep.NewSession(plan, w.store, sweep.Watcher{Busy: w.queue.Rig.Busy, Recording: func(preset, take, takes int) {
-		w.update(func(rack *Rack) { rack.Work = &Work{Sweep: id, Preset: preset, Take: take, Takes: takes} })
-		event := t.event(sweep.EventTake, preset, "")
-		event.Take, event.Takes = take, takes
-		w.queue.Events.Publish(event)
-	}})
-	return t, err
+	if t.session, err = sweep.NewSession(plan, w.store, sweep.Watcher{}); err != nil {
+		return nil, err
+	}
+	// The session makes one attempt at an item, since after a fault another rack may do it sooner.
+	t.session.Busy, t.session.OnEvent = w.queue.Rig.Busy, func(news sweep.Event) { w.tellTake(t, news) }
+	return t, nil
+}
+
+// tellTake passes on a session's takes of the stimulus, with the whole fleet's progress.
+func (w *worker) tellTake(t *task, news sweep.Event) {
+	if news.Kind != sweep.EventTake || news.Signal != "" {
+		return
+	}
+	w.update(func(rack *Rack) {
+		rack.Work = &Work{Sweep: t.id, Preset: news.Preset, Take: news.Take, Takes: news.Takes}
+	})
+	event := t.event(sweep.EventTake, news.Preset, "")
+	event.Take, event.Takes = news.Take, news.Takes
+	w.queue.Events.Publish(event)
 }
 
 func (t *task) event(kind sweep.EventKind, preset int, message string) sweep.Event {
@@ -183,5 +195,5 @@ func (w *worker) setTask(next *task) {
 		w.leaveRig()
 		w.queue.Events.Forget(w.task.id)
 	}
-	w.task, w.faults = next, faults{}
+	w.task, w.faults = next, sweep.FaultStreak{}
 }

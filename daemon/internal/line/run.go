@@ -22,9 +22,8 @@ type run struct {
 	session *sweep.Session
 	limits  *limits
 	record  store.LineRecord
-	// progress is the event that others are made from.
-	progress sweep.Event
-	pace     sweep.Pace
+	// unsavedFault is why a fault could not be put on record, if one could not.
+	unsavedFault error
 	// readings holds each take's of the preset at hand, and headrooms each probe take's.
 	readings  []reading
 	headrooms [][]store.Measurement
@@ -35,18 +34,10 @@ type run struct {
 
 func (s Station) newRun(plan *sweep.Plan, limits *limits, unit Unit) (r *run, err error) {
 	r = &run{Station: s, limits: limits, record: s.newRecord(plan, unit)}
-	r.session, err = sweep.NewSession(plan, s.Store, sweep.Watcher{
-		Busy: s.Busy, Recorded: r.readTake, RecordedOther: r.readProbe, Judged: r.applyLimits,
-		Recording: func(_, take, takes int) {
-			r.progress.Take, r.progress.Takes = take, takes
-			r.tell(r.event(sweep.EventTake, ""))
-		},
-		Playing: func(signal stimulus.Kind) {
-			event := r.event(sweep.EventTake, "")
-			event.Signal = signal
-			r.tell(event)
-		},
-	})
+	r.session, err = sweep.NewSession(plan, s.Store, sweep.Watcher{Recorded: r.readTake, RecordedOther: r.readProbe, Judged: r.applyLimits})
+	if err == nil {
+		r.session.Busy, r.session.OnEvent = s.Busy, s.OnEvent
+	}
 	return r, err
 }
 
@@ -72,51 +63,48 @@ func (r *run) begin(ctx context.Context) (release func(), err error) {
 		return nil, err
 	}
 	summary.State = store.Running
-	r.progress = sweep.StateEvent(summary)
-	r.tell(r.progress)
+	r.session.Progress = sweep.StateEvent(summary)
+	r.tell(r.session.Progress)
 	return release, nil
 }
 
 // testPresets returns what stopped the test, other than a failed preset.
 func (r *run) testPresets(ctx context.Context) error {
-	for _, preset := range r.session.Sweep.Presets.Numbers {
-		r.progress.Preset, r.progress.Take = preset, 0
-		began := time.Now()
-		outcome, err := r.testPreset(ctx, preset)
-		if err == nil {
-			r.pace.Add(r.session, time.Since(began))
-			_, err = r.Store.Save(context.WithoutCancel(ctx), r.record.Sweep, outcome)
-		}
-		if err != nil {
-			return err
-		}
-		result := outcome.Results[0]
-		r.record.Identity = result.Identity
-		r.record.Presets = append(r.record.Presets, store.LinePreset{Preset: preset, Verdict: result.Verdict, Findings: result.Findings})
-		r.record.Measurements = append(r.record.Measurements, r.measured...)
-		r.record.Curves = append(r.record.Curves, r.curves...)
-		r.progress.Done, r.progress.Take = r.progress.Done+1, 0
-		event := r.event(sweep.EventResult, "")
-		event.Result = &result
-		r.tell(event)
-		if result.Verdict == analysis.Different && r.Config.Line.StopOnFail {
-			break
-		}
+	r.session.Retry = sweep.RetryPolicy{Quick: true, OnFault: func(fault store.Fault) {
+		r.forgetReadings()
+		r.record.Faults++
+		r.unsavedFault = r.Store.AddFault(ctx, r.record.Sweep, fault)
+	}}
+	if err := r.session.Run(ctx, sweep.Work{Presets: r.presets, TakesOf: r.record.Sweep, Save: r.save}); err != nil {
+		return errors.Join(err, r.unsavedFault)
 	}
 	return nil
 }
 
-func (r *run) testPreset(ctx context.Context, preset int) (outcome store.Outcome, err error) {
-	err = r.session.Retry(ctx, func() (err error) {
-		r.measured, r.curves, r.readings, r.headrooms = nil, nil, nil, nil
-		if outcome, err = r.session.Test(ctx, r.record.Sweep, preset); err != nil && ctx.Err() == nil {
-			r.record.Faults++
-			err = errors.Join(err, r.Store.AddFault(ctx, r.record.Sweep, store.Fault{Preset: &preset, Time: store.Now(), Message: err.Error()}))
+// presets yields those to test: all, or with stop_on_fail those up to the first that is different.
+func (r *run) presets(yield func(int) bool) {
+	for i, preset := range r.session.Sweep.Presets.Numbers {
+		if !yield(preset) || r.Config.Line.StopOnFail && r.record.Presets[i].Verdict == analysis.Different {
+			return
 		}
-		return err
-	}, func(fault error) { r.tell(r.event(sweep.EventFault, fault.Error())) })
-	return outcome, err
+	}
 }
+
+func (r *run) save(ctx context.Context, preset int, outcome store.Outcome) error {
+	if _, err := r.Store.Save(context.WithoutCancel(ctx), r.record.Sweep, outcome); err != nil {
+		return err
+	}
+	result := outcome.Results[0]
+	r.record.Identity = result.Identity
+	r.record.Presets = append(r.record.Presets, store.LinePreset{Preset: preset, Verdict: result.Verdict, Findings: result.Findings})
+	r.record.Measurements = append(r.record.Measurements, r.measured...)
+	r.record.Curves = append(r.record.Curves, r.curves...)
+	r.forgetReadings()
+	return nil
+}
+
+// forgetReadings ends an attempt at a preset.
+func (r *run) forgetReadings() { r.measured, r.curves, r.readings, r.headrooms = nil, nil, nil, nil }
 
 func (r *run) readTake(preset int, _ string, take int, sound audio.Buffer) error {
 	read, err := r.limits.read(preset, sound)
@@ -190,7 +178,7 @@ func (r *run) end(ctx context.Context, stopped error) (records.LineTest, error) 
 	case failed >= 0:
 		record.Outcome = store.LineFail
 		record.Reason, record.Cause = explain(record.Presets[failed])
-		if len(record.Presets) < r.progress.Presets {
+		if len(record.Presets) < r.session.Progress.Presets {
 			message = "it ended at the first preset that was different"
 		}
 	case doubted >= 0:
@@ -242,11 +230,4 @@ func (r *run) unsaved(why error) records.LineTest {
 		},
 		Results: []store.Result{}, Faults: []store.Fault{},
 	}, record)
-}
-
-func (r *run) event(kind sweep.EventKind, message string) sweep.Event {
-	event := r.progress
-	event.Kind, event.Message = kind, message
-	event.SecondsLeft = r.pace.SecondsLeft(r.session, event.Presets-event.Done, event.Take > 0)
-	return event
 }

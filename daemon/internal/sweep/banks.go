@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/rig"
 )
 
@@ -19,9 +18,6 @@ import (
 // Bank 0 needs no proof, since a unit starts there. Nor does a unit that is judged by a baseline,
 // whose banks were proved when it was recorded.
 
-// checkBank names the doubt of a unit whose bank select is unproved.
-const checkBank = "bank"
-
 type bankGuard struct {
 	// proved lists, by unit, the banks that it has been shown to select.
 	proved map[string][]int
@@ -31,7 +27,7 @@ type bankGuard struct {
 
 // decoy is what the units were after they had been sent one.
 type decoy struct {
-	*heard
+	*presetSound
 	// names holds the running program's name, for each unit that was sent the decoy and tells it.
 	names map[string]string
 }
@@ -73,11 +69,11 @@ func (s *Session) hearDecoy(ctx context.Context, preset int, units []string, tur
 	if _, err := s.settle(ctx); err != nil {
 		return nil, err
 	}
-	now, err := s.hearLoaded(ctx, noPreset, glimpseTakes)
+	now, err := s.hearLoaded(ctx, noPreset, shortTakes)
 	if err != nil {
 		return nil, err
 	}
-	sent := &decoy{heard: now, names: map[string]string{}}
+	sent := &decoy{presetSound: now, names: map[string]string{}}
 	for _, name := range units {
 		loaded, err := s.rig.Loaded(ctx, name)
 		if err != nil {
@@ -92,7 +88,7 @@ func (s *Session) hearDecoy(ctx context.Context, preset int, units []string, tur
 func (s *Session) noteBanks(recording *Recording, sent *decoy) (unproved []string) {
 	for _, name := range s.needBankProof(recording.preset) {
 		then, now := sent.names[name], recording.loaded[name].Name
-		if then != "" && now != "" && then != now || signature.Changed(sent.signatures[name], recording.signatures[name]) {
+		if then != "" && now != "" && then != now || hasChanged(sent.takes[name], recording.heard[name]) {
 			s.banks.proved[name] = append(s.banks.proved[name], s.rig.Bank(name, recording.preset))
 		} else {
 			unproved = append(unproved, name)
@@ -102,12 +98,12 @@ func (s *Session) noteBanks(recording *Recording, sent *decoy) (unproved []strin
 }
 
 // proveBanks follows the proof of the recall, and gives a doubt to each unit whose bank select stays
-// unproved. Unless there is one, the units have the preset loaded afterwards. sent may be nil.
-func (s *Session) proveBanks(ctx context.Context, recording *Recording, sent *decoy) error {
-	if sent == nil || len(recording.Doubts) > 0 || slices.ContainsFunc(s.rig.Units(), recording.isSilent) {
+// unproved. Unless there is one, the units have the preset loaded afterwards.
+func (s *Session) proveBanks(ctx context.Context, recording *Recording) error {
+	if recording.decoy == nil || len(recording.Doubts) > 0 || slices.ContainsFunc(s.rig.Units(), recording.isSilent) {
 		return nil
 	}
-	unproved := s.noteBanks(recording, sent)
+	unproved := s.noteBanks(recording, recording.decoy)
 	if len(unproved) == 0 {
 		s.banks.unprovedPresets = 0
 		return nil
@@ -127,16 +123,18 @@ func (s *Session) proveBanks(ctx context.Context, recording *Recording, sent *de
 	if len(unproved) > 0 {
 		return s.doubtBanks(recording, unproved)
 	}
+	s.banks.unprovedPresets = 0
 	astray, err := s.returnTo(ctx, recorded, nil)
-	recording.doubtRecall(recording.unconfirmed(astray))
-	s.recalls.previous, s.banks.unprovedPresets = recorded, 0
+	if err == nil {
+		s.endReturn(recording, recorded, recording.unconfirmed(astray))
+	}
 	return err
 }
 
 // doubtBanks reports a fault once the rest of the list looks like being wasted.
 func (s *Session) doubtBanks(recording *Recording, units []string) error {
 	for _, name := range units {
-		recording.Doubts[name] = analysis.Finding{Check: checkBank, Message: fmt.Sprintf(
+		recording.Doubts[name] = analysis.Finding{Check: analysis.CheckBank, Message: fmt.Sprintf(
 			"unit %s sounds the same on preset %d whichever bank is selected, so it seems to ignore bank select: "+
 				"check its bank_controller and its MIDI setup", name, recording.preset)}
 	}
@@ -144,7 +142,7 @@ func (s *Session) doubtBanks(recording *Recording, units []string) error {
 	if never < 0 {
 		return nil
 	}
-	if s.banks.unprovedPresets++; s.banks.unprovedPresets > maxDeafPresets {
+	if s.banks.unprovedPresets++; s.banks.unprovedPresets > maxStuckPresets {
 		return errors.New(recording.Doubts[units[never]].Message)
 	}
 	return nil
@@ -165,7 +163,7 @@ func (s *Session) checkBanks(ctx context.Context, report *Report) error {
 		if len(unproved) == 0 || s.Config.CheckPreset(names, preset) != nil {
 			continue
 		}
-		recording, err := s.Record(ctx, preset, nil)
+		recording, err := s.recordForCheck(ctx, preset)
 		if errors.Is(err, rig.ErrNoSuchPreset) {
 			continue
 		} else if err != nil {
@@ -183,9 +181,9 @@ func (s *Session) checkBanks(ctx context.Context, report *Report) error {
 	}
 	for _, name := range names {
 		if banks := s.banks.proved[name]; len(banks) > 0 {
-			report.Add(checkBank, name, GradeOK, "it tells bank %d from another", banks[0])
+			report.Add(analysis.CheckBank, name, GradeOK, "it tells bank %d from another", banks[0])
 		} else if doubt := doubts[name]; doubt != "" {
-			report.Add(checkBank, name, GradeFailed, "%s", doubt)
+			report.Add(analysis.CheckBank, name, GradeFailed, "%s", doubt)
 		}
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/dsp"
+	"github.com/quaalm/quaalm/rig"
 )
 
 // A signal less far than this above the noise floor leaves quiet tails unheard.
@@ -22,7 +23,7 @@ const thinMarginDB = 40
 func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
 	plan.Sweep.Test, plan.Sweep.Reference, plan.Baseline = plan.Sweep.UnitNames(), "", nil
 	if plan.Sweep.Takes = analysis.MinTakes; len(plan.Config.HardwareOf(plan.Sweep.Test)) > 0 {
-		plan.Signal.Buffer = glimpseOf(plan.Signal.Buffer)
+		plan.Signal.Buffer = openingOf(plan.Signal.Buffer)
 	}
 	session, err := NewSession(&plan, data, Watcher{})
 	if err != nil {
@@ -36,7 +37,7 @@ func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
 		run  func(context.Context, *Report) error
 	}{
 		{"ports", session.checkPorts}, {"recall", session.checkRecall}, {"wiring", session.checkWiring},
-		{"probe", session.checkProbe}, {checkBank, session.checkBanks},
+		{"probe", session.checkProbe}, {analysis.CheckBank, session.checkBanks},
 	} {
 		err := stage.run(ctx, &report)
 		switch {
@@ -57,6 +58,22 @@ func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
 	return report, nil
 }
 
+// recordForCheck records a preset under every guard, and judges nothing.
+func (s *Session) recordForCheck(ctx context.Context, preset int) (recording *Recording, err error) {
+	var noSuchPreset error
+	err = s.Run(ctx, Work{
+		Presets: slices.Values([]int{preset}),
+		conclude: func(_ context.Context, attempt *Recording, err error) (store.Outcome, error) {
+			if recording = attempt; errors.Is(err, rig.ErrNoSuchPreset) {
+				noSuchPreset, err = err, nil
+			}
+			return store.Outcome{}, err
+		},
+		Save: func(context.Context, int, store.Outcome) error { return noSuchPreset },
+	})
+	return recording, err
+}
+
 func (s *Session) checkPorts(ctx context.Context, report *Report) error {
 	if err := s.open(ctx); err != nil {
 		return err
@@ -69,12 +86,12 @@ func (s *Session) checkPorts(ctx context.Context, report *Report) error {
 
 func (s *Session) checkRecall(ctx context.Context, report *Report) error {
 	if s.Sweep.Presets.All {
-		if err := s.expandAll(ctx); err != nil {
+		if err := s.ListPresets(ctx); err != nil {
 			return err
 		}
 	}
 	report.Preset = s.Sweep.Presets.Numbers[0]
-	recording, err := s.Record(ctx, report.Preset, nil)
+	recording, err := s.recordForCheck(ctx, report.Preset)
 	if err != nil {
 		return err
 	}
@@ -94,7 +111,7 @@ func (s *Session) noteRecall(recording *Recording, report *Report) {
 		switch doubt, loaded := recording.Doubts[name], recording.loaded[name]; {
 		case !s.rig.IsControlled(name):
 			report.Add("recall", name, GradeOK, "it is fixed, and is sent nothing")
-		case doubt.Check == "recall":
+		case doubt.Check == analysis.CheckRecall:
 			report.Add("recall", name, GradeFailed, "%s", doubt.Message)
 		case recording.isSilent(name):
 			report.Add("recall", name, GradeFailed, "it is silent on preset %d, so the recall cannot be heard", report.Preset)

@@ -10,16 +10,12 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/rig"
 )
 
 // A test unit that freezes or goes mute has failed its test. Were that retried as a fault of the
 // rig, the unit would pass once it had recovered. Only the preset on which it stops is failed: a
 // unit that is still dead when the rig has been opened again is a fault, and is waited for.
-
-// checkFailure names the finding of a test unit that stopped working.
-const checkFailure = "failure"
 
 // stoppedError says that a unit which has worked since the rig was opened no longer does.
 type stoppedError struct {
@@ -38,9 +34,9 @@ func (s *Session) stoppedTestUnit(err error) (stoppedError, bool) {
 	return stopped, isStopped && s.rig.IsOpen() && slices.Contains(s.Sweep.Test, stopped.unit)
 }
 
-// blame makes a preset's outcome of a test unit's failure, if the stream, the links and the other
+// failStoppedUnit makes a preset's outcome of a test unit's failure, if the stream, the links and the other
 // units are sound. Otherwise it returns the fault. It closes the rig.
-func (s *Session) blame(ctx context.Context, preset int, stopped stoppedError, spool *store.Spool) (store.Outcome, error) {
+func (s *Session) failStoppedUnit(ctx context.Context, preset int, stopped stoppedError, spool *store.Spool) (store.Outcome, error) {
 	defer s.Close()
 	take, err := s.play(ctx, s.Signal.Buffer, s.Sweep.Settle)
 	if err != nil {
@@ -51,11 +47,11 @@ func (s *Session) blame(ctx context.Context, preset int, stopped stoppedError, s
 		outcome.Results = append(outcome.Results, s.failureResult(preset, name, stopped))
 	}
 	for name, sound := range take.Audio {
-		if name != stopped.unit && signature.Of(sound).Silent() {
+		if name != stopped.unit && answersOf(sound).isSilent() {
 			return store.Outcome{}, stopped.error
 		}
 	}
-	// A port that has been unplugged can look like a unit that is deaf, but it does not open.
+	// A port that has been unplugged can look like a unit that does not answer, but it does not open.
 	s.Close()
 	if err := s.open(ctx); err != nil {
 		about, isAboutUnit := errors.AsType[hardware.UnitError](err)
@@ -82,7 +78,7 @@ func (s *Session) blame(ctx context.Context, preset int, stopped stoppedError, s
 }
 
 func (s *Session) failureResult(preset int, unit string, stopped stoppedError) store.Result {
-	finding := analysis.Finding{Check: checkFailure, Message: fmt.Sprintf("not judged, since unit %s %s", stopped.unit, stopped.symptom)}
+	finding := analysis.Finding{Check: analysis.CheckFailure, Message: fmt.Sprintf("not judged, since unit %s %s", stopped.unit, stopped.symptom)}
 	verdict := analysis.Inconclusive
 	if unit == stopped.unit {
 		verdict = analysis.Different
@@ -95,13 +91,15 @@ func (s *Session) failureResult(preset int, unit string, stopped stoppedError) s
 	return result
 }
 
-// checkAnswering ends a preset, so that a unit that froze during the takes and played on is noticed on that preset.
-func (s *Session) checkAnswering(ctx context.Context) error {
+// proveStillWorking ends a preset, so that a unit that froze during the takes and played on, or a
+// program that crashes as it exits, is noticed on that preset.
+func (s *Session) proveStillWorking(ctx context.Context, recording *Recording) error {
 	for _, name := range s.Config.HardwareOf(s.Sweep.Test) {
 		s.busy(0)
 		if _, err := s.rig.Loaded(ctx, name); err != nil {
 			return err
 		}
 	}
-	return nil
+	s.busy(0)
+	return recording.programs.finish(ctx)
 }

@@ -7,14 +7,13 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/internal/version"
+	"github.com/quaalm/quaalm/rig"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -40,15 +39,15 @@ type unfitError struct{ error }
 // goldenRun is the recording of one golden unit.
 type goldenRun struct {
 	GoldenOrder
-	session  *Session
-	draft    *baseline.Draft
-	progress Event
+	session *Session
+	draft   *baseline.Draft
+	// recording is the latest complete attempt, and unrecorded why its preset cannot be recorded, if it cannot.
+	recording  *Recording
+	unrecorded error
 	// refusal is CheckTake's first, among the takes of the preset at hand.
 	refusal error
 	// observed is as of the latest complete preset, and nil before the first.
 	observed *baseline.Observed
-	// hasWorked says that the rig has come as far as a take.
-	hasWorked bool
 }
 
 // RecordGolden records the plan's one test unit as a new version of a baseline. Where the plan has
@@ -64,16 +63,12 @@ func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order Golde
 
 	run := &goldenRun{GoldenOrder: order}
 	var err error
-	run.session, err = NewSession(&plan, data, Watcher{Recorded: run.addTake, RecordedOther: run.addOtherTake, Recording: func(preset, take, takes int) {
-		run.progress.Preset, run.progress.Take, run.progress.Takes = preset, take, takes
-		run.hasWorked = true
-		run.tell(EventTake, "")
-	}})
+	run.session, err = NewSession(&plan, data, Watcher{Recorded: run.addTake, RecordedOther: run.addOtherTake})
 	if err != nil {
 		return nil, err
 	}
 	defer run.session.Close()
-	run.session.isGolden = true
+	run.session.isGolden, run.session.Retry, run.session.OnEvent = true, RetryPolicy{Quick: true, Patient: true}, run.tell
 	unit, begin := plan.Sweep.Test[0], baseline.In(data.Dir()).Begin
 	if order.Resumed != nil {
 		begin, run.observed = baseline.In(data.Dir()).Resume, &order.Resumed.Observed
@@ -98,43 +93,43 @@ func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order Golde
 }
 
 func (r *goldenRun) recordPresets(ctx context.Context) error {
-	if r.session.Sweep.Presets.All {
-		if err := r.session.expandAll(ctx); err != nil {
+	s := r.session
+	if s.Sweep.Presets.All {
+		if err := s.ListPresets(ctx); err != nil {
 			return err
 		}
 	}
-	presets := r.session.Sweep.Presets.Numbers
-	r.progress.Presets = len(presets)
-	for done, preset := range presets {
-		if r.draft.Has(preset) {
-			continue
-		}
-		r.progress.Done = done
-		err := r.recordPreset(ctx, preset)
-		if errors.As(err, new(unfitError)) && r.SkipDoubtful {
-			r.tell(EventResult, fmt.Sprintf("preset %d is left out: %v", preset, err))
-			err = r.draft.DropTakes(preset)
-		}
-		if err != nil {
-			return fmt.Errorf("preset %d: %w", preset, err)
-		}
+	left := slices.DeleteFunc(slices.Clone(s.Sweep.Presets.Numbers), r.draft.Has)
+	s.Progress.Presets, s.Progress.Done = len(s.Sweep.Presets.Numbers), len(s.Sweep.Presets.Numbers)-len(left)
+	if err := s.Run(ctx, Work{Presets: slices.Values(left), conclude: r.conclude, Save: r.save}); err != nil {
+		return fmt.Errorf("preset %d: %w", s.Progress.Preset, err)
 	}
 	return nil
 }
 
-func (r *goldenRun) recordPreset(ctx context.Context, preset int) error {
-	if err := r.session.checkRoom(); err != nil {
-		return err
+// conclude ends the attempts at a preset unless the rig was at fault. A baseline has no results, so the outcome is empty.
+func (r *goldenRun) conclude(_ context.Context, recording *Recording, err error) (store.Outcome, error) {
+	r.recording, r.unrecorded = recording, nil
+	if errors.Is(err, rig.ErrNoSuchPreset) || errors.As(err, new(programFailures)) {
+		r.session.recalls.previous = nil // the units may have left the preset that they were last heard on
+		r.unrecorded, err = err, nil
 	}
-	var recording *Recording
-	err := r.persist(ctx, func() (err error) {
-		recording, err = r.session.Record(ctx, preset, nil)
-		return err
-	})
-	if isOfPreset(err) {
-		return unfitError{err}
-	} else if err != nil {
-		return err
+	return store.Outcome{}, err
+}
+
+func (r *goldenRun) save(_ context.Context, preset int, _ store.Outcome) error {
+	err := r.keepPreset(preset, r.recording)
+	if errors.As(err, new(unfitError)) && r.SkipDoubtful {
+		r.OnEvent(r.session.event(EventResult, fmt.Sprintf("preset %d is left out: %v", preset, err)))
+		return r.draft.DropTakes(preset)
+	}
+	return err
+}
+
+// keepPreset adds a preset's takes to the unfinished recording, if they are fit to be golden.
+func (r *goldenRun) keepPreset(preset int, recording *Recording) error {
+	if r.unrecorded != nil {
+		return unfitError{r.unrecorded}
 	}
 	unit := r.session.Sweep.Test[0]
 	now := baseline.Observed{Identity: r.session.rig.Identity(unit), Sounded: r.session.wiring.sounded[unit]}
@@ -143,7 +138,7 @@ func (r *goldenRun) recordPreset(ctx context.Context, preset int) error {
 			return fmt.Errorf("unit %s is not the one that the recording began with: %s", unit, changes)
 		}
 	}
-	err = cmp.Or(recording.checkGolden(unit), r.refusal)
+	err := cmp.Or(recording.checkGolden(unit), r.refusal)
 	if err == nil && r.session.Baseline == nil {
 		err = r.session.checkTakesAgree(preset, r.draft.TakeFiles(preset))
 	}
@@ -155,24 +150,6 @@ func (r *goldenRun) recordPreset(ctx context.Context, preset int) error {
 	}
 	r.observed = &now
 	return r.draft.Checkpoint(r.Order, now)
-}
-
-// persist repeats a step until the job's patience is spent. Before the first take someone is still
-// at the rig, and gets only a few quick attempts.
-func (r *goldenRun) persist(ctx context.Context, step func() error) error {
-	tellFault := func(fault error) { r.tell(EventFault, fault.Error()) }
-	err := r.session.Retry(ctx, step, tellFault)
-	delays, began := retryDelays(), time.Now()
-	for err != nil && r.hasWorked && !isOfPreset(err) && time.Since(began) < r.session.Sweep.Patience {
-		if ctx.Err() == nil {
-			tellFault(err)
-		}
-		if err := r.session.rest(ctx, delays.NextBackOff()); err != nil {
-			return err
-		}
-		err = step()
-	}
-	return err
 }
 
 func (r *goldenRun) addTake(preset int, _ string, take int, sound audio.Buffer) error {
@@ -192,10 +169,11 @@ func (r *goldenRun) addOtherTake(preset int, signal stimulus.Kind, sound audio.B
 	return r.draft.AddSignalTake(preset, signal, sound)
 }
 
-func (r *goldenRun) tell(kind EventKind, message string) {
-	event := r.progress
-	event.Kind, event.Message = kind, message
-	r.OnEvent(event)
+// tell passes on the takes of the stimulus, and the faults.
+func (r *goldenRun) tell(event Event) {
+	if event.Signal == "" {
+		r.OnEvent(event)
+	}
 }
 
 // checkGolden says why a unit's takes are not fit to judge others by, if they are not.
@@ -203,7 +181,7 @@ func (r *Recording) checkGolden(unit string) error {
 	if doubt, ok := r.Doubts[unit]; ok {
 		return errors.New(doubt.Message)
 	}
-	if silent := slices.IndexFunc(r.signatures[unit], signature.Signature.Silent); silent >= 0 {
+	if silent := slices.IndexFunc(r.heard[unit], heardTake.isSilent); silent >= 0 {
 		return fmt.Errorf("unit %s is silent in take %d: check its audio cables", unit, silent+1)
 	}
 	if inputs := r.clipped[unit]; len(inputs) > 0 {

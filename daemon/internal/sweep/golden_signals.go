@@ -9,10 +9,11 @@ const goldenProbeTakes = 3
 // sustain is the start of a longer one, so each unit that is tested is played only as much as it
 // needs. A unit that joins a baseline is played what that baseline has.
 func (s *Session) recordGoldenSignals(ctx context.Context, r *Recording) error {
-	for s.ProbeFor(r.preset) != nil && r.probeTakes < goldenProbeTakes {
-		if err := s.recordProbe(ctx, r); err != nil {
-			return err
-		}
+	if err := s.recordProbes(ctx, r, goldenProbeTakes); err != nil {
+		return err
+	}
+	if err := r.wait(); err != nil {
+		return err
 	}
 	switch {
 	case s.Baseline != nil && s.longestSustainFor(r.preset) > 0:

@@ -79,7 +79,7 @@ func (s *Session) findTransient(preset int, files []string, judged []int) (analy
 		return analysis.Finding{}, err
 	}
 	result, err := comparison.Result()
-	at := slices.IndexFunc(result.Findings, func(finding analysis.Finding) bool { return finding.Check == "transient" })
+	at := slices.IndexFunc(result.Findings, func(finding analysis.Finding) bool { return finding.Check == analysis.CheckTransient })
 	if err != nil || result.Verdict != analysis.Different || at < 0 {
 		return analysis.Finding{}, err
 	}

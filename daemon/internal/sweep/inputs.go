@@ -23,9 +23,9 @@ func (s *Session) proveChannels(ctx context.Context, recording *Recording) error
 	}
 	var silent []int
 	for channel := range s.Config.Units[unit].Receive {
-		if recording.latest[unit].ChannelSilent(channel) {
+		if !recording.latestAnswers[unit][channel] {
 			silent = append(silent, channel)
-		} else if recording.opensOn[channel] {
+		} else if recording.openingAnswers[unit][channel] {
 			s.wiring.soundsOn[channel] = recording.preset
 		}
 	}
@@ -36,12 +36,12 @@ func (s *Session) proveChannels(ctx context.Context, recording *Recording) error
 			return err
 		}
 		if now != nil {
-			silent = slices.DeleteFunc(silent, func(other int) bool { return !now.signatures[unit][0].ChannelSilent(other) })
+			silent = slices.DeleteFunc(silent, func(other int) bool { return now.takes[unit][0].answers[other] })
 			continue
 		}
 		// One that has never sounded is left to deadInput.
 		if s.wiring.sounded[unit][channel] {
-			recording.Doubts[unit] = analysis.Finding{Check: "wiring", Message: fmt.Sprintf(
+			recording.Doubts[unit] = analysis.Finding{Check: analysis.CheckWiring, Message: fmt.Sprintf(
 				"unit %s is silent on input %d, which has sounded before: check the cable, or name a sweep.contrast_preset that sounds on it",
 				unit, s.Config.Units[unit].Receive[channel])}
 		}
@@ -51,7 +51,7 @@ func (s *Session) proveChannels(ctx context.Context, recording *Recording) error
 }
 
 // hearChannel recalls a preset that sounds on a channel. It returns nil where none is known or found.
-func (s *Session) hearChannel(ctx context.Context, recorded int, unit string, channel int) (*heard, error) {
+func (s *Session) hearChannel(ctx context.Context, recorded int, unit string, channel int) (*presetSound, error) {
 	const mostTries = 2
 	known, isKnown := s.wiring.soundsOn[channel]
 	candidates := []int{known}
@@ -62,12 +62,12 @@ func (s *Session) hearChannel(ctx context.Context, recorded int, unit string, ch
 		s.wiring.searched[channel], candidates = true, s.contrasts(recorded, nil)
 	}
 	for _, preset := range candidates[:min(len(candidates), mostTries)] {
-		now, err := s.glimpse(ctx, preset)
+		now, err := s.hearBriefly(ctx, preset)
 		switch {
 		case errors.Is(err, rig.ErrNoSuchPreset):
 		case err != nil:
 			return nil, err
-		case !now.signatures[unit][0].ChannelSilent(channel):
+		case now.takes[unit][0].answers[channel]:
 			s.wiring.soundsOn[channel] = preset
 			return now, nil
 		case isKnown:

@@ -2,22 +2,22 @@ package sweep
 
 import "time"
 
-// Pace estimates the time left from the rig time of the presets so far.
-type Pace struct {
+// pace estimates the time left from the rig time of the presets so far.
+type pace struct {
 	presets int
 	// clockTime is how long those presets really took: a little more than their rig time, or on the virtual rack far less.
 	rigTime, clockTime time.Duration
 }
 
-// Add counts a preset that has just been tested, and that took so long by the clock.
-func (p *Pace) Add(s *Session, clockTime time.Duration) {
-	if s.RigTime() > 0 {
-		*p = Pace{p.presets + 1, p.rigTime + s.RigTime(), p.clockTime + clockTime}
+// add counts a preset that has just been tested.
+func (p *pace) add(rigTime, clockTime time.Duration) {
+	if rigTime > 0 {
+		*p = pace{p.presets + 1, p.rigTime + rigTime, p.clockTime + clockTime}
 	}
 }
 
-// SecondsLeft is for a number of presets. If begun is set, the session is at work on the first of them.
-func (p Pace) SecondsLeft(s *Session, presets int, begun bool) int {
+// secondsLeft is for a number of presets. If begun is set, the session is at work on the first of them.
+func (p pace) secondsLeft(s *Session, presets int, begun bool) int {
 	each, clockRatio := s.UsualRigTime(), 1.0
 	if p.presets > 0 {
 		each, clockRatio = p.rigTime/time.Duration(p.presets), p.clockTime.Seconds()/p.rigTime.Seconds()

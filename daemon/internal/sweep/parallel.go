@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/memory"
 )
 
@@ -20,54 +21,83 @@ func (p *Plan) presetsAtOnce() int {
 	return int(max(1, min(int64(runtime.GOMAXPROCS(0)), memory.Available()/2/each)))
 }
 
+// assignment is a preset that some session is to test.
+type assignment struct {
+	preset int
+	// outcome is sent the preset's, or closed if there will be none.
+	outcome chan store.Outcome
+}
+
 // testInParallel tests presets on several sessions at once, and saves the outcomes in the list's order.
 func (r *run) testInParallel(parent context.Context, presets []int, sessions int) error {
 	// While one preset is slow, this many for each session can be finished and wait to be saved.
 	const waitingPerSession = 16
-	events := &mergedEvents{tell: r.OnEvent, done: r.progress.Done, doneBefore: r.progress.Done, began: time.Now()}
-	r.OnEvent = events.merge
-	idle := make(chan *run, sessions)
+	saver := r.session
+	events := &mergedEvents{tell: r.OnEvent, done: saver.Progress.Done, doneBefore: saver.Progress.Done, began: time.Now()}
+	saver.OnEvent = events.merge
+	var workers []*Session
 	for range sessions {
-		worker := &run{Runner: r.Runner, id: r.id, progress: r.progress}
-		if err := worker.startSession(parent, r.session.Plan); err != nil {
+		worker, err := r.newSession(parent, saver.Plan)
+		if err != nil {
 			return err
 		}
-		defer worker.session.Close()
-		idle <- worker
+		worker.Progress, worker.OnEvent = saver.Progress, events.mergeUnsaved
+		workers = append(workers, worker)
 	}
+
 	ctx, stop := context.WithCancelCause(parent)
 	defer stop(nil)
+	untested, unsaved := make(chan assignment), make(chan assignment, waitingPerSession*sessions)
 	var group sync.WaitGroup
-	unsaved, earlierSaved := make(chan struct{}, waitingPerSession*sessions), make(chan struct{})
-	close(earlierSaved)
-	for _, preset := range presets {
-		unsaved <- struct{}{}
-		worker := <-idle
-		if ctx.Err() != nil {
-			break
+	for _, worker := range workers {
+		group.Go(func() { worker.testAssignments(ctx, r.id, untested, stop) })
+	}
+	group.Go(func() { assign(ctx, presets, untested, unsaved) })
+	for next := range unsaved {
+		if outcome, isTested := <-next.outcome; !isTested {
+			continue
+		} else if err := r.save(ctx, next.preset, outcome); err != nil {
+			stop(err)
+		} else {
+			saver.tellResults(next.preset, outcome)
 		}
-		turn, saved := earlierSaved, make(chan struct{})
-		earlierSaved = saved
-		group.Go(func() {
-			defer close(saved)
-			outcome, err := worker.test(ctx, preset)
-			if err != nil {
-				stop(err)
-			}
-			idle <- worker
-			if <-turn; err == nil {
-				if err := r.save(ctx, preset, outcome); err != nil {
-					stop(err)
-				}
-			}
-			<-unsaved
-		})
 	}
 	group.Wait()
-	if r.progress.Done == r.progress.Presets {
+	if saver.Progress.Done == saver.Progress.Presets {
 		return nil
 	}
 	return cmp.Or(parent.Err(), context.Cause(ctx))
+}
+
+// assign hands each preset to a free session and then to the saver, until ctx ends. It closes both channels.
+func assign(ctx context.Context, presets []int, untested, unsaved chan<- assignment) {
+	defer close(untested)
+	defer close(unsaved)
+	for _, preset := range presets {
+		next := assignment{preset, make(chan store.Outcome, 1)}
+		if ctx.Err() != nil {
+			return
+		}
+		select {
+		case untested <- next:
+			unsaved <- next
+		case <-ctx.Done():
+		}
+	}
+}
+
+// testAssignments works until there are no more, or until it fails and stops the other sessions.
+func (s *Session) testAssignments(ctx context.Context, id string, untested <-chan assignment, stop context.CancelCauseFunc) {
+	defer s.Close()
+	for next := range untested {
+		outcome, err := s.Test(ctx, id, next.preset)
+		if err != nil {
+			stop(err)
+			close(next.outcome)
+			return
+		}
+		next.outcome <- outcome
+	}
 }
 
 // mergedEvents makes one course of progress out of several sessions' events.
@@ -79,6 +109,13 @@ type mergedEvents struct {
 	began            time.Time
 	// paused counts the sessions that wait for a person.
 	paused int
+}
+
+// mergeUnsaved is for a session that only tests. Its results are told, and counted, once they have been saved.
+func (m *mergedEvents) mergeUnsaved(event Event) {
+	if event.Done = 0; event.Kind != EventResult {
+		m.merge(event)
+	}
 }
 
 func (m *mergedEvents) merge(event Event) {

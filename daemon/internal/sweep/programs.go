@@ -173,11 +173,11 @@ func (s *Session) failedResult(preset int, unit string, failures programFailures
 	verdict := analysis.Different
 	if failure, hasFailed := failures[s.Sweep.Reference]; hasFailed {
 		verdict = analysis.Inconclusive
-		findings = append(findings, analysis.Finding{Check: checkFailure, Message: fmt.Sprintf(
+		findings = append(findings, analysis.Finding{Check: analysis.CheckFailure, Message: fmt.Sprintf(
 			"not judged, since the program of unit %s, the reference, %s", s.Sweep.Reference, failure)})
 	}
 	if failure, hasFailed := failures[unit]; hasFailed {
-		findings = append(findings, analysis.Finding{Check: checkFailure, Message: "the program " + string(failure)})
+		findings = append(findings, analysis.Finding{Check: analysis.CheckFailure, Message: "the program " + string(failure)})
 	}
 	judged := analysis.NoVerdict(s.Analysis.Method, findings[0])
 	judged.Verdict, judged.SampleRate, judged.Findings = verdict, s.Signal.SampleRate, findings

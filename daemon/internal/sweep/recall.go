@@ -6,12 +6,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/capture"
-	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/rig"
 )
 
@@ -20,33 +16,18 @@ import (
 // cabled through its other machine, names each preset and sounds the same on all.
 
 const (
-	glimpseLength = 1500 * time.Millisecond
-	// The second take of a glimpse shows how far the preset differs from itself.
-	glimpseTakes = 2
-	// noPreset is heard.preset after a decoy.
-	noPreset = -1
-	// maxContrasts is how many other presets are tried before a unit is called deaf.
+	// maxContrasts is how many other presets are tried before a unit is called stuck.
 	maxContrasts = 5
 	// returnTakes is how many short takes are made of a preset that is recalled again after its takes.
 	returnTakes = 4
-	// After this many presets in a row on which a unit was deaf, the rig is broken.
-	maxDeafPresets = 5
 )
-
-// heard is how the units sounded on a preset.
-type heard struct {
-	preset     int
-	signatures map[string][]signature.Signature
-	// isGlimpse says that the takes were short ones, of a preset that was chosen as a contrast.
-	isGlimpse bool
-}
 
 type recallGuard struct {
 	// previous is what the units have loaded, or nil where that is unknown.
-	previous *heard
+	previous *presetSound
 	// obeyed marks the units that have been seen to obey since a link was last reopened for their sake.
-	obeyed      map[string]bool
-	deafPresets int
+	obeyed       map[string]bool
+	stuckPresets int
 	// contrast is the preset that last proved a recall, and is tried early the next time.
 	contrast *int
 }
@@ -57,25 +38,25 @@ func (s *Session) hasLeft(preset int) bool {
 }
 
 // leavePreset makes sure that the units have been heard on another preset, so that the recall of
-// this one will show. Where its bank is unproved, that is the decoy, which it returns.
-func (s *Session) leavePreset(ctx context.Context, preset int) (sent *decoy, err error) {
-	hadLeft := s.hasLeft(preset)
-	if units := s.needBankProof(preset); len(units) > 0 {
-		sent, err = s.hearDecoy(ctx, preset, units, 0)
+// this one will show. Where its bank is unproved, that other preset is the decoy.
+func (s *Session) leavePreset(ctx context.Context, recording *Recording) (err error) {
+	hadLeft := s.hasLeft(recording.preset)
+	if units := s.needBankProof(recording.preset); len(units) > 0 {
+		recording.decoy, err = s.hearDecoy(ctx, recording.preset, units, 0)
 	} else if !hadLeft {
-		err = s.hearContrast(ctx, preset)
+		err = s.hearContrast(ctx, recording.preset)
 	}
 	if err != nil || hadLeft {
-		return sent, err
+		return err
 	}
-	return sent, s.proveWiring(ctx)
+	return s.proveWiring(ctx)
 }
 
 // hearContrast listens to the first of a preset's contrasts that the units have.
 func (s *Session) hearContrast(ctx context.Context, preset int) error {
 	s.recalls.previous = nil
 	for _, other := range s.contrasts(preset, s.wiring.soundingPreset) {
-		if _, err := s.glimpse(ctx, other); !errors.Is(err, rig.ErrNoSuchPreset) {
+		if _, err := s.hearBriefly(ctx, other); !errors.Is(err, rig.ErrNoSuchPreset) {
 			return err
 		}
 	}
@@ -84,37 +65,36 @@ func (s *Session) hearContrast(ctx context.Context, preset int) error {
 
 // detourIfUnchanged follows a preset's first take. If a unit still sounds as it did, the two presets
 // may just be alike. So it loads one that is not, and comes back: the other takes then show a change.
-func (s *Session) detourIfUnchanged(ctx context.Context, recording *Recording, first capture.Take) error {
+func (s *Session) detourIfUnchanged(ctx context.Context, recording *Recording) error {
 	previous := s.recalls.previous
-	if previous == nil || previous.isGlimpse {
+	if previous == nil || previous.isShort {
 		return nil
 	}
-	now := map[string][]signature.Signature{}
-	for name, sound := range first.Audio {
-		now[name] = []signature.Signature{signature.Of(sound)}
-	}
-	if len(s.unprovedUnits(now)) == 0 {
-		return nil
+	if err := recording.guarding.wait(); err != nil || len(s.unprovedUnits(recording.heard)) == 0 {
+		return err
 	}
 	for _, other := range s.contrasts(recording.preset, s.recalls.contrast) {
 		if other == previous.preset {
 			continue
 		}
-		recording.detoured = true
-		if _, err := s.glimpse(ctx, other); err == nil {
+		recording.takesBeforeDetour = recording.takes
+		if _, err := s.hearBriefly(ctx, other); err == nil {
 			break
 		} else if !errors.Is(err, rig.ErrNoSuchPreset) {
 			return err
 		}
 	}
-	if !recording.detoured {
+	if recording.takesBeforeDetour == 0 {
 		return nil
 	}
-	stillSounding, err := s.load(ctx, recording.preset)
-	if err != nil {
+	return s.reload(ctx, recording)
+}
+
+// reload recalls the recording's preset again, between two of its takes.
+func (s *Session) reload(ctx context.Context, recording *Recording) (err error) {
+	if recording.stillSounding, err = s.load(ctx, recording.preset); err != nil {
 		return err
 	}
-	recording.stillSounding = stillSounding
 	return s.readBack(ctx, recording)
 }
 
@@ -122,43 +102,87 @@ func (s *Session) detourIfUnchanged(ctx context.Context, recording *Recording, f
 // unproved. Unless there is one, the units have the preset loaded afterwards.
 func (s *Session) proveRecall(ctx context.Context, recording *Recording) error {
 	// Only the takes since the latest recall can show that it was obeyed.
-	latest := &heard{preset: recording.preset, signatures: maps.Clone(recording.signatures)}
-	var moved []string
+	latest := &presetSound{preset: recording.preset, takes: map[string][]heardTake{}}
+	var moved []string // the units that sounded different after the detour
 	for _, name := range s.rig.Units() {
-		if all := recording.signatures[name]; recording.detoured {
-			if latest.signatures[name] = all[1:]; signature.Changed(all[:1], all[1:]) {
-				moved = append(moved, name)
-			}
+		all, detour := recording.heard[name], recording.takesBeforeDetour
+		if latest.takes[name] = all[detour:]; hasChanged(all[:detour], all[detour:]) {
+			moved = append(moved, name)
 		}
 	}
-	unproved := s.unprovedUnits(latest.signatures)
+	unproved := s.unprovedUnits(latest.takes)
 	switch hasMoved := func(name string) bool { return slices.Contains(moved, name) }; {
 	case slices.ContainsFunc(unproved, hasMoved):
 		// The unit followed the detour, and never came back.
+		recording.doubtRecall(unproved)
 	case len(unproved) > 0:
-		// The contrast may have been a poor one, or the unit deaf.
-		alike, tried, err := s.findContrast(ctx, latest, unproved)
-		if err != nil {
-			return err
-		}
-		if deaf := deafUnits(alike, tried); len(deaf) > 0 {
-			return s.doubtDeafUnits(recording, deaf)
-		}
-		if len(alike) > 0 {
-			unproved = alike
-		} else if unproved, err = s.returnTo(ctx, latest, unproved); err != nil {
-			return err
-		}
-		// The sound has just followed a recall, so a read-back can vouch for a preset that varies too much to be told from others.
-		unproved = recording.unconfirmed(unproved)
+		return s.proveByContrast(ctx, recording, latest, unproved, len(moved) == 0)
 	case len(moved) > 0:
-		return fmt.Errorf("unit %s loaded preset %d only when it was recalled again: check its control cable, or lengthen sweep.settle", moved[0], recording.preset)
-	case recording.detoured && s.recalls.previous != nil:
+		return fmt.Errorf("unit %s loaded preset %d only when it was recalled again: check its control cable, or lengthen sweep.settle",
+			moved[0], recording.preset)
+	case recording.takesBeforeDetour > 0 && s.recalls.previous != nil:
 		s.recalls.contrast = &s.recalls.previous.preset
 	}
-	recording.doubtRecall(unproved)
-	s.recalls.previous, s.recalls.deafPresets = latest, 0
+	s.recalls.previous, s.recalls.stuckPresets = latest, 0
 	return nil
+}
+
+// proveByContrast is for units whose takes sound like the preset before. That preset may be much like this
+// one, or the units stuck, so others are tried. isOneSound says that all the takes so far are of one sound.
+func (s *Session) proveByContrast(ctx context.Context, recording *Recording, recorded *presetSound, units []string, isOneSound bool) error {
+	alike, tried, err := s.findContrast(ctx, recorded, units)
+	if err != nil {
+		return err
+	}
+	// A few takes say little of a slow preset, so stop_early must not be what leaves a recall unproved.
+	canGoOn := isOneSound && recording.takes < s.Sweep.Takes
+	if stuck := stuckUnits(alike, tried); len(stuck) > 0 {
+		// A unit that has stopped obeying while the others still do gets no time to recover.
+		if s.hasStoppedAlone(stuck, tried) {
+			clear(s.recalls.obeyed)
+			return stoppedError{errors.New(recording.stuckMessage(stuck[0])), stuck[0], "stopped changing its sound when presets were recalled"}
+		}
+		if canGoOn {
+			return s.proveWithAllTakes(ctx, recording)
+		}
+		return s.doubtStuckUnits(recording, stuck)
+	}
+	s.recalls.stuckPresets = 0
+	unproved := alike
+	if len(alike) == 0 {
+		if unproved, err = s.returnTo(ctx, recorded, units); err != nil {
+			return err
+		}
+	}
+	// The sound has just followed a recall, so a read-back can vouch for a preset that varies too much to be told from others.
+	if unproved = recording.unconfirmed(unproved); len(unproved) > 0 && canGoOn {
+		return s.proveWithAllTakes(ctx, recording)
+	}
+	s.endReturn(recording, recorded, unproved)
+	return nil
+}
+
+// proveWithAllTakes records the takes that stop_early left out, after a detour, and tries the proof on those.
+func (s *Session) proveWithAllTakes(ctx context.Context, recording *Recording) error {
+	recording.takesBeforeDetour = recording.takes
+	if err := s.hearContrast(ctx, recording.preset); err != nil {
+		return err
+	}
+	if err := s.reload(ctx, recording); err != nil {
+		return err
+	}
+	if err := s.recordLaterTakes(ctx, recording, false); err != nil {
+		return err
+	}
+	return s.proveRecall(ctx, recording)
+}
+
+// endReturn gives a doubt to some units. If there are none, the recorded takes become the sound that the next
+// recall must change. Otherwise a unit may have been left on a contrast, so that stays what was heard last.
+func (s *Session) endReturn(recording *Recording, recorded *presetSound, unproved []string) {
+	if recording.doubtRecall(unproved); len(unproved) == 0 {
+		s.recalls.previous = recorded
+	}
 }
 
 // unconfirmed leaves out the units whose read-back confirmed the load.
@@ -168,38 +192,40 @@ func (r *Recording) unconfirmed(units []string) []string {
 
 func (r *Recording) doubtRecall(units []string) {
 	for _, name := range units {
-		r.Doubts[name] = analysis.Finding{Check: "recall", Message: fmt.Sprintf(
+		r.Doubts[name] = analysis.Finding{Check: analysis.CheckRecall, Message: fmt.Sprintf(
 			"unit %s does not change to one sound when preset %d is recalled: the slot may be empty, or the program map wrong", name, r.preset)}
 	}
 }
 
-// returnTo recalls a recorded preset after a contrast. It returns the units that did not both leave
-// the contrast and sound as they did in the takes.
-func (s *Session) returnTo(ctx context.Context, recorded *heard, units []string) (unproved []string, err error) {
+// returnTo recalls a recorded preset after a contrast. Every unit must then sound as it did in the takes, and
+// those that are listed must be heard to leave the contrast. It returns the units that fail in either.
+func (s *Session) returnTo(ctx context.Context, recorded *presetSound, units []string) (astray []string, err error) {
 	contrast := s.recalls.previous
-	now, err := s.hear(ctx, recorded.preset, returnTakes)
+	if _, err := s.load(ctx, recorded.preset); err != nil {
+		return nil, err
+	}
+	now, err := s.hearLoaded(ctx, recorded.preset, returnTakes)
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range s.rig.Units() {
-		isAsRecorded := !signature.Changed(now.signatures[name], recorded.signatures[name])
-		if !isAsRecorded || slices.Contains(units, name) && !signature.Changed(contrast.signatures[name], slices.Concat(now.signatures[name], recorded.signatures[name])) {
-			unproved = append(unproved, name)
+	return slices.DeleteFunc(slices.Clone(s.rig.Units()), func(name string) bool {
+		if slices.Contains(units, name) {
+			return hasReturned(recorded.takes[name], contrast.takes[name], now.takes[name])
 		}
-	}
-	return unproved, nil
+		return !hasChanged(now.takes[name], recorded.takes[name])
+	}), nil
 }
 
 // unprovedUnits lists the units that may not have loaded the latest preset, going by some of its
 // takes. A silent unit is not among them, since silence passes nothing.
-func (s *Session) unprovedUnits(takes map[string][]signature.Signature) (names []string) {
+func (s *Session) unprovedUnits(takes map[string][]heardTake) (names []string) {
 	previous := s.recalls.previous
 	for _, name := range s.rig.Units() {
 		switch {
 		case !s.rig.IsControlled(name):
-		case previous != nil && signature.Changed(previous.signatures[name], takes[name]):
+		case previous != nil && hasChanged(previous.takes[name], takes[name]):
 			s.recalls.obeyed[name] = true
-		case slices.ContainsFunc(takes[name], func(take signature.Signature) bool { return !take.Silent() }):
+		case anySounds(takes[name]):
 			names = append(names, name)
 		}
 	}
@@ -208,10 +234,10 @@ func (s *Session) unprovedUnits(takes map[string][]signature.Signature) (names [
 
 // findContrast recalls other presets until the units sound unlike a recorded one. It returns those
 // that never did, and then leaves the recorded preset loaded. tried is all that it heard.
-func (s *Session) findContrast(ctx context.Context, recorded *heard, units []string) (alike []string, tried []*heard, err error) {
+func (s *Session) findContrast(ctx context.Context, recorded *presetSound, units []string) (alike []string, tried []*presetSound, err error) {
 	alike = units
 	for _, preset := range append(s.contrasts(recorded.preset, s.recalls.contrast), recorded.preset) {
-		now, err := s.glimpse(ctx, preset)
+		now, err := s.hearBriefly(ctx, preset)
 		if errors.Is(err, rig.ErrNoSuchPreset) {
 			continue
 		}
@@ -220,7 +246,7 @@ func (s *Session) findContrast(ctx context.Context, recorded *heard, units []str
 		}
 		tried = append(tried, now)
 		alike = slices.DeleteFunc(slices.Clone(units), func(name string) bool {
-			return signature.Changed(now.signatures[name], recorded.signatures[name])
+			return hasChanged(now.takes[name], recorded.takes[name])
 		})
 		if len(alike) > 0 {
 			continue
@@ -232,78 +258,6 @@ func (s *Session) findContrast(ctx context.Context, recorded *heard, units []str
 		return nil, tried, nil
 	}
 	return alike, tried, nil
-}
-
-// deafUnits lists those of some units that sounded the same on all the presets that were tried.
-func deafUnits(units []string, tried []*heard) []string {
-	return slices.DeleteFunc(slices.Clone(units), func(name string) bool {
-		for i, later := range tried {
-			if slices.ContainsFunc(tried[:i], func(earlier *heard) bool { return signature.Changed(earlier.signatures[name], later.signatures[name]) }) {
-				return true
-			}
-		}
-		return false
-	})
-}
-
-// doubtDeafUnits gives units that obey no recall a doubt, or reports a fault where reopening may
-// help or the rest of the list would be wasted.
-func (s *Session) doubtDeafUnits(recording *Recording, deaf []string) error {
-	s.recalls.previous = &heard{preset: recording.preset, signatures: recording.signatures}
-	for _, name := range deaf {
-		message := fmt.Sprintf("unit %s sounds the same whatever is recalled, and no read-back confirms the load: check its cable, port and MIDI channel", name)
-		if recording.loaded[name].Name != "" {
-			message = fmt.Sprintf("unit %s answers, but sounds the same whatever is recalled: check its MIDI channel, that it is not in bypass "+
-				"and that the audio passes through the machine that is loaded, or name a sweep.contrast_preset", name)
-		}
-		if hadObeyed := s.recalls.obeyed[name]; hadObeyed || s.recalls.deafPresets >= maxDeafPresets {
-			clear(s.recalls.obeyed)
-			if hadObeyed && len(deaf) == 1 {
-				return stoppedError{errors.New(message), name, "stopped changing its sound when presets were recalled"}
-			}
-			return errors.New(message)
-		}
-		recording.Doubts[name] = analysis.Finding{Check: "recall", Message: message}
-	}
-	s.recalls.deafPresets++
-	return nil
-}
-
-// glimpse recalls a preset and records two short takes of it, which become the previous sound.
-func (s *Session) glimpse(ctx context.Context, preset int) (*heard, error) {
-	return s.hear(ctx, preset, glimpseTakes)
-}
-
-// hear is glimpse with any number of takes.
-func (s *Session) hear(ctx context.Context, preset, takes int) (*heard, error) {
-	if _, err := s.load(ctx, preset); err != nil {
-		return nil, err
-	}
-	return s.hearLoaded(ctx, preset, takes)
-}
-
-// hearLoaded is hear for a preset that has been loaded.
-func (s *Session) hearLoaded(ctx context.Context, preset, takes int) (*heard, error) {
-	now := &heard{preset: preset, signatures: map[string][]signature.Signature{}, isGlimpse: true}
-	for number := range takes {
-		pause := time.Duration(0)
-		if number > 0 {
-			pause = s.randomGap(s.Sweep.Gap)
-		}
-		take, err := s.play(ctx, glimpseOf(s.Signal.Buffer), pause)
-		if err != nil {
-			return nil, err
-		}
-		for name, sound := range take.Audio {
-			now.signatures[name] = append(now.signatures[name], signature.Of(sound))
-		}
-	}
-	s.recalls.previous = now
-	return now, s.checkStillSounding(now)
-}
-
-func glimpseOf(sound audio.Buffer) audio.Buffer {
-	return sound.Slice(0, min(sound.Frames(), audio.FramesIn(glimpseLength, sound.SampleRate)))
 }
 
 // contrasts lists presets that every unit can be sent and that are likely to sound unlike this

@@ -7,125 +7,122 @@ import (
 	"slices"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/quaalm/quaalm/analysis"
-	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/capture"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/internal/signature"
+	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/rig"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
-// Recording is what is known of one preset's takes. It does not hold their sound: each take is
-// analysed and written while the next one plays.
+// Recording is one attempt at a preset. It does not hold the takes' sound: each take is analysed
+// and written while the next one plays.
 type Recording struct {
 	// Doubts gives, by unit, the reason why its takes may not be of this preset on this unit.
 	Doubts map[string]analysis.Finding
 
-	session    *Session
-	programs   *programs
-	preset     int
-	spool      *store.Spool // nil where no takes are kept
-	takes      int
-	retakes    int
-	probeTakes int
-	sustain    time.Duration
+	session  *Session
+	programs *programs
+	watchers []Watcher
+	preset   int
+	began    time.Time
+	// takesOf is as in [Work], and spool is nil where that is "".
+	takesOf string
+	spool   *store.Spool
+
+	takes, retakes, probeTakes int
+	sustain                    time.Duration
 	// clipped lists, by unit, the inputs that reached full scale, and probeClipped those that did under the probe.
 	clipped, probeClipped map[string][]int
 	loaded                map[string]rig.Loaded
 	// stillSounding lists the units that never fell quiet before the takes.
 	stillSounding []string
-	// detoured says that another preset was loaded between the first take and the second.
-	detoured bool
+	// decoy is nil unless the preset's bank is still to be proved.
+	decoy *decoy
+	// takesBeforeDetour is how many takes came before another preset was loaded and this one recalled again, or 0.
+	takesBeforeDetour int
 
-	// The rest belongs to the background work until wait returns.
-	background errgroup.Group
-	signatures map[string][]signature.Signature
-	// opensWithSound says that every unit answered within a glimpse's length.
-	opensWithSound bool
-	// opensOn says, for each channel of the first unit, whether it did.
-	opensOn []bool
-	// latest is each unit's last take of any signal.
-	latest map[string]signature.Signature
+	// Each take goes three ways at once: to the guards, to the comparisons, and to the disk and the watchers.
+	guarding, comparing, keeping backgroundJobs
+
+	// These belong to the guarding jobs until those have ended.
+	heard map[string][]heardTake
+	// openingAnswers is what each unit answered within the length of a short take, and latestAnswers in its last take of any signal.
+	openingAnswers, latestAnswers map[string]answers
 	// mayBeCrossed says that in some take two units' inputs may have carried one unit.
 	mayBeCrossed bool
-	comparisons  map[string]*comparison // by test unit
+
+	// comparisons is by test unit. They belong to the comparing jobs until those have ended.
+	comparisons map[string]*comparison
 	// withItself has the takes of a baseline's first golden unit on both sides, and so tells whether its twin would need a sustain.
 	withItself *comparison
-	opinions   *opinions
 }
 
-// comparison is one test unit against the reference.
-type comparison struct {
-	*analysis.Comparison
-	// refusal is why the takes cannot be judged. It ends in a result, since a retake would be
-	// for what the unit put out.
-	refusal error
-}
-
-func (c *comparison) add(reference, test []analysis.Source) {
-	c.refusal = cmp.Or(c.refusal, c.AddAll(reference, test))
-}
-
-func (s *Session) newRecording(preset int, spool *store.Spool, software *programs) (*Recording, error) {
+func (s *Session) newRecording(ctx context.Context, preset int, work Work) *Recording {
 	r := &Recording{
-		Doubts: map[string]analysis.Finding{}, session: s, programs: software, preset: preset,
+		Doubts: map[string]analysis.Finding{}, session: s, programs: s.newPrograms(preset), watchers: []Watcher{s.watch},
+		preset: preset, began: time.Now(), takesOf: work.TakesOf,
 		clipped: map[string][]int{}, probeClipped: map[string][]int{}, loaded: map[string]rig.Loaded{},
-		signatures: map[string][]signature.Signature{}, latest: map[string]signature.Signature{},
-		comparisons: map[string]*comparison{}, opinions: s.newOpinions(),
+		heard: map[string][]heardTake{}, openingAnswers: map[string]answers{}, latestAnswers: map[string]answers{},
+		comparisons: map[string]*comparison{},
 	}
-	if spool != nil && s.Sweep.Keep != configs.KeepNone {
-		r.spool = spool
-		if err := spool.Discard(); err != nil {
-			return nil, err
-		}
+	if work.conclude == nil {
+		// It comes first, since the line holds the grades against its limits.
+		r.watchers = slices.Insert(r.watchers, 0, s.newAnnotator(ctx))
 	}
-	options := s.optionsFor(preset)
-	if s.Sweep.Reference == "" && s.Baseline == nil {
-		if !s.isGolden || options.LongestSustain == 0 {
-			return r, nil
-		}
-		options.Probe = nil
-		started, err := analysis.NewComparison(options)
-		r.withItself = &comparison{Comparison: started}
-		return r, err
-	}
-	for _, name := range s.Sweep.Test {
-		options := options
-		if s.Baseline == nil && s.sharesClock(s.Sweep.Reference, name) {
-			options.Latency = analysis.LatencyJudged
-		}
-		started, err := analysis.NewComparison(options)
-		if err != nil {
-			return nil, err
-		}
-		r.comparisons[name] = &comparison{Comparison: started}
-	}
-	if s.Baseline != nil {
-		r.background.Go(r.digestBaseline)
-	}
-	return r, nil
+	return r
 }
 
-func (r *Recording) digestBaseline() error {
-	err := r.session.Baseline.Takes(r.preset, func(golden int, take audio.Buffer) error {
-		r.opinions.hearReference("", take)
-		for _, c := range r.comparisons {
-			c.refusal = cmp.Or(c.refusal, c.AddGolden(golden, take))
+// perform does some steps in turn, up to the first that fails. The background work has ended when it returns.
+func (r *Recording) perform(ctx context.Context, steps ...func(context.Context, *Recording) error) error {
+	for _, step := range steps {
+		if err := step(ctx, r); err != nil {
+			return cmp.Or(err, r.wait())
 		}
-		return nil
-	})
-	if err != nil {
-		return fmt.Errorf("baseline %s: %w", r.session.Sweep.Baseline, err)
 	}
-	return nil
+	return r.wait()
 }
 
-// add starts the work on a take, once that on the one before has ended.
-func (r *Recording) add(ctx context.Context, take capture.Take) error {
+func (r *Recording) wait() error {
+	return cmp.Or(r.guarding.wait(), r.comparing.wait(), r.keeping.wait())
+}
+
+// close ends the programs, and deletes the takes that were not kept.
+func (r *Recording) close() {
+	r.programs.stop()
+	if r.spool != nil {
+		_ = r.spool.Discard() // whatever stays is cleared before the next attempt
+	}
+}
+
+func (r *Recording) clockTime() time.Duration { return time.Since(r.began) }
+
+// prepare makes room for a preset's takes, and opens the rig if it is closed.
+func (s *Session) prepare(ctx context.Context, r *Recording) (err error) {
+	s.presetBegan += s.RigTime()
+	if r.takesOf != "" {
+		if r.spool, err = s.store.Spool(r.takesOf, r.preset); err != nil {
+			return err
+		}
+	}
+	if r.spool != nil || s.isGolden {
+		if err := s.checkRoom(); err != nil {
+			return err
+		}
+	}
+	// Only a list that came from a unit can hold a preset that another cannot be sent.
+	if err := s.Config.CheckPreset(s.Sweep.UnitNames(), r.preset); err != nil {
+		return fmt.Errorf("%w: %w", rig.ErrNoSuchPreset, err)
+	}
+	if err := s.open(ctx); err != nil {
+		return err
+	}
+	return r.startComparisons()
+}
+
+// addTake starts the work on a take of the stimulus, once that on the one before has ended.
+func (r *Recording) addTake(take capture.Take) error {
 	if err := r.wait(); err != nil {
 		return err
 	}
@@ -133,25 +130,26 @@ func (r *Recording) add(ctx context.Context, take capture.Take) error {
 	r.retakes += take.Retakes
 	noteClipping(r.clipped, take)
 	number := r.takes
-	r.background.Go(func() error { return r.keep(take, number) })
-	r.background.Go(func() error {
-		if r.withItself != nil {
-			source := sourceOf(stimulus.KindStimulus, 0, take.Audio[r.session.Sweep.Test[0]])
-			r.withItself.add(source, source)
-		}
-		reference := r.session.Sweep.Reference
-		if reference != "" {
-			r.opinions.hearReference(reference, take.Audio[reference])
-		}
-		for name, c := range r.comparisons {
-			r.opinions.hearTest(ctx, name, take.Audio[name])
-			if reference != "" {
-				c.refusal = cmp.Or(c.refusal, c.AddReference(take.Audio[reference]))
-			}
-			c.refusal = cmp.Or(c.refusal, c.AddTest(take.Audio[name]))
+	r.guarding.add(func() error { r.guard(take, number); return nil })
+	r.comparing.add(func() error { r.compare(stimulus.KindStimulus, take); return nil })
+	r.keeping.add(func() error { return r.keep(stimulus.KindStimulus, take, number) })
+	return nil
+}
+
+// addOtherTake is addTake for the probe and the sustain.
+func (r *Recording) addOtherTake(signal stimulus.Kind, take capture.Take, number int) error {
+	if err := r.wait(); err != nil {
+		return err
+	}
+	r.retakes += take.Retakes
+	r.guarding.add(func() error {
+		for name, sound := range take.Audio {
+			r.latestAnswers[name] = answersOf(sound)
 		}
 		return nil
 	})
+	r.comparing.add(func() error { r.compare(signal, take); return nil })
+	r.keeping.add(func() error { return r.keep(signal, take, number) })
 	return nil
 }
 
@@ -161,34 +159,33 @@ func noteClipping(clipped map[string][]int, take capture.Take) {
 	}
 }
 
-// keep does all with a take but compare it.
-func (r *Recording) keep(take capture.Take, number int) error {
+// guard notes what the guards need to know of a take of the stimulus.
+func (r *Recording) guard(take capture.Take, number int) {
 	s := r.session
+	s.noteTail(take)
 	names := s.Sweep.UnitNames()
-	if number == 1 {
-		r.opensWithSound = true
-		for _, sound := range take.Audio {
-			r.opensWithSound = r.opensWithSound && !signature.Of(glimpseOf(sound)).Silent()
-		}
-		opening := signature.Of(glimpseOf(take.Audio[names[0]]))
-		for channel := range take.Audio[names[0]].Channels {
-			r.opensOn = append(r.opensOn, !opening.ChannelSilent(channel))
-		}
-	}
 	for i, name := range names {
 		for _, other := range names[:i] {
 			r.mayBeCrossed = r.mayBeCrossed || len(r.comparisons) > 0 && s.mayBeCrossed(take, name, other)
 		}
-		sound := take.Audio[name]
-		r.latest[name] = signature.Of(sound)
-		r.signatures[name] = append(r.signatures[name], r.latest[name])
-		if r.spool != nil {
-			if err := r.spool.Write(name, number, sound); err != nil {
+		if number == 1 {
+			r.openingAnswers[name] = answersOf(openingOf(take.Audio[name]))
+		}
+		heard := s.hearTake(name, take.Audio[name])
+		r.heard[name], r.latestAnswers[name] = append(r.heard[name], heard), heard.answers
+	}
+}
+
+// keep writes a take to the spool, and shows it to the watchers.
+func (r *Recording) keep(signal stimulus.Kind, take capture.Take, number int) error {
+	for _, name := range r.session.Sweep.UnitNames() {
+		if r.spool != nil && r.session.Sweep.Keep != configs.KeepNone {
+			if err := r.spool.Write(takes.Folder(name, signal), number, take.Audio[name]); err != nil {
 				return err
 			}
 		}
-		if s.watch.Recorded != nil {
-			if err := s.watch.Recorded(r.preset, name, number, sound); err != nil {
+		for _, watcher := range r.watchers {
+			if err := watcher.show(r.preset, name, signal, number, take.Audio[name]); err != nil {
 				return err
 			}
 		}
@@ -196,24 +193,7 @@ func (r *Recording) keep(take capture.Take, number int) error {
 	return nil
 }
 
-func (r *Recording) wait() error { return r.background.Wait() }
-
-// advice is to go on if any test unit needs it, and to stop only if all may.
-func (r *Recording) advice() analysis.Advice {
-	all := analysis.Advice{Settled: len(r.comparisons) > 0}
-	for name, c := range r.comparisons {
-		if _, hasFailed := r.programs.failures[name]; c.refusal == nil && !hasFailed {
-			one := c.Advice()
-			all = analysis.Advice{
-				Settled: all.Settled && one.Settled, TooAlike: all.TooAlike || one.TooAlike, TooFew: all.TooFew || one.TooFew,
-				Probe: all.Probe || one.Probe, Sustain: max(all.Sustain, one.Sustain),
-			}
-		}
-	}
-	return all
-}
-
-// isSilent says that a unit gave no answer in the last take, as when its cable was pulled.
+// isSilent says that a unit gave no answer in the last take of the stimulus, as when its cable was pulled.
 func (r *Recording) isSilent(unit string) bool {
-	return r.signatures[unit][r.takes-1].Silent()
+	return r.heard[unit][r.takes-1].isSilent()
 }

@@ -103,11 +103,11 @@ func (r *Rejudging) judgeAgain(then store.Result, comparison *analysis.Compariso
 		// The sweep that recorded them was judged by another method, which plays no probe.
 		now.Verdict, now.Closest, now.NearTolerance = analysis.Inconclusive, nil, false
 		now.Findings = slices.Insert(now.Findings, 0, analysis.Finding{
-			Check: "takes", Message: "the stored takes pass, but the probe was not played to this preset: run it again",
+			Check: analysis.CheckTakes, Message: "the stored takes pass, but the probe was not played to this preset: run it again",
 		})
 	}
 	if doubt := r.doubtOf(then); doubt != nil {
-		castDoubt(&now, *doubt)
+		applyDoubt(&now, *doubt)
 	}
 	return now
 }
@@ -120,12 +120,12 @@ func (r *Rejudging) doubtOf(then store.Result) *analysis.Finding {
 		return then.Doubt
 	}
 	for _, finding := range then.Findings {
-		if finding.Check == "recall" || finding.Check == "wiring" || finding.Check == "silence" {
+		if finding.Check == analysis.CheckRecall || finding.Check == analysis.CheckWiring || finding.Check == analysis.CheckSilence {
 			return &finding
 		}
 	}
 	for _, other := range r.Source.Results {
-		at := slices.IndexFunc(other.Findings, func(finding analysis.Finding) bool { return finding.Check == "wiring" })
+		at := slices.IndexFunc(other.Findings, func(finding analysis.Finding) bool { return finding.Check == analysis.CheckWiring })
 		if at >= 0 && other.Unit == then.Unit && then.Verdict == analysis.Different {
 			return &other.Findings[at]
 		}
@@ -140,7 +140,7 @@ func (r *Rejudging) carryOver(then store.Result) store.Result {
 	now.CarriedOver, now.TakesKept = true, false
 	if then.Verdict == analysis.Equivalent && !isNoStricter(r.Job.AnalysisOf(then.Preset), r.Then.AnalysisOf(then.Preset)) {
 		now.Result = analysis.NoVerdict(r.Job.Analysis.Method, analysis.Finding{
-			Check: "takes", Message: `it passed on other settings, and no takes were kept to judge it on these: run it again, or sweep with keep = "all"`,
+			Check: analysis.CheckTakes, Message: `it passed on other settings, and no takes were kept to judge it on these: run it again, or sweep with keep = "all"`,
 		})
 		now.SampleRate = then.SampleRate
 	}

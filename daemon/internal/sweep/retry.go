@@ -5,42 +5,73 @@ import (
 	"errors"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
-
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
 
 const (
-	firstRetryDelay   = 250 * time.Millisecond
-	longestRetryDelay = 15 * time.Second
+	// The delay between attempts doubles from the first to the longest.
+	firstRetryDelay, longestRetryDelay = 250 * time.Millisecond, 15 * time.Second
 	// A pause can last a weekend. The same fault is then put on record this often, not at each try.
 	pausedFaultInterval = 10 * time.Minute
+	// quickAttempts is how many attempts are made for someone who is waiting at the rig.
+	quickAttempts = 3
 )
 
-// retries is what a run remembers of its faults.
-type retries struct {
-	// hasWorked says that the rig has come as far as a take in this run.
-	hasWorked bool
-	// pause is the fault that the sweep is shown to wait for, or "".
-	pause string
-	// unsaved holds faults that a full disk has kept off the record so far.
-	unsaved []store.Fault
+// RetryPolicy says how long a step that meets a fault is repeated. The zero value makes one attempt.
+type RetryPolicy struct {
+	// Quick allows a few attempts within a second, unless the config is wrong.
+	Quick bool
+	// Patient goes on until the job's patience is spent, provided that the rig has come as far as a take.
+	// Before that, whoever typed the command is still there to mend the fault.
+	Patient bool
+	// Unattended never gives up. Once the job's patience is spent the work is paused, and goes on trying.
+	Unattended bool
+	// WasRunning says that the work was begun before, perhaps before a reboot. A device that comes back half
+	// alive can look like a wrong config, so that ends unattended work only at its very start.
+	WasRunning bool
+
+	// OnFault, if set, is given each fault that belongs on record.
+	OnFault func(store.Fault)
+	// OnPause, if set, is told what the paused work waits for, and "" when it works again.
+	OnPause func(why string)
 }
 
-// persist repeats a step, with back-off, until it succeeds. Each failure goes on record. Once the
-// job's patience is spent, an unattended sweep is paused and goes on trying; any other gives up.
-func (r *run) persist(ctx context.Context, preset *int, step func(context.Context) error) error {
-	delays := retryDelays()
-	var first, latest store.Fault
-	paused := false
-	for attempt := 1; ; attempt++ {
-		err := step(ctx)
+// FaultStreak follows failed attempts in a row. Its zero value has none.
+type FaultStreak struct {
+	// Paused says that the patience was spent at some fault so far, so that a person is needed.
+	Paused bool
+
+	attempts        int
+	first, recorded store.Fault
+	delay           time.Duration
+}
+
+// Add counts a fault. It returns the delay before the next attempt, and whether the fault is news that belongs on record.
+func (f *FaultStreak) Add(fault store.Fault, cause error, patience time.Duration) (delay time.Duration, isNews bool) {
+	if f.attempts++; f.attempts == 1 {
+		f.first = fault
+	}
+	// Only a person can mend a low disk. Its message changes with every byte.
+	_, isLowDisk := errors.AsType[lowDiskError](cause)
+	isAnother := fault.Message != f.recorded.Message && !isLowDisk
+	if isNews = !f.Paused || isAnother || fault.Time.Sub(f.recorded.Time) > pausedFaultInterval; isNews {
+		f.recorded = fault
+	}
+	f.Paused = f.Paused || isLowDisk || f.attempts > 1 && fault.Time.Sub(f.first.Time) >= patience
+	f.delay = min(max(2*f.delay, firstRetryDelay), longestRetryDelay)
+	return f.delay, isNews
+}
+
+// retry repeats a step until it succeeds or the policy gives up. preset is nil for a step that is of none.
+func (s *Session) retry(ctx context.Context, preset *int, step func() error) error {
+	var streak FaultStreak
+	for isCalled := false; ; {
+		err := step()
 		if err == nil {
-			r.saveFaults(ctx)
-			if paused {
-				r.showWorking(ctx)
-				r.OnEvent(r.event(EventResumed, ""))
+			if isCalled {
+				s.showPause("")
+				s.tell(s.event(EventResumed, ""))
 			}
 			return nil
 		}
@@ -48,74 +79,58 @@ func (r *run) persist(ctx context.Context, preset *int, step func(context.Contex
 			return ctx.Err()
 		}
 		fault := store.Fault{Preset: preset, Time: store.Now(), Message: err.Error()}
-		if attempt == 1 {
-			first = fault
+		delay, isNews := streak.Add(fault, err, s.Sweep.Patience)
+		if (isNews || !s.Retry.Unattended) && s.Retry.OnFault != nil {
+			s.Retry.OnFault(fault)
 		}
-		_, isLowDisk := errors.AsType[lowDiskError](err)
-		if !paused || (fault.Message != latest.Message && !isLowDisk) || fault.Time.Sub(latest.Time) > pausedFaultInterval {
-			latest, r.unsaved = fault, append(r.unsaved, fault)
-		}
-		r.saveFaults(ctx)
-
-		// A device that comes back half alive, as after a reboot, can look like a wrong config, so that counts only at the start.
-		// And someone who has just typed the command is still there to mend a fault.
-		isMisconfigured := errors.As(err, new(hardware.ConfigError)) && r.progress.Done == 0 && !r.WasRunning
-		if !r.hasWorked && (isMisconfigured || !r.Unattended) {
+		switch {
+		case !s.mayRetry(streak, err):
 			return err
+		case streak.Paused && s.Retry.Unattended:
+			s.tellPaused(streak.recorded.Message, isCalled)
+			isCalled = true
+		default:
+			s.tell(s.event(EventFault, fault.Message))
 		}
-		if isLowDisk || attempt > 1 && fault.Time.Sub(first.Time) >= r.session.Sweep.Patience {
-			if !r.Unattended {
-				return err
-			}
-			r.showPaused(ctx, latest.Message, paused)
-			paused = true
-		} else {
-			r.OnEvent(r.event(EventFault, fault.Message))
-		}
-		if err := r.session.rest(ctx, delays.NextBackOff()); err != nil {
-			return err
+		s.busy(delay)
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(delay):
 		}
 	}
 }
 
-func retryDelays() *backoff.ExponentialBackOff {
-	return &backoff.ExponentialBackOff{InitialInterval: firstRetryDelay, Multiplier: 2, MaxInterval: longestRetryDelay}
-}
-
-// rest waits between two attempts.
-func (s *Session) rest(ctx context.Context, delay time.Duration) error {
-	s.busy(delay)
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(delay):
-		return nil
+func (s *Session) mayRetry(streak FaultStreak, fault error) bool {
+	isMisconfigured := errors.As(fault, new(hardware.ConfigError))
+	switch {
+	case s.Retry.Unattended:
+		hasBegun := s.hasWorked || s.Progress.Done > 0 || s.Retry.WasRunning
+		return hasBegun || !isMisconfigured
+	case s.Retry.Quick && streak.attempts < quickAttempts && !isMisconfigured:
+		return true
+	default:
+		return s.Retry.Patient && s.hasWorked && !streak.Paused
 	}
 }
 
-// showPaused tells why the sweep waits. A person is called only once, so later reasons are told as faults.
-func (r *run) showPaused(ctx context.Context, why string, isCalled bool) {
-	_ = r.Store.SetPaused(ctx, r.id, why) // on a full disk the event alone tells of it
+// tellPaused tells why the work waits. A person is called only once, so later reasons are told as faults.
+func (s *Session) tellPaused(why string, isCalled bool) {
+	isAnother := why != s.pause
+	s.showPause(why)
 	if !isCalled {
-		r.OnEvent(r.event(EventPaused, why))
-	} else if why != r.pause {
-		event := r.event(EventFault, why)
+		s.tell(s.event(EventPaused, why))
+	} else if isAnother {
+		event := s.event(EventFault, why)
 		event.Paused = true
-		r.OnEvent(event)
-	}
-	r.pause = why
-}
-
-// showWorking ends the showing of a pause.
-func (r *run) showWorking(ctx context.Context) {
-	if r.pause != "" {
-		_ = r.Store.SetPaused(ctx, r.id, "") // the next change of state clears it too
-		r.pause = ""
+		s.tell(event)
 	}
 }
 
-func (r *run) saveFaults(ctx context.Context) {
-	for len(r.unsaved) > 0 && r.Store.AddFault(context.WithoutCancel(ctx), r.id, r.unsaved[0]) == nil {
-		r.unsaved = r.unsaved[1:]
+// showPause shows what the work waits for, or with "" that it no longer does.
+func (s *Session) showPause(why string) {
+	if (why != "" || s.pause != "") && s.Retry.OnPause != nil {
+		s.Retry.OnPause(why)
 	}
+	s.pause = why
 }

@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/stimulus"
 )
 
 // Runner runs stored sweeps on a rig.
@@ -21,7 +21,7 @@ type Runner struct {
 	Unattended bool
 	// WasRunning says that the sweep was begun before, perhaps before a reboot.
 	WasRunning bool
-	// OnEvent must not block. Busy is as in [Watcher], and may be nil.
+	// OnEvent must not block. Busy is as in [Session], and may be nil.
 	OnEvent func(Event)
 	Busy    func(time.Duration)
 }
@@ -35,28 +35,26 @@ func Queue(ctx context.Context, data *store.Store, plan *Plan, id string, origin
 	}, order)
 }
 
-// run is one go at one sweep.
+// run is one start or resumption of a stored sweep.
 type run struct {
 	Runner
 	id      string
 	session *Session
-	retries
-	// progress is the event that others are made from.
-	progress Event
-	pace     Pace
-	units    unitWatch
+	units   unitWatch
+	faults  faultLog
 }
 
 // Run tests the presets of a sweep that have no results yet. It returns nil once all have, and
 // leaves the sweep's state to the caller.
 func (r Runner) Run(ctx context.Context, id string) error {
-	work := &run{Runner: r, id: id, progress: Event{Sweep: id, State: store.Running}}
+	work := &run{Runner: r, id: id, faults: faultLog{store: r.Store, sweep: id}}
 	if err := work.prepare(ctx); err != nil {
 		return err
 	}
-	defer work.session.Close()
-	if work.session.Sweep.Presets.All {
-		if err := work.persist(ctx, nil, work.listPresets); err != nil {
+	session := work.session
+	defer session.Close()
+	if session.Sweep.Presets.All {
+		if err := session.retry(ctx, nil, func() error { return work.listPresets(ctx) }); err != nil {
 			return err
 		}
 	}
@@ -64,58 +62,28 @@ func (r Runner) Run(ctx context.Context, id string) error {
 	if err != nil {
 		return err
 	}
-	presets := work.session.Sweep.Presets.Numbers
 	if work.units.first, err = r.Store.FirstResults(ctx, id); err != nil {
 		return err
 	}
-	work.progress.Done, work.progress.Presets = len(done), len(presets)
+	presets := session.Sweep.Presets.Numbers
+	session.Progress.Done, session.Progress.Presets = len(done), len(presets)
 	left := slices.DeleteFunc(slices.Clone(presets), func(preset int) bool { return done[preset] })
-	if sessions := min(work.session.presetsAtOnce(), len(left)); sessions > 1 {
+	if sessions := min(session.presetsAtOnce(), len(left)); sessions > 1 {
 		return work.testInParallel(ctx, left, sessions)
 	}
-	for _, preset := range left {
-		outcome, err := work.test(ctx, preset)
-		if err != nil {
-			return err
-		}
-		if err := work.save(ctx, preset, outcome); err != nil {
-			return err
-		}
-	}
-	return nil
+	return session.Run(ctx, Work{Presets: slices.Values(left), TakesOf: id, Save: work.save})
 }
 
-func (r *run) test(ctx context.Context, preset int) (outcome store.Outcome, err error) {
-	r.progress.Preset, r.progress.Take = preset, 0
-	err = r.persist(ctx, &preset, func(ctx context.Context) (err error) {
-		began := time.Now()
-		if outcome, err = r.session.Test(ctx, r.id, preset); err == nil {
-			r.pace.Add(r.session, time.Since(began))
-		}
-		return err
-	})
-	return outcome, err
-}
-
+// save stores a finished preset even if the sweep is being stopped. While the disk is full it waits in memory.
 func (r *run) save(ctx context.Context, preset int, outcome store.Outcome) error {
 	// The takes may have been made by another session.
-	r.progress.Preset, r.hasWorked = preset, r.hasWorked || outcome.Results[0].Takes > 0
+	r.session.Progress.Preset, r.session.hasWorked = preset, r.session.hasWorked || outcome.Results[0].Takes > 0
 	r.units.warnOfChanges(outcome.Results, r.session.Sweep.Reference)
-	// A finished preset is saved even if the sweep is being stopped, and waits in memory while the disk is full.
-	err := r.persist(ctx, &preset, func(ctx context.Context) error {
+	defer r.faults.add(ctx)
+	return r.session.retry(ctx, &preset, func() error {
 		_, err := r.Store.Save(context.WithoutCancel(ctx), r.id, outcome)
 		return err
 	})
-	if err != nil {
-		return err
-	}
-	r.progress.Done, r.progress.Take = r.progress.Done+1, 0
-	for _, result := range outcome.Results {
-		event := r.event(EventResult, "")
-		event.Result = &result
-		r.OnEvent(event)
-	}
-	return nil
 }
 
 // prepare checks the stored job against the rig as it is configured now.
@@ -139,36 +107,51 @@ func (r *run) prepare(ctx context.Context) error {
 	if err != nil {
 		return hardware.NewConfigError(r.Config.Blame(err))
 	}
-	return r.startSession(ctx, plan)
+	r.session, err = r.newSession(ctx, plan)
+	return err
 }
 
-func (r *run) startSession(ctx context.Context, plan *Plan) (err error) {
-	r.session, err = NewSession(plan, r.Store, Watcher{Busy: r.Busy, Recording: func(_, take, takes int) {
-		r.progress.Take, r.progress.Takes = take, takes
-		r.hasWorked = true
-		r.showWorking(ctx)
-		r.OnEvent(r.event(EventTake, ""))
-	}, Playing: func(signal stimulus.Kind) {
-		event := r.event(EventTake, "")
-		event.Signal = signal
-		r.OnEvent(event)
-	}})
-	return err
+func (r *run) newSession(ctx context.Context, plan *Plan) (*Session, error) {
+	session, err := NewSession(plan, r.Store, Watcher{})
+	if err != nil {
+		return nil, err
+	}
+	session.OnEvent, session.Busy, session.Progress = r.OnEvent, r.Busy, Event{Sweep: r.id, State: store.Running}
+	session.Retry = RetryPolicy{
+		Patient: true, Unattended: r.Unattended, WasRunning: r.WasRunning,
+		OnFault: func(fault store.Fault) { r.faults.add(ctx, fault) },
+		// On a full disk the event alone tells of a pause, and the next change of state clears one.
+		OnPause: func(why string) { _ = r.Store.SetPaused(ctx, r.id, why) },
+	}
+	return session, nil
 }
 
 // listPresets replaces "all" in the stored job with the unit's list, so that a resume has the same one.
 func (r *run) listPresets(ctx context.Context) error {
-	if err := r.session.expandAll(ctx); err != nil {
+	if err := r.session.ListPresets(ctx); err != nil {
 		return err
 	}
 	return r.Store.SetJob(ctx, r.id, r.session.TOML(), len(r.session.Sweep.Presets.Numbers))
 }
 
-func (r *run) event(kind EventKind, message string) Event {
-	event := r.progress
-	event.Kind, event.Message = kind, message
-	event.SecondsLeft = r.pace.SecondsLeft(r.session, event.Presets-event.Done, event.Take > 0)
-	return event
+// faultLog puts a sweep's faults on record. It is safe for concurrent use.
+type faultLog struct {
+	store *store.Store
+	sweep string
+
+	mu sync.Mutex
+	// unsaved holds faults that a full disk has kept off the record so far.
+	unsaved []store.Fault
+}
+
+// add saves the faults that are still unsaved, and then any new ones.
+func (l *faultLog) add(ctx context.Context, faults ...store.Fault) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.unsaved = append(l.unsaved, faults...)
+	for len(l.unsaved) > 0 && l.store.AddFault(context.WithoutCancel(ctx), l.sweep, l.unsaved[0]) == nil {
+		l.unsaved = l.unsaved[1:]
+	}
 }
 
 // EndState is the state of a sweep that Run returned from with err, and why.

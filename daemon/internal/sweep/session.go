@@ -1,20 +1,11 @@
-// Package sweep is the work itself: recall a preset, settle, record the takes, judge, save.
-//
-// A [Session] makes one attempt at one preset: takes of the stimulus (takes.go), then of the probe
-// and the sustain (signals.go). It guards against the ways in which a broken rig passes: ignored
-// recalls (recall.go) and bank selects (banks.go), crossed cables (wiring.go), dead channels
-// (inputs.go) and a test unit that crashes and recovers (failure.go). It also waits out the tail of
-// the preset before (tail.go).
-// A [Runner] takes a stored sweep through its list, and through faults. Where every unit is software
-// (programs.go), it runs several sessions at once (parallel.go).
 package sweep
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"time"
 
@@ -22,30 +13,20 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/rig"
-	"github.com/quaalm/quaalm/stimulus"
 )
 
-// Watcher follows a session's work. Any of its functions may be nil.
-type Watcher struct {
-	// Busy promises that the session will call Busy again, or return, within the given time.
-	Busy func(time.Duration)
-	// Recording announces a take, counted from 1, of the number that is now planned.
-	Recording func(preset, take, takes int)
-	// Recorded is given each unit's take, beside the recording of the next. When take 1 comes
-	// again, the earlier takes of that preset are void. An error fails the attempt.
-	Recorded func(preset int, unit string, take int, sound audio.Buffer) error
-	// Playing announces a take of the probe or the sustain, and RecordedOther is Recorded for those.
-	// A sustain replaces any earlier one.
-	Playing       func(signal stimulus.Kind)
-	RecordedOther func(preset int, signal stimulus.Kind, sound audio.Buffer) error
-	// Judged may amend a result, before its verdict decides whether its takes are kept.
-	Judged func(*store.Result)
-}
-
 // Session tests presets on one rig, which it opens when it first needs it and again after any error.
+// Set its exported fields before the work begins.
 type Session struct {
 	*Plan
+	Retry RetryPolicy
+	// OnEvent, if set, is told of each take, result and fault. It must not block.
+	OnEvent func(Event)
+	// Progress is the event that others are made from. The session keeps its preset, take and count up to date.
+	Progress Event
+	// Busy, if set, is promised that the session will call it again, or return, within the given time.
+	Busy func(time.Duration)
+
 	// RoundTrip is the interface's own latency in the latest take, and 0 without a loopback.
 	RoundTrip time.Duration
 
@@ -53,6 +34,11 @@ type Session struct {
 	store  *store.Store
 	watch  Watcher
 	random *rand.Rand
+	pace   pace
+	// hasWorked says that the rig has come as far as a take.
+	hasWorked bool
+	// pause is the fault that the work is shown to wait for, or "".
+	pause string
 
 	recalls recallGuard
 	banks   bankGuard
@@ -100,95 +86,30 @@ func (s *Session) RigTime() time.Duration {
 	return s.rig.Elapsed() - s.presetBegan
 }
 
-// Test makes one attempt at a preset of the stored sweep id, which must have no results for it
-// yet, and puts the takes that are to be kept in their place. It does not save the outcome. An
-// error is a fault, and the attempt may be repeated, unless it is a [hardware.ConfigError].
-func (s *Session) Test(ctx context.Context, id string, preset int) (store.Outcome, error) {
-	spool, err := s.store.Spool(id, preset)
-	if err != nil {
-		return store.Outcome{}, err
-	}
-	defer func() { _ = spool.Discard() }() // whatever stays is cleared before the next attempt
-	if err := s.checkRoom(); err != nil {
-		return store.Outcome{}, err
-	}
-	recording, err := s.record(ctx, preset, spool)
-	if errors.Is(err, rig.ErrNoSuchPreset) {
-		return s.untested(preset, err), nil
-	}
-	if failures, haveFailed := errors.AsType[programFailures](err); haveFailed {
-		s.recalls.previous = nil // the hardware has left the preset that it was last heard on
-		return s.failedOutcome(preset, failures), nil
-	}
-	if stopped, isUnits := s.stoppedTestUnit(err); isUnits {
-		return s.blame(ctx, preset, stopped, spool)
-	}
-	if err != nil {
-		s.Close()
-		return store.Outcome{}, err
-	}
-	return s.judge(recording, spool)
+// Test tests one preset, and returns its outcome without saving it. takesOf is as in [Work].
+func (s *Session) Test(ctx context.Context, takesOf string, preset int) (outcome store.Outcome, err error) {
+	err = s.Run(ctx, Work{
+		Presets: slices.Values([]int{preset}), TakesOf: takesOf,
+		Save: func(_ context.Context, _ int, tested store.Outcome) error {
+			outcome = tested
+			return nil
+		},
+	})
+	return outcome, err
 }
 
-// Record recalls a preset and records it, proving as far as it can that each unit loaded it and
-// is on its own inputs. What could not be proved is in [Recording.Doubts]. spool may be nil.
-func (s *Session) Record(ctx context.Context, preset int, spool *store.Spool) (*Recording, error) {
-	recording, err := s.record(ctx, preset, spool)
-	if err != nil && !errors.Is(err, rig.ErrNoSuchPreset) {
-		s.Close()
+// Audition is [Session.Test] of the first test unit, for no stored sweep. It keeps no takes.
+func (s *Session) Audition(ctx context.Context, preset int) (store.Result, error) {
+	s.Sweep.Keep = configs.KeepNone
+	outcome, err := s.Test(ctx, "audition", preset)
+	if err != nil {
+		return store.Result{}, err
 	}
-	return recording, err
+	return outcome.Results[0], nil
 }
 
-// record is Record, but leaves the rig open after an error.
-func (s *Session) record(ctx context.Context, preset int, spool *store.Spool) (*Recording, error) {
-	s.presetBegan += s.RigTime()
-	// Only a list that came from a unit can hold a preset that another cannot be sent.
-	if err := s.Config.CheckPreset(s.Sweep.UnitNames(), preset); err != nil {
-		return nil, fmt.Errorf("%w: %w", rig.ErrNoSuchPreset, err)
-	}
-	if err := s.open(ctx); err != nil {
-		return nil, err
-	}
-	decoy, err := s.leavePreset(ctx, preset)
-	if err != nil {
-		return nil, err
-	}
-	software := s.newPrograms(preset)
-	defer software.stop()
-	if err := software.start(); err != nil {
-		return nil, err
-	}
-	recording, err := s.recordTakes(ctx, preset, spool, software)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.proveRecall(ctx, recording); err != nil {
-		return nil, err
-	}
-	if err := s.proveBanks(ctx, recording, decoy); err != nil {
-		return nil, err
-	}
-	if len(recording.Doubts) == 0 {
-		if err := s.recordOtherSignals(ctx, recording); err != nil {
-			return nil, err
-		}
-	}
-	if err := s.proveAudioPath(ctx, recording); err != nil {
-		return nil, err
-	}
-	if err := s.proveChannels(ctx, recording); err != nil {
-		return nil, err
-	}
-	if err := s.checkAnswering(ctx); err != nil {
-		return nil, err
-	}
-	s.busy(0)
-	return recording, software.finish(ctx)
-}
-
-// expandAll replaces the plan's presets, and their names, with those that a unit lists.
-func (s *Session) expandAll(ctx context.Context) error {
+// ListPresets replaces "all" in the plan with the presets that a unit lists, and their names. It makes one attempt.
+func (s *Session) ListPresets(ctx context.Context) error {
 	if err := s.open(ctx); err != nil {
 		return err
 	}
@@ -221,11 +142,11 @@ func (s *Session) open(ctx context.Context) error {
 	return s.rig.Open(ctx)
 }
 
-// busy promises the watcher a sign of life after a wait of the given length.
+// busy promises a sign of life after a wait of the given length.
 func (s *Session) busy(wait time.Duration) {
 	// More than the deadlines of any one step on the hardware add up to.
 	const grace = 2 * time.Minute
-	if s.watch.Busy != nil {
-		s.watch.Busy(wait + s.commandTime(wait) + grace)
+	if s.Busy != nil {
+		s.Busy(wait + s.commandTime(wait) + grace)
 	}
 }

@@ -3,14 +3,11 @@ package sweep
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"slices"
 	"time"
 
-	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/capture"
-	"github.com/quaalm/quaalm/internal/signature"
-	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -18,21 +15,30 @@ import (
 const maxProbeTakes = 10
 
 // recordOtherSignals follows the stimulus with takes of the probe and then the sustain, for as long
-// as the analysis asks for them.
+// as the analysis asks for them. A preset that is in doubt gets none.
 func (s *Session) recordOtherSignals(ctx context.Context, r *Recording) error {
+	if len(r.Doubts) > 0 {
+		return nil
+	}
 	if s.isGolden {
-		return s.recordGoldenSignals(ctx, r)
+		return cmp.Or(s.recordGoldenSignals(ctx, r), r.guarding.wait())
+	}
+	// Every preset that sounds needs the usual takes of the probe, so the rig need not wait to be told.
+	if len(r.comparisons) > 0 && !slices.ContainsFunc(s.Sweep.UnitNames(), r.isSilent) {
+		if err := s.recordProbes(ctx, r, usualProbeTakes); err != nil {
+			return err
+		}
 	}
 	for {
-		var err error
-		advice := r.advice()
+		advice, err := r.advice()
 		switch length := min(advice.Sustain, s.longestSustainFor(r.preset)); {
+		case err != nil:
 		case advice.Probe && s.ProbeFor(r.preset) != nil && r.probeTakes < maxProbeTakes:
-			err = s.recordProbe(ctx, r)
+			err = s.recordProbes(ctx, r, r.probeTakes+1)
 		case length > r.sustain:
 			err = s.recordSustain(ctx, r, length)
 		default:
-			return nil
+			return r.guarding.wait()
 		}
 		if err != nil {
 			return err
@@ -40,17 +46,23 @@ func (s *Session) recordOtherSignals(ctx context.Context, r *Recording) error {
 	}
 }
 
-func (s *Session) recordProbe(ctx context.Context, r *Recording) error {
-	if r.probeTakes == 0 {
-		r.background.Go(func() error { return r.digestBaselineSignal(stimulus.KindProbe, s.probe.Duration()) })
+// recordProbes records the probe until there are so many takes of it, if the preset is played one.
+func (s *Session) recordProbes(ctx context.Context, r *Recording, count int) error {
+	for s.ProbeFor(r.preset) != nil && r.probeTakes < count {
+		if r.probeTakes == 0 {
+			r.compareBaseline(stimulus.KindProbe, s.probe.Duration())
+		}
+		take, err := s.playOther(ctx, r, stimulus.KindProbe, s.probe.Buffer)
+		if err != nil {
+			return err
+		}
+		r.probeTakes++
+		noteClipping(r.probeClipped, take)
+		if err := r.addOtherTake(stimulus.KindProbe, take, r.probeTakes); err != nil {
+			return err
+		}
 	}
-	take, err := s.playOther(ctx, r, stimulus.KindProbe, s.probe.Buffer)
-	if err != nil {
-		return err
-	}
-	r.probeTakes++
-	noteClipping(r.probeClipped, take)
-	return r.addOther(stimulus.KindProbe, r.probeTakes, take)
+	return nil
 }
 
 // recordSustain replaces the preset's sustain, if it has a shorter one.
@@ -58,14 +70,14 @@ func (s *Session) recordSustain(ctx context.Context, r *Recording, length time.D
 	if err := s.checkRoomFor(length); err != nil {
 		return err
 	}
-	r.background.Go(func() error { return r.digestBaselineSignal(stimulus.KindSustain, length) })
+	r.compareBaseline(stimulus.KindSustain, length)
 	take, err := s.playSustain(ctx, r, length)
 	if err != nil {
 		return err
 	}
 	r.sustain = length
 	noteClipping(r.clipped, take)
-	return r.addOther(stimulus.KindSustain, 1, take)
+	return r.addOtherTake(stimulus.KindSustain, take, 1)
 }
 
 func (s *Session) playSustain(ctx context.Context, r *Recording, length time.Duration) (capture.Take, error) {
@@ -84,69 +96,16 @@ func (s *Session) playSustain(ctx context.Context, r *Recording, length time.Dur
 	return s.playOther(ctx, r, stimulus.KindSustain, sustain)
 }
 
-// playOther records one take of the probe or the sustain. The background work has ended when it returns.
+// playOther records one take of the probe or the sustain.
 func (s *Session) playOther(ctx context.Context, r *Recording, kind stimulus.Kind, signal audio.Buffer) (capture.Take, error) {
-	if s.watch.Playing != nil {
-		s.watch.Playing(kind)
-	}
+	s.tellSignal(kind)
 	pause, err := s.pauseBetweenTakes(ctx, r, s.Sweep.Gap)
 	if err != nil {
-		return capture.Take{}, cmp.Or(err, r.wait())
+		return capture.Take{}, err
 	}
 	take, err := s.play(ctx, signal, pause)
-	if r.retakes += take.Retakes; err == nil {
-		err = r.programs.play(ctx, take, signal, pause)
-	}
-	return take, cmp.Or(err, r.wait())
-}
-
-// addOther analyses and keeps a take of the probe or the sustain. What is played next depends on it, so it waits.
-func (r *Recording) addOther(kind stimulus.Kind, number int, take capture.Take) error {
-	s := r.session
-	r.background.Go(func() error {
-		for name, sound := range take.Audio {
-			r.latest[name] = signature.Of(sound)
-			if r.spool != nil {
-				if err := r.spool.Write(takes.Folder(name, kind), number, sound); err != nil {
-					return err
-				}
-			}
-			if s.watch.RecordedOther != nil {
-				if err := s.watch.RecordedOther(r.preset, kind, sound); err != nil {
-					return err
-				}
-			}
-		}
-		return nil
-	})
-	var reference []analysis.Source
-	if s.Sweep.Reference != "" {
-		reference = sourceOf(kind, 0, take.Audio[s.Sweep.Reference])
-	}
-	for name, c := range r.comparisons {
-		c.add(reference, sourceOf(kind, 0, take.Audio[name]))
-	}
-	return r.wait()
-}
-
-// digestBaselineSignal adds the start of the baseline's takes of the probe or the sustain, where there is a baseline.
-func (r *Recording) digestBaselineSignal(kind stimulus.Kind, length time.Duration) error {
-	if r.session.Baseline == nil {
-		return nil
-	}
-	err := r.session.Baseline.SignalTakes(r.preset, kind, func(golden int, take audio.Buffer) error {
-		take = take.Slice(0, min(take.Frames(), audio.FramesIn(length, take.SampleRate)))
-		for _, c := range r.comparisons {
-			c.add(sourceOf(kind, golden, take), nil)
-		}
-		return nil
-	})
 	if err != nil {
-		return fmt.Errorf("baseline %s: %w", r.session.Sweep.Baseline, err)
+		return capture.Take{}, err
 	}
-	return nil
-}
-
-func sourceOf(kind stimulus.Kind, golden int, take audio.Buffer) []analysis.Source {
-	return []analysis.Source{{Signal: kind, Unit: golden, Read: func() (audio.Buffer, error) { return take, nil }}}
+	return take, r.programs.play(ctx, take, signal, pause)
 }

@@ -81,7 +81,7 @@ func (s *StoredTakes) planOf(ctx context.Context, preset int) (plan *Plan, rigCo
 // that were judged are on disk, since the missing take may be the one with the fault.
 func (s *StoredTakes) sources(plan *Plan, then store.Result) (reference, test []analysis.Source) {
 	// No setting excuses a unit that stopped working, however good its takes until then.
-	if !then.TakesKept || then.Doubt != nil && then.Doubt.Check == checkFailure {
+	if !then.TakesKept || then.Doubt != nil && then.Doubt.Check == analysis.CheckFailure {
 		return nil, nil
 	}
 	for _, signal := range takes.Signals {

@@ -6,11 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/capture"
-	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -18,7 +15,6 @@ import (
 // which costs no time, and a unit that is still sounding is waited for.
 
 const (
-	levelWindow = 100 * time.Millisecond
 	// shortestListening applies after a preset that had a tail, since an echo may not be due within a short settle.
 	shortestListening = 3 * time.Second
 	// Once a tail has been heard, the units must be quiet for longestEchoGap. The wait ends at longestTail.
@@ -41,27 +37,26 @@ type levelRange struct{ lowDBFS, highDBFS float64 }
 
 // levelsOf measures the loudest channel in each window, without its DC offset.
 func levelsOf(sound audio.Buffer) levelRange {
-	levels := levelRange{math.Inf(1), math.Inf(-1)}
-	window := make([]float64, min(audio.FramesIn(levelWindow, sound.SampleRate), sound.Frames()))
-	for from := 0; len(window) > 1 && from+len(window) <= sound.Frames(); from += len(window) {
-		power := 0.0
-		for _, channel := range sound.Channels {
-			for i := range window {
-				window[i] = float64(channel[from+i])
+	var loudest []float64
+	for _, channel := range sound.Channels {
+		for i, levelDBFS := range windowLevelsDBFS(channel, min(audio.FramesIn(levelWindow, sound.SampleRate), sound.Frames())) {
+			if i == len(loudest) {
+				loudest = append(loudest, levelDBFS)
 			}
-			power = max(power, stat.Variance(window, nil))
+			loudest[i] = max(loudest[i], levelDBFS)
 		}
-		levelDBFS := dsp.PowerToDB(power)
-		levels = levelRange{min(levels.lowDBFS, levelDBFS), max(levels.highDBFS, levelDBFS)}
 	}
-	return levels
+	if len(loudest) == 0 {
+		return levelRange{math.Inf(1), math.Inf(-1)}
+	}
+	return levelRange{slices.Min(loudest), slices.Max(loudest)}
 }
 
-// sounding measures a stretch in which nothing was played, and returns the units that were over their floor.
+// sounding measures a stretch in which nothing was played, and returns the hardware units that were over their floor.
 func (s *Session) sounding(take capture.Take, stretch stimulus.Span) map[string]levelRange {
 	over := map[string]levelRange{}
-	for name, sound := range take.Audio {
-		levels := levelsOf(sound.Slice(stretch.From, stretch.To))
+	for _, name := range s.rig.Units() {
+		levels := levelsOf(take.Audio[name].Slice(stretch.From, stretch.To))
 		floorDBFS, known := s.tails.floorsDBFS[name]
 		if !known || levels.lowDBFS < floorDBFS {
 			floorDBFS = levels.lowDBFS

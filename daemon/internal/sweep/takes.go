@@ -7,71 +7,90 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/capture"
-	"github.com/quaalm/quaalm/daemon/internal/store"
 )
 
-// slowTakesFactor times the planned takes is the most that a slow preset is given.
-const slowTakesFactor = 3
+const (
+	// slowTakesFactor times the planned takes is the most that a slow preset is given.
+	slowTakesFactor = 3
+	// enoughTakes is the number after which [analysis.Advice] asks for no more, where a sustain can be played instead.
+	enoughTakes = 10
+)
 
-// recordTakes recalls a preset, lets it settle, and records its takes with a random gap between them.
-func (s *Session) recordTakes(ctx context.Context, preset int, spool *store.Spool, software *programs) (*Recording, error) {
-	recording, err := s.newRecording(preset, spool, software)
-	if err != nil {
-		return nil, err
+// recallPreset loads the preset on every unit. For a software unit that is to start its program.
+func (s *Session) recallPreset(ctx context.Context, r *Recording) error {
+	if err := r.programs.start(); err != nil {
+		return err
 	}
-	defer recording.wait() //nolint:errcheck // only an earlier error skips the wait below
-	planned, longestGap := s.Sweep.Takes, s.Sweep.Gap
-	for number := 1; number <= planned; number++ {
-		if s.watch.Recording != nil {
-			s.watch.Recording(preset, number, planned)
-		}
-		pause := time.Duration(0)
-		if number == 1 {
-			recording.stillSounding, err = s.load(ctx, preset)
-		} else {
-			pause, err = s.pauseBetweenTakes(ctx, recording, longestGap)
-		}
+	s.tellTake(1, s.Sweep.Takes)
+	return s.recall(ctx, r.preset)
+}
+
+func (s *Session) settlePreset(ctx context.Context, r *Recording) (err error) {
+	r.stillSounding, err = s.settle(ctx)
+	return err
+}
+
+// recordTakes records the stimulus as often as the job and the analysis ask.
+func (s *Session) recordTakes(ctx context.Context, r *Recording) error {
+	if err := s.recordTake(ctx, r, 0); err != nil {
+		return err
+	}
+	if err := s.readBack(ctx, r); err != nil {
+		return err
+	}
+	if err := s.detourIfUnchanged(ctx, r); err != nil {
+		return err
+	}
+	return s.recordLaterTakes(ctx, r, s.Sweep.StopEarly)
+}
+
+// recordLaterTakes goes on from the takes so far, with a random gap before each.
+func (s *Session) recordLaterTakes(ctx context.Context, r *Recording, mayStopEarly bool) error {
+	longestGap := s.Sweep.Gap
+	for planned := s.Sweep.Takes; r.takes < planned; {
+		s.tellTake(r.takes+1, planned)
+		pause, err := s.pauseBetweenTakes(ctx, r, longestGap)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		take, err := s.play(ctx, s.Signal.Buffer, pause)
-		if err != nil {
-			return nil, err
+		if err := s.recordTake(ctx, r, pause); err != nil {
+			return err
 		}
-		s.noteTail(take)
-		if number == 1 {
-			pause = s.Sweep.Settle // which the hardware has had
+		isLast := r.takes == planned
+		if isLast && r.takes >= enoughTakes && s.longestSustainFor(r.preset) > 0 {
+			r.judgeInBackground()
+			break
 		}
-		if err := software.play(ctx, take, s.Signal.Buffer, pause); err != nil {
-			return nil, err
-		}
-		if err := recording.add(ctx, take); err != nil {
-			return nil, err
-		}
-		if number == 1 {
-			if err := s.readBack(ctx, recording); err != nil {
-				return nil, err
-			}
-			if err := s.detourIfUnchanged(ctx, recording, take); err != nil {
-				return nil, err
-			}
-		}
-		if number < planned && (!s.Sweep.StopEarly || number < s.Analysis.Method.MinTakes()) {
+		if !isLast && (!mayStopEarly || r.takes < s.Analysis.Method.MinTakes()) {
 			continue
 		}
-		if err := recording.wait(); err != nil {
-			return nil, err
-		}
-		switch advice := recording.advice(); {
-		case advice.TooAlike && number == planned && planned < min(slowTakesFactor*s.Sweep.Takes, analysis.MaxTakes):
+		switch advice, err := r.advice(); {
+		case err != nil:
+			return err
+		case advice.TooAlike && isLast && planned < min(slowTakesFactor*s.Sweep.Takes, analysis.MaxTakes):
 			planned, longestGap = planned+1, max(s.Sweep.Gap, s.Sweep.SlowGap)
-		case advice.TooFew && number == planned:
+		case advice.TooFew && isLast:
 			planned++
-		case advice.Settled && !advice.TooAlike && s.Sweep.StopEarly:
-			planned = number
+		case advice.Settled && !advice.TooAlike && mayStopEarly:
+			planned = r.takes
 		}
 	}
-	return recording, nil
+	return r.guarding.wait()
+}
+
+// recordTake records one take of the stimulus after a pause.
+func (s *Session) recordTake(ctx context.Context, r *Recording, pause time.Duration) error {
+	take, err := s.play(ctx, s.Signal.Buffer, pause)
+	if err != nil {
+		return err
+	}
+	if r.takes == 0 {
+		pause = s.Sweep.Settle // the hardware has had it, and the programs have not
+	}
+	if err := r.programs.play(ctx, take, s.Signal.Buffer, pause); err != nil {
+		return err
+	}
+	return r.addTake(take)
 }
 
 // pauseBetweenTakes recalls the preset again if the job asks for that, and returns the pause to leave.

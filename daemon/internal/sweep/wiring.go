@@ -10,7 +10,6 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/capture"
-	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/rig"
 )
 
@@ -49,10 +48,10 @@ func (w *wiringGuard) noteSound(take capture.Take) {
 		if w.soundedSinceOpen[name] && !slices.Contains(w.sounded[name], false) {
 			continue
 		}
-		summary := signature.Of(sound)
-		w.soundedSinceOpen[name] = w.soundedSinceOpen[name] || !summary.Silent()
+		answered := answersOf(sound)
+		w.soundedSinceOpen[name] = w.soundedSinceOpen[name] || !answered.isSilent()
 		for i, sounded := range w.sounded[name] {
-			w.sounded[name][i] = sounded || !summary.ChannelSilent(i)
+			w.sounded[name][i] = sounded || answered[i]
 		}
 	}
 }
@@ -92,13 +91,25 @@ func (s *Session) mayBeCrossed(take capture.Take, unit, other string) bool {
 	if s.Config.Units[unit].IsSoftware() || s.Config.Units[other].IsSoftware() {
 		return false
 	}
-	return !s.rig.SameStream(unit, other) || capture.ShareWaveform(glimpseOf(take.Audio[unit]), glimpseOf(take.Audio[other]))
+	return !s.rig.SameStream(unit, other) || capture.ShareWaveform(openingOf(take.Audio[unit]), openingOf(take.Audio[other]))
 }
 
 // recheckWiring follows takes in which two units may have been one. Exact twins look so, but so
 // does a cable that has been moved. A moment of one unit alone tells them apart, and where it
 // does not, the whole proof is made again.
-func (s *Session) recheckWiring(ctx context.Context) error {
+func (s *Session) recheckWiring(ctx context.Context, recording *Recording) error {
+	seemsCrossed, err := s.driveEachAlone(ctx)
+	// A tail can make sound cables seem crossed, but never crossed ones seem sound. So it is waited for only now.
+	if err == nil && seemsCrossed {
+		if err = s.awaitTail(ctx, recording); err == nil {
+			_, err = s.rig.ProveWiring(ctx, s.Stimulus.LevelDBFS)
+		}
+	}
+	return err
+}
+
+// driveEachAlone plays a moment of the stimulus to one unit at a time, and says whether another's inputs answered too.
+func (s *Session) driveEachAlone(ctx context.Context) (seemsCrossed bool, err error) {
 	names := s.rig.Units()
 	for i, unit := range names[:len(names)-1] {
 		others, moment := names[i+1:], 300*time.Millisecond
@@ -109,7 +120,7 @@ func (s *Session) recheckWiring(ctx context.Context) error {
 		opening := s.Signal.Slice(0, min(s.Signal.Frames(), audio.FramesIn(moment, s.Signal.SampleRate)))
 		take, err := s.rig.Record(ctx, capture.Request{Stimulus: opening, Only: unit})
 		if err != nil {
-			return err
+			return false, err
 		}
 		driven := take.Audio[unit]
 		answersToo := func(other string) bool {
@@ -117,49 +128,56 @@ func (s *Session) recheckWiring(ctx context.Context) error {
 			return take.Audio[other].RMS() >= halfAsLoud*driven.RMS() || capture.ShareWaveform(driven, take.Audio[other])
 		}
 		if slices.ContainsFunc(others, answersToo) {
-			_, err = s.rig.ProveWiring(ctx, s.Stimulus.LevelDBFS)
-			return err
+			return true, nil
 		}
 	}
-	return nil
+	return false, nil
+}
+
+// awaitTail follows the probe and the sustain with the silence that ends the stimulus. Their tail would pass for a crossed cable.
+func (s *Session) awaitTail(ctx context.Context, recording *Recording) error {
+	if recording.probeTakes == 0 && recording.sustain == 0 {
+		return nil
+	}
+	_, _, err := s.listen(ctx, 0, min(s.Stimulus.Silence, shortestListening), true)
+	return err
 }
 
 // proveAudioPath, after a recording, completes the wiring's proof and makes sure that a silent
 // unit is silent by its preset's doing.
 func (s *Session) proveAudioPath(ctx context.Context, recording *Recording) error {
-	if (recording.mayBeCrossed || !s.wiring.proved) && (recording.probeTakes > 0 || recording.sustain > 0) {
-		// Those signals do not end in the stimulus's silence, and their tail would pass for a crossed cable.
-		if _, _, err := s.listen(ctx, 0, min(s.Stimulus.Silence, shortestListening), true); err != nil {
-			return err
+	var err error
+	if !s.wiring.proved {
+		if err = s.awaitTail(ctx, recording); err == nil {
+			err = s.proveWiring(ctx)
 		}
+	} else if recording.mayBeCrossed {
+		err = s.recheckWiring(ctx, recording)
 	}
-	if s.wiring.proved && recording.mayBeCrossed {
-		if err := s.recheckWiring(ctx); err != nil {
-			return err
-		}
-	}
-	if err := s.proveWiring(ctx); err != nil {
+	if err != nil {
 		return err
 	}
 	names := s.rig.Units()
 	silent := slices.IndexFunc(names, recording.isSilent)
 	if silent < 0 {
-		if s.wiring.silentPresets = 0; recording.opensWithSound {
+		opensSilent := func(name string) bool { return recording.openingAnswers[name].isSilent() }
+		// A preset in doubt may be an empty slot, which sounds like whatever was loaded before it.
+		if s.wiring.silentPresets = 0; len(recording.Doubts) == 0 && !slices.ContainsFunc(s.Sweep.UnitNames(), opensSilent) {
 			s.wiring.soundingPreset = &recording.preset
 		}
 		for _, name := range s.wiring.mute {
 			if _, doubted := recording.Doubts[name]; !doubted {
-				recording.Doubts[name] = analysis.Finding{Check: "wiring", Message: fmt.Sprintf(
+				recording.Doubts[name] = analysis.Finding{Check: analysis.CheckWiring, Message: fmt.Sprintf(
 					"unit %s did not answer when driven alone, so its inputs may carry another unit: check the cables with 'quaalm check'", name)}
 			}
 		}
 		return nil
 	}
 	if _, doubted := recording.Doubts[names[silent]]; !doubted {
-		recording.Doubts[names[silent]] = analysis.Finding{Check: "silence", Message: fmt.Sprintf("unit %s is silent on this preset", names[silent])}
+		recording.Doubts[names[silent]] = analysis.Finding{Check: analysis.CheckSilence, Message: fmt.Sprintf("unit %s is silent on this preset", names[silent])}
 	}
 	if known := s.wiring.soundingPreset; known != nil {
-		_, err := s.glimpse(ctx, *known)
+		_, err := s.hearBriefly(ctx, *known)
 		if errors.Is(err, rig.ErrNoSuchPreset) {
 			return nil
 		}
@@ -172,12 +190,12 @@ func (s *Session) proveAudioPath(ctx context.Context, recording *Recording) erro
 }
 
 // checkStillSounding reports a unit that is silent on a preset on which it has sounded.
-func (s *Session) checkStillSounding(now *heard) error {
+func (s *Session) checkStillSounding(now *presetSound) error {
 	if known := s.wiring.soundingPreset; known == nil || *known != now.preset {
 		return nil
 	}
 	for _, name := range s.rig.Units() {
-		if now.signatures[name][0].Silent() {
+		if now.takes[name][0].isSilent() {
 			err := fmt.Errorf("unit %s has gone silent, even on preset %d, where it sounded before: check its power and audio cables", name, now.preset)
 			if s.wiring.soundedSinceOpen[name] {
 				return stoppedError{err, name, "went silent"}

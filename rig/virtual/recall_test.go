@@ -8,15 +8,15 @@ import (
 	"testing"
 	"time"
 
+	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/internal/signature"
 	"github.com/quaalm/quaalm/rig/virtual/internal/effect"
 	"github.com/quaalm/quaalm/rig/virtual/internal/library"
 	"github.com/quaalm/quaalm/rig/virtual/internal/signalpath"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
-// These tests measure internal/signature on the rack's effects, and on some that are harder.
+// These tests measure analysis.SoundChanged on the rack's effects, and on some that are harder.
 
 var (
 	stuckRounds = flag.Int("stuck-rounds", 40, "how many stuck units to listen to")
@@ -26,7 +26,7 @@ var (
 
 const (
 	namedPresets  = 18
-	glimpseLength = 2 * time.Second
+	shortTakeLength = 2 * time.Second
 )
 
 // session is a unit that is listened to as a sweep would.
@@ -42,11 +42,11 @@ func newSession(design effect.Design, sound audio.Buffer, random *rand.Rand) ses
 	return session{unit: signalpath.New(build, design, random), random: random, sound: sound, settle: 3 * time.Second, gap: time.Second}
 }
 
-func (s session) takes(count int, longest time.Duration) (takes []signature.Signature) {
+func (s session) takes(count int, longest time.Duration) (takes []analysis.Fingerprint) {
 	sound := s.sound.Slice(0, min(s.sound.Frames(), audio.FramesIn(longest, s.sound.SampleRate)))
 	for pause := s.settle; len(takes) < count; pause = time.Duration(s.random.Float64() * float64(s.gap)) {
 		s.unit.Pause(audio.FramesIn(pause, sound.SampleRate))
-		takes = append(takes, signature.Of(audio.Buffer{SampleRate: sound.SampleRate, Channels: s.unit.Run(sound.Channels, sound.Frames())}))
+		takes = append(takes, analysis.NewFingerprint(audio.Buffer{SampleRate: sound.SampleRate, Channels: s.unit.Run(sound.Channels, sound.Frames())}))
 	}
 	return takes
 }
@@ -85,10 +85,10 @@ func TestAStuckUnitDoesNotSeemToChange(t *testing.T) {
 		s.gap, s.settle = gap, pick(random, 3*time.Second, 3*time.Second, 200*time.Millisecond)
 		previous := s.takes(3, time.Hour)
 		for _, count := range []int{3, 10, 5, 3} {
-			glimpses := s.takes(pick(random, 1, 2), pick(random, time.Second, glimpseLength))
+			shortTakes := s.takes(pick(random, 1, 2), pick(random, time.Second, shortTakeLength))
 			present := s.takes(count, time.Hour)
-			for _, before := range [][]signature.Signature{previous, glimpses} {
-				if comparisons++; signature.Changed(before, present) {
+			for _, before := range [][]analysis.Fingerprint{previous, shortTakes} {
+				if comparisons++; analysis.SoundChanged(before, present) {
 					imagined++
 					t.Logf("round %d: %T%+v seemed to change: %d takes then %d, of %v at %d Hz, gap %v, settle %v",
 						round, design, design, len(before), count, sound.Duration(), sound.SampleRate, s.gap, s.settle)
@@ -106,16 +106,16 @@ func TestAStuckUnitDoesNotSeemToChange(t *testing.T) {
 func TestDifferentPresetsSeemToChange(t *testing.T) {
 	presets, random := library.All()[:*pairPresets], rand.New(rand.NewPCG(1, 1))
 	sound := must(stimulus.Generate(stimulus.Default(), rate, 2)).Buffer
-	var glimpses, takes [][]signature.Signature
+	var shortTakes, takes [][]analysis.Fingerprint
 	for _, preset := range presets {
 		s := newSession(preset.Design, sound, random)
-		glimpses, takes = append(glimpses, s.takes(2, glimpseLength)), append(takes, s.takes(10, time.Hour))
+		shortTakes, takes = append(shortTakes, s.takes(2, shortTakeLength)), append(takes, s.takes(10, time.Hour))
 	}
 	for _, before := range []struct {
 		name  string
-		takes [][]signature.Signature
+		takes [][]analysis.Fingerprint
 		count int
-	}{{"10 takes", takes, 10}, {"2 short takes", glimpses, 2}, {"1 short take", glimpses, 1}} {
+	}{{"10 takes", takes, 10}, {"2 short takes", shortTakes, 2}, {"1 short take", shortTakes, 1}} {
 		var missed []string
 		pairs := 0
 		for i, from := range presets {
@@ -123,7 +123,7 @@ func TestDifferentPresetsSeemToChange(t *testing.T) {
 				if fmt.Sprintf("%#v", from.Design) == fmt.Sprintf("%#v", to.Design) {
 					continue
 				}
-				if pairs++; !signature.Changed(before.takes[i][:before.count], takes[j]) {
+				if pairs++; !analysis.SoundChanged(before.takes[i][:before.count], takes[j]) {
 					missed = append(missed, fmt.Sprintf("%d→%d", from.Number, to.Number))
 				}
 			}
@@ -138,11 +138,11 @@ func TestDifferentPresetsSeemToChange(t *testing.T) {
 
 func TestGeneratedPresetsSoundUnlikeTheirNeighbours(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	var previous []signature.Signature
+	var previous []analysis.Fingerprint
 	for _, preset := range slices.DeleteFunc(slices.Clone(library.All()), func(p library.Preset) bool { return p.Number < 10_000 }) {
 		s := newSession(preset.Design, noise, random)
 		present := s.takes(2, time.Hour)
-		if previous != nil && !signature.Changed(previous, present) {
+		if previous != nil && !analysis.SoundChanged(previous, present) {
 			t.Fatalf("preset %d sounds like the one before", preset.Number)
 		}
 		previous = present
