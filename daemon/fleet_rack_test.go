@@ -6,11 +6,11 @@ import (
 	"log/slog"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/fleet"
 	"github.com/quaalm/quaalm/internal/testkit/natstest"
+	"github.com/quaalm/quaalm/internal/testkit/wait"
 )
 
 // testFleet is a NATS server, and a client of it with a data folder of its own.
@@ -46,7 +46,7 @@ func (f testFleet) start(name, dir string, extra keys) testDaemon {
 // join is start, and returns once the rack is on the roster.
 func (f testFleet) join(name string, extra keys) testDaemon {
 	d := f.start(name, f.t.TempDir(), extra)
-	eventually(func() bool { return d.rack(name).State == fleet.Idle && d.fleetView().Connected })
+	wait.Until(f.t, "the rack to join", func() bool { return d.rack(name).State == fleet.Idle && d.fleetView().Connected })
 	return d
 }
 
@@ -88,19 +88,12 @@ func (d testDaemon) rack(name string) Rack {
 
 // hears returns once a daemon's copy of a fleet's sweep is as wanted.
 func (d testDaemon) hears(id string, wanted func(Sweep) bool) (sweep Sweep) {
-	eventually(func() bool {
+	wait.Until(d.t, "the daemon to hear of the sweep", func() bool {
 		var err error
 		sweep, err = d.Sweep(d.t.Context(), id)
 		return err == nil && wanted(sweep)
 	})
 	return sweep
-}
-
-// eventually returns once a condition holds. The test's own time limit bounds it.
-func eventually(holds func() bool) {
-	for !holds() {
-		time.Sleep(50 * time.Millisecond)
-	}
 }
 
 func wantError(t *testing.T, err error, want string) {

@@ -13,6 +13,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/fleet"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/internal/testkit/browsertest"
+	"github.com/quaalm/quaalm/internal/testkit/wait"
 )
 
 // paced makes a preset take about a second, and little of the processor.
@@ -63,7 +64,7 @@ func TestTheSubmitterIsToldWhenNoRackFits(t *testing.T) {
 	wired := rackConfig(t, nil)
 	wired.Audio.Device, wired.Fleet.URL, wired.Fleet.Name = "Digiface", f.server.URL, "real"
 	d := startDaemon(t, wired, t.TempDir())
-	eventually(func() bool { return len(d.fleetView().Racks) == 2 })
+	wait.Until(t, "two racks on the roster", func() bool { return len(d.fleetView().Racks) == 2 })
 	wantError(t, refusal(f.job("12")), "cannot mix them: choose with --racks\n  real: real, 48000 Hz")
 	if _, sweeps, err := f.Overview(t.Context(), 10); err != nil || len(sweeps) != 0 {
 		t.Errorf("refused jobs left %v, %v", sweeps, err)
@@ -77,7 +78,7 @@ func TestARackWorksAloneWhileTheServerIsAway(t *testing.T) {
 	wantSweep(t, d.wait(d.submit("[sweep]\npresets = [12]")), Finished, "12 equivalent")
 	wantText(t, fmt.Sprint(d.fleetView().Troubles), "no NATS server answers")
 	f.server.Start()
-	eventually(func() bool {
+	wait.Until(t, "the rack to reach the server", func() bool {
 		view := d.fleetView()
 		return view.Connected && len(view.Racks) == 1 && len(view.Troubles) == 0
 	})
@@ -101,7 +102,7 @@ func TestARacksOwnWorkGoesFirstAndItsCancelReachesTheFleet(t *testing.T) {
 	if ended := f.wait(id); ended.State != Cancelled || ended.Done <= before {
 		t.Errorf("got %+v", ended.Summary)
 	}
-	eventually(func() bool { return d.rack("a").State == fleet.Idle && must(d.Status(t.Context())).State == "idle" })
+	wait.Until(t, "the rack to be idle", func() bool { return d.rack("a").State == fleet.Idle && must(d.Status(t.Context())).State == "idle" })
 }
 
 func TestCancelStopsEveryRack(t *testing.T) {
@@ -112,11 +113,11 @@ func TestCancelStopsEveryRack(t *testing.T) {
 	bothAre := func(state fleet.RackState) func() bool {
 		return func() bool { return a.rack("a").State == state && a.rack("b").State == state }
 	}
-	eventually(bothAre(fleet.Recording))
+	wait.Until(t, "both racks to record", bothAre(fleet.Recording))
 	for range 2 {
 		wantSweep(t, must(f.Cancel(t.Context(), id)), Cancelled, "")
 	}
-	eventually(bothAre(fleet.Idle))
+	wait.Until(t, "both racks to be idle", bothAre(fleet.Idle))
 	wantSweep(t, must(a.Sweep(t.Context(), id)), Cancelled, "")
 	_, err := f.Cancel(t.Context(), "20260101-000000-abcd")
 	wantError(t, err, "not found in the fleet")
@@ -128,7 +129,7 @@ func TestABrokenRackHandsItsPresetsBack(t *testing.T) {
 	job := f.job("[12, 13, 410]")
 	job.Sweep.Patience = 0
 	id := f.submit(job)
-	eventually(func() bool { return must(broken.Status(t.Context())).State == "paused" })
+	wait.Until(t, "the broken rack to pause", func() bool { return must(broken.Status(t.Context())).State == "paused" })
 	f.join("sound", nil)
 	ended := f.wait(id)
 	wantSweep(t, ended, Finished, "12 equivalent, 13 different, 410 equivalent")
@@ -152,7 +153,7 @@ func TestASecondRackOfOneNameIsKeptOut(t *testing.T) {
 	f := startFleet(t)
 	f.join("a", nil)
 	twin := f.start("a", t.TempDir(), nil)
-	eventually(func() bool { return strings.Contains(fmt.Sprint(twin.fleetView().Troubles), "already called a") })
+	wait.Until(t, "the clash of names", func() bool { return strings.Contains(fmt.Sprint(twin.fleetView().Troubles), "already called a") })
 	if twin.fleetView().Connected {
 		t.Error("it has joined")
 	}
@@ -252,13 +253,13 @@ func TestLineRecordsOutlastTheServer(t *testing.T) {
 		test(station, "SN-"+station)
 	}
 	f.server.Start()
-	eventually(has(dirs["one"], 2))
-	eventually(has(dirs["two"], 2))
+	wait.Until(t, "the first station's records", has(dirs["one"], 2))
+	wait.Until(t, "the second station's records", has(dirs["two"], 2))
 
 	// A server with a new disk is sent them all again.
 	f.server.Kill()
 	f.server.StoreDir = t.TempDir()
 	test("one", "SN-3")
 	f.server.Start()
-	eventually(func() bool { return f.Sync(t.Context()) == nil && has(f.dir, 3)() })
+	wait.Until(t, "the records to be synced", func() bool { return f.Sync(t.Context()) == nil && has(f.dir, 3)() })
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/quaalm/quaalm/internal/testkit/browsertest"
+	"github.com/quaalm/quaalm/internal/testkit/wait"
 	"github.com/quaalm/quaalm/rig/virtual"
 )
 
@@ -68,7 +69,7 @@ func TestLinePage(t *testing.T) {
 	browser.Press("SN000127\r")
 	browser.WaitText("#toasts", "SN000127 was not tested")
 	// The page says TESTING before the daemon has the scan.
-	eventually(func() bool {
+	wait.Until(t, "the daemon to have the scan", func() bool {
 		_, display := d.ask("GET", "/api/v1/line", "")
 		return strings.Contains(display, `"SN000126"`)
 	})

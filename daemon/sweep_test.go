@@ -70,7 +70,7 @@ func TestUnitsThatIgnoreRecallsNeverPass(t *testing.T) {
 	}
 }
 
-func TestARigThatStaysDeafDoesNotBurnThroughTheList(t *testing.T) {
+func TestARigThatStaysStuckDoesNotBurnThroughTheList(t *testing.T) {
 	t.Parallel()
 	sweep := sweepRack(t, keys{"new": "virtual.ignore_recalls = true", "sweep": "presets = \"10000-10020\"\npatience = \"0s\""})
 	if sweep.State != Failed || sweep.Done != 5 || sweep.Counts.Equivalent != 0 {

@@ -13,8 +13,8 @@ import (
 
 const (
 	renewalsPerLease = 5
-	// lastWordsTimeout is how long a daemon that is stopping tries to hand its item, or its result, in.
-	lastWordsTimeout = 2 * time.Second
+	// shutdownGrace is how long a daemon that is stopping tries to hand its item, or its result, in.
+	shutdownGrace = 2 * time.Second
 )
 
 // work does one item, and returns how long the rack is to rest before the next.
@@ -22,13 +22,13 @@ func (w *worker) work(ctx context.Context, pulled *held) (rest time.Duration) {
 	stopRenewing := w.keepRenewing(ctx, pulled)
 	defer stopRenewing()
 	// The server is told even when the daemon is stopping.
-	lingering, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	handInCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(lastWordsTimeout, cancel) })()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(shutdownGrace, cancel) })()
 	// An answer that does not arrive is made good by the end of the lease.
 	tell := func(answer func(*server, *held) error) {
 		stopRenewing()
-		_ = w.link.use(lingering, func(_ context.Context, s *server) error { return answer(s, pulled) })
+		_ = w.link.use(handInCtx, func(_ context.Context, s *server) error { return answer(s, pulled) })
 	}
 
 	isNeeded, err := w.begin(ctx, pulled.item)
@@ -37,7 +37,7 @@ func (w *worker) work(ctx context.Context, pulled *held) (rest time.Duration) {
 		return retryInterval
 	}
 	if isNeeded {
-		err = w.attempt(ctx, lingering, pulled.item)
+		err = w.attempt(ctx, handInCtx, pulled.item)
 	}
 	switch {
 	case err == nil:
@@ -85,8 +85,8 @@ func (w *worker) begin(ctx context.Context, next item) (isNeeded bool, err error
 	return isNeeded, err
 }
 
-// attempt does an item and writes its outcome to the log, for which it has until lingering ends.
-func (w *worker) attempt(ctx, lingering context.Context, next item) error {
+// attempt does an item and writes its outcome to the log, for which it has until handInCtx ends.
+func (w *worker) attempt(ctx, handInCtx context.Context, next item) error {
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
 	work := &Work{Sweep: w.task.id}
@@ -98,9 +98,9 @@ func (w *worker) attempt(ctx, lingering context.Context, next item) error {
 
 	var err error
 	if next.Preset == nil {
-		err = w.list(ctx, lingering)
+		err = w.list(ctx, handInCtx)
 	} else {
-		err = w.test(ctx, lingering, *next.Preset)
+		err = w.test(ctx, handInCtx, *next.Preset)
 	}
 	switch {
 	case err == nil:
@@ -111,7 +111,7 @@ func (w *worker) attempt(ctx, lingering context.Context, next item) error {
 	return err
 }
 
-func (w *worker) list(ctx, lingering context.Context) error {
+func (w *worker) list(ctx, handInCtx context.Context) error {
 	t := w.task
 	listed := t.order
 	job, err := parseJob(listed.Job)
@@ -125,13 +125,13 @@ func (w *worker) list(ctx, lingering context.Context) error {
 	}
 	job.Sweep.Presets, job.Sweep.Names = t.session.Sweep.Presets, t.session.Sweep.Names
 	listed.Job = job.TOML()
-	return w.deliver(lingering, func(ctx context.Context, s *server) error {
+	return w.deliver(handInCtx, func(ctx context.Context, s *server) error {
 		_, err := writeOnce(ctx, s, logSubject(t.id, kindPresets), listed)
 		return err
 	})
 }
 
-func (w *worker) test(ctx, lingering context.Context, preset int) (err error) {
+func (w *worker) test(ctx, handInCtx context.Context, preset int) (err error) {
 	if err := w.store.DiscardDraft(attemptDraft); err != nil {
 		return err
 	}
@@ -144,7 +144,7 @@ func (w *worker) test(ctx, lingering context.Context, preset int) (err error) {
 		outcome.Results[i].Rig = w.name
 	}
 	reported, counts := report{Results: outcome.Results, RigConfig: outcome.RigConfig}, false
-	err = w.deliver(lingering, func(ctx context.Context, s *server) (err error) {
+	err = w.deliver(handInCtx, func(ctx context.Context, s *server) (err error) {
 		counts, err = w.handIn(ctx, s, &reported)
 		return err
 	})

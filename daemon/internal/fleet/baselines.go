@@ -78,7 +78,7 @@ func (s *server) fetchBaseline(ctx context.Context, shelf baseline.Shelf, object
 	return version, askToPublishAgain(object, err)
 }
 
-// askToPublishAgain adds the mend to the error for an incomplete object.
+// askToPublishAgain says what to do in the error for an incomplete object.
 func askToPublishAgain(object string, err error) error {
 	if !errors.Is(err, errIncomplete) {
 		return err

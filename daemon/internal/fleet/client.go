@@ -53,7 +53,7 @@ func (c *Client) Submit(ctx context.Context, job configs.Job, only []string) (qu
 			return err
 		}
 		// The order stands from here on: racks make whatever items are missing.
-		if err := s.stock(ctx, id, c.settings.Lease, itemsFor(job.Sweep.Presets.Numbers)); err != nil {
+		if err := s.enqueue(ctx, id, c.settings.Lease, itemsFor(job.Sweep.Presets.Numbers)); err != nil {
 			c.log.Warn("the racks will queue the rest of the presets themselves", "sweep", id, "error", err)
 		}
 		if err := c.mirror(id, nil).update(ctx, s); err != nil {

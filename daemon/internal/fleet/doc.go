@@ -15,7 +15,7 @@
 // [Client] copies the log into its own store, where a fleet's sweep is like any other.
 //
 // Items are only a way to share the work out. One that comes twice is skipped, and one that is
-// lost is made again from the log (tend.go). Their lease is the consumer's wait for an acknowledgement.
+// lost is made again from the log (reconcile.go). Their lease is the consumer's wait for an acknowledgement.
 //
 // What comes from the server is checked like a request to the API, and never used as a path unchecked.
 package fleet

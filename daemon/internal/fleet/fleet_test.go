@@ -22,6 +22,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
 	"github.com/quaalm/quaalm/internal/testkit/natstest"
+	"github.com/quaalm/quaalm/internal/testkit/wait"
 )
 
 const (
@@ -170,9 +171,7 @@ func TestOnlyAPresetsFirstSoundResultCounts(t *testing.T) {
 	put(b, resultSubject(firstID, 1), reportOf(1, "a", analysis.Different))
 	b.server.Kill()
 	b.server.Start()
-	for b.link.isConnected() {
-		time.Sleep(10 * time.Millisecond)
-	}
+	wait.Until(t, "the connection to be lost", func() bool { return !b.link.isConnected() })
 	if put(b, resultSubject(firstID, 1), reportOf(1, "b", analysis.Equivalent)) {
 		t.Error("a second result was taken")
 	}
@@ -232,19 +231,17 @@ func TestASweepGoesOnAfterTheServerHasLostEverything(t *testing.T) {
 	b := newBench(t)
 	put(b, logSubject(firstID, kindOrder), order{Job: strings.Replace(shortJob, "12, 13", `"10000-10009"`, 1), Terms: virtualTerms, Lease: time.Second})
 	member := b.join()
-	for must(b.Sweep(t.Context(), firstID)).Done < 2 {
-		time.Sleep(10 * time.Millisecond)
-	}
+	wait.Until(t, "two results", func() bool { return must(b.Sweep(t.Context(), firstID)).Done >= 2 })
 	b.server.Kill()
 	b.server.StoreDir = t.TempDir()
 	b.server.Start()
-	for ; ; time.Sleep(50 * time.Millisecond) {
-		if got, _ := member.store.Summary(t.Context(), firstID); got.State.Ended() {
-			if got.Counts != (store.Counts{Equivalent: 9, Different: 1}) {
-				t.Errorf("got %+v", got)
-			}
-			return
-		}
+	var got store.Summary
+	wait.Until(t, "the sweep's end", func() bool {
+		got, _ = member.store.Summary(t.Context(), firstID)
+		return got.State.Ended()
+	})
+	if got.Counts != (store.Counts{Equivalent: 9, Different: 1}) {
+		t.Errorf("got %+v", got)
 	}
 }
 
@@ -259,12 +256,9 @@ func TestAnOperatorWhoIsRefusedFindsTheRigFreeAfterThePreset(t *testing.T) {
 		}
 		return isFree
 	}
-	for member.status().Work == nil || isFree() {
-		time.Sleep(time.Millisecond)
-	}
-	for member.status().Work != nil {
-		time.Sleep(10 * time.Millisecond)
-	}
+	wait.Until(t, "a refusal while the fleet records", func() bool { return member.status().Work != nil && !isFree() })
+	wait.Until(t, "the preset's end", func() bool { return member.status().Work == nil })
+	// Nothing must happen now, so there is no condition to wait for. A slow machine can only make this pass.
 	time.Sleep(10 * idleInterval)
 	if work := member.status().Work; work != nil {
 		t.Errorf("the fleet has taken the rig again: %+v", work)
@@ -294,7 +288,7 @@ func TestItemsThatComeTwiceOrNeverDoNoHarm(t *testing.T) {
 	put(b, logSubject(firstID, kindOrder), shortOrder)
 	put(b, resultSubject(firstID, 12), reportOf(12, "earlier", analysis.Equivalent))
 	// Preset 12 is done, 410 is not the sweep's, and 13 has no item.
-	if err := b.raw().stock(t.Context(), firstID, time.Second, itemsFor([]int{12, 410})); err != nil {
+	if err := b.raw().enqueue(t.Context(), firstID, time.Second, itemsFor([]int{12, 410})); err != nil {
 		t.Fatal(err)
 	}
 	must(b.raw().js.Publish(t.Context(), workPrefix+firstID, []byte("not JSON")))
@@ -310,16 +304,14 @@ func TestItemsThatComeTwiceOrNeverDoNoHarm(t *testing.T) {
 			t.Errorf("preset %d was recorded", event.Preset)
 		}
 	}
-	for len(must(b.raw().stockedSweeps(t.Context()))) > 0 {
-		time.Sleep(50 * time.Millisecond)
-	}
+	wait.Until(t, "the removal of the sweep's items", func() bool { return len(must(b.raw().queuedSweeps(t.Context()))) == 0 })
 }
 
 func TestAnItemIsHeldOnlyWhileItIsRenewed(t *testing.T) {
 	b := newBench(t)
 	ctx, s := t.Context(), b.raw()
 	const lease = 3 * time.Second
-	if err := s.stock(ctx, firstID, lease, itemsFor([]int{12})); err != nil {
+	if err := s.enqueue(ctx, firstID, lease, itemsFor([]int{12})); err != nil {
 		t.Fatal(err)
 	}
 	pull := func() (pulled *held) {
@@ -338,9 +330,7 @@ func TestAnItemIsHeldOnlyWhileItIsRenewed(t *testing.T) {
 	if err := s.acknowledge(second); err != nil || second.deliveries != 2 {
 		t.Fatal(err, second)
 	}
-	for must(s.isStocked(ctx, firstID)) {
-		time.Sleep(10 * time.Millisecond)
-	}
+	wait.Until(t, "the item to leave the queue", func() bool { return !must(s.hasItems(ctx, firstID)) })
 }
 
 func TestTheLargestSweepFitsTheServersDefaults(t *testing.T) {
@@ -354,7 +344,7 @@ func TestTheLargestSweepFitsTheServersDefaults(t *testing.T) {
 	}
 	s := b.raw()
 	put(b, logSubject(firstID, kindOrder), order{Job: job.TOML(), Terms: virtualTerms, Racks: []string{"none"}})
-	if err := s.stock(t.Context(), firstID, time.Minute, itemsFor(job.Sweep.Presets.Numbers)); err != nil {
+	if err := s.enqueue(t.Context(), firstID, time.Minute, itemsFor(job.Sweep.Presets.Numbers)); err != nil {
 		t.Fatal(err)
 	}
 	items := must(s.work.Consumer(t.Context(), firstID)).CachedInfo().NumPending

@@ -88,7 +88,7 @@ func (c *Client) ShareLineRecords(ctx context.Context) error {
 		_ = c.link.use(ctx, line.exchange) // the last attempt tells
 		sleep(ctx, lineInterval)
 	}
-	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), lastWordsTimeout)
+	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
 	defer cancel()
 	return c.link.use(last, line.exchange)
 }

@@ -108,7 +108,7 @@ func (l *link) explain(err error) error {
 	case errors.Is(err, nats.ErrTLS) || errors.Is(err, nats.ErrSecureConnWanted):
 		return refusef("the NATS server at %s: %w; check fleet.tls_ca and fleet.tls_cert", l.servers, err)
 	}
-	// The rest names a port that changes with each attempt, which would make each look like news.
+	// The rest of the message names a port that changes with each attempt, which would make each error look new.
 	if network, ok := errors.AsType[*net.OpError](err); ok {
 		err = network.Err
 	}

@@ -36,13 +36,13 @@ type Member struct {
 	link   *link
 	name   string
 
-	// mirror and tended belong to follow, and announced to announce.
-	mirror    *mirror
-	tended    time.Time
-	announced time.Time
+	// mirror and reconciled belong to follow, and announced to announce.
+	mirror     *mirror
+	reconciled time.Time
+	announced  time.Time
 	// joined is the connection on which the rack answers to its name, and followed the one on which it has read the log to its end.
 	joined, followed atomic.Pointer[server]
-	// hasEnded says that a sweep has ended since the queue was last tended.
+	// hasEnded says that a sweep has ended since the queue was last reconciled.
 	hasEnded  atomic.Bool
 	answering sync.WaitGroup
 	fetching  sync.Mutex
@@ -134,11 +134,11 @@ func (m *Member) follow(ctx context.Context, s *server) error {
 		return err
 	}
 	m.followed.Store(s)
-	if !m.hasEnded.Swap(false) && time.Since(m.tended) < tendInterval {
+	if !m.hasEnded.Swap(false) && time.Since(m.reconciled) < tendInterval {
 		return nil
 	}
-	m.tended = time.Now()
-	return m.tend(ctx, s)
+	m.reconciled = time.Now()
+	return m.reconcile(ctx, s)
 }
 
 // copyTakes first deletes the copies that are old, or whose room the rack's own recording may soon need.
@@ -208,7 +208,7 @@ func (m *Member) answer(ctx context.Context, question *nats.Msg) {
 	if question.Subject == rackSubject(m.name, askStatus) {
 		answer, _ = encode(m.status())
 	} else if job, err := decode[string](question.Data); err != nil {
-		answer, _ = encode(verdictOnOffer{Refusal: err.Error()})
+		answer, _ = encode(offerReply{Refusal: err.Error()})
 	} else {
 		answer, _ = encode(m.consider(ctx, job))
 	}

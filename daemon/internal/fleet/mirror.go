@@ -203,7 +203,7 @@ func (m *mirror) move(ctx context.Context, known *mirrored, state store.State, w
 	if err != nil {
 		return err
 	}
-	// A cancel on this daemon has been told of already. An end that another mirror stored first has not.
+	// This daemon has already announced a cancel of its own, but not an end that another mirror stored first.
 	isNews := changed || state == store.Finished && !known.State.Ended()
 	summary, err := m.store.Summary(ctx, known.ID)
 	if err != nil {
@@ -291,7 +291,7 @@ func progressEvent(summary store.Summary, kind sweep.EventKind, now time.Time) s
 	return event
 }
 
-// tell spares hooks and logs the history that a new rack reads.
+// tell announces an event, unless it is old history that a new rack is reading, which hooks and logs should not get.
 func (m *mirror) tell(event sweep.Event) {
 	if !m.isHistory {
 		m.onEvent(event)

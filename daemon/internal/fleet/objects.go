@@ -48,24 +48,24 @@ func (s *server) download(
 	}
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
-	object, err := objects.Get(wakeful{ctx}, name)
+	object, err := objects.Get(rollingDeadline{ctx}, name)
 	if err != nil {
 		return err
 	}
 	defer object.Close()
-	return read(patientReader{object})
+	return read(retryingReader{object})
 }
 
-// wakeful always has a deadline a second away. The client's Read waits for a chunk until its
+// rollingDeadline always has a deadline a second away. The client's Read waits for a chunk until its
 // context's deadline, and only then sees whether the context has ended, as it does with the connection.
-type wakeful struct{ context.Context }
+type rollingDeadline struct{ context.Context }
 
-func (wakeful) Deadline() (time.Time, bool) { return time.Now().Add(time.Second), true }
+func (rollingDeadline) Deadline() (time.Time, bool) { return time.Now().Add(time.Second), true }
 
-// patientReader reads on when only wakeful's deadline has passed. An ended context gives another error.
-type patientReader struct{ object io.Reader }
+// retryingReader reads on when only rollingDeadline's deadline has passed. An ended context gives another error.
+type retryingReader struct{ object io.Reader }
 
-func (r patientReader) Read(buffer []byte) (int, error) {
+func (r retryingReader) Read(buffer []byte) (int, error) {
 	for {
 		n, err := r.object.Read(buffer)
 		if !errors.Is(err, os.ErrDeadlineExceeded) {

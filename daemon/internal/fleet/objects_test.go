@@ -67,7 +67,7 @@ func TestADownloadOutlastsAPauseOfTheServer(t *testing.T) {
 	err := b.link.use(t.Context(), func(ctx context.Context, s *server) error {
 		return s.download(ctx, s.takes, "take", archiveTimeout, func(object io.Reader) error {
 			b.server.Suspend()
-			watched := patientReader{resumeOnTimeout{object.(patientReader).object, b.server.Resume, &timeouts}}
+			watched := retryingReader{resumeOnTimeout{object.(retryingReader).object, b.server.Resume, &timeouts}}
 			if !bytes.Equal(must(io.ReadAll(watched)), content) {
 				t.Error("the content differs")
 			}

@@ -24,8 +24,8 @@ type Fit struct {
 // A rack that needs longer than this to fetch a job's baseline says so, and is asked again.
 const offerPatience = 2 * time.Second
 
-// verdictOnOffer is a rack's answer to a job: its terms, or else why it cannot do it, or not yet.
-type verdictOnOffer struct {
+// offerReply is a rack's answer to a job: its terms, or else why it cannot do it, or not yet.
+type offerReply struct {
 	Terms *terms `json:"terms"`
 	// Baseline is the very version that it would judge by.
 	Baseline    string `json:"baseline"`
@@ -51,24 +51,24 @@ func (m *Member) plan(ctx context.Context, text string) (*sweep.Plan, error) {
 }
 
 // consider answers an offer.
-func (m *Member) consider(ctx context.Context, job string) verdictOnOffer {
+func (m *Member) consider(ctx context.Context, job string) offerReply {
 	if !m.config.Fleet.TakeWork {
-		return verdictOnOffer{Refusal: "it takes no work (fleet.take_work)"}
+		return offerReply{Refusal: "it takes no work (fleet.take_work)"}
 	}
-	decided := make(chan verdictOnOffer, 1)
+	decided := make(chan offerReply, 1)
 	m.answering.Go(func() {
 		plan, err := m.plan(ctx, job)
 		if err != nil {
-			decided <- verdictOnOffer{Refusal: err.Error()}
+			decided <- offerReply{Refusal: err.Error()}
 			return
 		}
-		decided <- verdictOnOffer{Terms: new(termsOf(plan)), Baseline: plan.Sweep.Baseline}
+		decided <- offerReply{Terms: new(termsOf(plan)), Baseline: plan.Sweep.Baseline}
 	})
 	select {
 	case verdict := <-decided:
 		return verdict
 	case <-time.After(offerPatience):
-		return verdictOnOffer{IsPreparing: true, Refusal: "it is still getting ready, and joins if it fits"}
+		return offerReply{IsPreparing: true, Refusal: "it is still getting ready, and joins if it fits"}
 	}
 }
 
@@ -80,14 +80,14 @@ func (s *server) findFit(ctx context.Context, job string, only []string) (Fit, e
 			return Fit{}, err
 		}
 		fit, err := fitOf(verdicts)
-		isPreparing := slices.ContainsFunc(slices.Collect(maps.Values(verdicts)), func(v verdictOnOffer) bool { return v.IsPreparing })
+		isPreparing := slices.ContainsFunc(slices.Collect(maps.Values(verdicts)), func(v offerReply) bool { return v.IsPreparing })
 		if len(fit.Racks) > 0 || !isPreparing {
 			return fit, err
 		}
 	}
 }
 
-func (s *server) offer(ctx context.Context, job string, only []string) (map[string]verdictOnOffer, error) {
+func (s *server) offer(ctx context.Context, job string, only []string) (map[string]offerReply, error) {
 	racks, err := s.roster(ctx)
 	if err != nil {
 		return nil, err
@@ -103,20 +103,20 @@ func (s *server) offer(ctx context.Context, job string, only []string) (map[stri
 	if len(racks) == 0 {
 		return nil, errors.New("no rack is online: start one with 'quaalm serve CONFIG --fleet URL'")
 	}
-	answers, failures := make([]verdictOnOffer, len(racks)), make([]error, len(racks))
+	answers, failures := make([]offerReply, len(racks)), make([]error, len(racks))
 	var asking sync.WaitGroup
 	for i, rack := range racks {
 		asking.Go(func() {
-			answers[i], failures[i] = ask[verdictOnOffer](ctx, s, rack.Name, askOffer, job, requestTimeout)
+			answers[i], failures[i] = ask[offerReply](ctx, s, rack.Name, askOffer, job, requestTimeout)
 		})
 	}
 	asking.Wait()
-	verdicts := map[string]verdictOnOffer{}
+	verdicts := map[string]offerReply{}
 	for i, rack := range racks {
 		if errors.As(failures[i], new(RefusedError)) {
 			return nil, failures[i]
 		} else if failures[i] != nil {
-			answers[i] = verdictOnOffer{Refusal: "it did not answer: " + failures[i].Error()}
+			answers[i] = offerReply{Refusal: "it did not answer: " + failures[i].Error()}
 		}
 		verdicts[rack.Name] = answers[i]
 	}
@@ -124,7 +124,7 @@ func (s *server) offer(ctx context.Context, job string, only []string) (map[stri
 }
 
 // fitOf refuses to choose between racks that would run different tests.
-func fitOf(verdicts map[string]verdictOnOffer) (Fit, error) {
+func fitOf(verdicts map[string]offerReply) (Fit, error) {
 	fit := Fit{Fit: records.Fit{Others: map[string]string{}}}
 	byTerms, byRefusal := map[string][]string{}, map[string][]string{}
 	for _, name := range slices.Sorted(maps.Keys(verdicts)) {

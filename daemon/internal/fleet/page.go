@@ -17,8 +17,8 @@ import (
 
 const (
 	sweepsOnPage = 20
-	// falseSuspicion is how often a fleet of sound racks has one marked, in one look at a sweep.
-	falseSuspicion = 0.01
+	// falseAlarmRate is how often a fleet of sound racks has one marked, in one look at a sweep.
+	falseAlarmRate = 0.01
 )
 
 //go:embed assets
@@ -43,7 +43,7 @@ type View struct {
 type Share struct {
 	Rack   string       `json:"rack"`
 	Counts store.Counts `json:"counts"`
-	// Suspect says that more of its results are failures than chance would deal it.
+	// Suspect says that more of its results are failures than chance explains.
 	Suspect bool `json:"suspect"`
 }
 
@@ -114,7 +114,7 @@ func sharesOf(countsByRack map[string]store.Counts) []Share {
 		counts := countsByRack[name]
 		own := counts.Different + counts.Inconclusive
 		chance := chanceOfAtLeast(own, own+counts.Equivalent, failures, results)
-		shares = append(shares, Share{name, counts, chance < falseSuspicion/float64(len(countsByRack))})
+		shares = append(shares, Share{name, counts, chance < falseAlarmRate/float64(len(countsByRack))})
 	}
 	return shares
 }

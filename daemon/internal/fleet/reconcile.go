@@ -8,9 +8,9 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/store"
 )
 
-// tend brings the work queue in line with the log. Every member does so, and none need be there.
-func (m *Member) tend(ctx context.Context, s *server) error {
-	stocked, err := s.stockedSweeps(ctx)
+// reconcile brings the work queue in line with the log. Every member does so, so that no one member is needed.
+func (m *Member) reconcile(ctx context.Context, s *server) error {
+	stocked, err := s.queuedSweeps(ctx)
 	if err != nil {
 		return err
 	}
@@ -24,7 +24,7 @@ func (m *Member) tend(ctx context.Context, s *server) error {
 		return err
 	}
 	for _, summary := range pending {
-		if err := m.restock(ctx, s, summary.ID); err != nil {
+		if err := m.enqueueMissing(ctx, s, summary.ID); err != nil {
 			return err
 		}
 	}
@@ -42,20 +42,20 @@ func (m *Member) clearIfEnded(ctx context.Context, s *server, id string) error {
 	case summary.State == store.Cancelled:
 		return s.cancel(ctx, id)
 	}
-	return s.unstock(ctx, id)
+	return s.removeItems(ctx, id)
 }
 
 func (s *server) cancel(ctx context.Context, id string) error {
 	if _, err := writeOnce(ctx, s, logSubject(id, kindCancel), struct{}{}); err != nil {
 		return err
 	}
-	return s.unstock(ctx, id)
+	return s.removeItems(ctx, id)
 }
 
-// restock makes items for the presets that have neither one nor a result: after "all" has been
+// enqueueMissing makes items for the presets that have neither one nor a result: after "all" has been
 // listed, a submitter has died half-way, or the server has lost some.
-func (m *Member) restock(ctx context.Context, s *server, id string) error {
-	if isStocked, err := s.isStocked(ctx, id); err != nil || isStocked {
+func (m *Member) enqueueMissing(ctx context.Context, s *server, id string) error {
+	if hasItems, err := s.hasItems(ctx, id); err != nil || hasItems {
 		return err
 	}
 	// A result is written before its item goes, so now the log has all that were on their way.
@@ -77,5 +77,5 @@ func (m *Member) restock(ctx context.Context, s *server, id string) error {
 	if len(missing) == 0 && len(presets) > 0 {
 		return nil
 	}
-	return s.stock(ctx, id, ordered.Lease, itemsFor(missing))
+	return s.enqueue(ctx, id, ordered.Lease, itemsFor(missing))
 }

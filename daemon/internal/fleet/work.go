@@ -12,8 +12,8 @@ import (
 const (
 	// pullWait is how long a pull waits for an item to come free.
 	pullWait = 200 * time.Millisecond
-	// stockBatch is how many items are sent before their acknowledgements are waited for.
-	stockBatch = 1000
+	// enqueueBatch is how many items are sent before their acknowledgements are waited for.
+	enqueueBatch = 1000
 	// An item that has failed on this many deliveries waits a lease before the next, so that the rest go ahead.
 	promptDeliveries = 5
 )
@@ -27,14 +27,14 @@ func itemsFor(presets []int) []item {
 	return items
 }
 
-// stock offers items of a sweep to the racks, which all pull from its one consumer.
-func (s *server) stock(ctx context.Context, id string, lease time.Duration, items []item) error {
+// enqueue offers items of a sweep to the racks, which all pull from its one consumer.
+func (s *server) enqueue(ctx context.Context, id string, lease time.Duration, items []item) error {
 	_, err := s.work.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
 		Durable: id, FilterSubject: workPrefix + id, AckPolicy: jetstream.AckExplicitPolicy,
 		AckWait: max(lease, time.Second), MaxDeliver: -1, MaxAckPending: -1,
 	})
 	for len(items) > 0 && err == nil {
-		batch := items[:min(len(items), stockBatch)]
+		batch := items[:min(len(items), enqueueBatch)]
 		items, err = items[len(batch):], s.stockAtOnce(ctx, id, batch)
 	}
 	return err
@@ -63,8 +63,8 @@ func (s *server) stockAtOnce(ctx context.Context, id string, items []item) error
 	return nil
 }
 
-// isStocked says whether a sweep has items that a rack holds or could pull.
-func (s *server) isStocked(ctx context.Context, id string) (bool, error) {
+// hasItems says whether a sweep has items that a rack holds or could pull.
+func (s *server) hasItems(ctx context.Context, id string) (bool, error) {
 	consumer, err := s.work.Consumer(ctx, id)
 	if errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return false, nil
@@ -74,8 +74,8 @@ func (s *server) isStocked(ctx context.Context, id string) (bool, error) {
 	return consumer.CachedInfo().NumPending > 0 || consumer.CachedInfo().NumAckPending > 0, nil
 }
 
-// stockedSweeps lists the sweeps that have a consumer.
-func (s *server) stockedSweeps(ctx context.Context) (ids []string, err error) {
+// queuedSweeps lists the sweeps that have a consumer.
+func (s *server) queuedSweeps(ctx context.Context) (ids []string, err error) {
 	names := s.work.ConsumerNames(ctx)
 	for name := range names.Name() {
 		ids = append(ids, name)
@@ -83,8 +83,8 @@ func (s *server) stockedSweeps(ctx context.Context) (ids []string, err error) {
 	return ids, names.Err()
 }
 
-// unstock removes an ended sweep's items.
-func (s *server) unstock(ctx context.Context, id string) error {
+// removeItems removes an ended sweep's items.
+func (s *server) removeItems(ctx context.Context, id string) error {
 	if err := s.work.Purge(ctx, jetstream.WithPurgeSubject(workPrefix+id)); err != nil {
 		return err
 	}

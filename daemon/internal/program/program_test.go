@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/internal/testkit/wait"
 )
 
 var stereo = Format{SampleRate: 8000, Inputs: 2, Outputs: 2}
@@ -55,11 +56,7 @@ func wantEnded(t *testing.T, command Command) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for deadline := time.Now().Add(time.Minute); isRunning(strings.TrimSpace(string(pid))); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("process %s is still running", pid)
-		}
-	}
+	wait.Until(t, "the end of the script's child", func() bool { return !isRunning(strings.TrimSpace(string(pid))) })
 }
 
 func isRunning(pid string) bool {
