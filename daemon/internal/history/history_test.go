@@ -4,14 +4,13 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/records"
+	"github.com/quaalm/quaalm/internal/testkit/cputime"
 )
 
 func must[Value any](value Value, err error) Value {
@@ -206,21 +205,6 @@ func BenchmarkReview(b *testing.B) {
 		{"OnePreset", func() { must(OfPreset(ctx, data, presets/2)) }},
 		{"ListOfSweeps", func() { must(data.List(ctx, "", sweeps)) }},
 	} {
-		b.Run(step.name, func(b *testing.B) {
-			began := processorTime(b)
-			for b.Loop() {
-				step.run()
-			}
-			b.ReportMetric(float64((processorTime(b)-began).Milliseconds())/float64(b.N), "cpu-ms/op")
-		})
+		b.Run(step.name, func(b *testing.B) { cputime.Loop(b, step.run) })
 	}
-}
-
-// processorTime is what this process has used on all cores, which other work on the machine does not lengthen.
-func processorTime(b *testing.B) time.Duration {
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-		b.Fatal(err)
-	}
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }

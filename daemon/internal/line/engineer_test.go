@@ -14,6 +14,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/records"
+	"github.com/quaalm/quaalm/internal/testkit/cputime"
 )
 
 // gains is a line whose units have these gains.
@@ -168,19 +169,19 @@ func BenchmarkStationPage(b *testing.B) {
 		b.Fatal(err)
 	}
 	b.Run("page", func(b *testing.B) {
-		for b.Loop() {
+		cputime.Loop(b, func() {
 			overview, err := overviewOf(b.Context(), data, records.LineFilter{})
 			if _, unsent := json.Marshal(overview); err != nil || unsent != nil || overview.Stats.Units != 100_000 {
 				b.Fatal(err, unsent, overview.Stats.Units)
 			}
-		}
+		})
 	})
 	b.Run("every record", func(b *testing.B) {
-		for b.Loop() {
+		cputime.Loop(b, func() {
 			if err := data.EachLineRecord(b.Context(), records.LineFilter{},
 				func(records.LineRecord, bool) error { return nil }); err != nil {
 				b.Fatal(err)
 			}
-		}
+		})
 	})
 }
