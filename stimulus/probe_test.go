@@ -30,7 +30,8 @@ func TestTheProbeHasItsPeakLevelsAndEmptyBands(t *testing.T) {
 				t.Errorf("%d Hz: it peaks at %.3f dBFS, want %g", rate, peak, peakDBFS)
 			}
 			for _, part := range []Slope{probe.Opening, probe.Hush, probe.Hold, probe.Bed, probe.Burst} {
-				if level := dsp.AmplitudeToDB(probe.Slice(part.From+rate/100, part.To).RMS()); math.Abs(level-part.FromDBFS) > 0.7 {
+				level := dsp.AmplitudeToDB(probe.Slice(part.From+rate/100, part.To).RMS())
+				if math.Abs(level-part.FromDBFS) > 0.7 {
 					t.Errorf("%d Hz: a part is at %.1f dBFS, want %.1f", rate, level, part.FromDBFS)
 				}
 			}
@@ -66,7 +67,9 @@ func TestTheProbeFollowsItsSeed(t *testing.T) {
 func TestAVersionsSignalsStayAsTheyAre(t *testing.T) {
 	probe, _ := GenerateProbe(DefaultProbe(), 48_000, 1)
 	sustain, _ := GenerateSustain(Default(), time.Second, 48_000, 2)
-	got := []float32{probe.Channels[0][160_000], probe.Channels[0][220_000], probe.Channels[0][400_000], sustain.Channels[1][30_000]}
+	got := []float32{
+		probe.Channels[0][160_000], probe.Channels[0][220_000], probe.Channels[0][400_000], sustain.Channels[1][30_000],
+	}
 	for i, want := range []float32{0.03305, 0.25690, 0.07561, 0.02199} {
 		if dsp.Abs(got[i]-want) > 1e-4 {
 			t.Fatalf("the samples are %v", got)

@@ -58,7 +58,8 @@ func TestASeedAlwaysGivesTheSameSamples(t *testing.T) {
 
 func TestThePartsLieWhereTheSpansSay(t *testing.T) {
 	signal := generate(t, Default(), rate, 1)
-	if signal.Noise != (Span{0, 3 * rate}) || signal.Chirp != (Span{6 * rate, 9 * rate}) || signal.Duration() != Default().Duration() {
+	if signal.Noise != (Span{0, 3 * rate}) || signal.Chirp != (Span{6 * rate, 9 * rate}) ||
+		signal.Duration() != Default().Duration() {
 		t.Fatalf("noise %v, chirp %v, %v in all", signal.Noise, signal.Chirp, signal.Duration())
 	}
 	if signal.Slice(3*rate, 6*rate).Peak() != 0 || signal.Slice(9*rate, 12*rate).Peak() != 0 {
@@ -79,7 +80,9 @@ func TestEachChannelAndSeedHasItsOwnGaussianNoise(t *testing.T) {
 	}
 	options.Seed++
 	span := three.Noise
-	noises := [][]float64{part(three, 0, span), part(three, 1, span), part(three, 2, span), part(generate(t, options, rate, 1), 0, span)}
+	noises := [][]float64{
+		part(three, 0, span), part(three, 1, span), part(three, 2, span), part(generate(t, options, rate, 1), 0, span),
+	}
 	for i, noise := range noises {
 		levelDB, kurtosis := dsp.AmplitudeToDB(stat.StdDev(noise, nil)), stat.ExKurtosis(noise, nil)
 		if math.Abs(levelDB+26) > 0.1 || math.Abs(kurtosis) > 0.1 {

@@ -48,7 +48,8 @@ func TestTimelineFindsTheClippedAndTheSilentSecond(t *testing.T) {
 	clear(sound.Channels[0][3*rate : 4*rate])
 	sound.Channels[0][4*rate-1] = 0.02 // the first stir of the next note
 	seconds := graded(t, sound).Seconds
-	if len(seconds) != 6 || seconds[1] > 0.4 || !math.IsNaN(seconds[3]) || min(seconds[0], seconds[2], seconds[4], seconds[5]) < 0.7 {
+	if len(seconds) != 6 || seconds[1] > 0.4 || !math.IsNaN(seconds[3]) ||
+		min(seconds[0], seconds[2], seconds[4], seconds[5]) < 0.7 {
 		t.Errorf("the seconds score %.2f", seconds)
 	}
 }

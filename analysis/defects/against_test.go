@@ -22,7 +22,8 @@ func TestEachDefectIsFoundAgainstAReferenceAndNoOther(t *testing.T) {
 		says            string
 	}{
 		{defects.Speed, synth.Speed(reference, -2), -2, 0.005, "2.00% slow"},
-		{defects.Speed, audio.Buffer{SampleRate: 48000, Channels: reference.Channels}, 8.8435, 0.005, "44.1 kHz played at 48 kHz"},
+		{defects.Speed, audio.Buffer{SampleRate: 48000, Channels: reference.Channels},
+			8.8435, 0.005, "44.1 kHz played at 48 kHz"},
 		{defects.Wow, synth.Wow(reference, 0.3, 2), 0.3, 0.03, "at 2.0 Hz"},
 		{defects.Gap, synth.Cut(reference, 5, 0.001), 1, 0.05, "missing"},
 		{defects.Gap, synth.Cut(reference, 5, 0.7), 700, 0.05, "missing"},
@@ -35,10 +36,12 @@ func TestEachDefectIsFoundAgainstAReferenceAndNoOther(t *testing.T) {
 			t.Errorf("no %s found", test.kind)
 		}
 		for _, got := range found {
-			if got.Kind != test.kind || math.Abs(got.Size-test.size) > test.tolerance || !strings.Contains(got.Message, test.says) {
+			if got.Kind != test.kind || math.Abs(got.Size-test.size) > test.tolerance ||
+				!strings.Contains(got.Message, test.says) {
 				t.Errorf("got %+v, want %s of %g, %q", got, test.kind, test.size, test.says)
 			}
-			if got.Kind == defects.Gap && (got.StartSeconds > 5.35 || got.EndSeconds < 5.29 || got.EndSeconds-got.StartSeconds > 0.2) {
+			if got.Kind == defects.Gap &&
+				(got.StartSeconds > 5.35 || got.EndSeconds < 5.29 || got.EndSeconds-got.StartSeconds > 0.2) {
 				t.Errorf("got %+v, want it at 5.32 s", got)
 			}
 		}
@@ -85,7 +88,8 @@ func TestOtherSoundHasNoSpeed(t *testing.T) {
 		"another tune": synth.Tune(8000, 10, seeded(2)), "silence": audio.New(8000, 1, 80000),
 		"no samples": audio.New(48000, 2, 0), "one sample": reference.Slice(500, 501), "no channels": {SampleRate: 8000},
 	} {
-		for _, got := range []defects.Comparison{defects.Against(reference, other, defects.Options{}), defects.Against(other, reference, defects.Options{})} {
+		for _, got := range []defects.Comparison{defects.Against(reference, other, defects.Options{}),
+			defects.Against(other, reference, defects.Options{})} {
 			if !math.IsNaN(got.SpeedPercent) || got.Aligned || len(got.Defects) > 0 {
 				t.Errorf("%s: %+v", name, got)
 			}

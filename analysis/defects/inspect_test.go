@@ -77,9 +77,11 @@ func TestEachDefectIsFoundWithItsPlaceAndSize(t *testing.T) {
 // The tunes hold sustained bass notes from 49 Hz up, drum hits and notes that start at once.
 func TestCleanSoundHasNoDefects(t *testing.T) {
 	for name, clean := range map[string]audio.Buffer{
-		"a tune": tune(), "a tune at 8 kHz": synth.Tune(8000, 20, seeded(2)), "a tune at 96 kHz": synth.Tune(96000, 5, seeded(3)),
-		"a take": take(t, 48000, 2), "a take at 8 kHz": take(t, 8000, 1), "a take at 192 kHz": take(t, 192000, 1),
-		"1 kHz": sine(1000, 48000), "8 kHz": sine(8000, 48000), "997 Hz": sine(997, 44100), "a loud 50 Hz": sine(50, 16000), "41 Hz": sine(41.2, 44100),
+		"a tune": tune(), "a tune at 8 kHz": synth.Tune(8000, 20, seeded(2)),
+		"a tune at 96 kHz": synth.Tune(96000, 5, seeded(3)),
+		"a take":           take(t, 48000, 2), "a take at 8 kHz": take(t, 8000, 1), "a take at 192 kHz": take(t, 192000, 1),
+		"1 kHz": sine(1000, 48000), "8 kHz": sine(8000, 48000), "997 Hz": sine(997, 44100),
+		"a loud 50 Hz": sine(50, 16000), "41 Hz": sine(41.2, 44100),
 	} {
 		if found := defects.Inspect(clean, defects.Options{}); len(found) > 0 {
 			t.Errorf("%s: %+v", name, found)
@@ -117,8 +119,10 @@ func TestABassNoteIsNotHum(t *testing.T) {
 func TestARestIsNotADropout(t *testing.T) {
 	const rate = 48000
 	for name, gain := range map[string]func(frame int) float64{
-		"one rest between fades of 5 ms": func(frame int) float64 { return max(0, min(1, (math.Abs(float64(frame-rate))-4800)/240)) },
-		"a gate on every beat":           func(frame int) float64 { return float64(min(1, frame/6000%3)) },
+		"one rest between fades of 5 ms": func(frame int) float64 {
+			return max(0, min(1, (math.Abs(float64(frame-rate))-4800)/240))
+		},
+		"a gate on every beat": func(frame int) float64 { return float64(min(1, frame/6000%3)) },
 	} {
 		notes := audio.New(rate, 1, 3*rate)
 		for i := range notes.Channels[0] {
@@ -191,7 +195,8 @@ func processorTime(b *testing.B) time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
-// BenchmarkInspect reports how many times faster than real time a stereo recording is inspected, by the processor time that it takes.
+// BenchmarkInspect reports how many times faster than real time a stereo recording is inspected, by the processor
+// time that it takes.
 func BenchmarkInspect(b *testing.B) {
 	recording := synth.Tune(44100, 60, seeded(1))
 	run := func(name string, options defects.Options) {

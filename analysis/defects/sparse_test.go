@@ -129,7 +129,8 @@ func TestAVoicesOwnCliffIsNoBandLimit(t *testing.T) {
 	voice := synth.Hiss(add(formants, func(_ int, s float64) float64 { return 0.1 * float64(breath.Channels[0][int(s*rate+0.5)]) }), -58, seeded(3))
 	expect(t, "a voice", voice, defects.BandLimit, false)
 	expect(t, "notes of eleven partials", plucked(rate), defects.BandLimit, false)
-	expect(t, "the voice through a telephone, with hiss", synth.Hiss(synth.BandLimit(voice, 8000), -55, seeded(2)), defects.BandLimit, true)
+	expect(t, "the voice through a telephone, with hiss",
+		synth.Hiss(synth.BandLimit(voice, 8000), -55, seeded(2)), defects.BandLimit, true)
 }
 
 // brightHits has the spectrum of a mix without the playback curve, but dies away twice a second.
@@ -159,7 +160,8 @@ func TestOneInstrumentCannotShowAMissingPhonoStage(t *testing.T) {
 		inspector := defects.NewInspector(test.sound.SampleRate, len(test.sound.Channels), only(defects.MissingRIAA))
 		inspector.Write(test.sound)
 		found, abstentions := inspector.Finish(), inspector.Abstentions()
-		if (len(found) > 0) != test.flagged || (len(abstentions) > 0) != (test.reason != "") || !strings.Contains(fmt.Sprint(abstentions), test.reason) {
+		if (len(found) > 0) != test.flagged || (len(abstentions) > 0) != (test.reason != "") ||
+			!strings.Contains(fmt.Sprint(abstentions), test.reason) {
 			t.Errorf("%s: found %+v, and abstained from %+v", name, found, abstentions)
 		}
 	}
@@ -175,7 +177,8 @@ func TestTonalSoundKeepsOneDelayUntilItIsCut(t *testing.T) {
 			t.Errorf("%v: %+v", pitchesHz, got)
 		}
 		// Within a held note, a cut can be measured only to some cycles.
-		if got := defects.Against(reference, synth.Cut(coded, 1.3, 0.05), options).Defects; len(got) != 1 || math.Abs(got[0].Size-50) > 5 {
+		got := defects.Against(reference, synth.Cut(coded, 1.3, 0.05), options).Defects
+		if len(got) != 1 || math.Abs(got[0].Size-50) > 5 {
 			t.Errorf("%v with 50 ms cut: %+v", pitchesHz, got)
 		}
 	}

@@ -23,20 +23,26 @@ func knownMapping(psi, worstPsi float64) float64 {
 
 // syntheticRatings damages the tracks in count ways, and rates each by knownMapping of its ψ under
 // the given constants, plus noise. It also returns the ratings without noise.
-func syntheticRatings(t *testing.T, tracks []audio.Buffer, count int, constants Constants, noise float64) (pairs []RatedPair, truths []float64) {
+func syntheticRatings(
+	t *testing.T, tracks []audio.Buffer, count int, constants Constants, noise float64,
+) (pairs []RatedPair, truths []float64) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var psis []float64
 	kinds := synth.LoudspeakerDegradations
 	for i := range count {
 		reference, degradation := tracks[i/len(kinds)%len(tracks)], kinds[i%len(kinds)]
 		step := random.IntN(len(degradation.Depths) - 1)
-		test := degradation.Apply(reference, degradation.Depths[step]+random.Float64()*(degradation.Depths[step+1]-degradation.Depths[step]))
+		test := degradation.Apply(reference,
+			degradation.Depths[step]+random.Float64()*(degradation.Depths[step+1]-degradation.Depths[step]))
 		heard, err := analyse(reference, test)
 		if err != nil {
 			t.Fatal(err)
 		}
 		psis = append(psis, constants.judge(heard, defaultLevelDBSPL, psiNorms).Psi)
-		pairs = append(pairs, RatedPair{Name: fmt.Sprint("pair ", i), Load: func() (audio.Buffer, audio.Buffer, error) { return reference, test, nil }})
+		pairs = append(pairs, RatedPair{
+			Name: fmt.Sprint("pair ", i),
+			Load: func() (audio.Buffer, audio.Buffer, error) { return reference, test, nil },
+		})
 	}
 	for i, psi := range psis {
 		truths = append(truths, knownMapping(psi, slices.Min(psis)))
@@ -66,7 +72,8 @@ func recovery(t *testing.T, pairs []RatedPair, truths []float64, climbs int) (*C
 		squares += (*result.Score - truths[i]) * (*result.Score - truths[i])
 	}
 	distance := math.Sqrt(squares / float64(len(pairs)))
-	t.Logf("%d climbs, climbed %v: held-out r = %.3f; scores are %.3f rms from the known mapping", climbs, calibration.Climbed, calibration.HeldOut.Correlation, distance)
+	t.Logf("%d climbs, climbed %v: held-out r = %.3f; scores are %.3f rms from the known mapping",
+		climbs, calibration.Climbed, calibration.HeldOut.Correlation, distance)
 	return calibration, distance
 }
 

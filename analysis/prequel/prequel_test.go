@@ -55,7 +55,8 @@ func TestAKilohertzAt40DBIsOneSone(t *testing.T) {
 
 func TestHarmlessChangesBarelyMovePsi(t *testing.T) {
 	music := synth.Delay(synth.StruckNotes(2, 1.5, 1), 1)
-	if same := measure(t, music, music); math.Abs(same.Psi-perfectPsi) > 1e-12 || same.Psi != same.PrintedPsi || same.Score != nil {
+	same := measure(t, music, music)
+	if math.Abs(same.Psi-perfectPsi) > 1e-12 || same.Psi != same.PrintedPsi || same.Score != nil {
 		t.Errorf("against itself: %+v", same)
 	}
 	for _, harmless := range synth.HarmlessChanges {
@@ -140,7 +141,8 @@ func TestNormsSumOverBandsAndAverageOverTime(t *testing.T) {
 	norm := measure(t, music, synth.ClipOverRMS(music, -6)).Disturbance
 	for p := 1; p < norms; p++ {
 		if norm[p][0] >= norm[p-1][0] || norm[0][p] <= norm[0][p-1] {
-			t.Errorf("L%d: %g after %g over bands, %g after %g over time", p+1, norm[p][0], norm[p-1][0], norm[0][p], norm[0][p-1])
+			t.Errorf("L%d: %g after %g over bands, %g after %g over time",
+				p+1, norm[p][0], norm[p-1][0], norm[0][p], norm[0][p-1])
 		}
 	}
 }
@@ -149,7 +151,10 @@ func TestBrokenLoudspeakersScoreLow(t *testing.T) {
 	music := synth.Delay(synth.StruckNotes(2, 1.5, 7), 0.6)
 	for name, test := range map[string]audio.Buffer{
 		"plays other music": synth.Delay(synth.StruckNotes(2, 4, 70), 0.6),
-		"dies halfway":      changed(music, func(samples []float32, _ int) []float32 { clear(samples[len(samples)*2/3:]); return samples }),
+		"dies halfway": changed(music, func(samples []float32, _ int) []float32 {
+			clear(samples[len(samples)*2/3:])
+			return samples
+		}),
 		"one side dead": changed(music, func(samples []float32, channel int) []float32 {
 			clear(samples[:channel*len(samples)])
 			return samples

@@ -98,7 +98,8 @@ func slowMFCC(powers []float64, sampleRate, topHz float64) []float64 {
 		total := math.Pow(10, -8.2)
 		for bin, power := range powers {
 			hz := float64(bin) * sampleRate / float64(2*len(powers)-2)
-			total += power * max(0, min((hz-edge(band))/(edge(band+1)-edge(band)), (edge(band+2)-hz)/(edge(band+2)-edge(band+1))))
+			total += power * max(0,
+				min((hz-edge(band))/(edge(band+1)-edge(band)), (edge(band+2)-hz)/(edge(band+2)-edge(band+1))))
 		}
 		for k := range result {
 			result[k] += 10 * math.Log10(total) * math.Cos(math.Pi*float64(k)*(float64(band)+0.5)/40) * math.Sqrt(2.0/40)

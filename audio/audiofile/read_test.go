@@ -64,7 +64,8 @@ func converted(t *testing.T, buffer audio.Buffer, name, options string) []byte {
 	if name != "" {
 		out = filepath.Join(t.TempDir(), name)
 	}
-	arguments := slices.Concat([]string{"-v", "error", "-i", saved(t, "in.wav", encoded(buffer))}, strings.Fields(options), []string{out})
+	arguments := slices.Concat([]string{"-v", "error", "-i", saved(t, "in.wav", encoded(buffer))},
+		strings.Fields(options), []string{out})
 	piped := must(exec.Command(testenv.Program(t, "ffmpeg"), arguments...).Output())
 	if name == "" {
 		return piped
@@ -82,9 +83,11 @@ func wantRefusal(t *testing.T, path, cause string) {
 func TestFormatsAreReadWholeAndRefusedWhenCut(t *testing.T) {
 	want := noise(2, 150001)
 	for name, options := range map[string]string{
-		"16.wav": "-c:a pcm_s16le", "extensible.wav": "-c:a pcm_s24le", "32.wav": "-c:a pcm_s32le", "float.wav": "-c:a pcm_f32le",
+		"16.wav": "-c:a pcm_s16le", "extensible.wav": "-c:a pcm_s24le",
+		"32.wav": "-c:a pcm_s32le", "float.wav": "-c:a pcm_f32le",
 		"rf64.wav": "-c:a pcm_s24le -rf64 always", "bwf.wav": "-c:a pcm_s24le -write_bext 1", "a.w64": "-c:a pcm_s32le",
-		"a.aiff": "-c:a pcm_s24be", "a.caf": "-c:a pcm_s24le", "a.flac": "", "lossy.ogg": "", "lossy.opus": "", "lossy.mp3": "",
+		"a.aiff": "-c:a pcm_s24be", "a.caf": "-c:a pcm_s24le", "a.flac": "",
+		"lossy.ogg": "", "lossy.opus": "", "lossy.mp3": "",
 	} {
 		data := converted(t, want, name, options)
 		got, err := Read(saved(t, name, data))
@@ -116,7 +119,8 @@ func TestAnOggWithADamagedPageIsRefused(t *testing.T) {
 
 func TestStreamedFilesAreReadToTheirEnd(t *testing.T) {
 	want := noise(2, 20000)
-	for _, options := range []string{"-f wav", "-f wav -rf64 always -c:a pcm_s24le", "-f aiff -c:a pcm_s24be", "-f w64", "-f flac"} {
+	for _, options := range []string{"-f wav", "-f wav -rf64 always -c:a pcm_s24le",
+		"-f aiff -c:a pcm_s24be", "-f w64", "-f flac"} {
 		if got, err := Read(saved(t, "take", converted(t, want, "", options))); err != nil || !same(got, want) {
 			t.Errorf("%s: got %d frames, %v", options, got.Frames(), err)
 		}
@@ -193,7 +197,8 @@ func TestReadPart(t *testing.T) {
 	whole := noise(2, 48000)
 	path := saved(t, "take.wav", encoded(whole))
 	for from, want := range map[time.Duration]audio.Buffer{
-		250 * time.Millisecond: whole.Slice(12000, 36000), 750 * time.Millisecond: whole.Slice(36000, 48000), time.Minute: whole.Slice(0, 0),
+		250 * time.Millisecond: whole.Slice(12000, 36000), 750 * time.Millisecond: whole.Slice(36000, 48000),
+		time.Minute: whole.Slice(0, 0),
 	} {
 		if got, err := ReadPart(path, from, 500*time.Millisecond); err != nil || !same(got, want) {
 			t.Errorf("from %v: got %d frames, %v", from, got.Frames(), err)
@@ -203,7 +208,8 @@ func TestReadPart(t *testing.T) {
 
 func TestConcurrentErrorsKeepTheirOwnCause(t *testing.T) {
 	var group sync.WaitGroup
-	for cause, data := range map[string][]byte{"not recognised": bytes.Repeat([]byte("text"), 20), "'data' chunk": encoded(noise(1, 9))[:36]} {
+	for cause, data := range map[string][]byte{"not recognised": bytes.Repeat([]byte("text"), 20),
+		"'data' chunk": encoded(noise(1, 9))[:36]} {
 		path := saved(t, "take.wav", data)
 		group.Go(func() {
 			for range 300 {
@@ -215,7 +221,8 @@ func TestConcurrentErrorsKeepTheirOwnCause(t *testing.T) {
 }
 
 func TestIsAudio(t *testing.T) {
-	for name, want := range map[string]bool{"a/take 2.WAV": true, "b.flac": true, "a/._take.wav": false, ".DS_Store": false, "take.wav.asd": false} {
+	for name, want := range map[string]bool{"a/take 2.WAV": true, "b.flac": true,
+		"a/._take.wav": false, ".DS_Store": false, "take.wav.asd": false} {
 		if IsAudio(name) != want {
 			t.Errorf("IsAudio(%q) is not %v", name, want)
 		}
@@ -250,7 +257,8 @@ func TestPublicFilesMatchFFmpegOrAreRefusedByName(t *testing.T) {
 		"early-eof.wav": "truncated", "no-data.wav": "cannot be read", "incomplete-chunk.wav": "cannot be read",
 		"inconsistent.wav": "gives a frame both", "pcmwaveformat-24bit-4byte-48kHz-stereo.wav": "gives a frame both",
 		"extensible-24bit-4byte-48kHz-stereo.wav": "wrong end",
-		"36bit.wav": "cannot be read", "45bit.wav": "cannot be read", "53bit.wav": "cannot be read", "64bit.wav": "cannot be read",
+		"36bit.wav": "cannot be read", "45bit.wav": "cannot be read",
+		"53bit.wav": "cannot be read", "64bit.wav": "cannot be read",
 	}
 	paths := must(filepath.Glob(testenv.Data(t, "audio-files/*")))
 	if len(paths) == 0 {

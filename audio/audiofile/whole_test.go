@@ -64,7 +64,8 @@ func TestASmallLossIsRefused(t *testing.T) {
 	wantRefusal(t, saved(t, "hole.mp3", untagged), "damaged")
 
 	pages := strings.SplitAfter(string(converted(t, noise(1, 48000), "a.ogg", "-page_duration 50000")), "OggS")
-	wantRefusal(t, saved(t, "page.ogg", []byte(strings.Join(slices.Delete(slices.Clone(pages), 8, 9), ""))), "a page is missing")
+	wantRefusal(t, saved(t, "page.ogg", []byte(strings.Join(slices.Delete(slices.Clone(pages), 8, 9), ""))),
+		"a page is missing")
 	wantRefusal(t, saved(t, "end.ogg", []byte(strings.TrimSuffix(strings.Join(pages[:10], ""), "OggS"))), "truncated")
 }
 

@@ -32,7 +32,8 @@ func TestFFTAgreesWithGonum(t *testing.T) {
 		fft.Forward(re, im, samples, window)
 		for k, want := range fourier.NewFFT(size).Coefficients(nil, windowed) {
 			limit := 2e-6 * math.Sqrt(float64(size))
-			if cmplx.Abs(complex128(complex(re[k], im[k]))-want) > limit || math.Abs(math.Sqrt(float64(power[k]))-cmplx.Abs(want)) > limit {
+			if cmplx.Abs(complex128(complex(re[k], im[k]))-want) > limit ||
+				math.Abs(math.Sqrt(float64(power[k]))-cmplx.Abs(want)) > limit {
 				t.Fatalf("size %d, bin %d: got %v%+vi with power %v, want %v", size, k, re[k], im[k], power[k], want)
 			}
 		}

@@ -6,7 +6,9 @@ import (
 	"testing"
 )
 
-var resampleRates = [][2]int{{48000, 44100}, {44100, 48000}, {16000, 44100}, {192000, 8000}, {8000, 192000}, {44101, 48000}, {48000, 22051}}
+var resampleRates = [][2]int{
+	{48000, 44100}, {44100, 48000}, {16000, 44100}, {192000, 8000}, {8000, 192000}, {44101, 48000}, {48000, 22051},
+}
 
 func secondOfSine(frequencyHz float64, rate int) []float32 {
 	samples := make([]float32, rate)
@@ -20,7 +22,8 @@ func TestResampleKeepsTheBandInPlace(t *testing.T) {
 	for _, rates := range resampleRates {
 		for _, share := range []float64{0.02, 0.5, 0.89} {
 			frequencyHz := share * float64(min(rates[0], rates[1])) / 2
-			got, want := Resample(secondOfSine(frequencyHz, rates[0]), rates[0], rates[1]), secondOfSine(frequencyHz, rates[1])
+			got := Resample(secondOfSine(frequencyHz, rates[0]), rates[0], rates[1])
+			want := secondOfSine(frequencyHz, rates[1])
 			if len(got) != len(want) {
 				t.Fatalf("%v: %d samples, want %d", rates, len(got), len(want))
 			}

@@ -20,7 +20,8 @@ func squared(bin complex128) float64 { return real(bin * cmplx.Conj(bin)) }
 
 func TestSTFTYieldsEachWholeFrame(t *testing.T) {
 	const hop = 10
-	for _, c := range []struct{ samples, window, frames int }{{0, 32, 0}, {31, 32, 0}, {32, 32, 1}, {101, 32, 7}, {104, 24, 9}} {
+	for _, c := range []struct{ samples, window, frames int }{{0, 32, 0},
+		{31, 32, 0}, {32, 32, 1}, {101, 32, 7}, {104, 24, 9}} {
 		samples, window := fftInput(c.samples), Hann(c.window)
 		stft, frames := NewSTFT(window, hop), 0
 		spectrum := NewSpectrum(stft.Bins())

@@ -133,7 +133,9 @@ func FuzzParse(f *testing.F) {
 }
 
 func TestIgnoredColumnsThatLookMeantForUsAreNamed(t *testing.T) {
-	file, err := Parse("list.csv", "Preset No.,Names,Bank,Notes\n12,Hall,3,\nPreset No.,Names,Bank,Notes\n", Columns{Required: []string{"preset"}, Optional: []string{"name"}})
+	file, err := Parse("list.csv", "Preset No.,Names,Bank,Notes\n12,Hall,3,\nPreset No.,Names,Bank,Notes\n", Columns{
+		Required: []string{"preset"}, Optional: []string{"name"},
+	})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -26,7 +26,8 @@ func TestWriterKeepsTextAsTextAndNumbersAsNumbers(t *testing.T) {
 }
 
 func FuzzWrittenTextComesBack(f *testing.F) {
-	for _, text := range []string{"", "Hall", "=1+1", "'=1+1", "''-2", "'Tis", " padded ", "a,\"b\"\nc", "\t@SUM(A1)", "5.10", `="x"`} {
+	for _, text := range []string{"", "Hall", "=1+1", "'=1+1", "''-2", "'Tis",
+		" padded ", "a,\"b\"\nc", "\t@SUM(A1)", "5.10", `="x"`} {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

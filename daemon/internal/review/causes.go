@@ -9,6 +9,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/records"
+	"github.com/quaalm/quaalm/internal/dsp"
 )
 
 const (
@@ -264,8 +265,7 @@ func (g *grouping) causeOf(group *group, results int) Cause {
 			}
 		}
 	}
-	slices.Sort(tolerances)
-	c.Tolerances, c.SideEffects = tolerances[len(tolerances)/2], append([]string{}, slices.Sorted(maps.Keys(sideEffects))...)
+	c.Tolerances, c.SideEffects = dsp.Median(tolerances), append([]string{}, slices.Sorted(maps.Keys(sideEffects))...)
 	c.Message, c.Headline = describe(members, group.typical, results)
 	return c
 }

@@ -53,7 +53,8 @@ func draw(count int, label func(x, y float64) bool) []Example {
 }
 
 func TestEachLearnsItsOwnKindOfBoundary(t *testing.T) {
-	slope, box := draw(500, func(x, y float64) bool { return x > y+0.2 }), draw(500, func(x, y float64) bool { return x > 0.3 && x < 0.7 && y > 0.2 })
+	slope := draw(500, func(x, y float64) bool { return x > y+0.2 })
+	box := draw(500, func(x, y float64) bool { return x > 0.3 && x < 0.7 && y > 0.2 })
 	if got := CrossValidate(slope, StratifiedFolds(slope, 1), TrainSVM); got < 0.95 {
 		t.Errorf("the SVM got %.2f of a slope", got)
 	}
@@ -64,7 +65,8 @@ func TestEachLearnsItsOwnKindOfBoundary(t *testing.T) {
 
 func TestNoiseGrowsNoTree(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	if tree := TrainTree(draw(500, func(_, _ float64) bool { return random.IntN(4) == 0 })); tree.AtMost != nil || tree.Class != 0 {
+	tree := TrainTree(draw(500, func(_, _ float64) bool { return random.IntN(4) == 0 }))
+	if tree.AtMost != nil || tree.Class != 0 {
 		t.Errorf("got %+v, want one leaf", tree)
 	}
 }

@@ -59,7 +59,10 @@ func TestBestThreshold(t *testing.T) {
 // Gillespie, Herman and Wedelich, Table 1: their threshold of 10 on MFCCs agrees for 13 of 19 presets.
 func TestTheBestThresholdIsNoWorseThanThePapers(t *testing.T) {
 	labels := verdicts("nnnnnnnnnnnyyyyyyyy")
-	logKLs := []float64{16.25, 16.35, 16.78, 10.62, 9.47, 11.65, 17.61, 14.67, 17.90, 9.97, 9.58, 12.72, 9.64, 11.80, 9.59, 8.21, 11.63, 8.97, 7.41}
+	logKLs := []float64{
+		16.25, 16.35, 16.78, 10.62, 9.47, 11.65, 17.61, 14.67, 17.90, 9.97, 9.58,
+		12.72, 9.64, 11.80, 9.59, 8.21, 11.63, 8.97, 7.41,
+	}
 	right := func(threshold float64) (count int) {
 		for i, logKL := range logKLs {
 			if verdictByKL(logKL, threshold) == labels[i] {
@@ -103,7 +106,9 @@ func TestLabels(t *testing.T) {
 		}
 		var got []string
 		for _, pair := range labels.Pairs {
-			got = append(got, fmt.Sprintf("%s %s %d:%d", filepath.Base(pair.Test), pair.Label, pair.EquivalentVotes, pair.DifferentVotes))
+			got = append(got,
+				fmt.Sprintf("%s %s %d:%d",
+					filepath.Base(pair.Test), pair.Label, pair.EquivalentVotes, pair.DifferentVotes))
 		}
 		for _, column := range labels.Ignored {
 			got = append(got, "not "+column)

@@ -78,7 +78,8 @@ func TestMismatchedRecordingsGetTheSameGrades(t *testing.T) {
 		g := graded(t, c.take, &c.reference)
 		notes := strings.Join(g.Notes, "; ")
 		if g.Reason != "" || math.Abs(*g.HASQI-*want.HASQI) > 0.03 || math.Abs(*g.Prequel-*want.Prequel) > 0.02 ||
-			math.Abs(*g.DelaySeconds-c.delaySeconds) > 0.001 || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
+			math.Abs(*g.DelaySeconds-c.delaySeconds) > 0.001 ||
+			!strings.Contains(notes, c.note) || c.note == "" && notes != "" {
 			t.Errorf("%s: got %s, want about %s", name, shown(t, g), shown(t, want))
 		}
 	}
@@ -99,7 +100,8 @@ func TestALongTakeIsHeardToItsEnd(t *testing.T) {
 	take := reference.Clone()
 	clear(take.Channels[0][30*8000:])
 	g := graded(t, take, &reference)
-	if math.Abs(*g.HASQI-2.0/3) > 0.04 || g.Prequel != nil && *g.Prequel > 0 || g.ComparedSeconds != 45 || len(g.Timeline) != 45 {
+	if math.Abs(*g.HASQI-2.0/3) > 0.04 || g.Prequel != nil && *g.Prequel > 0 ||
+		g.ComparedSeconds != 45 || len(g.Timeline) != 45 {
 		t.Errorf("a take whose last third is silent: %s", shown(t, g))
 	}
 }
@@ -126,7 +128,8 @@ func TestSilenceAndTestSignalsGetNoGrades(t *testing.T) {
 			t.Errorf("got %s, want no grades as %s", shown(t, g), c.reason)
 		}
 	}
-	if g := graded(t, music, &silence); g.BlindHASQI == nil || g.HASQI != nil || g.Prequel != nil || !strings.Contains(g.Reason, "the reference is silent") {
+	g := graded(t, music, &silence)
+	if g.BlindHASQI == nil || g.HASQI != nil || g.Prequel != nil || !strings.Contains(g.Reason, "the reference is silent") {
 		t.Errorf("a silent reference: %s", shown(t, g))
 	}
 }

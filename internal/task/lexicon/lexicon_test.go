@@ -28,7 +28,9 @@ func save(t *testing.T, lexicon Lexicon, word string) Entry {
 func TestAnyWordStaysText(t *testing.T) {
 	root := t.TempDir()
 	lexicon := In(filepath.Join(root, "data"))
-	spellings := []string{"../x", "../../x", "/x", ".", "..", "Größe", "Grüße", "<b>=1+1", "a b", "a_b", strings.Repeat("暖", 64)}
+	spellings := []string{
+		"../x", "../../x", "/x", ".", "..", "Größe", "Grüße", "<b>=1+1", "a b", "a_b", strings.Repeat("暖", 64),
+	}
 	for _, word := range spellings {
 		saved := save(t, lexicon, word)
 		if loaded, err := lexicon.Load(word); err != nil || loaded.Word != word || !reflect.DeepEqual(loaded, saved) {
@@ -91,7 +93,8 @@ func TestABadFileIsNamedAndHidesNoOtherWord(t *testing.T) {
 			t.Fatal(err)
 		}
 		vocabulary, err := lexicon.Vocabulary()
-		if len(vocabulary) != 1 || err == nil || !strings.Contains(err.Error(), "bad.json") || !strings.Contains(err.Error(), want) {
+		if len(vocabulary) != 1 || err == nil || !strings.Contains(err.Error(), "bad.json") ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %d words, %v", content, len(vocabulary), err)
 		}
 	}

@@ -44,7 +44,8 @@ func withFeedback(sound audio.Buffer, gain float32, delays ...int) audio.Buffer 
 func TestTheStimulusIsKnownAtAnyRateAndLength(t *testing.T) {
 	for _, rate := range []int{8000, 44100} {
 		for _, length := range []time.Duration{time.Second, 2 * time.Second, 10 * time.Second} {
-			for _, parts := range [][2]time.Duration{{length, length}, {length, 0}, {0, length}, {length, 3 * time.Second}, {3 * time.Second, length}} {
+			for _, parts := range [][2]time.Duration{{length, length}, {length, 0}, {0, length},
+				{length, 3 * time.Second}, {3 * time.Second, length}} {
 				if kindOf(generate(t, rate, parts[0], parts[1])) == "" {
 					t.Errorf("%v of noise and %v of chirp at %d Hz pass for music", parts[0], parts[1], rate)
 				}
@@ -73,7 +74,8 @@ func TestTheStimulusIsKnownAfterAnEffect(t *testing.T) {
 func TestTonesAndNoiseFloors(t *testing.T) {
 	sine, hiss, random := audio.New(48000, 1, 96000), audio.New(48000, 1, 96000), rand.New(rand.NewPCG(1, 1))
 	for n := range sine.Channels[0] {
-		sine.Channels[0][n], hiss.Channels[0][n] = float32(0.5*math.Sin(2*math.Pi*997*float64(n)/48000)), float32(0.1*random.NormFloat64())
+		sine.Channels[0][n] = float32(0.5 * math.Sin(2*math.Pi*997*float64(n)/48000))
+		hiss.Channels[0][n] = float32(0.1 * random.NormFloat64())
 	}
 	rumble := withFeedback(hiss, 0.9, 1, 1)
 	for i, c := range []struct {

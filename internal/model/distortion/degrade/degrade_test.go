@@ -89,7 +89,8 @@ func TestDrawsFollowThePapersTables(t *testing.T) {
 		count(&unbiased, clipper.Bias == 0)
 		count(&limiting, math.IsInf(compressor.ratio, 1))
 	}
-	for name, miss := range map[string]float64{"threshold": threshold - 0.4, "hard": hard - 0.5, "unbiased": unbiased - 0.5, "limiting": limiting - 0.5} {
+	for name, miss := range map[string]float64{"threshold": threshold - 0.4, "hard": hard - 0.5,
+		"unbiased": unbiased - 0.5, "limiting": limiting - 0.5} {
 		if math.Abs(miss) > 0.015 {
 			t.Errorf("the mean of %s is off by %g", name, miss)
 		}

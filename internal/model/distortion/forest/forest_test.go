@@ -46,7 +46,8 @@ func TestForestLearnsFromTheFeaturesItIsGiven(t *testing.T) {
 }
 
 func TestClassOfFollowsTheTable(t *testing.T) {
-	for quality, want := range map[float64]int{0: 0, 0.125: 0, 0.126: 1, 0.375: 1, 0.5: 2, 0.625: 2, 0.875: 3, 0.876: 4, 1: 4} {
+	for quality, want := range map[float64]int{0: 0, 0.125: 0, 0.126: 1, 0.375: 1,
+		0.5: 2, 0.625: 2, 0.875: 3, 0.876: 4, 1: 4} {
 		if got := ClassOf(quality); got != want {
 			t.Errorf("%g is of class %d, want %d", quality, got, want)
 		}
