@@ -9,6 +9,7 @@ import (
 
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/fleet"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/testkit/natstest"
 	"github.com/quaalm/quaalm/internal/testkit/wait"
 )
@@ -46,7 +47,7 @@ func (f testFleet) start(name, dir string, extra keys) testDaemon {
 // join is start, and returns once the rack is on the roster.
 func (f testFleet) join(name string, extra keys) testDaemon {
 	d := f.start(name, f.t.TempDir(), extra)
-	wait.Until(f.t, "the rack to join", func() bool { return d.rack(name).State == fleet.Idle && d.fleetView().Connected })
+	wait.Until(f.t, "the rack to join", func() bool { return d.rack(name).State == records.RackIdle && d.fleetView().Connected })
 	return d
 }
 

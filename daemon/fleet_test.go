@@ -12,6 +12,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/fleet"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 	"github.com/quaalm/quaalm/internal/testkit/wait"
 )
@@ -102,7 +103,9 @@ func TestARacksOwnWorkGoesFirstAndItsCancelReachesTheFleet(t *testing.T) {
 	if ended := f.wait(id); ended.State != Cancelled || ended.Done <= before {
 		t.Errorf("got %+v", ended.Summary)
 	}
-	wait.Until(t, "the rack to be idle", func() bool { return d.rack("a").State == fleet.Idle && must(d.Status(t.Context())).State == "idle" })
+	wait.Until(t, "the rack to be idle", func() bool {
+		return d.rack("a").State == records.RackIdle && must(d.Status(t.Context())).State == "idle"
+	})
 }
 
 func TestCancelStopsEveryRack(t *testing.T) {
@@ -110,14 +113,14 @@ func TestCancelStopsEveryRack(t *testing.T) {
 	// A take would last over two minutes.
 	a, _ := f.join("a", keys{"virtual": "speed = 0.01"}), f.join("b", keys{"virtual": "speed = 0.01"})
 	id := f.submit(f.job(`"10000-11999"`))
-	bothAre := func(state fleet.RackState) func() bool {
+	bothAre := func(state records.RackState) func() bool {
 		return func() bool { return a.rack("a").State == state && a.rack("b").State == state }
 	}
-	wait.Until(t, "both racks to record", bothAre(fleet.Recording))
+	wait.Until(t, "both racks to record", bothAre(records.RackRecording))
 	for range 2 {
 		wantSweep(t, must(f.Cancel(t.Context(), id)), Cancelled, "")
 	}
-	wait.Until(t, "both racks to be idle", bothAre(fleet.Idle))
+	wait.Until(t, "both racks to be idle", bothAre(records.RackIdle))
 	wantSweep(t, must(a.Sweep(t.Context(), id)), Cancelled, "")
 	_, err := f.Cancel(t.Context(), "20260101-000000-abcd")
 	wantError(t, err, "not found in the fleet")
@@ -134,7 +137,7 @@ func TestABrokenRackHandsItsPresetsBack(t *testing.T) {
 	ended := f.wait(id)
 	wantSweep(t, ended, Finished, "12 equivalent, 13 different, 410 equivalent")
 	wantText(t, ended.Faults[0].Message, "rack broken: ")
-	if rack := broken.rack("broken"); rack.State != fleet.Faulty || rack.Faults < 2 || len(ended.Faults) > 2 {
+	if rack := broken.rack("broken"); rack.State != records.RackFaulty || rack.Faults < 2 || len(ended.Faults) > 2 {
 		t.Errorf("got %+v, with %d faults on record", rack, len(ended.Faults))
 	}
 }
@@ -233,8 +236,8 @@ func TestLineRecordsOutlastTheServer(t *testing.T) {
 	test := func(station, serialNumber string) {
 		data := must(store.Open(t.Context(), dirs[station]))
 		defer data.Close()
-		begun := must(data.Create(t.Context(), Summary{ID: serialNumber, Origin: store.FromLine}, store.Order{}))
-		record := store.LineRecord{ID: station + " > " + begun.ID, Sweep: begun.ID, Station: station, SerialNumber: serialNumber, Outcome: store.LinePass}
+		begun := must(data.Create(t.Context(), Summary{ID: serialNumber, Origin: records.FromLine}, store.Order{}))
+		record := records.LineRecord{ID: station + " > " + begun.ID, Sweep: begun.ID, Station: station, SerialNumber: serialNumber, Outcome: records.LinePass}
 		if err := data.EndLineTest(t.Context(), record, Finished, ""); err != nil {
 			t.Fatal(err)
 		}
@@ -244,7 +247,7 @@ func TestLineRecordsOutlastTheServer(t *testing.T) {
 			data := must(store.Open(t.Context(), dir))
 			defer data.Close()
 			seen := 0
-			return data.EachLineRecord(t.Context(), store.LineFilter{}, func(store.LineRecord, bool) error { seen++; return nil }) == nil && seen == count
+			return data.EachLineRecord(t.Context(), records.LineFilter{}, func(records.LineRecord, bool) error { seen++; return nil }) == nil && seen == count
 		}
 	}
 	f.server.Kill()

@@ -85,29 +85,29 @@ func (s *Station) Close() error {
 }
 
 // LineRecords lists the records that a query picks, oldest first.
-func LineRecords(ctx context.Context, dataDir string, query LineQuery) (records []LineRecord, err error) {
-	err = queryLine(ctx, dataDir, query, func(data *store.Store, filter store.LineFilter) (err error) {
-		records, err = line.Records(ctx, data, filter)
+func LineRecords(ctx context.Context, dataDir string, query LineQuery) (found []LineRecord, err error) {
+	err = queryLine(ctx, dataDir, query, func(data *store.Store, filter records.LineFilter) (err error) {
+		found, err = line.Records(ctx, data, filter)
 		return err
 	})
-	return records, err
+	return found, err
 }
 
 // WriteLineCSV writes the records that a query picks, with a row for each measurement.
 func WriteLineCSV(ctx context.Context, out io.Writer, dataDir string, query LineQuery) error {
-	return queryLine(ctx, dataDir, query, func(data *store.Store, filter store.LineFilter) error { return line.WriteCSV(ctx, out, data, filter) })
+	return queryLine(ctx, dataDir, query, func(data *store.Store, filter records.LineFilter) error { return line.WriteCSV(ctx, out, data, filter) })
 }
 
 // SummariseLine gives the statistics of the records that a query picks.
 func SummariseLine(ctx context.Context, dataDir string, query LineQuery) (stats LineStats, err error) {
-	err = queryLine(ctx, dataDir, query, func(data *store.Store, filter store.LineFilter) (err error) {
+	err = queryLine(ctx, dataDir, query, func(data *store.Store, filter records.LineFilter) (err error) {
 		stats, err = line.Summarise(ctx, data, filter)
 		return err
 	})
 	return stats, err
 }
 
-func queryLine(ctx context.Context, dataDir string, query LineQuery, read func(*store.Store, store.LineFilter) error) error {
+func queryLine(ctx context.Context, dataDir string, query LineQuery, read func(*store.Store, records.LineFilter) error) error {
 	filter, err := query.Filter(time.Now())
 	if err != nil {
 		return err

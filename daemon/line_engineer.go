@@ -28,7 +28,7 @@ func ShowCapability(capability records.Capability) records.ShownCapability {
 
 // SummariseLineBy is [SummariseLine] for each "day", "operator" or "station". With "" there is one group.
 func SummariseLineBy(ctx context.Context, dataDir string, query LineQuery, by string) (groups []LineGroup, err error) {
-	err = queryLine(ctx, dataDir, query, func(data *store.Store, filter store.LineFilter) (err error) {
+	err = queryLine(ctx, dataDir, query, func(data *store.Store, filter records.LineFilter) (err error) {
 		groups, err = line.SummariseBy(ctx, data, filter, by)
 		return err
 	})
@@ -42,7 +42,7 @@ func WriteLineStatsCSV(out io.Writer, groups []LineGroup) error {
 
 // ProposeLineLimits draws limits from the units that passed, among the records that a query picks.
 func ProposeLineLimits(ctx context.Context, dataDir string, query LineQuery) (proposal LineProposal, err error) {
-	err = queryLine(ctx, dataDir, query, func(data *store.Store, filter store.LineFilter) (err error) {
+	err = queryLine(ctx, dataDir, query, func(data *store.Store, filter records.LineFilter) (err error) {
 		proposal, err = line.Propose(ctx, data, filter)
 		return err
 	})
@@ -52,7 +52,7 @@ func ProposeLineLimits(ctx context.Context, dataDir string, query LineQuery) (pr
 // WriteLineCertificate writes one HTML file of the latest test that a query picks, whatever its
 // outcome, and returns its record. The query must have a serial number.
 func WriteLineCertificate(ctx context.Context, out io.Writer, dataDir string, query LineQuery) (record LineRecord, err error) {
-	err = queryLine(ctx, dataDir, query, func(data *store.Store, filter store.LineFilter) (err error) {
+	err = queryLine(ctx, dataDir, query, func(data *store.Store, filter records.LineFilter) (err error) {
 		record, err = line.WriteCertificate(ctx, out, data, filter)
 		return err
 	})

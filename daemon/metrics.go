@@ -12,7 +12,7 @@ import (
 
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/daemon/internal/api"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // addMetrics serves /metrics for Prometheus.
@@ -49,7 +49,7 @@ func addMetrics(s *service) error {
 	}
 	gauge("quaalm_disk_free_bytes", "Room on the data folder's disk.", s.store.FreeBytes)
 	gauge("quaalm_sweeps_pending", "Sweeps that are running or queued.", func() (int64, error) {
-		pending, err := s.store.Pending(context.Background(), store.FromDaemon)
+		pending, err := s.store.Pending(context.Background(), records.FromDaemon)
 		return int64(len(pending)), err
 	})
 	gauge("quaalm_paused", "1 while the rig waits for a person.", func() (int64, error) {

@@ -14,6 +14,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // RejudgeOptions say what [Rejudge] judges, and by what.
@@ -47,7 +48,7 @@ func Rejudge(ctx context.Context, options RejudgeOptions) (Sweep, error) {
 	}
 	defer release()
 	summary := work.Source.Summary
-	summary.ID, summary.Origin, summary.Rejudges = id, store.FromRejudge, cmp.Or(summary.Rejudges, summary.ID)
+	summary.ID, summary.Origin, summary.Rejudges = id, records.FromRejudge, cmp.Or(summary.Rejudges, summary.ID)
 	if _, err = data.Create(ctx, summary, store.Order{Job: work.Job.TOML()}); err == nil {
 		_, err = data.SetState(ctx, id, Running, "")
 	}
@@ -71,7 +72,7 @@ func prepareRejudging(ctx context.Context, data *store.Store, options RejudgeOpt
 	switch {
 	case err != nil:
 		return nil, withHistoryHint(data, err)
-	case source.Origin == store.FromLine:
+	case source.Origin == records.FromLine:
 		return nil, fmt.Errorf("sweep %s is a line's test of one unit, which its limits judged too: test the unit again", source.ID)
 	case !source.State.Ended():
 		return nil, fmt.Errorf("sweep %s is still %s: wait for it, or cancel it", source.ID, source.State)

@@ -13,6 +13,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/report"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/safefile"
 	"github.com/quaalm/quaalm/internal/task/takes"
 )
@@ -115,7 +116,7 @@ func (c ComparisonReport) Write(ctx context.Context, referenceFolder, testFolder
 	written := report.OfFolders(referenceFolder, testFolder, result)
 	written.Settings = c.settings
 	if c.comparison != nil {
-		written.Compare = func(context.Context, store.Result) (*analysis.Comparison, error) { return c.comparison, nil }
+		written.Compare = func(context.Context, records.Result) (*analysis.Comparison, error) { return c.comparison, nil }
 	}
 	return saveReport(ctx, c.path, c.format, written)
 }

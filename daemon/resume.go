@@ -15,6 +15,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 func resumeSweep(ctx context.Context, config *configs.Config, data *store.Store, _ configs.Job, options SweepOptions) (id string, release func(), err error) {
@@ -59,10 +60,10 @@ func resumeSweep(ctx context.Context, config *configs.Config, data *store.Store,
 	return found.ID, release, nil
 }
 
-func findToResume(ctx context.Context, data *store.Store, order store.Order, id string) (store.Summary, error) {
+func findToResume(ctx context.Context, data *store.Store, order store.Order, id string) (records.Summary, error) {
 	if id != "" {
 		found, err := data.Summary(ctx, id)
-		if err == nil && found.Origin != store.FromCommand {
+		if err == nil && found.Origin != records.FromCommand {
 			err = fmt.Errorf("sweep %s was not started by 'quaalm sweep', which cannot resume it", id)
 		}
 		return found, err

@@ -10,6 +10,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/internal/testkit/browsertest"
 	"github.com/quaalm/quaalm/stimulus"
@@ -95,7 +96,7 @@ func TestTheDeskPlaysTheSignalThatAFindingWasHeardIn(t *testing.T) {
 	// The page is under test, so the same takes get a result whose every field is known.
 	data := must(store.Open(t.Context(), dir))
 	defer data.Close()
-	id := must(data.Create(t.Context(), Summary{Origin: store.FromCommand, Reference: "old", Test: []string{"new"}, Presets: 1}, store.Order{})).ID
+	id := must(data.Create(t.Context(), Summary{Origin: records.FromCommand, Reference: "old", Test: []string{"new"}, Presets: 1}, store.Order{})).ID
 	result := swept.Results[0]
 	result.Verdict, result.Unmeasured = analysis.Different, []string{"pitch"}
 	result.Bounds = []analysis.Bound{{Check: "level", Low: -0.12, High: 0.08, Tolerance: 0.5, Unit: "dB", Signal: stimulus.KindStimulus}}

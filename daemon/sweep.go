@@ -11,6 +11,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // SweepOptions are the settings of [RunSweep] that are not in the config.
@@ -79,7 +80,7 @@ func beginSweep(ctx context.Context, config *configs.Config, data *store.Store, 
 	if release, err = data.Claim(ctx, id, "sweep "+id); err != nil {
 		return "", nil, FaultError{err}
 	}
-	if _, err := sweep.Queue(ctx, data, plan, id, store.FromCommand, order); err != nil {
+	if _, err := sweep.Queue(ctx, data, plan, id, records.FromCommand, order); err != nil {
 		release()
 		return "", nil, FaultError{err}
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/quaalm/quaalm/analysis/words"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/rig"
 	"github.com/quaalm/quaalm/rig/virtual"
 )
@@ -169,7 +169,7 @@ func TestOnlyMusicOrSpeechIsGraded(t *testing.T) {
 	if err := errors.Join(audiofile.Write(music, words.Example()), audiofile.Write(noise, must(configs.LoadStimulus("")).Buffer)); err != nil {
 		t.Fatal(err)
 	}
-	grades := func(file, defect string) *store.Grades {
+	grades := func(file, defect string) *records.Grades {
 		return sweepRack(t, keys{"sweep": "presets = [1]", "new": defect, "more": fmt.Sprintf("file = %q", file)}).Results[0].Grades
 	}
 	sound, clipping := grades(music, ""), grades(music, "virtual.gain_error_db = 30")

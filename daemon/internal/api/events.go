@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // Heartbeat is the longest that an event stream stays silent.
@@ -17,7 +18,7 @@ func (s Sweeps) events(w http.ResponseWriter, r *http.Request) error {
 	id := r.PathValue("id")
 	events, unsubscribe := s.Queue.Events.Subscribe()
 	defer unsubscribe()
-	var opening []sweep.Event
+	var opening []records.Event
 	if id != "" {
 		summary, err := s.Store.Summary(r.Context(), id)
 		if err != nil {
@@ -26,7 +27,7 @@ func (s Sweeps) events(w http.ResponseWriter, r *http.Request) error {
 		opening = append(opening, sweep.StateEvent(summary))
 		if s.showPause(&summary); summary.Paused {
 			paused := sweep.StateEvent(summary)
-			paused.Kind = sweep.EventPaused
+			paused.Kind = records.EventPaused
 			opening = append(opening, paused)
 		}
 	}
@@ -62,7 +63,7 @@ type eventStream struct {
 	only string
 }
 
-func (s eventStream) send(event sweep.Event) bool {
+func (s eventStream) send(event records.Event) bool {
 	if s.only != "" && event.Sweep != s.only {
 		return true
 	}

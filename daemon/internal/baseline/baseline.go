@@ -14,6 +14,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -37,10 +38,10 @@ func newBaseline(m *manifest, checksum, dir string) *Baseline {
 }
 
 // Summary describes the version.
-func (b *Baseline) Summary() Summary {
+func (b *Baseline) Summary() records.Baseline {
 	m, entries := b.manifest, b.manifest.entries()
 	current, _ := readCurrent(filepath.Dir(b.dir)) // unreadable, it names no version
-	summary := Summary{
+	summary := records.Baseline{
 		Name: m.Name, Pin: b.Pin(), Checksum: b.checksum, Current: current == b.checksum, Created: m.Created, Virtual: m.Virtual,
 		SampleRate: m.SampleRate, Channels: m.Receives, Stimulus: m.Settings, Presets: b.Presets(), Goldens: m.Goldens,
 	}

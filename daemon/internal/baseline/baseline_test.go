@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/quaalm/quaalm/audio"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 func must[Value any](value Value, err error) Value {
@@ -36,7 +37,7 @@ func record(shelf Shelf, value float32, parent *Baseline, ifTaken IfTaken) (*Bas
 	if err := errors.Join(draft.AddTake(615, steady(value)), draft.AddTake(615, steady(-value)), draft.KeepTakes(615, "Hall")); err != nil {
 		return nil, err
 	}
-	return draft.Commit(Golden{Unit: "fixture"}, ifTaken)
+	return draft.Commit(records.Golden{Unit: "fixture"}, ifTaken)
 }
 
 func takesOf(b *Baseline) (takes string) {

@@ -13,6 +13,7 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -157,7 +158,7 @@ func (d *Draft) list(kept preset) {
 }
 
 // Commit puts the version on the shelf.
-func (d *Draft) Commit(golden Golden, ifTaken IfTaken) (*Baseline, error) {
+func (d *Draft) Commit(golden records.Golden, ifTaken IfTaken) (*Baseline, error) {
 	m := d.manifest
 	m.Created, m.Goldens = store.Now(), append(m.Goldens, golden)
 	if err := m.check(); err != nil {

@@ -24,6 +24,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/configs"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -71,7 +72,7 @@ type manifest struct {
 	// Probe and SustainVersion are there if some preset has takes of that signal.
 	Probe          *takes.ProbeSettings `json:"probe,omitempty"`
 	SustainVersion int                  `json:"sustain_version,omitempty"`
-	Goldens        []Golden             `json:"goldens"`
+	Goldens        []records.Golden     `json:"goldens"`
 	Presets        []preset             `json:"presets"`
 }
 

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const currentName = "current"
@@ -68,8 +70,8 @@ func (s Shelf) open(name, checksum string) (*Baseline, error) {
 }
 
 // List describes every version, by name and then newest first. The error is for those that cannot be read.
-func (s Shelf) List() ([]Summary, error) {
-	summaries := []Summary{}
+func (s Shelf) List() ([]records.Baseline, error) {
+	summaries := []records.Baseline{}
 	names, err := os.ReadDir(s.dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return summaries, nil
@@ -83,7 +85,9 @@ func (s Shelf) List() ([]Summary, error) {
 			}
 		}
 	}
-	slices.SortFunc(summaries, func(a, b Summary) int { return cmp.Or(cmp.Compare(a.Name, b.Name), b.Created.Compare(a.Created)) })
+	slices.SortFunc(summaries, func(a, b records.Baseline) int {
+		return cmp.Or(cmp.Compare(a.Name, b.Name), b.Created.Compare(a.Created))
+	})
 	return summaries, err
 }
 

@@ -9,7 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/safefile"
 )
 
@@ -36,7 +36,7 @@ type Order struct {
 
 // Observed is what a recording has learnt of its unit so far.
 type Observed struct {
-	Identity store.Identity `json:"identity"`
+	Identity records.Identity `json:"identity"`
 	// Sounded marks the channels that have carried sound.
 	Sounded []bool `json:"sounded"`
 }

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const (
@@ -77,7 +77,7 @@ func (w *worker) begin(ctx context.Context, next item) (isNeeded bool, err error
 	}
 	err = w.link.use(ctx, func(ctx context.Context, s *server) error {
 		outcome, err := read[json.RawMessage](ctx, s, next.subjectOf(w.task.id))
-		if isNeeded = outcome == nil; err == nil && w.task.summary.State == store.Queued {
+		if isNeeded = outcome == nil; err == nil && w.task.summary.State == records.Queued {
 			_, err = writeOnce(ctx, s, logSubject(w.task.id, kindStart), struct{}{})
 		}
 		return err
@@ -89,12 +89,12 @@ func (w *worker) begin(ctx context.Context, next item) (isNeeded bool, err error
 func (w *worker) attempt(ctx, handInCtx context.Context, next item) error {
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
-	work := &Work{Sweep: w.task.id}
+	work := &records.Work{Sweep: w.task.id}
 	if next.Preset != nil {
 		work.Preset = *next.Preset
 	}
-	w.update(func(rack *Rack) { rack.Work, w.abandon = work, abandon })
-	defer w.update(func(rack *Rack) { rack.Work = nil })
+	w.update(func(rack *records.Rack) { rack.Work, w.abandon = work, abandon })
+	defer w.update(func(rack *records.Rack) { rack.Work = nil })
 
 	var err error
 	if next.Preset == nil {
@@ -157,7 +157,7 @@ func (w *worker) test(ctx, handInCtx context.Context, preset int) (err error) {
 // handIn uploads the takes of a failure or a near one, then writes the report, and says whether it is the one that counts.
 func (w *worker) handIn(ctx context.Context, s *server, reported *report) (counts bool, err error) {
 	id, first := w.task.id, reported.Results[0]
-	if slices.ContainsFunc(reported.Results, store.Result.DeservesListening) && reported.Takes == nil {
+	if slices.ContainsFunc(reported.Results, records.Result.DeservesListening) && reported.Takes == nil {
 		reported.Takes, err = s.uploadTakes(ctx, w.store, attemptDraft, id, first.Preset, w.task.session.Sweep.UnitNames())
 		if err != nil && (ctx.Err() != nil || !s.conn.IsConnected()) {
 			return false, err

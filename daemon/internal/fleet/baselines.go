@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // The object store has each version's archive as NAME@CHECKSUM, and as NAME the pin of the version
@@ -109,10 +110,10 @@ func (s *server) shareBaseline(ctx context.Context, shelf baseline.Shelf, refere
 }
 
 // PublishBaseline uploads NAME or NAME@CHECKSUM from the data folder, and makes it what the name means to the fleet.
-func (c *Client) PublishBaseline(ctx context.Context, reference string) (baseline.Summary, error) {
+func (c *Client) PublishBaseline(ctx context.Context, reference string) (records.Baseline, error) {
 	version, err := baseline.In(c.store.Dir()).Open(reference)
 	if err != nil {
-		return baseline.Summary{}, RefusedError{err}
+		return records.Baseline{}, RefusedError{err}
 	}
 	summary := version.Summary()
 	return summary, c.link.use(ctx, func(ctx context.Context, s *server) error {
@@ -126,7 +127,7 @@ func (c *Client) PublishBaseline(ctx context.Context, reference string) (baselin
 
 // FetchBaseline downloads NAME or NAME@CHECKSUM, and makes it what the name means in the data
 // folder. Unless replace is set, a name that has another version there is refused.
-func (c *Client) FetchBaseline(ctx context.Context, reference string, replace bool) (summary baseline.Summary, err error) {
+func (c *Client) FetchBaseline(ctx context.Context, reference string, replace bool) (summary records.Baseline, err error) {
 	name, _, _ := strings.Cut(reference, "@")
 	if err := baseline.CheckName(name); err != nil {
 		return summary, RefusedError{err}

@@ -12,7 +12,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
 	"github.com/quaalm/quaalm/daemon/internal/queue"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // Client is a command's way to the fleet. It copies the sweeps that it is asked about into its store.
@@ -33,7 +33,7 @@ func NewClient(settings configs.Fleet, data *store.Store, log *slog.Logger) (*Cl
 func (c *Client) Close() { c.link.close() }
 
 // Submit offers a job to the named racks, or with none to all, and queues it if any fits.
-func (c *Client) Submit(ctx context.Context, job configs.Job, only []string) (queued store.Sweep, fit Fit, err error) {
+func (c *Client) Submit(ctx context.Context, job configs.Job, only []string) (queued records.Sweep, fit Fit, err error) {
 	job = job.Sendable("")
 	if _, err := parseJob(job.TOML()); err != nil {
 		return queued, fit, RefusedError{err}
@@ -74,29 +74,29 @@ func (s *server) place(ctx context.Context, ordered order) (id string, err error
 	return id, err
 }
 
-func (c *Client) mirror(id string, onEvent func(sweep.Event)) *mirror {
+func (c *Client) mirror(id string, onEvent func(records.Event)) *mirror {
 	if onEvent == nil {
-		onEvent = func(sweep.Event) {}
+		onEvent = func(records.Event) {}
 	}
 	return newMirror(c.store, c.log, id, onEvent)
 }
 
 // look brings the store's copy of a sweep up to date.
-func (c *Client) look(ctx context.Context, s *server, id string, copied *mirror) (store.Summary, error) {
+func (c *Client) look(ctx context.Context, s *server, id string, copied *mirror) (records.Summary, error) {
 	if sweepID.MatchString(id) {
 		if err := copied.update(ctx, s); err != nil {
-			return store.Summary{}, err
+			return records.Summary{}, err
 		}
 	}
 	summary, err := c.store.Summary(ctx, id)
-	if errors.Is(err, store.ErrNotFound) || err == nil && summary.Origin != store.FromFleet {
+	if errors.Is(err, store.ErrNotFound) || err == nil && summary.Origin != records.FromFleet {
 		return summary, refusef("sweep %.60q was %w in the fleet", id, store.ErrNotFound)
 	}
 	return summary, err
 }
 
 // Sweep returns a sweep with its results. If it has ended, the takes of its failures are fetched too.
-func (c *Client) Sweep(ctx context.Context, id string) (store.Sweep, error) {
+func (c *Client) Sweep(ctx context.Context, id string) (records.Sweep, error) {
 	err := c.link.use(ctx, func(ctx context.Context, s *server) error {
 		if summary, err := c.look(ctx, s, id, c.mirror(id, nil)); err != nil || !summary.State.Ended() {
 			return err
@@ -104,7 +104,7 @@ func (c *Client) Sweep(ctx context.Context, id string) (store.Sweep, error) {
 		return c.copyTakes(ctx, s, id)
 	})
 	if err != nil {
-		return store.Sweep{}, err
+		return records.Sweep{}, err
 	}
 	return c.store.Sweep(ctx, id)
 }
@@ -122,7 +122,7 @@ func (c *Client) copyTakes(ctx context.Context, s *server, id string) error {
 }
 
 // Overview returns the racks, and up to limit sweeps, newest first.
-func (c *Client) Overview(ctx context.Context, limit int) (racks []Rack, sweeps []store.Summary, err error) {
+func (c *Client) Overview(ctx context.Context, limit int) (racks []records.Rack, sweeps []records.Summary, err error) {
 	err = c.link.use(ctx, func(ctx context.Context, s *server) (err error) {
 		if racks, err = s.roster(ctx); err != nil {
 			return err
@@ -130,19 +130,19 @@ func (c *Client) Overview(ctx context.Context, limit int) (racks []Rack, sweeps 
 		return c.mirror("*", nil).update(ctx, s)
 	})
 	if err == nil {
-		sweeps, err = c.store.LatestOf(ctx, store.FromFleet, limit)
+		sweeps, err = c.store.LatestOf(ctx, records.FromFleet, limit)
 	}
 	return racks, sweeps, err
 }
 
 // Cancel ends a queued or running sweep. Its results so far stay. Cancelling twice is no error.
-func (c *Client) Cancel(ctx context.Context, id string) (store.Sweep, error) {
+func (c *Client) Cancel(ctx context.Context, id string) (records.Sweep, error) {
 	err := c.link.use(ctx, func(ctx context.Context, s *server) error {
 		summary, err := c.look(ctx, s, id, c.mirror(id, nil))
 		if err != nil {
 			return err
 		}
-		if summary.State == store.Finished {
+		if summary.State == records.Finished {
 			return refusef("%w: sweep %s has already ended (%s)", queue.ErrConflict, id, summary.State)
 		}
 		if err := s.cancel(ctx, id); err != nil {
@@ -151,7 +151,7 @@ func (c *Client) Cancel(ctx context.Context, id string) (store.Sweep, error) {
 		return c.mirror(id, nil).update(ctx, s)
 	})
 	if err != nil {
-		return store.Sweep{}, err
+		return records.Sweep{}, err
 	}
 	return c.store.Sweep(ctx, id)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // restFactor lengthens a sweep's delays between attempts, since sound racks can take the items meanwhile.
@@ -14,8 +15,10 @@ const restFactor = 2
 // fail makes a fault known, and returns how long to rest, so that sound racks get the items.
 // Once the job's patience is spent, the rack calls for a person as it would in a sweep of its own.
 func (w *worker) fail(ctx context.Context, preset *int, cause error) (rest time.Duration) {
-	fault := store.Fault{Preset: preset, Time: store.Now(), Message: cause.Error()}
-	w.update(func(rack *Rack) { rack.Message, rack.LastFault, rack.Faults = fault.Message, new(fault), rack.Faults+1 })
+	fault := records.Fault{Preset: preset, Time: store.Now(), Message: cause.Error()}
+	w.update(func(rack *records.Rack) {
+		rack.Message, rack.LastFault, rack.Faults = fault.Message, new(fault), rack.Faults+1
+	})
 	fault.Message = "rack " + w.name + ": " + fault.Message
 	wasPaused := w.faults.Paused
 	delay, isNews := w.faults.Add(fault, cause, w.task.session.Sweep.Patience)
@@ -27,7 +30,7 @@ func (w *worker) fail(ctx context.Context, preset *int, cause error) (rest time.
 			w.log.Warn("a fault could not be told to the fleet", "sweep", w.task.id, "fault", cause, "error", err)
 		}
 	}
-	event := w.task.event(sweep.EventFault, 0, fault.Message)
+	event := w.task.event(records.EventFault, 0, fault.Message)
 	if preset != nil {
 		event.Preset = *preset
 	}
@@ -38,7 +41,7 @@ func (w *worker) fail(ctx context.Context, preset *int, cause error) (rest time.
 			w.queue.Events.Publish(event)
 		}
 	case w.faults.Paused:
-		event.Kind = sweep.EventPaused
+		event.Kind = records.EventPaused
 		w.queue.Events.Publish(event)
 	}
 	return restFactor * delay
@@ -47,8 +50,8 @@ func (w *worker) fail(ctx context.Context, preset *int, cause error) (rest time.
 // recover follows an attempt that worked.
 func (w *worker) recover() {
 	if w.faults.Paused {
-		w.queue.Events.Publish(w.task.event(sweep.EventResumed, 0, ""))
+		w.queue.Events.Publish(w.task.event(records.EventResumed, 0, ""))
 	}
 	w.faults = sweep.FaultStreak{}
-	w.update(func(rack *Rack) { rack.Message = "" })
+	w.update(func(rack *records.Rack) { rack.Message = "" })
 }

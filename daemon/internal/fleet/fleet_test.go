@@ -21,6 +21,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/queue"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/testkit/natstest"
 	"github.com/quaalm/quaalm/internal/testkit/wait"
 )
@@ -113,12 +114,12 @@ func (b bench) join() *Member {
 	return member
 }
 
-func (b bench) wait(id string) store.Sweep {
-	return must(b.Wait(b.t.Context(), id, func(sweep.Event) {}))
+func (b bench) wait(id string) records.Sweep {
+	return must(b.Wait(b.t.Context(), id, func(records.Event) {}))
 }
 
 func reportOf(preset int, rig string, verdict analysis.Verdict) report {
-	return report{Results: []store.Result{{Preset: preset, Unit: "new", Rig: rig, Virtual: true, Result: analysis.Result{Verdict: verdict, Method: analysis.DefaultOptions().Method}}}}
+	return report{Results: []records.Result{{Preset: preset, Unit: "new", Rig: rig, Virtual: true, Result: analysis.Result{Verdict: verdict, Method: analysis.DefaultOptions().Method}}}}
 }
 
 func TestWorkFromTheFleetNamesNoDevicePathOrCommand(t *testing.T) {
@@ -155,7 +156,7 @@ func TestWorkFromTheFleetNamesNoDevicePathOrCommand(t *testing.T) {
 	b.wait(secondID)
 	sweeps := must(member.store.List(t.Context(), "", 100))
 	for _, summary := range sweeps[1:] {
-		if summary.State != store.Queued || summary.Done > 0 {
+		if summary.State != records.Queued || summary.Done > 0 {
 			t.Errorf("the rack has worked on %+v", summary)
 		}
 	}
@@ -235,12 +236,12 @@ func TestASweepGoesOnAfterTheServerHasLostEverything(t *testing.T) {
 	b.server.Kill()
 	b.server.StoreDir = t.TempDir()
 	b.server.Start()
-	var got store.Summary
+	var got records.Summary
 	wait.Until(t, "the sweep's end", func() bool {
 		got, _ = member.store.Summary(t.Context(), firstID)
 		return got.State.Ended()
 	})
-	if got.Counts != (store.Counts{Equivalent: 9, Different: 1}) {
+	if got.Counts != (records.Counts{Equivalent: 9, Different: 1}) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -300,7 +301,7 @@ func TestItemsThatComeTwiceOrNeverDoNoHarm(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 	for len(recorded) > 0 {
-		if event := <-recorded; event.Kind == sweep.EventTake && event.Preset != 13 {
+		if event := <-recorded; event.Kind == records.EventTake && event.Preset != 13 {
 			t.Errorf("preset %d was recorded", event.Preset)
 		}
 	}
@@ -385,7 +386,7 @@ func TestSoundRacksAreSeldomSuspected(t *testing.T) {
 	// Each sweep has 1,600 presets on six racks, and a tenth of them have bugs.
 	sweepsWithSuspects := func(firstRacksFailures float64) (count int) {
 		for range 1000 {
-			counts := make([]store.Counts, 6)
+			counts := make([]records.Counts, 6)
 			for preset := range 1600 {
 				if rack := preset % 6; random.Float64() < 0.1 || rack == 0 && random.Float64() < firstRacksFailures {
 					counts[rack].Different++
@@ -393,7 +394,7 @@ func TestSoundRacksAreSeldomSuspected(t *testing.T) {
 					counts[rack].Equivalent++
 				}
 			}
-			byName := map[string]store.Counts{}
+			byName := map[string]records.Counts{}
 			for rack := range counts {
 				byName[strconv.Itoa(rack)] = counts[rack]
 			}

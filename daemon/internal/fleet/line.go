@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const (
@@ -59,11 +60,11 @@ func (e *lineExchange) exchange(ctx context.Context, s *server) error {
 }
 
 func (e *lineExchange) receive(ctx context.Context, entry *jetstream.RawStreamMsg) error {
-	record, err := decode[store.LineRecord](entry.Data)
+	record, err := decode[records.LineRecord](entry.Data)
 	if err != nil {
 		return err
 	}
-	if record.ID == "" || !slices.Contains([]store.LineOutcome{store.LinePass, store.LineFail, store.LineNoVerdict}, record.Outcome) {
+	if record.ID == "" || !slices.Contains([]records.LineOutcome{records.LinePass, records.LineFail, records.LineNoVerdict}, record.Outcome) {
 		return fmt.Errorf("%w: it has no ID or no known outcome", errMalformed)
 	}
 	_, err = e.store.AddForeignLineRecord(ctx, record)

@@ -15,7 +15,6 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/queue"
 	"github.com/quaalm/quaalm/daemon/internal/store"
-	"github.com/quaalm/quaalm/daemon/internal/sweep"
 	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/version"
 )
@@ -48,7 +47,7 @@ type Member struct {
 	fetching  sync.Mutex
 
 	mu   sync.Mutex
-	rack Rack
+	rack records.Rack
 	// abandon ends the attempt at rack.Work.
 	abandon context.CancelFunc
 	// troubles holds, by activity, the error that keeps it from working.
@@ -63,7 +62,7 @@ func NewMember(config *configs.Config, data *store.Store, work *queue.Queue, log
 	}
 	m := &Member{
 		config: config, store: data, queue: work, log: log, name: name, troubles: map[string]string{},
-		rack: Rack{Name: name, Version: version.String(), Virtual: config.IsVirtual(), TakesWork: config.Fleet.TakeWork, Started: time.Now().UTC()},
+		rack: records.Rack{Name: name, Version: version.String(), Virtual: config.IsVirtual(), TakesWork: config.Fleet.TakeWork, Started: time.Now().UTC()},
 	}
 	if m.link, err = newLink(config.Fleet, "quaalm rack "+name); err != nil {
 		return nil, err
@@ -159,14 +158,14 @@ func (m *Member) copier() copier {
 }
 
 // hear stops an attempt whose sweep has ended, or whose preset another rack has finished.
-func (m *Member) hear(event sweep.Event) {
-	hasEnded := event.Kind == sweep.EventState && event.State.Ended()
+func (m *Member) hear(event records.Event) {
+	hasEnded := event.Kind == records.EventState && event.State.Ended()
 	if hasEnded {
 		m.hasEnded.Store(true)
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if work := m.rack.Work; work != nil && work.Sweep == event.Sweep && (hasEnded || event.Kind == sweep.EventResult && event.Preset == work.Preset) {
+	if work := m.rack.Work; work != nil && work.Sweep == event.Sweep && (hasEnded || event.Kind == records.EventResult && event.Preset == work.Preset) {
 		m.abandon()
 	}
 }
@@ -177,7 +176,7 @@ func (m *Member) announce(ctx context.Context, s *server) error {
 		return nil
 	}
 	own := m.status()
-	if other, err := ask[Rack](ctx, s, m.name, askStatus, struct{}{}, answerTimeout); err == nil && !other.Started.Equal(own.Started) {
+	if other, err := ask[records.Rack](ctx, s, m.name, askStatus, struct{}{}, answerTimeout); err == nil && !other.Started.Equal(own.Started) {
 		return fmt.Errorf("another rack is already called %s: give this one its own name with --name or fleet.name", m.name)
 	}
 	if m.joined.Load() != s {
@@ -216,7 +215,7 @@ func (m *Member) answer(ctx context.Context, question *nats.Msg) {
 }
 
 // status is the rack as it stands.
-func (m *Member) status() Rack {
+func (m *Member) status() records.Rack {
 	ownWork, ownPause := m.queue.Events.Latest()
 	free, _ := m.store.FreeBytes() // 0 is as good a warning as any
 	m.mu.Lock()
@@ -224,21 +223,21 @@ func (m *Member) status() Rack {
 	rack := m.rack
 	switch rack.FreeBytes = free; {
 	case rack.Message != "":
-		rack.State = Faulty
+		rack.State = records.RackFaulty
 	case rack.Work != nil:
-		rack.State = Recording
+		rack.State = records.RackRecording
 	case ownPause != "":
-		rack.State, rack.Message = Faulty, ownPause
+		rack.State, rack.Message = records.RackFaulty, ownPause
 	case ownWork != nil:
-		rack.State = Busy
+		rack.State = records.RackBusy
 	default:
-		rack.State = Idle
+		rack.State = records.RackIdle
 	}
 	return rack
 }
 
 // update changes what the rack says of itself. Pointers in it are replaced, never written through.
-func (m *Member) update(change func(*Rack)) {
+func (m *Member) update(change func(*records.Rack)) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	change(&m.rack)

@@ -15,25 +15,26 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // mirror copies the log into a store. Several may write to one store, each at its own pace.
 type mirror struct {
 	follower
-	onEvent func(sweep.Event)
+	onEvent func(records.Event)
 	// open holds the sweeps that have not been seen to end.
 	open map[string]*mirrored
 }
 
 // mirrored is what a mirror remembers of a sweep between entries.
 type mirrored struct {
-	store.Summary
+	records.Summary
 	// done has an entry for each of the sweep's presets.
 	done map[int]bool
 }
 
 // newMirror follows one sweep, or with "*" for its ID all.
-func newMirror(data *store.Store, log *slog.Logger, id string, onEvent func(sweep.Event)) *mirror {
+func newMirror(data *store.Store, log *slog.Logger, id string, onEvent func(records.Event)) *mirror {
 	m := &mirror{onEvent: onEvent, open: map[string]*mirrored{}}
 	m.follower = follower{store: data, log: log, subjects: logSubject(id, ">"), apply: m.applyEntry}
 	return m
@@ -57,13 +58,13 @@ func (m *mirror) applyEntry(ctx context.Context, entry *jetstream.RawStreamMsg) 
 	case kindPresets:
 		return m.setPresets(ctx, known, entry)
 	case kindStart:
-		return m.move(ctx, known, store.Running, entry.Time)
+		return m.move(ctx, known, records.Running, entry.Time)
 	case kindResult:
 		return m.save(ctx, known, entry)
 	case kindFault:
 		return m.addFault(ctx, known, entry)
 	case kindCancel:
-		return m.move(ctx, known, store.Cancelled, entry.Time)
+		return m.move(ctx, known, records.Cancelled, entry.Time)
 	}
 	return fmt.Errorf("%w: its kind is unknown", errMalformed)
 }
@@ -114,8 +115,8 @@ func (m *mirror) create(ctx context.Context, id string, entry *jetstream.RawStre
 	if err != nil {
 		return err
 	}
-	summary, err := m.store.Create(ctx, store.Summary{
-		ID: id, Name: job.Sweep.Name, Build: job.Sweep.Build, Origin: store.FromFleet, Virtual: ordered.Terms.Virtual,
+	summary, err := m.store.Create(ctx, records.Summary{
+		ID: id, Name: job.Sweep.Name, Build: job.Sweep.Build, Origin: records.FromFleet, Virtual: ordered.Terms.Virtual,
 		Reference: job.Sweep.Reference, Baseline: job.Sweep.Baseline, Test: job.Sweep.Test, Presets: len(job.Sweep.Presets.Numbers),
 	}, store.Order{Job: text, Config: string(conditions)})
 	if err != nil {
@@ -125,7 +126,7 @@ func (m *mirror) create(ctx context.Context, id string, entry *jetstream.RawStre
 		return err
 	}
 	m.tell(sweep.StateEvent(summary))
-	return m.store.Backdate(ctx, id, store.Queued, entry.Time)
+	return m.store.Backdate(ctx, id, records.Queued, entry.Time)
 }
 
 // storedOrder returns a mirrored sweep's order.
@@ -161,7 +162,7 @@ func (m *mirror) load(ctx context.Context, id string) (*mirrored, error) {
 		return known, nil
 	}
 	summary, err := m.store.Summary(ctx, id)
-	if errors.Is(err, store.ErrNotFound) || err == nil && summary.Origin != store.FromFleet {
+	if errors.Is(err, store.ErrNotFound) || err == nil && summary.Origin != records.FromFleet {
 		return nil, fmt.Errorf("%w: no sweep of the fleet has that ID", errMalformed)
 	} else if err != nil {
 		return nil, err
@@ -192,7 +193,7 @@ func (m *mirror) setPresets(ctx context.Context, known *mirrored, entry *jetstre
 	return m.store.SetJob(ctx, known.ID, listed.Job, len(job.Sweep.Presets.Numbers))
 }
 
-func (m *mirror) move(ctx context.Context, known *mirrored, state store.State, when time.Time) error {
+func (m *mirror) move(ctx context.Context, known *mirrored, state records.State, when time.Time) error {
 	if known.State == state {
 		return nil
 	}
@@ -204,7 +205,7 @@ func (m *mirror) move(ctx context.Context, known *mirrored, state store.State, w
 		return err
 	}
 	// This daemon has already announced a cancel of its own, but not an end that another mirror stored first.
-	isNews := changed || state == store.Finished && !known.State.Ended()
+	isNews := changed || state == records.Finished && !known.State.Ended()
 	summary, err := m.store.Summary(ctx, known.ID)
 	if err != nil {
 		return err
@@ -240,14 +241,14 @@ func (m *mirror) save(ctx context.Context, known *mirrored, entry *jetstream.Raw
 		known.Done++
 	}
 	for _, result := range reported.Results {
-		event := progressEvent(known.Summary, sweep.EventResult, entry.Time)
+		event := progressEvent(known.Summary, records.EventResult, entry.Time)
 		event.Preset, event.Result = preset, &result
 		m.tell(event)
 	}
 	if known.Done < known.Presets {
 		return nil
 	}
-	return m.move(ctx, known, store.Finished, entry.Time)
+	return m.move(ctx, known, records.Finished, entry.Time)
 }
 
 // check says why a report cannot count towards the sweep, if it cannot.
@@ -267,14 +268,14 @@ func (k *mirrored) check(reported report, subject string) error {
 }
 
 func (m *mirror) addFault(ctx context.Context, known *mirrored, entry *jetstream.RawStreamMsg) error {
-	fault, err := decode[store.Fault](entry.Data)
+	fault, err := decode[records.Fault](entry.Data)
 	if err != nil {
 		return err
 	}
 	if err := m.store.AddFaultOnce(ctx, known.ID, fault); err != nil {
 		return err
 	}
-	event := progressEvent(known.Summary, sweep.EventFault, entry.Time)
+	event := progressEvent(known.Summary, records.EventFault, entry.Time)
 	if event.Message = fault.Message; fault.Preset != nil {
 		event.Preset = *fault.Preset
 	}
@@ -283,8 +284,8 @@ func (m *mirror) addFault(ctx context.Context, known *mirrored, entry *jetstream
 }
 
 // progressEvent is news of a running sweep. Its time left is from the pace of all racks together.
-func progressEvent(summary store.Summary, kind sweep.EventKind, now time.Time) sweep.Event {
-	event := sweep.Event{Kind: kind, Sweep: summary.ID, State: store.Running, Done: summary.Done, Presets: summary.Presets}
+func progressEvent(summary records.Summary, kind records.EventKind, now time.Time) records.Event {
+	event := records.Event{Kind: kind, Sweep: summary.ID, State: records.Running, Done: summary.Done, Presets: summary.Presets}
 	if summary.Started != nil && summary.Done > 0 {
 		event.SecondsLeft = max(0, int(now.Sub(*summary.Started).Seconds()*float64(summary.Presets-summary.Done)/float64(summary.Done)))
 	}
@@ -292,7 +293,7 @@ func progressEvent(summary store.Summary, kind sweep.EventKind, now time.Time) s
 }
 
 // tell announces an event, unless it is old history that a new rack is reading, which hooks and logs should not get.
-func (m *mirror) tell(event sweep.Event) {
+func (m *mirror) tell(event records.Event) {
 	if !m.isHistory {
 		m.onEvent(event)
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 func TestABaselineThatLostItsChunksIsNamedAndPublishedAgain(t *testing.T) {
@@ -23,7 +24,7 @@ func TestABaselineThatLostItsChunksIsNamedAndPublishedAgain(t *testing.T) {
 	if err := errors.Join(draft.AddTake(1, take), draft.AddTake(1, take), draft.KeepTakes(1, "")); err != nil {
 		t.Fatal(err)
 	}
-	checksum := must(draft.Commit(baseline.Golden{Unit: "old"}, baseline.Refuse)).Checksum()
+	checksum := must(draft.Commit(records.Golden{Unit: "old"}, baseline.Refuse)).Checksum()
 	must(b.PublishBaseline(ctx, "golden"))
 	for _, object := range []string{"golden@" + checksum, "golden"} {
 		// This is what the client's Put leaves when the server refuses the last chunk.

@@ -93,12 +93,12 @@ func (s *server) offer(ctx context.Context, job string, only []string) (map[stri
 		return nil, err
 	}
 	for _, name := range only {
-		if !slices.ContainsFunc(racks, func(rack Rack) bool { return rack.Name == name }) {
+		if !slices.ContainsFunc(racks, func(rack records.Rack) bool { return rack.Name == name }) {
 			return nil, refusef("--racks: the fleet has no rack %.60q: 'quaalm status --fleet URL' lists them", name)
 		}
 	}
-	racks = slices.DeleteFunc(racks, func(rack Rack) bool {
-		return rack.State == Offline || len(only) > 0 && !slices.Contains(only, rack.Name)
+	racks = slices.DeleteFunc(racks, func(rack records.Rack) bool {
+		return rack.State == records.RackOffline || len(only) > 0 && !slices.Contains(only, rack.Name)
 	})
 	if len(racks) == 0 {
 		return nil, errors.New("no rack is online: start one with 'quaalm serve CONFIG --fleet URL'")

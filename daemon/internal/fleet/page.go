@@ -13,6 +13,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/frame"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const (
@@ -31,18 +32,18 @@ type View struct {
 	Server    string `json:"server"`
 	Connected bool   `json:"connected"`
 	// Troubles says what keeps this rack from doing its part.
-	Troubles []string `json:"troubles"`
-	Racks    []Rack   `json:"racks"`
+	Troubles []string       `json:"troubles"`
+	Racks    []records.Rack `json:"racks"`
 	// Sweeps are the latest, and Shares divides the one called Sweep among the racks.
-	Sweeps []store.Summary `json:"sweeps"`
-	Sweep  string          `json:"sweep"`
-	Shares []Share         `json:"shares"`
+	Sweeps []records.Summary `json:"sweeps"`
+	Sweep  string            `json:"sweep"`
+	Shares []Share           `json:"shares"`
 }
 
 // Share is one rack's part in a sweep.
 type Share struct {
-	Rack   string       `json:"rack"`
-	Counts store.Counts `json:"counts"`
+	Rack   string         `json:"rack"`
+	Counts records.Counts `json:"counts"`
 	// Suspect says that more of its results are failures than chance explains.
 	Suspect bool `json:"suspect"`
 }
@@ -78,7 +79,7 @@ func (m *Member) view(ctx context.Context, id string) (view View, err error) {
 	if !view.Connected {
 		own := m.status()
 		own.LastSeen = store.Now()
-		view.Racks = []Rack{own}
+		view.Racks = []records.Rack{own}
 	}
 	m.mu.Lock()
 	view.Troubles = append(view.Troubles, slices.Compact(slices.Sorted(maps.Values(m.troubles)))...)
@@ -86,14 +87,14 @@ func (m *Member) view(ctx context.Context, id string) (view View, err error) {
 		view.Troubles = []string{why}
 	}
 	m.mu.Unlock()
-	if view.Sweeps, err = m.store.LatestOf(ctx, store.FromFleet, sweepsOnPage); err != nil {
+	if view.Sweeps, err = m.store.LatestOf(ctx, records.FromFleet, sweepsOnPage); err != nil {
 		return view, err
 	}
 	if id != "" {
 		if _, err := m.store.Summary(ctx, id); err != nil {
 			return view, err
 		}
-	} else if i := slices.IndexFunc(view.Sweeps, func(summary store.Summary) bool { return summary.Done > 0 }); i >= 0 {
+	} else if i := slices.IndexFunc(view.Sweeps, func(summary records.Summary) bool { return summary.Done > 0 }); i >= 0 {
 		view.Sweep = view.Sweeps[i].ID
 	}
 	counts, err := m.store.CountsByRig(ctx, view.Sweep)
@@ -103,7 +104,7 @@ func (m *Member) view(ctx context.Context, id string) (view View, err error) {
 
 // sharesOf marks a rack by Fisher's exact test, one-sided, of its failures against the other
 // racks', with Bonferroni's correction. A unit's own bugs fall on racks as the presets do, by chance.
-func sharesOf(countsByRack map[string]store.Counts) []Share {
+func sharesOf(countsByRack map[string]records.Counts) []Share {
 	var results, failures int
 	for _, counts := range countsByRack {
 		results += counts.Equivalent + counts.Different + counts.Inconclusive

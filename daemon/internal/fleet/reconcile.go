@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // reconcile brings the work queue in line with the log. Every member does so, so that no one member is needed.
@@ -19,7 +20,7 @@ func (m *Member) reconcile(ctx context.Context, s *server) error {
 			return err
 		}
 	}
-	pending, err := m.store.Pending(ctx, store.FromFleet)
+	pending, err := m.store.Pending(ctx, records.FromFleet)
 	if err != nil {
 		return err
 	}
@@ -35,11 +36,11 @@ func (m *Member) reconcile(ctx context.Context, s *server) error {
 func (m *Member) clearIfEnded(ctx context.Context, s *server, id string) error {
 	summary, err := m.store.Summary(ctx, id)
 	switch {
-	case errors.Is(err, store.ErrNotFound) || err == nil && (summary.Origin != store.FromFleet || !summary.State.Ended()):
+	case errors.Is(err, store.ErrNotFound) || err == nil && (summary.Origin != records.FromFleet || !summary.State.Ended()):
 		return nil
 	case err != nil:
 		return err
-	case summary.State == store.Cancelled:
+	case summary.State == records.Cancelled:
 		return s.cancel(ctx, id)
 	}
 	return s.removeItems(ctx, id)

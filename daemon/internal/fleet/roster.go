@@ -40,7 +40,7 @@ func ask[Answer, Question any](ctx context.Context, s *server, name, about strin
 }
 
 // roster lists the racks by name. Each is asked how it is, so that no two clocks need agree.
-func (s *server) roster(ctx context.Context) ([]Rack, error) {
+func (s *server) roster(ctx context.Context) ([]records.Rack, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	names, err := s.racks.Keys(ctx)
@@ -48,7 +48,7 @@ func (s *server) roster(ctx context.Context) ([]Rack, error) {
 		return nil, err
 	}
 	slices.Sort(names)
-	racks := make([]Rack, len(names))
+	racks := make([]records.Rack, len(names))
 	var asking sync.WaitGroup
 	for i, name := range names {
 		asking.Go(func() { racks[i] = s.findRack(ctx, name) })
@@ -57,14 +57,14 @@ func (s *server) roster(ctx context.Context) ([]Rack, error) {
 	return racks, ctx.Err()
 }
 
-func (s *server) findRack(ctx context.Context, name string) Rack {
-	rack, err := ask[Rack](ctx, s, name, askStatus, struct{}{}, answerTimeout)
+func (s *server) findRack(ctx context.Context, name string) records.Rack {
+	rack, err := ask[records.Rack](ctx, s, name, askStatus, struct{}{}, answerTimeout)
 	if rack.LastSeen = store.Now(); err != nil {
 		if entry, err := s.racks.Get(ctx, name); err == nil {
-			rack, _ = decode[Rack](entry.Value()) // its name is enough to list it
+			rack, _ = decode[records.Rack](entry.Value()) // its name is enough to list it
 			rack.LastSeen = entry.Created().UTC()
 		}
-		rack.State, rack.Message, rack.Work = Offline, "", nil
+		rack.State, rack.Message, rack.Work = records.RackOffline, "", nil
 	}
 	if rack.Name = name; rack.Units == nil {
 		rack.Units = []records.Unit{}

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // lineGrace is how long the rig is left to a line after a test's start, or a refused one. An
@@ -14,10 +14,10 @@ const lineGrace = 2 * time.Minute
 // isRigFree says that the rack has no work of its own to go first.
 func (w *worker) isRigFree(ctx context.Context) (bool, error) {
 	w.giveWay(ctx)
-	if own, err := w.store.Pending(ctx, store.FromDaemon); err != nil || len(own) > 0 {
+	if own, err := w.store.Pending(ctx, records.FromDaemon); err != nil || len(own) > 0 {
 		return false, err
 	}
-	tested, err := w.store.LastCreated(ctx, store.FromLine)
+	tested, err := w.store.LastCreated(ctx, records.FromLine)
 	if err != nil || time.Since(tested).Abs() < lineGrace || time.Since(w.lineAsked) < lineGrace {
 		return false, err
 	}
@@ -37,7 +37,7 @@ func (w *worker) giveWay(ctx context.Context) {
 	if w.release == nil || !w.queue.Rig.Wanted() {
 		return
 	}
-	if own, err := w.store.Pending(ctx, store.FromDaemon); err == nil && len(own) == 0 {
+	if own, err := w.store.Pending(ctx, records.FromDaemon); err == nil && len(own) == 0 {
 		w.lineAsked = time.Now()
 	}
 	w.leaveRig()

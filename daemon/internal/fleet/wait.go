@@ -8,6 +8,7 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const (
@@ -20,7 +21,7 @@ const (
 type waiter struct {
 	*Client
 	id      string
-	onEvent func(sweep.Event)
+	onEvent func(records.Event)
 	copied  *mirror
 	// lastRoster is when the racks were last asked, and isStalled that none could work then.
 	lastRoster time.Time
@@ -29,7 +30,7 @@ type waiter struct {
 
 // Wait follows a sweep to its end, and returns it with the takes of its failures fetched. It
 // outlasts a restart of the server, of which onEvent hears as a fault.
-func (c *Client) Wait(ctx context.Context, id string, onEvent func(sweep.Event)) (store.Sweep, error) {
+func (c *Client) Wait(ctx context.Context, id string, onEvent func(records.Event)) (records.Sweep, error) {
 	w := &waiter{Client: c, id: id, onEvent: onEvent, copied: c.mirror(id, onEvent), lastRoster: time.Now()}
 	if summary, err := c.store.Summary(ctx, id); err == nil {
 		onEvent(sweep.StateEvent(summary))
@@ -45,13 +46,13 @@ func (c *Client) Wait(ctx context.Context, id string, onEvent func(sweep.Event))
 			lastHeard, isLost = time.Now(), false
 		case ctx.Err() != nil:
 		case errors.Is(err, store.ErrNotFound) || time.Since(lastHeard) > waitForServer:
-			return store.Sweep{}, err
+			return records.Sweep{}, err
 		case !isLost:
 			isLost = true
-			onEvent(sweep.Event{Kind: sweep.EventFault, Sweep: id, Message: err.Error()})
+			onEvent(records.Event{Kind: records.EventFault, Sweep: id, Message: err.Error()})
 		}
 		if !hasEnded && !sleep(ctx, followInterval) {
-			return store.Sweep{}, ctx.Err()
+			return records.Sweep{}, ctx.Err()
 		}
 	}
 	return c.store.Sweep(ctx, id)
@@ -76,21 +77,23 @@ func (w *waiter) poll(ctx context.Context, s *server) (hasEnded bool, err error)
 	return false, err
 }
 
-func (w *waiter) tellOfRacks(summary store.Summary, racks []Rack) {
-	event := progressEvent(summary, sweep.EventTake, time.Now())
-	canWork := slices.ContainsFunc(racks, func(rack Rack) bool { return rack.TakesWork && rack.State != Offline && rack.State != Faulty })
+func (w *waiter) tellOfRacks(summary records.Summary, racks []records.Rack) {
+	event := progressEvent(summary, records.EventTake, time.Now())
+	canWork := slices.ContainsFunc(racks, func(rack records.Rack) bool {
+		return rack.TakesWork && rack.State != records.RackOffline && rack.State != records.RackFaulty
+	})
 	switch {
 	case !canWork && !w.isStalled:
-		event.Kind, event.Message = sweep.EventPaused, "every rack is offline or has a fault: see 'quaalm status --fleet URL'"
+		event.Kind, event.Message = records.EventPaused, "every rack is offline or has a fault: see 'quaalm status --fleet URL'"
 		w.onEvent(event)
 	case canWork && w.isStalled:
-		event.Kind = sweep.EventResumed
+		event.Kind = records.EventResumed
 		w.onEvent(event)
 	}
 	w.isStalled = !canWork
 	for _, rack := range racks {
 		if work := rack.Work; work != nil && work.Sweep == w.id && work.Take > 0 && canWork {
-			event.Kind, event.Preset, event.Take, event.Takes = sweep.EventTake, work.Preset, work.Take, work.Takes
+			event.Kind, event.Preset, event.Take, event.Takes = records.EventTake, work.Preset, work.Take, work.Takes
 			w.onEvent(event)
 			return
 		}

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/textfile"
 )
 
@@ -62,8 +62,8 @@ type item struct {
 
 // report is a preset's outcome.
 type report struct {
-	Results   []store.Result `json:"results"`
-	RigConfig string         `json:"rig_config"`
+	Results   []records.Result `json:"results"`
+	RigConfig string           `json:"rig_config"`
 	// Takes is nil where none were uploaded.
 	Takes *manifest `json:"takes"`
 }

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const (
@@ -41,7 +41,7 @@ type task struct {
 	order
 	session *sweep.Session
 	// summary is as of the last pull.
-	summary store.Summary
+	summary records.Summary
 }
 
 func (w *worker) run(ctx context.Context) {
@@ -65,7 +65,7 @@ func (w *worker) run(ctx context.Context) {
 
 // next pulls an item of the oldest sweep that has one for this rack, and takes the rig for it.
 func (w *worker) next(ctx context.Context) (pulled *held, err error) {
-	pending, err := w.store.Pending(ctx, store.FromFleet)
+	pending, err := w.store.Pending(ctx, records.FromFleet)
 	if err != nil {
 		return nil, err
 	}
@@ -87,9 +87,9 @@ func (w *worker) next(ctx context.Context) (pulled *held, err error) {
 	return pulled, err
 }
 
-func (w *worker) forgetEnded(pending []store.Summary) {
+func (w *worker) forgetEnded(pending []records.Summary) {
 	hasEnded := func(id string) bool {
-		return !slices.ContainsFunc(pending, func(summary store.Summary) bool { return summary.ID == id })
+		return !slices.ContainsFunc(pending, func(summary records.Summary) bool { return summary.ID == id })
 	}
 	maps.DeleteFunc(w.unfit, func(id string, _ time.Time) bool { return hasEnded(id) })
 	maps.DeleteFunc(w.planned, func(id string, _ *task) bool { return hasEnded(id) })
@@ -98,7 +98,7 @@ func (w *worker) forgetEnded(pending []store.Summary) {
 	}
 }
 
-func (w *worker) pullFrom(ctx context.Context, s *server, summary store.Summary) (*held, error) {
+func (w *worker) pullFrom(ctx context.Context, s *server, summary records.Summary) (*held, error) {
 	candidate := w.taskFor(ctx, summary)
 	if candidate == nil {
 		return nil, ctx.Err()
@@ -120,7 +120,7 @@ func (w *worker) pullFrom(ctx context.Context, s *server, summary store.Summary)
 }
 
 // taskFor is nil for a sweep that this rack does not fit.
-func (w *worker) taskFor(ctx context.Context, summary store.Summary) *task {
+func (w *worker) taskFor(ctx context.Context, summary records.Summary) *task {
 	if t := w.planned[summary.ID]; t != nil && t.summary.Presets == summary.Presets {
 		t.summary = summary
 		return t
@@ -167,24 +167,24 @@ func (w *worker) newTask(ctx context.Context, id string) (*task, error) {
 		return nil, err
 	}
 	// The session makes one attempt at an item, since after a fault another rack may do it sooner.
-	t.session.Busy, t.session.OnEvent = w.queue.Rig.Busy, func(news sweep.Event) { w.tellTake(t, news) }
+	t.session.Busy, t.session.OnEvent = w.queue.Rig.Busy, func(news records.Event) { w.tellTake(t, news) }
 	return t, nil
 }
 
 // tellTake passes on a session's takes of the stimulus, with the whole fleet's progress.
-func (w *worker) tellTake(t *task, news sweep.Event) {
-	if news.Kind != sweep.EventTake || news.Signal != "" {
+func (w *worker) tellTake(t *task, news records.Event) {
+	if news.Kind != records.EventTake || news.Signal != "" {
 		return
 	}
-	w.update(func(rack *Rack) {
-		rack.Work = &Work{Sweep: t.id, Preset: news.Preset, Take: news.Take, Takes: news.Takes}
+	w.update(func(rack *records.Rack) {
+		rack.Work = &records.Work{Sweep: t.id, Preset: news.Preset, Take: news.Take, Takes: news.Takes}
 	})
-	event := t.event(sweep.EventTake, news.Preset, "")
+	event := t.event(records.EventTake, news.Preset, "")
 	event.Take, event.Takes = news.Take, news.Takes
 	w.queue.Events.Publish(event)
 }
 
-func (t *task) event(kind sweep.EventKind, preset int, message string) sweep.Event {
+func (t *task) event(kind records.EventKind, preset int, message string) records.Event {
 	event := progressEvent(t.summary, kind, time.Now())
 	event.Preset, event.Message = preset, message
 	return event

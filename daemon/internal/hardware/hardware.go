@@ -11,6 +11,7 @@ import (
 	"github.com/quaalm/quaalm/capture"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/rig"
 	"github.com/quaalm/quaalm/rig/virtual"
 )
@@ -45,7 +46,7 @@ type Rig struct {
 
 	units      map[string]rig.Unit
 	links      []rig.Link
-	identities map[string]store.Identity
+	identities map[string]records.Identity
 	// answered marks the units that have said who they are, and so must again after a fault.
 	answered map[string]bool
 	unlock   func()
@@ -55,7 +56,7 @@ type Rig struct {
 func New(config *configs.Config, data *store.Store, sweep configs.Sweep) (*Rig, error) {
 	r := &Rig{
 		config: config, store: data, names: config.HardwareOf(sweep.UnitNames()),
-		units: map[string]rig.Unit{}, identities: map[string]store.Identity{}, answered: map[string]bool{},
+		units: map[string]rig.Unit{}, identities: map[string]records.Identity{}, answered: map[string]bool{},
 	}
 	for _, name := range sweep.UnitNames() {
 		if config.Units[name].IsSoftware() {
@@ -189,9 +190,9 @@ func (r *Rig) identify(ctx context.Context, name string) error {
 }
 
 // completed fills in from the config what a unit did not say of itself.
-func (r *Rig) completed(name string, told rig.Identity) store.Identity {
+func (r *Rig) completed(name string, told rig.Identity) records.Identity {
 	unit := r.config.Units[name]
-	return store.Identity{
+	return records.Identity{
 		Model:            cmp.Or(told.Model, string(unit.Model)),
 		SerialNumber:     cmp.Or(told.SerialNumber, unit.SerialNumber),
 		HardwareRevision: cmp.Or(told.HardwareRevision, unit.HardwareRevision),
@@ -217,7 +218,7 @@ func (r *Rig) Close() {
 }
 
 // Identity is what a unit said of itself when the rig was opened, completed from the config.
-func (r *Rig) Identity(name string) store.Identity { return r.identities[name] }
+func (r *Rig) Identity(name string) records.Identity { return r.identities[name] }
 
 // IsControlled says whether a unit is sent recalls at all.
 func (r *Rig) IsControlled(name string) bool { return r.config.Units[name].Model != rig.ModelFixed }

@@ -21,7 +21,7 @@ const fairPercent, unfitPercent = 10, 30
 // CheckStation records the unit in the fixture, which should be the baseline's first golden unit,
 // and adds to a report whether it still sounds as it did, how well measurements repeat, and how
 // far they have drifted. An error is a wrong config or an interruption.
-func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, report *sweep.Report) ([]records.Gauge, error) {
+func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, report *records.Report) ([]records.Gauge, error) {
 	const fewestTakes = 10
 	limits, err := newLimits(&plan)
 	if err != nil {
@@ -58,12 +58,12 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	case err != nil:
-		report.Add("baseline", unit, sweep.GradeFailed, "%v", err)
+		report.Add("baseline", unit, records.GradeFailed, "%v", err)
 		return []records.Gauge{}, nil
 	case result.Verdict == analysis.Equivalent:
-		report.Add("baseline", unit, sweep.GradeOK, "on preset %d it sounds as %s does", preset, plan.Sweep.Baseline)
+		report.Add("baseline", unit, records.GradeOK, "on preset %d it sounds as %s does", preset, plan.Sweep.Baseline)
 	default:
-		report.Add("baseline", unit, sweep.GradeFailed,
+		report.Add("baseline", unit, records.GradeFailed,
 			"on preset %d it does not sound as %s does; is the golden unit in the fixture? %s",
 			preset, plan.Sweep.Baseline, result.LeadingMessage())
 	}
@@ -72,7 +72,7 @@ func CheckStation(ctx context.Context, plan sweep.Plan, data *store.Store, repor
 	}
 	for _, row := range worstOf(now, session.RoundTrip) {
 		if row.Status == records.LimitBroken || row.Status == records.LimitUnmeasured {
-			report.Add("limits", unit, sweep.GradeFailed, "%s", failureMessage(row))
+			report.Add("limits", unit, records.GradeFailed, "%s", failureMessage(row))
 		}
 	}
 	var gauges []records.Gauge
@@ -148,25 +148,25 @@ func gaugeOf(then, now series, levelToleranceDB float64) records.Gauge {
 
 // reportGauges adds the worst repeatability and the worst drift. Only on a pass-through is a
 // spread surely the station's, and not the preset's.
-func reportGauges(report *sweep.Report, unit string, gauges []records.Gauge, passesThrough bool) {
+func reportGauges(report *records.Report, unit string, gauges []records.Gauge, passesThrough bool) {
 	worstBy := func(percent func(records.Gauge) analysis.Number) records.Gauge {
 		return slices.MaxFunc(gauges, func(a, b records.Gauge) int { return cmp.Compare(percent(a), percent(b)) })
 	}
 	if worst := worstBy(func(g records.Gauge) analysis.Number { return g.RepeatabilityPercent }); worst.RepeatabilityPercent.Finite() {
-		grade := sweep.GradeOK
+		grade := records.GradeOK
 		if worst.RepeatabilityPercent > unfitPercent && passesThrough {
-			grade = sweep.GradeFailed
+			grade = records.GradeFailed
 		} else if worst.RepeatabilityPercent > fairPercent {
-			grade = sweep.GradeWarning
+			grade = records.GradeWarning
 		}
 		report.Add("repeatability", unit, grade,
 			"the worst is %s: it deviates by %s, and six times that is %.1f%% of its tolerance",
 			worst.Name, change(worst.Repeatability, worst.Unit), worst.RepeatabilityPercent)
 	}
 	if worst := worstBy(func(g records.Gauge) analysis.Number { return g.DriftPercent }); worst.DriftPercent.Finite() {
-		grade := sweep.GradeOK
+		grade := records.GradeOK
 		if worst.DriftPercent > fairPercent {
-			grade = sweep.GradeWarning
+			grade = records.GradeWarning
 		}
 		report.Add("drift", unit, grade, "the worst is %s: it has moved by %s since the baseline, %.1f%% of its tolerance",
 			worst.Name, change(worst.Drift, worst.Unit), worst.DriftPercent)

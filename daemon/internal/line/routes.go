@@ -11,7 +11,6 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/api"
 	"github.com/quaalm/quaalm/daemon/internal/queue"
-	"github.com/quaalm/quaalm/daemon/internal/sweep"
 	"github.com/quaalm/quaalm/daemon/records"
 )
 
@@ -23,8 +22,8 @@ type Display struct {
 	Station  string `json:"station"`
 	Baseline string `json:"baseline"`
 	// Testing is the serial number of the unit under test, and Progress the last news of it.
-	Testing  string       `json:"testing"`
-	Progress *sweep.Event `json:"progress"`
+	Testing  string         `json:"testing"`
+	Progress *records.Event `json:"progress"`
 	// Latest is the last test's record until the next scan, and Refusal why that scan was not tested.
 	Latest  *records.LineRecord `json:"latest"`
 	Refusal string              `json:"refusal"`
@@ -67,7 +66,7 @@ func NewService(station Station, rig *queue.Turns, onError func(error)) *Service
 		},
 	}
 	s.station.Busy = rig.Busy
-	s.station.OnEvent = func(event sweep.Event) {
+	s.station.OnEvent = func(event records.Event) {
 		s.show(func(d *Display) { d.Progress = &event })
 		station.tell(event)
 	}

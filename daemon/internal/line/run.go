@@ -21,15 +21,15 @@ type run struct {
 	Station
 	session *sweep.Session
 	limits  *limits
-	record  store.LineRecord
+	record  records.LineRecord
 	// unsavedFault is why a fault could not be put on record, if one could not.
 	unsavedFault error
 	// readings holds each take's of the preset at hand, and headrooms each probe take's.
 	readings  []reading
-	headrooms [][]store.Measurement
+	headrooms [][]records.Measurement
 	// measured and curves are what was made of them.
-	measured []store.Measurement
-	curves   []store.LineCurves
+	measured []records.Measurement
+	curves   []records.LineCurves
 }
 
 func (s Station) newRun(plan *sweep.Plan, limits *limits, unit Unit) (r *run, err error) {
@@ -54,7 +54,7 @@ func (r *run) begin(ctx context.Context) (release func(), err error) {
 	}
 	named := *plan
 	named.Sweep.Name = r.record.SerialNumber
-	summary, err := sweep.Queue(ctx, r.Store, &named, id, store.FromLine, store.Order{})
+	summary, err := sweep.Queue(ctx, r.Store, &named, id, records.FromLine, store.Order{})
 	if err == nil {
 		err = r.Store.BeginLineTest(ctx, r.record)
 	}
@@ -62,7 +62,7 @@ func (r *run) begin(ctx context.Context) (release func(), err error) {
 		release()
 		return nil, err
 	}
-	summary.State = store.Running
+	summary.State = records.Running
 	r.session.Progress = sweep.StateEvent(summary)
 	r.tell(r.session.Progress)
 	return release, nil
@@ -70,7 +70,7 @@ func (r *run) begin(ctx context.Context) (release func(), err error) {
 
 // testPresets returns what stopped the test, other than a failed preset.
 func (r *run) testPresets(ctx context.Context) error {
-	r.session.Retry = sweep.RetryPolicy{Quick: true, OnFault: func(fault store.Fault) {
+	r.session.Retry = sweep.RetryPolicy{Quick: true, OnFault: func(fault records.Fault) {
 		r.forgetReadings()
 		r.record.Faults++
 		r.unsavedFault = r.Store.AddFault(ctx, r.record.Sweep, fault)
@@ -96,7 +96,7 @@ func (r *run) save(ctx context.Context, preset int, outcome store.Outcome) error
 	}
 	result := outcome.Results[0]
 	r.record.Identity = result.Identity
-	r.record.Presets = append(r.record.Presets, store.LinePreset{Preset: preset, Verdict: result.Verdict, Findings: result.Findings})
+	r.record.Presets = append(r.record.Presets, records.LinePreset{Preset: preset, Verdict: result.Verdict, Findings: result.Findings})
 	r.record.Measurements = append(r.record.Measurements, r.measured...)
 	r.record.Curves = append(r.record.Curves, r.curves...)
 	r.forgetReadings()
@@ -126,8 +126,8 @@ func (r *run) readProbe(preset int, signal stimulus.Kind, sound audio.Buffer) er
 }
 
 // worstReadings gives each measurement of the preset at hand from its worst take.
-func (r *run) worstReadings(preset int) []store.Measurement {
-	var takes [][]store.Measurement
+func (r *run) worstReadings(preset int) []records.Measurement {
+	var takes [][]records.Measurement
 	for _, read := range r.readings {
 		takes = append(takes, read.rows)
 	}
@@ -138,7 +138,7 @@ func (r *run) worstReadings(preset int) []store.Measurement {
 }
 
 // applyLimits makes a broken limit a difference, and one that could not be measured a doubt.
-func (r *run) applyLimits(result *store.Result) {
+func (r *run) applyLimits(result *records.Result) {
 	// What was measured on the wrong preset says nothing of the unit.
 	if slices.ContainsFunc(result.Findings, func(finding analysis.Finding) bool { return finding.Check == "recall" }) {
 		return
@@ -146,14 +146,14 @@ func (r *run) applyLimits(result *store.Result) {
 	r.measured = append(r.worstReadings(result.Preset), r.limits.grades(result)...)
 	r.curves = r.limits.curves(r.readings, r.session.Signal.SampleRate)
 	r.limits.judgeLevel(result, r.record.Measurements)
-	if broken := findings(r.measured, store.LimitBroken); len(broken) > 0 {
+	if broken := findings(r.measured, records.LimitBroken); len(broken) > 0 {
 		// A click or a dropout spoils a take's measurements, and the panel has the better name for it.
 		at := 0
 		if result.Verdict == analysis.Different && slices.ContainsFunc(result.Findings[:min(len(result.Findings), 1)], isMomentary) {
 			at = 1
 		}
 		result.Verdict, result.Closest, result.Findings = analysis.Different, nil, slices.Insert(result.Findings, at, broken...)
-	} else if unknown := findings(r.measured, store.LimitUnmeasured); len(unknown) > 0 && result.Verdict == analysis.Equivalent {
+	} else if unknown := findings(r.measured, records.LimitUnmeasured); len(unknown) > 0 && result.Verdict == analysis.Equivalent {
 		result.Verdict, result.Closest, result.Findings = analysis.Inconclusive, nil, append(unknown, result.Findings...)
 	}
 }
@@ -166,17 +166,17 @@ func (r *run) end(ctx context.Context, stopped error) (records.LineTest, error) 
 	record.Ended = store.Now()
 	state, message := sweep.EndState(stopped)
 	withVerdict := func(verdict analysis.Verdict) int {
-		return slices.IndexFunc(record.Presets, func(preset store.LinePreset) bool { return preset.Verdict == verdict })
+		return slices.IndexFunc(record.Presets, func(preset records.LinePreset) bool { return preset.Verdict == verdict })
 	}
 	failed, doubted := withVerdict(analysis.Different), withVerdict(analysis.Inconclusive)
 	switch {
-	case state == store.Interrupted:
+	case state == records.Interrupted:
 		record.Reason = "the test was stopped"
 	case stopped != nil:
 		// Even a failure so far may have been the rig's doing.
 		record.Reason = "rig fault: " + message
 	case failed >= 0:
-		record.Outcome = store.LineFail
+		record.Outcome = records.LineFail
 		record.Reason, record.Cause = explain(record.Presets[failed])
 		if len(record.Presets) < r.session.Progress.Presets {
 			message = "it ended at the first preset that was different"
@@ -184,7 +184,7 @@ func (r *run) end(ctx context.Context, stopped error) (records.LineTest, error) 
 	case doubted >= 0:
 		record.Reason, _ = explain(record.Presets[doubted])
 	default:
-		record.Outcome = store.LinePass
+		record.Outcome = records.LinePass
 	}
 	// Nothing may fail once the record is stored, so the sweep is read first.
 	tested, err := r.Store.Sweep(ctx, record.Sweep)
@@ -192,13 +192,13 @@ func (r *run) end(ctx context.Context, stopped error) (records.LineTest, error) 
 		return records.LineTest{}, err
 	}
 	tested.State, tested.Message, tested.Ended = state, message, &record.Ended
-	if record.Outcome == store.LinePass {
+	if record.Outcome == records.LinePass {
 		tested.Verdict = analysis.Equivalent
 	}
 	return newTest(tested, record), r.Store.EndLineTest(ctx, record, state, message)
 }
 
-func explain(preset store.LinePreset) (reason, cause string) {
+func explain(preset records.LinePreset) (reason, cause string) {
 	leading := analysis.Finding{Check: preset.Verdict.String(), Message: preset.Verdict.String()}
 	if len(preset.Findings) > 0 {
 		leading = preset.Findings[0]
@@ -223,11 +223,11 @@ func (r *run) unsaved(why error) records.LineTest {
 	record := r.record
 	record.Reason, record.Ended = "the record could not be saved: "+strings.ReplaceAll(why.Error(), "\n", "; "), store.Now()
 	plan := r.session.Sweep
-	return newTest(store.Sweep{
-		Summary: store.Summary{
-			ID: record.Sweep, Name: record.SerialNumber, State: store.Failed, Message: record.Reason, Origin: store.FromLine, Virtual: record.Virtual,
+	return newTest(records.Sweep{
+		Summary: records.Summary{
+			ID: record.Sweep, Name: record.SerialNumber, State: records.Failed, Message: record.Reason, Origin: records.FromLine, Virtual: record.Virtual,
 			Baseline: plan.Baseline, Test: plan.Test, Presets: len(plan.Presets.Numbers), Created: record.Started, Ended: &record.Ended,
 		},
-		Results: []store.Result{}, Faults: []store.Fault{},
+		Results: []records.Result{}, Faults: []records.Fault{},
 	}, record)
 }

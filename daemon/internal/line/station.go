@@ -27,7 +27,7 @@ type Station struct {
 	Config *configs.Config
 	Store  *store.Store
 	// OnEvent must not block. Busy is as in [sweep.Watcher]. Either may be nil.
-	OnEvent func(sweep.Event)
+	OnEvent func(records.Event)
 	Busy    func(time.Duration)
 }
 
@@ -126,7 +126,7 @@ func (s Station) Test(ctx context.Context, unit Unit) (records.LineTest, error) 
 	return test, nil
 }
 
-func (s Station) tell(event sweep.Event) {
+func (s Station) tell(event records.Event) {
 	if s.OnEvent != nil {
 		s.OnEvent(event)
 	}

@@ -3,7 +3,7 @@ package queue
 import (
 	"sync"
 
-	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // subscriberBacklog is how many events a subscriber may fall behind before it is dropped.
@@ -12,15 +12,15 @@ const subscriberBacklog = 1024
 // Hub hands each event to every listener, and never waits for one. The zero value is ready to use.
 type Hub struct {
 	mu          sync.Mutex
-	observers   []func(sweep.Event)
-	subscribers map[chan sweep.Event]bool
+	observers   []func(records.Event)
+	subscribers map[chan records.Event]bool
 	// latest is the last event of the running sweep, and pause is the reason why it is paused.
-	latest *sweep.Event
+	latest *records.Event
 	pause  string
 }
 
 // Observe calls a function with every event from now on, in order. It must not block or use the hub.
-func (h *Hub) Observe(observer func(sweep.Event)) {
+func (h *Hub) Observe(observer func(records.Event)) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.observers = append(h.observers, observer)
@@ -28,12 +28,12 @@ func (h *Hub) Observe(observer func(sweep.Event)) {
 
 // Subscribe returns the events from now on. The channel is closed if its reader falls far behind.
 // The reader should then read the store and subscribe again.
-func (h *Hub) Subscribe() (events <-chan sweep.Event, unsubscribe func()) {
-	channel := make(chan sweep.Event, subscriberBacklog)
+func (h *Hub) Subscribe() (events <-chan records.Event, unsubscribe func()) {
+	channel := make(chan records.Event, subscriberBacklog)
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.subscribers == nil {
-		h.subscribers = map[chan sweep.Event]bool{}
+		h.subscribers = map[chan records.Event]bool{}
 	}
 	h.subscribers[channel] = true
 	return channel, func() {
@@ -44,7 +44,7 @@ func (h *Hub) Subscribe() (events <-chan sweep.Event, unsubscribe func()) {
 }
 
 // Publish sends every listener an event of this rig.
-func (h *Hub) Publish(event sweep.Event) {
+func (h *Hub) Publish(event records.Event) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.remember(event)
@@ -52,7 +52,7 @@ func (h *Hub) Publish(event sweep.Event) {
 }
 
 // Relay sends every listener an event of another rig. It does not change [Hub.Latest].
-func (h *Hub) Relay(event sweep.Event) {
+func (h *Hub) Relay(event records.Event) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.broadcast(event)
@@ -62,10 +62,10 @@ func (h *Hub) Relay(event sweep.Event) {
 func (h *Hub) Forget(id string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.remember(sweep.Event{Kind: sweep.EventState, Sweep: id})
+	h.remember(records.Event{Kind: records.EventState, Sweep: id})
 }
 
-func (h *Hub) broadcast(event sweep.Event) {
+func (h *Hub) broadcast(event records.Event) {
 	for _, observer := range h.observers {
 		observer(event)
 	}
@@ -79,13 +79,13 @@ func (h *Hub) broadcast(event sweep.Event) {
 	}
 }
 
-func (h *Hub) remember(event sweep.Event) {
+func (h *Hub) remember(event records.Event) {
 	switch {
-	case event.Kind == sweep.EventPaused, event.Paused:
+	case event.Kind == records.EventPaused, event.Paused:
 		h.latest, h.pause = &event, event.Message
-	case event.Kind == sweep.EventResumed, event.Kind == sweep.EventTake:
+	case event.Kind == records.EventResumed, event.Kind == records.EventTake:
 		h.latest, h.pause = &event, ""
-	case event.Kind != sweep.EventState:
+	case event.Kind != records.EventState:
 		if h.latest != nil && h.latest.Sweep != event.Sweep {
 			h.pause = ""
 		}
@@ -97,7 +97,7 @@ func (h *Hub) remember(event sweep.Event) {
 
 // Latest returns the last event of the running sweep, or nil, and why it is paused, or "". It works even
 // when the store cannot be written.
-func (h *Hub) Latest() (event *sweep.Event, pause string) {
+func (h *Hub) Latest() (event *records.Event, pause string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	return h.latest, h.pause

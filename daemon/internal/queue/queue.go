@@ -13,6 +13,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
 	"github.com/quaalm/quaalm/daemon/internal/sweep"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // maxPending bounds what a runaway script can pile up.
@@ -73,24 +74,24 @@ func (q *Queue) Plan(job configs.Job) (*sweep.Plan, error) {
 }
 
 // Submit checks a job and queues it. Once it has returned, the sweep survives a power cut.
-func (q *Queue) Submit(ctx context.Context, job configs.Job) (store.Summary, error) {
+func (q *Queue) Submit(ctx context.Context, job configs.Job) (records.Summary, error) {
 	plan, err := q.Plan(job)
 	if err != nil {
-		return store.Summary{}, err
+		return records.Summary{}, err
 	}
-	pending, err := q.store.Pending(ctx, store.FromDaemon)
+	pending, err := q.store.Pending(ctx, records.FromDaemon)
 	if err != nil {
-		return store.Summary{}, err
+		return records.Summary{}, err
 	}
 	if len(pending) >= maxPending {
-		return store.Summary{}, fmt.Errorf("%w: the queue is at its limit of %d sweeps; cancel some, or wait", ErrConflict, maxPending)
+		return records.Summary{}, fmt.Errorf("%w: the queue is at its limit of %d sweeps; cancel some, or wait", ErrConflict, maxPending)
 	}
 	// The lock keeps the "queued" event from being published after the "running" event.
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	queued, err := sweep.Queue(context.WithoutCancel(ctx), q.store, plan, "", store.FromDaemon, store.Order{})
+	queued, err := sweep.Queue(context.WithoutCancel(ctx), q.store, plan, "", records.FromDaemon, store.Order{})
 	if err != nil {
-		return store.Summary{}, err
+		return records.Summary{}, err
 	}
 	q.Events.Publish(sweep.StateEvent(queued))
 	select {
@@ -101,19 +102,19 @@ func (q *Queue) Submit(ctx context.Context, job configs.Job) (store.Summary, err
 }
 
 // Cancel ends a queued or running sweep. Its results so far stay. Cancelling twice is no error.
-func (q *Queue) Cancel(ctx context.Context, id string) (store.Summary, error) {
+func (q *Queue) Cancel(ctx context.Context, id string) (records.Summary, error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	summary, err := q.store.Summary(ctx, id)
 	switch {
-	case err != nil || summary.State == store.Cancelled:
+	case err != nil || summary.State == records.Cancelled:
 		return summary, err
 	case summary.State.Ended():
 		return summary, fmt.Errorf("%w: sweep %s has already ended (%s)", ErrConflict, id, summary.State)
 	case summary.Origin.IsOneProcess():
 		return summary, fmt.Errorf("%w: sweep %s is not the queue's: stop 'quaalm sweep' or 'quaalm line' with Ctrl-C", ErrConflict, id)
 	}
-	if _, err := q.setState(ctx, id, store.Cancelled, ""); err != nil {
+	if _, err := q.setState(ctx, id, records.Cancelled, ""); err != nil {
 		return summary, err
 	}
 	if q.running == id {
@@ -123,7 +124,7 @@ func (q *Queue) Cancel(ctx context.Context, id string) (store.Summary, error) {
 }
 
 // setState stores a change of state and publishes it. The caller holds q.mu.
-func (q *Queue) setState(ctx context.Context, id string, state store.State, message string) (changed bool, err error) {
+func (q *Queue) setState(ctx context.Context, id string, state records.State, message string) (changed bool, err error) {
 	ctx = context.WithoutCancel(ctx)
 	if changed, err = q.store.SetState(ctx, id, state, message); err != nil || !changed {
 		return false, err
@@ -155,7 +156,7 @@ func (q *Queue) Run(ctx context.Context) {
 }
 
 func (q *Queue) runNext(ctx context.Context) (worked bool, err error) {
-	pending, err := q.store.Pending(ctx, store.FromDaemon)
+	pending, err := q.store.Pending(ctx, records.FromDaemon)
 	if err != nil || len(pending) == 0 {
 		return false, err
 	}
@@ -172,11 +173,11 @@ func (q *Queue) runNext(ctx context.Context) (worked bool, err error) {
 	defer stop()
 	q.mu.Lock()
 	q.running, q.stop = id, stop
-	started, err := q.setState(ctx, id, store.Running, "")
+	started, err := q.setState(ctx, id, records.Running, "")
 	q.mu.Unlock()
 	if started {
 		err = sweep.Runner{
-			Config: q.config, Store: q.store, Unattended: true, WasRunning: pending[0].State == store.Running,
+			Config: q.config, Store: q.store, Unattended: true, WasRunning: pending[0].State == records.Running,
 			OnEvent: q.Events.Publish, Busy: q.Rig.Busy,
 		}.Run(runCtx, id)
 	}

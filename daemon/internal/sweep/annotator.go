@@ -7,7 +7,7 @@ import (
 	"github.com/quaalm/quaalm/analysis"
 	"github.com/quaalm/quaalm/analysis/words"
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/grade"
 	"github.com/quaalm/quaalm/internal/task/lexicon"
 )
@@ -22,7 +22,7 @@ type annotator struct {
 
 	// Where the stimulus is a user's recording, each test unit's first take is graded against firstReference.
 	firstReference *audio.Buffer
-	grades         map[string]*store.Grades
+	grades         map[string]*records.Grades
 }
 
 // newAnnotator returns the watcher of one attempt at a preset.
@@ -32,7 +32,7 @@ func (s *Session) newAnnotator(ctx context.Context) Watcher {
 	if len(vocabulary) == 0 && s.Stimulus.File == "" {
 		return Watcher{}
 	}
-	a := &annotator{Plan: s.Plan, vocabulary: vocabulary, timbres: map[string]*lexicon.Timbre{}, grades: map[string]*store.Grades{}}
+	a := &annotator{Plan: s.Plan, vocabulary: vocabulary, timbres: map[string]*lexicon.Timbre{}, grades: map[string]*records.Grades{}}
 	return Watcher{Judged: a.annotate, Recorded: func(preset int, unit string, take int, sound audio.Buffer) error {
 		if a.Baseline != nil && take == 1 && unit == a.Sweep.Test[0] {
 			// The comparison reads the same takes, and reports any that is damaged.
@@ -68,11 +68,11 @@ func (a *annotator) grade(ctx context.Context, unit string, take audio.Buffer) {
 	}
 	// A take that cannot be graded has no grades; the verdict speaks for it.
 	if grades, err := grade.Buffers(ctx, take, a.firstReference, grade.Options{}); err == nil && grades.Any() {
-		a.grades[unit] = &store.Grades{BlindHASQI: number(grades.BlindHASQI), HASQI: number(grades.HASQI), PREQUEL: number(grades.Prequel)}
+		a.grades[unit] = &records.Grades{BlindHASQI: number(grades.BlindHASQI), HASQI: number(grades.HASQI), PREQUEL: number(grades.Prequel)}
 	}
 }
 
-func (a *annotator) annotate(result *store.Result) {
+func (a *annotator) annotate(result *records.Result) {
 	result.Grades = a.grades[result.Unit]
 	if reference, test := a.timbres[a.Sweep.Reference], a.timbres[result.Unit]; reference != nil && test != nil {
 		lexicon.Describe(result.Findings, a.vocabulary, reference, test)

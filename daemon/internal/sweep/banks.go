@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/quaalm/quaalm/analysis"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/rig"
 )
 
@@ -150,7 +151,7 @@ func (s *Session) doubtBanks(recording *Recording, units []string) error {
 
 // checkBanks proves bank select on the first of the plan's or the config's presets that is outside bank 0.
 // A few are tried, since one may be silent or an empty slot.
-func (s *Session) checkBanks(ctx context.Context, report *Report) error {
+func (s *Session) checkBanks(ctx context.Context, report *records.Report) error {
 	const mostTries = 3
 	presets := s.Sweep.Presets.Numbers
 	if listed := s.Config.Sweep.Presets; listed != nil && !slices.Equal(listed.Numbers, presets) {
@@ -181,9 +182,9 @@ func (s *Session) checkBanks(ctx context.Context, report *Report) error {
 	}
 	for _, name := range names {
 		if banks := s.banks.proved[name]; len(banks) > 0 {
-			report.Add(analysis.CheckBank, name, GradeOK, "it tells bank %d from another", banks[0])
+			report.Add(analysis.CheckBank, name, records.GradeOK, "it tells bank %d from another", banks[0])
 		} else if doubt := doubts[name]; doubt != "" {
-			report.Add(analysis.CheckBank, name, GradeFailed, "%s", doubt)
+			report.Add(analysis.CheckBank, name, records.GradeFailed, "%s", doubt)
 		}
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 	"github.com/quaalm/quaalm/capture"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/dsp"
 	"github.com/quaalm/quaalm/rig"
 )
@@ -20,21 +21,21 @@ const thinMarginDB = 40
 // Check proves the rig on the plan's first preset, with the guards of a sweep and short takes, and
 // bank select on one of the config's that needs it. What is wrong with the rig is in the report; an
 // error is a wrong config or an interruption.
-func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
+func Check(ctx context.Context, plan Plan, data *store.Store) (records.Report, error) {
 	plan.Sweep.Test, plan.Sweep.Reference, plan.Baseline = plan.Sweep.UnitNames(), "", nil
 	if plan.Sweep.Takes = analysis.MinTakes; len(plan.Config.HardwareOf(plan.Sweep.Test)) > 0 {
 		plan.Signal.Buffer = openingOf(plan.Signal.Buffer)
 	}
 	session, err := NewSession(&plan, data, Watcher{})
 	if err != nil {
-		return Report{}, err
+		return records.Report{}, err
 	}
 	defer session.Close()
-	report := Report{Passed: true, Virtual: plan.Config.IsVirtual(), Inputs: []Input{}}
-	report.Add("config", "", GradeOK, "%s is valid", plan.Config.Path)
+	report := records.Report{Passed: true, Virtual: plan.Config.IsVirtual(), Inputs: []records.CheckInput{}}
+	report.Add("config", "", records.GradeOK, "%s is valid", plan.Config.Path)
 	for _, stage := range []struct {
 		name string
-		run  func(context.Context, *Report) error
+		run  func(context.Context, *records.Report) error
 	}{
 		{"ports", session.checkPorts}, {"recall", session.checkRecall}, {"wiring", session.checkWiring},
 		{"probe", session.checkProbe}, {analysis.CheckBank, session.checkBanks},
@@ -42,16 +43,16 @@ func Check(ctx context.Context, plan Plan, data *store.Store) (Report, error) {
 		err := stage.run(ctx, &report)
 		switch {
 		case ctx.Err() != nil:
-			return Report{}, ctx.Err()
+			return records.Report{}, ctx.Err()
 		case errors.As(err, new(hardware.ConfigError)):
-			return Report{}, err
+			return records.Report{}, err
 		case errors.As(err, new(*capture.CrossPatchError)):
 			stage.name = "wiring"
 		case errors.As(err, new(programFailures)):
 			stage.name = "program"
 		}
 		if err != nil {
-			report.Add(stage.name, "", GradeFailed, "%v", err)
+			report.Add(stage.name, "", records.GradeFailed, "%v", err)
 			break
 		}
 	}
@@ -74,17 +75,17 @@ func (s *Session) recordForCheck(ctx context.Context, preset int) (recording *Re
 	return recording, err
 }
 
-func (s *Session) checkPorts(ctx context.Context, report *Report) error {
+func (s *Session) checkPorts(ctx context.Context, report *records.Report) error {
 	if err := s.open(ctx); err != nil {
 		return err
 	}
 	if len(s.rig.Units()) > 0 {
-		report.Add("ports", "", GradeOK, "the audio and every link are open at %d Hz", s.Signal.SampleRate)
+		report.Add("ports", "", records.GradeOK, "the audio and every link are open at %d Hz", s.Signal.SampleRate)
 	}
 	return nil
 }
 
-func (s *Session) checkRecall(ctx context.Context, report *Report) error {
+func (s *Session) checkRecall(ctx context.Context, report *records.Report) error {
 	if s.Sweep.Presets.All {
 		if err := s.ListPresets(ctx); err != nil {
 			return err
@@ -106,53 +107,53 @@ func (s *Session) checkRecall(ctx context.Context, report *Report) error {
 	return err
 }
 
-func (s *Session) noteRecall(recording *Recording, report *Report) {
+func (s *Session) noteRecall(recording *Recording, report *records.Report) {
 	for _, name := range s.rig.Units() {
 		switch doubt, loaded := recording.Doubts[name], recording.loaded[name]; {
 		case !s.rig.IsControlled(name):
-			report.Add("recall", name, GradeOK, "it is fixed, and is sent nothing")
+			report.Add("recall", name, records.GradeOK, "it is fixed, and is sent nothing")
 		case doubt.Check == analysis.CheckRecall:
-			report.Add("recall", name, GradeFailed, "%s", doubt.Message)
+			report.Add("recall", name, records.GradeFailed, "%s", doubt.Message)
 		case recording.isSilent(name):
-			report.Add("recall", name, GradeFailed, "it is silent on preset %d, so the recall cannot be heard", report.Preset)
+			report.Add("recall", name, records.GradeFailed, "it is silent on preset %d, so the recall cannot be heard", report.Preset)
 		case loaded.Confirmed:
-			report.Add("recall", name, GradeOK, "it answers, and loaded %q for preset %d, and its sound changed", loaded.Name, report.Preset)
+			report.Add("recall", name, records.GradeOK, "it answers, and loaded %q for preset %d, and its sound changed", loaded.Name, report.Preset)
 		default:
-			report.Add("recall", name, GradeOK, "its sound changed when preset %d was recalled", report.Preset)
+			report.Add("recall", name, records.GradeOK, "its sound changed when preset %d was recalled", report.Preset)
 		}
 	}
 }
 
-func (s *Session) checkWiring(ctx context.Context, report *Report) error {
+func (s *Session) checkWiring(ctx context.Context, report *records.Report) error {
 	wiring, err := s.rig.ProveWiring(ctx, s.Stimulus.LevelDBFS)
 	if err != nil {
 		return err
 	}
 	for _, unit := range wiring.Units {
 		if unit.Answered {
-			report.Add("wiring", unit.Unit, GradeOK, "only its own inputs answer when it is driven alone")
+			report.Add("wiring", unit.Unit, records.GradeOK, "only its own inputs answer when it is driven alone")
 		}
 		s.checkChannels(unit, report)
 	}
 	if wiring.RoundTrip > 0 {
-		report.Add("loopback", "", GradeOK, "the interface's own round trip is %.2f ms", wiring.RoundTrip.Seconds()*1000)
+		report.Add("loopback", "", records.GradeOK, "the interface's own round trip is %.2f ms", wiring.RoundTrip.Seconds()*1000)
 	}
 	return nil
 }
 
-func (s *Session) checkChannels(unit capture.UnitWiring, report *Report) {
+func (s *Session) checkChannels(unit capture.UnitWiring, report *records.Report) {
 	const otherPreset = "if the preset is meant to do that, check on another with --preset"
 	var sources []int
 	for _, channel := range unit.Channels {
-		input := Input{Unit: unit.Unit, Input: channel.Input, LevelDBFS: analysis.Number(channel.LevelDBFS), NoiseFloorDBFS: analysis.Number(channel.NoiseFloorDBFS), LatencyMS: analysis.Number(channel.Latency.Seconds() * 1000)}
+		input := records.CheckInput{Unit: unit.Unit, Input: channel.Input, LevelDBFS: analysis.Number(channel.LevelDBFS), NoiseFloorDBFS: analysis.Number(channel.NoiseFloorDBFS), LatencyMS: analysis.Number(channel.Latency.Seconds() * 1000)}
 		switch margin := channel.LevelDBFS - channel.NoiseFloorDBFS; {
 		case !channel.Answered:
 			input.LatencyMS = analysis.Number(math.NaN())
-			report.Add("wiring", unit.Unit, GradeFailed, "nothing comes back on input %d: check its cable, or %s", channel.Input, otherPreset)
+			report.Add("wiring", unit.Unit, records.GradeFailed, "nothing comes back on input %d: check its cable, or %s", channel.Input, otherPreset)
 		case channel.Clipped:
-			report.Add("level", unit.Unit, GradeFailed, "input %d clips: lower stimulus.level_dbfs or the input gain", channel.Input)
+			report.Add("level", unit.Unit, records.GradeFailed, "input %d clips: lower stimulus.level_dbfs or the input gain", channel.Input)
 		case margin < thinMarginDB:
-			report.Add("level", unit.Unit, GradeWarning, "the signal on input %d is only %.0f dB above what it carries at rest, which can hide quiet differences", channel.Input, margin)
+			report.Add("level", unit.Unit, records.GradeWarning, "the signal on input %d is only %.0f dB above what it carries at rest, which can hide quiet differences", channel.Input, margin)
 		}
 		report.Inputs = append(report.Inputs, input)
 		sources = append(sources, channel.FromOutput)
@@ -160,12 +161,12 @@ func (s *Session) checkChannels(unit capture.UnitWiring, report *Report) {
 	// A preset that mixes its channels gives no clean permutation, and is not judged.
 	sends := s.Config.Units[unit.Unit].Send
 	if !slices.Equal(sources, sends) && slices.Equal(slices.Sorted(slices.Values(sources)), slices.Sorted(slices.Values(sends))) {
-		report.Add("wiring", unit.Unit, GradeFailed, "its channels are crossed: its inputs carry outputs %v, not %v; swap the cables, or %s", sources, sends, otherPreset)
+		report.Add("wiring", unit.Unit, records.GradeFailed, "its channels are crossed: its inputs carry outputs %v, not %v; swap the cables, or %s", sources, sends, otherPreset)
 	}
 }
 
 // checkProbe plays the probe, where the config enables it, and says whether the interface can take each unit's answer.
-func (s *Session) checkProbe(ctx context.Context, report *Report) error {
+func (s *Session) checkProbe(ctx context.Context, report *records.Report) error {
 	if s.probe == nil {
 		return nil
 	}
@@ -175,9 +176,9 @@ func (s *Session) checkProbe(ctx context.Context, report *Report) error {
 	}
 	for _, name := range s.rig.Units() {
 		if inputs := take.Clipped[name]; len(inputs) > 0 {
-			report.Add("probe", name, GradeWarning, "the probe clips the interface's inputs %v, so its loudest part cannot be judged: lower probe.peak_dbfs or the input gain", inputs)
+			report.Add("probe", name, records.GradeWarning, "the probe clips the interface's inputs %v, so its loudest part cannot be judged: lower probe.peak_dbfs or the input gain", inputs)
 		} else {
-			report.Add("probe", name, GradeOK, "the probe comes back with a peak of %.1f dBFS, and does not clip the interface", dsp.AmplitudeToDB(take.Audio[name].Peak()))
+			report.Add("probe", name, records.GradeOK, "the probe comes back with a peak of %.1f dBFS, and does not clip the interface", dsp.AmplitudeToDB(take.Audio[name].Peak()))
 		}
 	}
 	return nil

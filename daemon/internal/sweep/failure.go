@@ -10,6 +10,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/rig"
 )
 
@@ -77,7 +78,7 @@ func (s *Session) failStoppedUnit(ctx context.Context, preset int, stopped stopp
 	return outcome, err
 }
 
-func (s *Session) failureResult(preset int, unit string, stopped stoppedError) store.Result {
+func (s *Session) failureResult(preset int, unit string, stopped stoppedError) records.Result {
 	finding := analysis.Finding{Check: analysis.CheckFailure, Message: fmt.Sprintf("not judged, since unit %s %s", stopped.unit, stopped.symptom)}
 	verdict := analysis.Inconclusive
 	if unit == stopped.unit {

@@ -12,6 +12,7 @@ import (
 	"github.com/quaalm/quaalm/audio"
 	"github.com/quaalm/quaalm/daemon/internal/baseline"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/version"
 	"github.com/quaalm/quaalm/rig"
 	"github.com/quaalm/quaalm/stimulus"
@@ -30,7 +31,7 @@ type GoldenOrder struct {
 	// CheckTake, if set, says why a take is not fit to be golden.
 	CheckTake func(preset int, sound audio.Buffer) error
 	// OnEvent is told of each take, and of each fault or skipped preset.
-	OnEvent func(Event)
+	OnEvent func(records.Event)
 }
 
 // unfitError is why takes cannot serve as a baseline. Recording them again would not help.
@@ -84,7 +85,7 @@ func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order Golde
 	if err := run.session.deadInput(unit); err != nil {
 		return nil, err
 	}
-	golden := baseline.Golden{Unit: unit, Version: version.String(), Recorded: store.Now()}
+	golden := records.Golden{Unit: unit, Version: version.String(), Recorded: store.Now()}
 	if run.observed != nil {
 		golden.Identity = run.observed.Identity
 	}
@@ -120,7 +121,7 @@ func (r *goldenRun) conclude(_ context.Context, recording *Recording, err error)
 func (r *goldenRun) save(_ context.Context, preset int, _ store.Outcome) error {
 	err := r.keepPreset(preset, r.recording)
 	if errors.As(err, new(unfitError)) && r.SkipDoubtful {
-		r.OnEvent(r.session.event(EventResult, fmt.Sprintf("preset %d is left out: %v", preset, err)))
+		r.OnEvent(r.session.event(records.EventResult, fmt.Sprintf("preset %d is left out: %v", preset, err)))
 		return r.draft.DropTakes(preset)
 	}
 	return err
@@ -170,7 +171,7 @@ func (r *goldenRun) addOtherTake(preset int, signal stimulus.Kind, sound audio.B
 }
 
 // tell passes on the takes of the stimulus, and the faults.
-func (r *goldenRun) tell(event Event) {
+func (r *goldenRun) tell(event records.Event) {
 	if event.Signal == "" {
 		r.OnEvent(event)
 	}
@@ -194,7 +195,7 @@ func (r *Recording) checkGolden(unit string) error {
 	}
 	result, err := earlier.Result()
 	if err = cmp.Or(earlier.refusal, err); err == nil && result.Verdict != analysis.Equivalent {
-		err = fmt.Errorf("unit %s is too unlike the baseline's golden units to join them: %s", unit, store.Result{Result: result}.LeadingMessage())
+		err = fmt.Errorf("unit %s is too unlike the baseline's golden units to join them: %s", unit, records.Result{Result: result}.LeadingMessage())
 	}
 	return err
 }

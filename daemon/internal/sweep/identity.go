@@ -8,11 +8,11 @@ import (
 	"strings"
 
 	"github.com/quaalm/quaalm/configs"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // checkSameKindOfRig keeps the virtual rack from finishing a real sweep after a restart with another config, and the reverse.
-func checkSameKindOfRig(sweep store.Summary, config *configs.Config) error {
+func checkSameKindOfRig(sweep records.Summary, config *configs.Config) error {
 	switch {
 	case config.IsVirtual() && !sweep.Virtual:
 		return errors.New("audio.device: the sweep is for real units, and this is the virtual rack: put the real rig's config back, and submit it again")
@@ -25,13 +25,13 @@ func checkSameKindOfRig(sweep store.Summary, config *configs.Config) error {
 // unitWatch notices a unit that is swapped or updated while a sweep is stopped or paused.
 type unitWatch struct {
 	// first holds the results of the sweep's first preset.
-	first []store.Result
+	first []records.Result
 	// told holds the warnings that this run has given.
 	told []string
 }
 
 // warnOfChanges puts a warning on the first result of each unit that is not the one that the sweep began with.
-func (w *unitWatch) warnOfChanges(results []store.Result, reference string) {
+func (w *unitWatch) warnOfChanges(results []records.Result, reference string) {
 	if len(w.first) == 0 {
 		w.first = results
 	}
@@ -47,7 +47,7 @@ func (w *unitWatch) warnOfChanges(results []store.Result, reference string) {
 	}
 }
 
-func changeOfUnit(name string, then, now store.Identity) string {
+func changeOfUnit(name string, then, now records.Identity) string {
 	if changes := identityChanges(then, now); changes != "" {
 		return fmt.Sprintf("from this preset on, unit %s is not the one that the sweep began with: %s", name, changes)
 	}
@@ -55,7 +55,7 @@ func changeOfUnit(name string, then, now store.Identity) string {
 }
 
 // identityChanges says how a unit differs from what it was, or is "".
-func identityChanges(then, now store.Identity) string {
+func identityChanges(then, now records.Identity) string {
 	var changes []string
 	for _, field := range []struct{ name, then, now string }{
 		{"model", then.Model, now.Model}, {"serial number", then.SerialNumber, now.SerialNumber},

@@ -13,6 +13,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/internal/version"
 	"github.com/quaalm/quaalm/rig"
@@ -53,7 +54,7 @@ func (s *Session) judge(ctx context.Context, recording *Recording, err error) (s
 }
 
 // judgeUnit gives a test unit its verdict, with the guards' doubts and warnings.
-func (s *Session) judgeUnit(recording *Recording, name string) store.Result {
+func (s *Session) judgeUnit(recording *Recording, name string) records.Result {
 	judged, err := recording.comparisons[name].Result()
 	if err = cmp.Or(recording.comparisons[name].refusal, err); err != nil {
 		judged = refusedResult(s.Analysis.Method, err)
@@ -106,7 +107,7 @@ func refusedResult(method analysis.Method, why error) analysis.Result {
 
 // applyDoubt holds a guard's doubt against a result. A difference that was heard stands on unproved
 // wiring or bank select, but not on the wrong preset. The gravest doubt stays on record either way.
-func applyDoubt(result *store.Result, doubt analysis.Finding) {
+func applyDoubt(result *records.Result, doubt analysis.Finding) {
 	gravity := map[string]int{analysis.CheckSilence: 0, analysis.CheckWiring: 1, analysis.CheckBank: 2, analysis.CheckRecall: 3}
 	if result.Doubt == nil || gravity[doubt.Check] > gravity[result.Doubt.Check] {
 		result.Doubt = &doubt
@@ -157,12 +158,12 @@ func (s *Session) untested(preset int, why error) store.Outcome {
 }
 
 // newResult adds to a verdict what was tested, and with what.
-func (s *Session) newResult(preset int, unit string, judged analysis.Result) store.Result {
+func (s *Session) newResult(preset int, unit string, judged analysis.Result) records.Result {
 	var probePeakDBFS *float64
 	if s.ProbeFor(preset) != nil {
 		probePeakDBFS = new(s.Probe.PeakDBFS)
 	}
-	return store.Result{
+	return records.Result{
 		RigSeconds: s.RigTime().Round(time.Millisecond).Seconds(), ProbePeakDBFS: probePeakDBFS,
 		Preset: preset, PresetName: s.Sweep.Names[strconv.Itoa(preset)], Unit: unit,
 		Result:  judged,

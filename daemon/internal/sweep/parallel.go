@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/memory"
 )
 
@@ -103,7 +104,7 @@ func (s *Session) testAssignments(ctx context.Context, id string, untested <-cha
 // mergedEvents makes one course of progress out of several sessions' events.
 type mergedEvents struct {
 	mu   sync.Mutex
-	tell func(Event)
+	tell func(records.Event)
 	// done is how many presets have been saved, and doneBefore how many had been when the sessions began.
 	done, doneBefore int
 	began            time.Time
@@ -112,22 +113,22 @@ type mergedEvents struct {
 }
 
 // mergeUnsaved is for a session that only tests. Its results are told, and counted, once they have been saved.
-func (m *mergedEvents) mergeUnsaved(event Event) {
-	if event.Done = 0; event.Kind != EventResult {
+func (m *mergedEvents) mergeUnsaved(event records.Event) {
+	if event.Done = 0; event.Kind != records.EventResult {
 		m.merge(event)
 	}
 }
 
-func (m *mergedEvents) merge(event Event) {
+func (m *mergedEvents) merge(event records.Event) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	// A person is called once, however many sessions wait for the same thing.
 	switch event.Kind {
-	case EventPaused:
+	case records.EventPaused:
 		if m.paused++; m.paused > 1 {
 			return
 		}
-	case EventResumed:
+	case records.EventResumed:
 		if m.paused--; m.paused > 0 {
 			return
 		}

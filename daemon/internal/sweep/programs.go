@@ -19,6 +19,7 @@ import (
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/program"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // A software unit is a program that is started for one preset, and played that preset's takes. It
@@ -168,7 +169,7 @@ func (s *Session) failedOutcome(preset int, failures programFailures) store.Outc
 }
 
 // failedResult is different where only the test unit's program failed, and inconclusive where the reference's did.
-func (s *Session) failedResult(preset int, unit string, failures programFailures) store.Result {
+func (s *Session) failedResult(preset int, unit string, failures programFailures) records.Result {
 	var findings []analysis.Finding
 	verdict := analysis.Different
 	if failure, hasFailed := failures[s.Sweep.Reference]; hasFailed {
@@ -208,18 +209,18 @@ func (s *Session) commandTime(sound time.Duration) (longest time.Duration) {
 }
 
 // checkPrograms reports on the software units, after a recording of the check's preset.
-func (s *Session) checkPrograms(recording *Recording, report *Report) {
+func (s *Session) checkPrograms(recording *Recording, report *records.Report) {
 	for _, name := range s.Sweep.Test {
 		switch failure, hasFailed := recording.programs.failures[name]; {
 		case !s.Config.Units[name].IsSoftware():
 		case hasFailed:
-			report.Add("program", name, GradeFailed, "on preset %d it %s", report.Preset, failure)
+			report.Add("program", name, records.GradeFailed, "on preset %d it %s", report.Preset, failure)
 		case recording.isSilent(name):
-			report.Add("program", name, GradeWarning, "it is silent or very quiet on preset %d: if that is meant, check on another with --preset", report.Preset)
+			report.Add("program", name, records.GradeWarning, "it is silent or very quiet on preset %d: if that is meant, check on another with --preset", report.Preset)
 		case len(recording.clipped[name]) > 0:
-			report.Add("program", name, GradeFailed, "it reaches full scale on channels %v: lower stimulus.level_dbfs", recording.clipped[name])
+			report.Add("program", name, records.GradeFailed, "it reaches full scale on channels %v: lower stimulus.level_dbfs", recording.clipped[name])
 		default:
-			report.Add("program", name, GradeOK, "it answers frame for frame on preset %d, and exits when its input ends", report.Preset)
+			report.Add("program", name, records.GradeOK, "it answers frame for frame on preset %d, and exits when its input ends", report.Preset)
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/review"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/version"
 )
 
@@ -19,15 +20,15 @@ import (
 type Rejudging struct {
 	// StoredTakes has the job with the new settings.
 	*StoredTakes
-	Source store.Sweep
+	Source records.Sweep
 	// Then is the job that the source was judged by.
 	Then    configs.Job
-	OnEvent func(Event)
+	OnEvent func(records.Event)
 }
 
 // Check says why the source cannot be judged again, if it cannot, before a sweep is stored for it.
 func (r *Rejudging) Check(ctx context.Context) error {
-	at := slices.IndexFunc(r.Source.Results, func(result store.Result) bool { return result.TakesKept })
+	at := slices.IndexFunc(r.Source.Results, func(result records.Result) bool { return result.TakesKept })
 	if at < 0 {
 		return fmt.Errorf(`sweep %s has no takes on disk, so none of its presets (%.100s) can be judged again: sweep them with keep = "all"`,
 			r.Source.ID, configs.Presets{Numbers: presetsOf(r.Source.Results)})
@@ -36,7 +37,7 @@ func (r *Rejudging) Check(ctx context.Context) error {
 	return err
 }
 
-func presetsOf(results []store.Result) (presets []int) {
+func presetsOf(results []records.Result) (presets []int) {
 	for _, result := range results {
 		presets = append(presets, result.Preset)
 	}
@@ -45,7 +46,7 @@ func presetsOf(results []store.Result) (presets []int) {
 
 // Run saves a result for each of the source's under the stored sweep id.
 func (r *Rejudging) Run(ctx context.Context, id string) error {
-	byPreset := map[int][]store.Result{}
+	byPreset := map[int][]records.Result{}
 	for _, result := range r.Source.Results {
 		byPreset[result.Preset] = append(byPreset[result.Preset], result)
 	}
@@ -59,14 +60,14 @@ func (r *Rejudging) Run(ctx context.Context, id string) error {
 		}
 		for _, result := range outcome.Results {
 			if !result.CarriedOver {
-				r.OnEvent(Event{Kind: EventResult, Sweep: id, State: store.Running, Preset: preset, Done: done + 1, Presets: len(byPreset), Result: &result})
+				r.OnEvent(records.Event{Kind: records.EventResult, Sweep: id, State: records.Running, Preset: preset, Done: done + 1, Presets: len(byPreset), Result: &result})
 			}
 		}
 	}
 	return nil
 }
 
-func (r *Rejudging) judgePreset(ctx context.Context, id string, earlier []store.Result) (outcome store.Outcome, err error) {
+func (r *Rejudging) judgePreset(ctx context.Context, id string, earlier []records.Result) (outcome store.Outcome, err error) {
 	preset := earlier[0].Preset
 	_, rigConfig, err := r.planOf(ctx, preset)
 	if err != nil {
@@ -74,7 +75,7 @@ func (r *Rejudging) judgePreset(ctx context.Context, id string, earlier []store.
 	}
 	outcome.RigConfig = rigConfig
 	for _, then := range earlier {
-		var now store.Result
+		var now records.Result
 		if comparison, err := r.Compare(ctx, then); errors.Is(err, errTakesMissing) {
 			now = r.carryOver(then)
 		} else {
@@ -83,14 +84,14 @@ func (r *Rejudging) judgePreset(ctx context.Context, id string, earlier []store.
 		review.Mark(&now, r.Job.Sweep.Accepted)
 		outcome.Results = append(outcome.Results, now)
 	}
-	if slices.ContainsFunc(outcome.Results, func(result store.Result) bool { return result.TakesKept }) {
+	if slices.ContainsFunc(outcome.Results, func(result records.Result) bool { return result.TakesKept }) {
 		outcome.TakeBytes, err = r.Store.ShareTakes(r.Source.ID, id, preset)
 	}
 	return outcome, err
 }
 
 // judgeAgain is given what Compare returned.
-func (r *Rejudging) judgeAgain(then store.Result, comparison *analysis.Comparison, err error) store.Result {
+func (r *Rejudging) judgeAgain(then records.Result, comparison *analysis.Comparison, err error) records.Result {
 	now := then
 	now.Version, now.CarriedOver = version.String(), false
 	if err == nil {
@@ -115,7 +116,7 @@ func (r *Rejudging) judgeAgain(then store.Result, comparison *analysis.Compariso
 // doubtOf finds what a guard held against a result. An earlier release noted that only among the
 // findings, and not at all on a different result, for which a doubt about the wiring of the same
 // unit elsewhere in the sweep has to stand in.
-func (r *Rejudging) doubtOf(then store.Result) *analysis.Finding {
+func (r *Rejudging) doubtOf(then records.Result) *analysis.Finding {
 	if then.Doubt != nil || then.RigSeconds > 0 {
 		return then.Doubt
 	}
@@ -135,7 +136,7 @@ func (r *Rejudging) doubtOf(then store.Result) *analysis.Finding {
 
 // carryOver is the result of a preset that has no takes. A failure stays one. A pass stays one only
 // if the new settings let pass all that the old ones did.
-func (r *Rejudging) carryOver(then store.Result) store.Result {
+func (r *Rejudging) carryOver(then records.Result) records.Result {
 	now := then
 	now.CarriedOver, now.TakesKept = true, false
 	if then.Verdict == analysis.Equivalent && !isNoStricter(r.Job.AnalysisOf(then.Preset), r.Then.AnalysisOf(then.Preset)) {

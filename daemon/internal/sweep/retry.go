@@ -7,6 +7,7 @@ import (
 
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 const (
@@ -32,7 +33,7 @@ type RetryPolicy struct {
 	WasRunning bool
 
 	// OnFault, if set, is given each fault that belongs on record.
-	OnFault func(store.Fault)
+	OnFault func(records.Fault)
 	// OnPause, if set, is told what the paused work waits for, and "" when it works again.
 	OnPause func(why string)
 }
@@ -43,12 +44,12 @@ type FaultStreak struct {
 	Paused bool
 
 	attempts        int
-	first, recorded store.Fault
+	first, recorded records.Fault
 	delay           time.Duration
 }
 
 // Add counts a fault. It returns the delay before the next attempt, and whether the fault is news that belongs on record.
-func (f *FaultStreak) Add(fault store.Fault, cause error, patience time.Duration) (delay time.Duration, isNews bool) {
+func (f *FaultStreak) Add(fault records.Fault, cause error, patience time.Duration) (delay time.Duration, isNews bool) {
 	if f.attempts++; f.attempts == 1 {
 		f.first = fault
 	}
@@ -71,14 +72,14 @@ func (s *Session) retry(ctx context.Context, preset *int, step func() error) err
 		if err == nil {
 			if isCalled {
 				s.showPause("")
-				s.tell(s.event(EventResumed, ""))
+				s.tell(s.event(records.EventResumed, ""))
 			}
 			return nil
 		}
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		fault := store.Fault{Preset: preset, Time: store.Now(), Message: err.Error()}
+		fault := records.Fault{Preset: preset, Time: store.Now(), Message: err.Error()}
 		delay, isNews := streak.Add(fault, err, s.Sweep.Patience)
 		if (isNews || !s.Retry.Unattended) && s.Retry.OnFault != nil {
 			s.Retry.OnFault(fault)
@@ -90,7 +91,7 @@ func (s *Session) retry(ctx context.Context, preset *int, step func() error) err
 			s.tellPaused(streak.recorded.Message, isCalled)
 			isCalled = true
 		default:
-			s.tell(s.event(EventFault, fault.Message))
+			s.tell(s.event(records.EventFault, fault.Message))
 		}
 		s.busy(delay)
 		select {
@@ -119,9 +120,9 @@ func (s *Session) tellPaused(why string, isCalled bool) {
 	isAnother := why != s.pause
 	s.showPause(why)
 	if !isCalled {
-		s.tell(s.event(EventPaused, why))
+		s.tell(s.event(records.EventPaused, why))
 	} else if isAnother {
-		event := s.event(EventFault, why)
+		event := s.event(records.EventFault, why)
 		event.Paused = true
 		s.tell(event)
 	}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 func TestAStreakOfFaultsBacksOffPausesAndThenRecordsOnlyNews(t *testing.T) {
@@ -26,7 +26,7 @@ func TestAStreakOfFaultsBacksOffPausesAndThenRecordsOnlyNews(t *testing.T) {
 		{12 * time.Minute, "dead link", 8 * time.Second, false, true},
 		{14 * time.Minute, "dead link", 15 * time.Second, true, true},
 	} {
-		delay, isNews := streak.Add(store.Fault{Time: time.Unix(0, 0).Add(c.at), Message: c.message}, errors.New(c.message), time.Minute)
+		delay, isNews := streak.Add(records.Fault{Time: time.Unix(0, 0).Add(c.at), Message: c.message}, errors.New(c.message), time.Minute)
 		if delay != c.delay || isNews != c.isNews || streak.Paused != c.isPaused {
 			t.Errorf("fault %d: delay %v, news %v, paused %v", i+1, delay, isNews, streak.Paused)
 		}

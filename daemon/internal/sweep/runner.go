@@ -10,6 +10,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // Runner runs stored sweeps on a rig.
@@ -22,14 +23,14 @@ type Runner struct {
 	// WasRunning says that the sweep was begun before, perhaps before a reboot.
 	WasRunning bool
 	// OnEvent must not block. Busy is as in [Session], and may be nil.
-	OnEvent func(Event)
+	OnEvent func(records.Event)
 	Busy    func(time.Duration)
 }
 
 // Queue stores a checked plan as a sweep that waits to be run. id may be "".
-func Queue(ctx context.Context, data *store.Store, plan *Plan, id string, origin store.Origin, order store.Order) (store.Summary, error) {
+func Queue(ctx context.Context, data *store.Store, plan *Plan, id string, origin records.Origin, order store.Order) (records.Summary, error) {
 	order.Job = plan.TOML()
-	return data.Create(ctx, store.Summary{
+	return data.Create(ctx, records.Summary{
 		ID: id, Name: plan.Sweep.Name, Build: plan.Sweep.Build, Origin: origin, Virtual: plan.Config.IsVirtual(),
 		Reference: plan.Sweep.Reference, Baseline: plan.Sweep.Baseline, Test: plan.Sweep.Test, Presets: len(plan.Sweep.Presets.Numbers),
 	}, order)
@@ -116,10 +117,10 @@ func (r *run) newSession(ctx context.Context, plan *Plan) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	session.OnEvent, session.Busy, session.Progress = r.OnEvent, r.Busy, Event{Sweep: r.id, State: store.Running}
+	session.OnEvent, session.Busy, session.Progress = r.OnEvent, r.Busy, records.Event{Sweep: r.id, State: records.Running}
 	session.Retry = RetryPolicy{
 		Patient: true, Unattended: r.Unattended, WasRunning: r.WasRunning,
-		OnFault: func(fault store.Fault) { r.faults.add(ctx, fault) },
+		OnFault: func(fault records.Fault) { r.faults.add(ctx, fault) },
 		// On a full disk the event alone tells of a pause, and the next change of state clears one.
 		OnPause: func(why string) { _ = r.Store.SetPaused(ctx, r.id, why) },
 	}
@@ -141,11 +142,11 @@ type faultLog struct {
 
 	mu sync.Mutex
 	// unsaved holds faults that a full disk has kept off the record so far.
-	unsaved []store.Fault
+	unsaved []records.Fault
 }
 
 // add saves the faults that are still unsaved, and then any new ones.
-func (l *faultLog) add(ctx context.Context, faults ...store.Fault) {
+func (l *faultLog) add(ctx context.Context, faults ...records.Fault) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.unsaved = append(l.unsaved, faults...)
@@ -155,13 +156,13 @@ func (l *faultLog) add(ctx context.Context, faults ...store.Fault) {
 }
 
 // EndState is the state of a sweep that Run returned from with err, and why.
-func EndState(err error) (state store.State, message string) {
+func EndState(err error) (state records.State, message string) {
 	switch {
 	case err == nil:
-		return store.Finished, ""
+		return records.Finished, ""
 	case errors.Is(err, context.Canceled):
-		return store.Interrupted, "it was stopped"
+		return records.Interrupted, "it was stopped"
 	default:
-		return store.Failed, err.Error()
+		return records.Failed, err.Error()
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/hardware"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 )
 
 // Session tests presets on one rig, which it opens when it first needs it and again after any error.
@@ -21,9 +22,9 @@ type Session struct {
 	*Plan
 	Retry RetryPolicy
 	// OnEvent, if set, is told of each take, result and fault. It must not block.
-	OnEvent func(Event)
+	OnEvent func(records.Event)
 	// Progress is the event that others are made from. The session keeps its preset, take and count up to date.
-	Progress Event
+	Progress records.Event
 	// Busy, if set, is promised that the session will call it again, or return, within the given time.
 	Busy func(time.Duration)
 
@@ -99,11 +100,11 @@ func (s *Session) Test(ctx context.Context, takesOf string, preset int) (outcome
 }
 
 // Audition is [Session.Test] of the first test unit, for no stored sweep. It keeps no takes.
-func (s *Session) Audition(ctx context.Context, preset int) (store.Result, error) {
+func (s *Session) Audition(ctx context.Context, preset int) (records.Result, error) {
 	s.Sweep.Keep = configs.KeepNone
 	outcome, err := s.Test(ctx, "audition", preset)
 	if err != nil {
-		return store.Result{}, err
+		return records.Result{}, err
 	}
 	return outcome.Results[0], nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/quaalm/quaalm/audio/audiofile"
 	"github.com/quaalm/quaalm/configs"
 	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/internal/task/takes"
 	"github.com/quaalm/quaalm/stimulus"
 )
@@ -21,7 +22,7 @@ var errTakesMissing = errors.New("the takes are not all on disk")
 // StoredTakes compares a sweep's takes again, without hardware. It is safe for concurrent use.
 type StoredTakes struct {
 	Store *store.Store
-	Sweep store.Summary
+	Sweep records.Summary
 	// Job is the sweep's own, but may have other settings for the analysis.
 	Job configs.Job
 
@@ -31,7 +32,7 @@ type StoredTakes struct {
 }
 
 // Compare reads a result's takes of every signal.
-func (s *StoredTakes) Compare(ctx context.Context, result store.Result) (*analysis.Comparison, error) {
+func (s *StoredTakes) Compare(ctx context.Context, result records.Result) (*analysis.Comparison, error) {
 	plan, _, err := s.planOf(ctx, result.Preset)
 	if err != nil {
 		return nil, err
@@ -79,7 +80,7 @@ func (s *StoredTakes) planOf(ctx context.Context, preset int) (plan *Plan, rigCo
 
 // sources lists a result's takes of every signal that the plan judges. There are none unless all
 // that were judged are on disk, since the missing take may be the one with the fault.
-func (s *StoredTakes) sources(plan *Plan, then store.Result) (reference, test []analysis.Source) {
+func (s *StoredTakes) sources(plan *Plan, then records.Result) (reference, test []analysis.Source) {
 	// No setting excuses a unit that stopped working, however good its takes until then.
 	if !then.TakesKept || then.Doubt != nil && then.Doubt.Check == analysis.CheckFailure {
 		return nil, nil

@@ -2,7 +2,7 @@ package sweep
 
 import (
 	"github.com/quaalm/quaalm/audio"
-	"github.com/quaalm/quaalm/daemon/internal/store"
+	"github.com/quaalm/quaalm/daemon/records"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -15,7 +15,7 @@ type Watcher struct {
 	// RecordedOther is Recorded for the probe and the sustain. A sustain replaces any earlier one.
 	RecordedOther func(preset int, signal stimulus.Kind, sound audio.Buffer) error
 	// Judged may amend a result, before its verdict decides whether its takes are kept.
-	Judged func(*store.Result)
+	Judged func(*records.Result)
 }
 
 func (w Watcher) show(preset int, unit string, signal stimulus.Kind, take int, sound audio.Buffer) error {
