@@ -115,8 +115,6 @@ func pitchPowers(sound, noise audio.Buffer) [][]pitchPower {
 	return channels
 }
 
-func frameCount(samples int) int { return dsp.FrameCount(samples, frameSize, hop) }
-
 // alignLevel scales all channels alike to a mean frame power of 1, and says whether there was any power.
 func alignLevel(channels [][]pitchPower) bool {
 	var mean float64
