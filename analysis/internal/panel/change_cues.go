@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/quaalm/quaalm/internal/dsp"
@@ -75,15 +76,52 @@ func modulationCues(s *changeSet) iter.Seq[cue] {
 		}
 		return depthsDB
 	}), toleranceDB, quickCaution)
-	// Takes that all meet a slow flanger at one phase agree closely on a shallow swing, which another phase lacks.
-	const flangerDB = 9
 	return func(yield func(cue) bool) {
 		for found := range cues {
-			if (s.isStill() || s.gap(found) > flangerDB) && !yield(found) {
+			if !s.mayBeOneFlanger(found, toleranceDB) && !yield(found) {
 				return
 			}
 		}
 	}
+}
+
+// mayBeOneFlanger says whether two phases of a slow flanger could explain a cue of modulation. Its comb changes
+// how much the noise's own level flickers, and takes that meet it at one phase agree closely on that.
+func (s *changeSet) mayBeOneFlanger(depthsDB cue, toleranceDB float64) bool {
+	const (
+		// The flicker stays under 1 dB rms, and differs between phases by less than flickerGapDB as a rule.
+		deepestFlickerDB, flickerGapDB = 0, 8
+		// Takes that met an LFO anywhere would spread by at least this much.
+		leastSpreadDB = 0.7
+		// A fast LFO's swings differ from take to take, since its phase does.
+		independentShare = 0.65
+	)
+	gapDB, deeperDB := s.gap(depthsDB), max(slices.Min(depthsDB[:s.references]), slices.Min(depthsDB[s.references:][:s.tests]))
+	switch {
+	case s.isStill() || deeperDB > deepestFlickerDB || s.isReal(gapDB-toleranceDB, leastSpreadDB, quickCaution):
+		return false
+	case gapDB < flickerGapDB:
+		return true
+	default:
+		return max(s.unsharedSwing(s.units[0]), s.unsharedSwing(s.units[1])) < independentShare
+	}
+}
+
+// unsharedSwing is the share of some takes' swings of level that differs from take to take. It is 0 for one take.
+func (s *changeSet) unsharedSwing(takes []int) float64 {
+	if len(takes) < 2 {
+		return 0
+	}
+	rows := make([][]float32, len(takes))
+	var whole float64
+	for i, take := range takes {
+		for _, channel := range s.takes[take].channels {
+			rows[i] = append(rows[i], levelSwings(within(channel.total, framesOfSlices(s.loud)))...)
+		}
+		whole += float64(dsp.Dot(rows[i], rows[i])) / float64(len(takes))
+	}
+	_, scatter := moments(rows)
+	return floats.Sum(scatter) / float64(len(takes)-1) / (whole + 1e-12)
 }
 
 // levelSwings turns powers into levels in dB, less the straight line that fits them best.

@@ -15,14 +15,14 @@ import (
 func toneCues(s *changeSet) iter.Seq[cue] {
 	return func(yield func(cue) bool) {
 		whole := s.tabulate(func(take int) []float32 { return s.tone(take, s.loud) })
-		tolerances, courses := s.toneTolerances(), s.toneCourses()
+		limits, courses := s.toneLimits(), s.toneCourses()
 		clustered := slices.ContainsFunc(courses, course.isClustered)
 		for i, c := range s.contrasts(whole) {
 			figures := cueAt(whole, i)
-			excess, spread, care := s.gap(figures)-tolerances[i], c.spread, quickCaution
+			excess, spread, care := s.gap(figures)-limits[i].tolerance, c.spread, quickCaution
 			if excess > 0 && !s.isStill() {
 				var drift float64
-				spread, drift, care = courses[i].uncertainty(clustered)
+				spread, drift, care = courses[i].uncertainty(clustered || limits[i].isNarrow)
 				excess -= drift
 			}
 			if s.isReal(excess, spread, care) && !yield(figures) {
@@ -55,23 +55,31 @@ func (s *changeSet) tone(take int, stretch span) (figures []float32) {
 	return figures
 }
 
-// toneTolerances is in the order of tone. A sweep's own tolerances do not apply, since they say what
+// toneLimit says how one figure of the tone is judged.
+type toneLimit struct {
+	tolerance float64
+	// isNarrow marks a group of so few bins that the noise's own flicker hides an LFO's drift in it.
+	isNarrow bool
+}
+
+// toneLimits is in the order of tone. A sweep's own tolerances do not apply, since they say what
 // matters to a listener and not what proves a recall.
-func (s *changeSet) toneTolerances() (tolerances []float64) {
+func (s *changeSet) toneLimits() (limits []toneLimit) {
 	const levelDB, shareDB, correlation = 0.5, 0.3, 0.25
+	const standardErrors, fewestBins = 3, 8
 	for range s.channels {
-		tolerances = append(tolerances, levelDB)
+		limits = append(limits, toneLimit{tolerance: levelDB})
 		for _, bands := range s.groups {
 			// A low group has few independent values, so another latency alone changes its power.
-			const standardErrors = 3
-			values := float64((s.bands[bands.to-1].to - s.bands[bands.from].from) * framesOfSlices(s.loud).length())
-			tolerances = append(tolerances, shareDB+dsp.PowerToDB(1+standardErrors*math.Sqrt(2/values)))
+			bins := s.bands[bands.to-1].to - s.bands[bands.from].from
+			latencyDB := dsp.PowerToDB(1 + standardErrors*math.Sqrt(2/float64(bins*framesOfSlices(s.loud).length())))
+			limits = append(limits, toneLimit{shareDB + latencyDB, bins < fewestBins})
 		}
 	}
 	for range s.pairs {
-		tolerances = append(tolerances, levelDB, correlation)
+		limits = append(limits, toneLimit{tolerance: levelDB}, toneLimit{tolerance: correlation})
 	}
-	return tolerances
+	return limits
 }
 
 // course is one figure of the tone through the loud span. Its table has a cell for each slice.
@@ -118,8 +126,8 @@ func (c course) inParts(count int) course {
 }
 
 // uncertainty says how far one preset could move the course's mean by itself: by a spread that is
-// to be taken with some caution, and by a drift. The caller says whether any course is clustered.
-func (c course) uncertainty(clustered bool) (spread, drift float64, care caution) {
+// to be taken with some caution, and by a drift. The caller says whether it may be slow however it looks.
+func (c course) uncertainty(mayBeSlow bool) (spread, drift float64, care caution) {
 	const (
 		// A difference drifts when its thirds vary this many times as much as its roughness explains.
 		driftingRatio = 3
@@ -132,7 +140,7 @@ func (c course) uncertainty(clustered bool) (spread, drift float64, care caution
 	}
 	thirds := c.inParts(3)
 	wander := stat.Variance(thirds.differences(), nil)
-	if !clustered && wander < driftingRatio*roughness(c.differences())/float64(len(c.cells)/3) && c.fluctuatesQuickly() {
+	if !mayBeSlow && wander < driftingRatio*roughness(c.differences())/float64(len(c.cells)/3) && c.fluctuatesQuickly() {
 		return c.inParts(1).spread(), 0, quickCaution
 	}
 	// At the top of a swing takes agree however their phases differ, but not in all three thirds.
