@@ -83,10 +83,11 @@ func TestJackACableMovedBetweenTwoInterfacesIsNoticed(t *testing.T) {
 		sweep = {reference = "old", test = ["new"], presets = "1-500", takes = 3, settle = "0s", gap = "0s", keep = "none"}
 		stimulus = {noise = "500ms", silence = "200ms", chirp = "0s"}`}
 	rig.Thru("first")
-	rig.Thru("second")
+	// Two interfaces differ in their round trips, so their inputs never carry one waveform at the same moment.
+	rig.Effect("second", 1, "-etd:5,0,1,100")
 	run := rig.start("sweep", "rig.toml")
 	run.await("a result", func() bool { return strings.Contains(run.stderr(), "preset 1, new:") })
-	rig.Repatch("first:output_1", "second:input_1")
+	rig.Repatch("first:output_1", "second:in1_1")
 	rig.Freewheel()
 	run.await("the cable was noticed", func() bool { return strings.Contains(run.stderr(), `driven alone, is heard on input 1 of unit "new"`) })
 }
