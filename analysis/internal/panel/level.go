@@ -71,7 +71,7 @@ func commonGain(reference, test []float32, floor float32, differenceDB float64) 
 // toneRangeDB is given each side's power in each band. It counts the bands within 25 dB of the loudest.
 func toneRangeDB(reference, test []float32) float64 {
 	const underLoudest = 0.003
-	var least, most float64 = math.Inf(1), math.Inf(-1)
+	least, most := math.Inf(1), math.Inf(-1)
 	for b := range reference {
 		if reference[b] >= underLoudest*slices.Max(reference) {
 			differenceDB := float64(decibels(test[b]+1e-20) - decibels(reference[b]+1e-20))
