@@ -22,6 +22,13 @@ func (b *backgroundJobs) add(job func() error) {
 	}()
 }
 
+// holdFor makes the jobs that are added from now on wait for another's jobs so far.
+func (b *backgroundJobs) holdFor(other *backgroundJobs) {
+	if done := other.latest; done != nil {
+		b.add(func() error { <-done; return nil })
+	}
+}
+
 // wait returns the first error once every job has ended.
 func (b *backgroundJobs) wait() error {
 	if b.latest != nil {

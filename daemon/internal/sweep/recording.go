@@ -131,6 +131,9 @@ func (r *Recording) addTake(take capture.Take) error {
 	noteClipping(r.clipped, take)
 	number := r.takes
 	r.guarding.add(func() error { r.guard(take, number); return nil })
+	// The rig may be waiting for the guards, whose work is short, so they have the cores first.
+	r.comparing.holdFor(&r.guarding)
+	r.keeping.holdFor(&r.guarding)
 	r.comparing.add(func() error { r.compare(stimulus.KindStimulus, take); return nil })
 	r.keeping.add(func() error { return r.keep(stimulus.KindStimulus, take, number) })
 	return nil

@@ -21,6 +21,8 @@ const (
 type answers []bool
 
 func answersOf(take audio.Buffer) answers {
+	const longest = 30 * time.Second // more of a sustain would only take longer
+	take = take.Slice(0, min(take.Frames(), audio.FramesIn(longest, take.SampleRate)))
 	found := make(answers, len(take.Channels))
 	for i, channel := range take.Channels {
 		levelsDBFS := windowLevelsDBFS(channel, audio.FramesIn(levelWindow, take.SampleRate))
@@ -43,9 +45,9 @@ func (a answers) isSilent() bool { return !slices.Contains(a, true) }
 
 // windowLevelsDBFS is the rms level of each whole window of so many frames, without its DC offset.
 func windowLevelsDBFS(samples []float32, frames int) (levels []float64) {
-	window := make([]float32, frames)
+	window, ones := make([]float32, frames), slices.Repeat([]float32{1}, frames)
 	for from := 0; frames > 1 && from+frames <= len(samples); from += frames {
-		offset := float32(dsp.Mean(samples[from:][:frames]))
+		offset := dsp.Dot(samples[from:][:frames], ones) / float32(frames)
 		for i, sample := range samples[from:][:frames] {
 			window[i] = sample - offset
 		}
