@@ -128,7 +128,7 @@ func TestLineFailsBadUnits(t *testing.T) {
 	}
 }
 
-// A good unit needs two glimpses of 1.5 s to prove the first recall, 1.2 s for the wiring,
+// A good unit needs two short takes of 1.5 s to prove the first recall, 1.2 s for the wiring,
 // and its takes. The rack breaks if it is played anything more.
 func TestLineRigTime(t *testing.T) {
 	t.Parallel()
