@@ -5,4 +5,4 @@ virtual-figures:
 	go test -run NONE -bench . -cpu 1 ./rig/virtual
 	go test -run NONE -bench Fingerprint -cpu 1 ./analysis
 	go test -count 1 -v -run DifferentPresets ./rig/virtual
-	go test -count 1 -v -run 'DifferentPresets|StuckUnit' ./rig/virtual -pair-presets 58 -stuck-rounds 500 -stuck-seed 2
+	go test -count 1 -v -run 'DifferentPresets|StuckUnit' ./rig/virtual -pair-presets 58 -stuck-rounds 500 -stuck-seed 4
