@@ -74,21 +74,16 @@ func (r *Recording) compareBaseline(signal stimulus.Kind, length time.Duration) 
 	if stored == nil {
 		return
 	}
-	add := func(golden int, take audio.Buffer) error {
-		if length > 0 {
-			take = take.Slice(0, min(take.Frames(), audio.FramesIn(length, take.SampleRate)))
-		}
-		for _, c := range r.comparisons {
-			c.add(sourceOf(signal, golden, take), nil)
-		}
-		return nil
-	}
-	r.comparing.add(func() (err error) {
-		if signal == stimulus.KindStimulus {
-			err = stored.Takes(r.preset, add)
-		} else {
-			err = stored.SignalTakes(r.preset, signal, add)
-		}
+	r.comparing.add(func() error {
+		err := stored.SignalTakes(r.preset, signal, func(golden int, take audio.Buffer) error {
+			if length > 0 {
+				take = take.Slice(0, min(take.Frames(), audio.FramesIn(length, take.SampleRate)))
+			}
+			for _, c := range r.comparisons {
+				c.add(sourceOf(signal, golden, take), nil)
+			}
+			return nil
+		})
 		if err != nil {
 			return fmt.Errorf("baseline %s: %w", r.session.Sweep.Baseline, err)
 		}
