@@ -43,6 +43,15 @@ func TestTheLeadingFindingNamesTheControlBehindItsSymptoms(t *testing.T) {
 	}
 }
 
+func TestAnotherWaveformIsNotCalledAnotherPace(t *testing.T) {
+	t.Parallel()
+	sine := func(phase float64) float64 { return (1 + math.Sin(2*math.Pi*phase)) / 2 }
+	square := func(phase float64) float64 { return 0.15 + 0.7*math.Round(phase) }
+	rack := smallRack(1)
+	reference, test := rack.record(10, synth.ShapedTremolo(2, 0.6, 0, sine)), rack.record(10, synth.ShapedTremolo(2, 0.6, 0, square))
+	expect(t, judged(t, reference, test, DefaultOptions()), Different, `^modulation: the modulation's waveform has steeper edges`)
+}
+
 func TestModulationOfTheTrebleAloneIsHeardUnderAFastVibrato(t *testing.T) {
 	t.Parallel()
 	horn := func(depth float64) synth.Effect {

@@ -67,7 +67,13 @@ func (d illustration) impulse() Curve {
 		c.Caption = "The start of each unit's first take, since the stimulus is unknown."
 		// A little into the sound, any fade is over.
 		zero = samplesIn(searchSeconds) + max(late, -late)
-		reference, test = d.answers(d.onset+samplesIn(searchSeconds)-zero, 3*zero)
+		start := d.onset + samplesIn(searchSeconds)
+		if late != 0 {
+			// A delay can be seen only where the sound begins.
+			start = d.onset
+			c.Caption += fmt.Sprintf(" The tolerance is ±%g ms.", d.Tolerances.LatencyMS)
+		}
+		reference, test = d.answers(start-zero, 3*zero)
 	}
 	reach := max(late, -late) / 4
 	at := func(samples []float32, i int) float64 {

@@ -36,8 +36,8 @@ const (
 	rankChannelPhase
 	rankDistortion
 	rankDepth
-	rankPace
 	rankWaveform
+	rankPace
 	rankTrebleDepth
 	rankEchoStrength
 	rankDynamics

@@ -197,7 +197,12 @@ func sustainedDepth(s *sustainSet) []question {
 		})
 	speed := s.askPooled(paceQuantity, equivalence.Required, paces, s.paceTolerance()).
 		described(func(c contrast, e equivalence.Estimate) Finding {
-			return paceFinding("sound", c, e)
+			f := paceFinding("sound", c, e)
+			// A modulated reverb's pilots move the faster, the longer it rings.
+			if s.takes.rings && len(s.takes.tails.cells) == 0 {
+				f.Message += ", or else the decay differs, which the pauses are too short to measure"
+			}
+			return f
 		})
 	if s.pilotsDecorrelated() {
 		return []question{whole, speed}
