@@ -27,11 +27,13 @@ type manualSetting struct {
 	exits map[string]exitCode
 }
 
+const shortStimulus = "stimulus = {noise = '1s', silence = '500ms', chirp = '500ms'}\n"
+
 var manualSettings = map[string]manualSetting{
 	"port-a-library.md": {before: portALibrary, exits: different("quaalm sweep demo.toml --build b17")},
 	"keep-a-rack-running.md": {
 		prepare: func(r *reader) {
-			r.write("rack.toml", "virtual.seed = 1\n"+blocks(r.page, "toml")[0])
+			r.write("rack.toml", shortStimulus+"virtual.seed = 1\n"+blocks(r.page, "toml")[0])
 		},
 		before: keepARackRunning,
 	},
@@ -76,9 +78,8 @@ var manualSettings = map[string]manualSetting{
 	},
 	"software.md": {
 		prepare: func(r *reader) {
-			const short = "stimulus = {noise = '1s', silence = '500ms', chirp = '500ms'}\n"
-			r.write("rig.toml", short+"sweep.presets = [1]\nunits.old = {model = 'software', command = ['cat']}")
-			r.write("ci.toml", short+blocks(r.page, "text")[0])
+			r.write("rig.toml", shortStimulus+"sweep.presets = [1]\nunits.old = {model = 'software', command = ['cat']}")
+			r.write("ci.toml", shortStimulus+blocks(r.page, "text")[0])
 			r.check(os.WriteFile(r.path("build/effect"), []byte("#!/bin/sh\nexec cat\n"), 0o755))
 		},
 		exits: different("quaalm sweep sox.toml"),
@@ -102,6 +103,8 @@ func portALibrary(r *reader, line string) {
 	case strings.HasPrefix(line, "quaalm accept"):
 		r.stopDaemon()
 	case strings.Contains(line, "--rerun"):
+		// Accepting the presets that need a sustain keeps them out of the rerun, which they would make slow.
+		r.run("quaalm accept $ID --presets 615,710,3524 --why slow --file accepted.toml", exitDone)
 		for _, block := range blocks(r.page, "toml") {
 			r.edit("demo.toml", block)
 		}
@@ -115,6 +118,7 @@ func keepARackRunning(r *reader, line string) {
 	switch {
 	case line == "quaalm status" && isBroken:
 		r.await("grep -qs rig_paused events.txt")
+		r.run("quaalm status | grep 2/4", exitDone)
 	case line == "quaalm status":
 		r.await(`grep -q "sweep_ended different" events.txt`)
 	case strings.HasPrefix(line, "quaalm serve") && r.daemon.Server != "":
