@@ -5,8 +5,9 @@ import (
 	"strings"
 )
 
-// models lists the driver of each model. To add one, write a file with its [Model] constant and a type that implements
-// [Unit], and add a line here. The type may also implement [BankSelector] and [Lister].
+// models lists the driver of each model. To add one, declare its [Model] constant in a new file and add a line here.
+// A unit that obeys a plain Program Change can use the functions of ModelGeneric's line. For any other, write a type
+// that implements [Unit], and [BankSelector] or [Lister] if the unit can do those.
 var models = []driver{
 	{ModelH8000, newH8000Unit, Options.checkProgram},
 	{ModelH9000, newProgramUnit, Options.checkProgram},

@@ -13,7 +13,7 @@ import (
 // Model is a kind of unit.
 type Model string
 
-// The models. Each has a driver in models.go.
+// These are the released models. The list in models.go has every model with its driver.
 const (
 	ModelH8000   Model = "h8000"
 	ModelH9000   Model = "h9000"

@@ -71,7 +71,8 @@ func (o Options) checkRowsDiffer() error {
 	return nil
 }
 
-// program returns the address of a preset, with its channel filled in.
+// program returns the address of a preset, with its channel filled in. Without a program map, a preset's number
+// is the program itself, except that an H8000 and a message template count in Eventide's banks of 100.
 func (o Options) program(preset int) (Program, error) {
 	program, mapped := o.ProgramMap[preset]
 	switch {
@@ -82,10 +83,10 @@ func (o Options) program(preset int) (Program, error) {
 		return Program{}, fmt.Errorf("preset %d is not in program_map: add a row for it, or leave it out of the sweep", preset)
 	case o.Model == ModelH9000:
 		return Program{}, fmt.Errorf("preset %d: an H9000 needs a program_map, with the columns preset and program", preset)
-	case o.Model == ModelGeneric && o.Message == "":
-		program = Program{Number: preset, Bank: noBank}
-	default:
+	case o.Model == ModelH8000 || o.Message != "":
 		program = Program{Number: preset % programsPerBank, Bank: preset / programsPerBank}
+	default:
+		program = Program{Number: preset, Bank: noBank}
 	}
 	program.Channel = cmp.Or(program.Channel, o.channel())
 	return program, nil

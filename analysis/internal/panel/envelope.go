@@ -11,9 +11,9 @@ import (
 type envelopes [3][]float32
 
 const (
-	// meanEnvelope shows a dropout.
+	// meanEnvelope is the mean squared sample, without DC. It shows a dropout.
 	meanEnvelope = iota
-	// peakEnvelope shows a click in noise.
+	// peakEnvelope is the largest squared sample, without DC. It shows a click in noise.
 	peakEnvelope
 	// edgeEnvelope, the roughness, shows a click under a tone or music.
 	edgeEnvelope

@@ -5,7 +5,14 @@
 // tolerance. Package equivalence rules on them, and only then are the objections worded and ranked.
 //
 // To add a member, write its function in a new file and put it in members, probeMembers or
-// sustainMembers, whichever is for the signal that it hears. The function dcOffset is a short example.
+// sustainMembers, whichever is for the signal that it hears. The function crest is a short example.
+// A member chooses four things:
+//
+//   - The quantity (question.go) names the tolerance key that governs the difference.
+//   - The role (package equivalence) says whether a pass must bound it, or whether it can only object.
+//   - The check (package check) is the kind of its finding. A result lists one finding of each check,
+//     and any others among its further findings.
+//   - The rank (rank.go) orders the findings, with causes before their symptoms.
 //
 // The package uses these terms:
 //

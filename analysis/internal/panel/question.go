@@ -9,7 +9,7 @@ import (
 
 // quantity is something in which two units can differ.
 type quantity struct {
-	// name and unit are those of its bound. Key is the tolerance that governs it.
+	// name and unit are those of its bound. Key is the tolerance that governs it, and is empty where users cannot change it.
 	name, unit, key string
 	// shown turns a difference as the members measure it into the unit.
 	shown func(float64) float64

@@ -14,7 +14,8 @@ import (
 type rank int
 
 const (
-	rankWiring rank = iota
+	// The ranks are negative, so that a finding which is given none comes after all the others.
+	rankWiring rank = iota - 100
 	rankOffset
 	rankCeiling
 	rankNotes

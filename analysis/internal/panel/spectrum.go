@@ -175,7 +175,9 @@ func (s *takeSet) describeBands(c contrast, e equivalence.Estimate, pieces []par
 		heard := other.sounding && cells[p*count+worst].reference > c.reference-20
 		throughout = throughout && (!heard || alike(p*count+worst))
 	}
-	f := Finding{Check: check.Spectrum, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e)}
+	f := Finding{
+		Check: check.Spectrum, Unit: "dBFS", Value: c.test, Reference: c.reference, Uncertainty: uncertainty(e), rank: rankBands,
+	}
 	change := changeText(c.difference(), f.Uncertainty, "louder", "quieter")
 	if bands.length() >= count*3/4 {
 		// The figures are then those of all bands together, which a meter would show.

@@ -193,8 +193,8 @@ func skew(s *takeSet) []question {
 	}
 	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
 		return Finding{
-			Check: check.Stereo, Unit: "ms", Channel: c.channel +
-				1, Value: c.difference(), Uncertainty: uncertainty(e), rank: rankChannelPhase,
+			Check: check.Stereo, Unit: "ms", Channel: c.channel + 1, Value: c.difference(), Uncertainty: uncertainty(e),
+			rank:    rankChannelPhase,
 			Message: s.skewText(c.channel, c.difference()),
 		}
 	})}

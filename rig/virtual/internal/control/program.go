@@ -64,8 +64,8 @@ func (p *programChanges) preset(program rig.Program) (preset int, found bool) {
 			preset, found = p.scenes[program]
 		}
 		return preset, found
-	case p.options.Model == rig.ModelGeneric:
-		return program.Number, program.Channel == p.channel
+	case p.options.Model == rig.ModelH8000:
+		return program.Bank*ProgramsPerBank + program.Number, program.Channel == p.channel && program.Number < ProgramsPerBank
 	}
-	return program.Bank*ProgramsPerBank + program.Number, program.Channel == p.channel && program.Number < ProgramsPerBank
+	return program.Number, program.Channel == p.channel
 }
