@@ -126,7 +126,7 @@ func describeComparison(result analysis.Result, features analysis.Features) stri
 		fmt.Fprintf(&text, "  %s\n", bounds)
 	}
 	if result.NearTolerance {
-		fmt.Fprintf(&text, "  %s\n", resulttext.NearTolerance)
+		fmt.Fprintf(&text, "  %s\n", resulttext.NearTolerance(result))
 	}
 	if closest := result.Closest; closest != nil {
 		fmt.Fprintf(&text, "  closest, %.0f%% of the way to a finding: %s\n", closest.Percent, closest.Message)

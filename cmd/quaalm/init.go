@@ -29,12 +29,13 @@ func initCommand() *cobra.Command {
 		for _, file := range written {
 			fmt.Fprintln(cmd.OutOrStdout(), "wrote", file)
 		}
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
-		case *demo:
-			fmt.Fprintln(cmd.OutOrStdout(), "next: quaalm sweep", path)
-		default:
+		}
+		// An example for the virtual rack runs as it is.
+		if config, err := configs.Load(path); err == nil && config.IsVirtual() {
+			fmt.Fprintln(cmd.OutOrStdout(), "next: quaalm check", path)
+		} else {
 			fmt.Fprintf(cmd.OutOrStdout(),
 				"next: edit it, with the names that 'quaalm devices' lists, then run: quaalm check %s\n", path)
 		}

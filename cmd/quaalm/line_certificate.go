@@ -19,7 +19,7 @@ func lineCertificateCommand() *cobra.Command {
 		Args:    arguments(0),
 	}
 	query := lineQueryFlags(cmd)
-	output := cmd.Flags().StringP("output", "o", "", "write to this `file` (default: standard output)")
+	output := cmd.Flags().StringP("out", "o", "", "write to this `file` (default: standard output)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if query.SerialNumber == "" {
 			return errors.New("a certificate is of one unit: give --serial-number")
@@ -37,11 +37,15 @@ func lineCertificateCommand() *cobra.Command {
 			fmt.Fprintf(cmd.ErrOrStderr(), "The certificate of %s says %s.\n",
 				oneLine(record.SerialNumber), banners[record.Outcome].word)
 		}
-		if *output != "" {
-			return os.WriteFile(*output, page.Bytes(), 0o666)
+		if *output == "" {
+			_, err = page.WriteTo(cmd.OutOrStdout())
+			return err
 		}
-		_, err = page.WriteTo(cmd.OutOrStdout())
-		return err
+		if err := os.WriteFile(*output, page.Bytes(), 0o666); err != nil {
+			return err
+		}
+		fmt.Fprintln(cmd.ErrOrStderr(), "wrote", *output)
+		return nil
 	}
 	return cmd
 }

@@ -174,7 +174,7 @@ func reasonFor(result analysis.Result) string {
 	case len(result.Findings) > 0:
 		return resulttext.Finding(result.Findings[0])
 	case result.NearTolerance:
-		return resulttext.NearTolerance + ": " + bounds
+		return resulttext.NearTolerance(result) + ": " + bounds
 	case bounds == "" && result.Closest != nil:
 		return fmt.Sprintf("(closest: %s, at %.0f%% of its tolerance)", result.Closest.Check, result.Closest.Percent)
 	default:

@@ -140,7 +140,7 @@ func (r *run) worstReadings(preset int) []records.Measurement {
 // applyLimits makes a broken limit a difference, and one that could not be measured a doubt.
 func (r *run) applyLimits(result *records.Result) {
 	// What was measured on the wrong preset says nothing of the unit.
-	if slices.ContainsFunc(result.Findings, func(finding analysis.Finding) bool { return finding.Check == "recall" }) {
+	if slices.ContainsFunc(result.Findings, func(finding analysis.Finding) bool { return finding.Check == analysis.CheckRecall }) {
 		return
 	}
 	r.measured = append(r.worstReadings(result.Preset), r.limits.grades(result)...)

@@ -34,7 +34,7 @@ func figuresOf(result records.Result) []figure {
 	others, bounds := resulttext.OtherSignals(result.Result), result.BoundsText()
 	add(others != "", "also", others)
 	add(bounds != "", "bounds", bounds)
-	add(result.NearTolerance, "passed", resulttext.NearTolerance)
+	add(result.NearTolerance, "passed", resulttext.NearTolerance(result.Result))
 	add(result.RigSeconds > 0, "rig time", fmt.Sprintf("%.0f s", result.RigSeconds))
 	add(result.LatencyMS.Finite(), "latency", fmt.Sprintf("%+.2f ms", result.LatencyMS))
 	add(result.VotePercent.Finite(), "vote", fmt.Sprintf("%.0f%% for equivalent", result.VotePercent))

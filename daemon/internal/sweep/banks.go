@@ -182,7 +182,7 @@ func (s *Session) checkBanks(ctx context.Context, report *records.Report) error 
 	}
 	for _, name := range names {
 		if banks := s.banks.proved[name]; len(banks) > 0 {
-			report.Add(analysis.CheckBank, name, records.GradeOK, "it tells bank %d from another", banks[0])
+			report.Add(analysis.CheckBank, name, records.GradeOK, "it obeys bank select (tried with bank %d)", banks[0])
 		} else if doubt := doubts[name]; doubt != "" {
 			report.Add(analysis.CheckBank, name, records.GradeFailed, "%s", doubt)
 		}

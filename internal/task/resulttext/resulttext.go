@@ -3,6 +3,7 @@ package resulttext
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -10,8 +11,22 @@ import (
 	"github.com/quaalm/quaalm/stimulus"
 )
 
-// NearTolerance marks a pass that came near a tolerance.
-const NearTolerance = "near a tolerance"
+// NearTolerance marks a pass that came near a tolerance, and names the quantity that came nearest.
+func NearTolerance(result analysis.Result) string {
+	name, nearest := "", 0.0
+	if result.Closest != nil {
+		name, nearest = result.Closest.Check, float64(result.Closest.Percent)/100
+	}
+	for _, bound := range result.Bounds {
+		if share := math.Abs(float64((bound.Low + bound.High) / 2 / bound.Tolerance)); share > nearest {
+			name, nearest = bound.Check, share
+		}
+	}
+	if name == "" {
+		return "near a tolerance"
+	}
+	return "near a tolerance (" + name + ")"
+}
 
 // Details says what a finding's message does not, such as "in the probe; uncertainty ±0.2 dB;
 // tolerance dynamics_db". It is empty where there is nothing to add.

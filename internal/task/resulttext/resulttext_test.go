@@ -22,3 +22,13 @@ func TestAFindingSaysOnlyTheDetailsThatItHas(t *testing.T) {
 		}
 	}
 }
+
+func TestANearPassNamesTheQuantityThatCameNearest(t *testing.T) {
+	result := analysis.Result{
+		Closest: &analysis.Closest{Check: analysis.CheckTransient, Percent: 40},
+		Bounds:  []analysis.Bound{{Check: "level", Low: -0.1, High: 0.1, Tolerance: 0.5}, {Check: "rate", Low: -2.6, High: -2.2, Tolerance: 3}},
+	}
+	if got := NearTolerance(result); got != "near a tolerance (rate)" {
+		t.Errorf("got %q", got)
+	}
+}
