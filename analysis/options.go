@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -127,13 +128,14 @@ func (t Tolerances) completed() Tolerances {
 	return t
 }
 
-// Check says which setting is wrong, if any. The error starts with its key within the [analysis] table.
+// Check says which settings are wrong, if any. Each line of the error starts with a key within the [analysis] table.
 func (o Options) Check() error {
+	var mistakes []error
 	if !slices.Contains([]Method{MethodPanel, MethodVote, MethodKL, MethodNull}, o.Method) {
-		return fmt.Errorf("method: %q is not a method: use panel, vote, kl or null", o.Method)
+		mistakes = append(mistakes, fmt.Errorf("method: %q is not a method: use panel, vote, kl or null", o.Method))
 	}
 	if !slices.Contains([]Features{FeaturesMFCC, FeaturesSTFT, FeaturesFFT, FeaturesSamples}, o.Features) {
-		return fmt.Errorf("features: %q is not a representation: use mfcc, stft, fft or samples", o.Features)
+		mistakes = append(mistakes, fmt.Errorf("features: %q is not a representation: use mfcc, stft, fft or samples", o.Features))
 	}
 	t := o.Tolerances.completed()
 	for _, setting := range []struct {
@@ -159,8 +161,9 @@ func (o Options) Check() error {
 		{"tolerances.waveform_percent", t.WaveformPercent, 0.1, 200},
 	} {
 		if math.IsNaN(setting.value) || setting.value < setting.low || setting.value > setting.high {
-			return fmt.Errorf("%s: %g is out of range: use %g to %g", setting.key, setting.value, setting.low, setting.high)
+			mistakes = append(mistakes,
+				fmt.Errorf("%s: %g is out of range: use %g to %g", setting.key, setting.value, setting.low, setting.high))
 		}
 	}
-	return nil
+	return errors.Join(mistakes...)
 }

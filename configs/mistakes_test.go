@@ -36,6 +36,10 @@ func TestEveryMistakeIsReportedOnceAndNothingThatFollowsFromIt(t *testing.T) {
 			[]string{"sweep.takes: 1", "units.new.midi_channel: 17", "units.new.baud: 1"},
 		},
 		{
+			edited() + "\n[analysis.tolerances]\nlevel_db = -1\nrate_percent = 5000\npitch_cents = 900\n",
+			[]string{"tolerances.level_db: -1", "tolerances.rate_percent: 5000", "tolerances.pitch_cents: 900"},
+		},
+		{
 			edited("takes = 10", "takes = 1\nkeep = \"some\"\ngap = \"1h\""),
 			[]string{"sweep.takes: 1", "sweep.keep", "sweep.gap: 1h0m0s is too long"},
 		},

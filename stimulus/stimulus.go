@@ -54,20 +54,22 @@ type Signal struct {
 
 // Check says why the options give no signal at this sample rate, if they do not.
 func (o Options) Check(sampleRate int) error {
+	var length, level, chirp error
 	switch {
 	case o.Noise < 0 || o.Silence < 0 || o.Chirp < 0:
-		return errors.New("a length is negative")
+		length = errors.New("a length is negative")
 	case o.Noise == 0 && o.Chirp == 0:
-		return errors.New("it would be silent: give the noise or the chirp a length")
+		length = errors.New("it would be silent: give the noise or the chirp a length")
 	case max(o.Noise, o.Chirp, o.Silence, o.Duration()) > audio.MaxTakeDuration:
-		return fmt.Errorf("it is longer than the limit of %.0f minutes for a take", audio.MaxTakeDuration.Minutes())
-	case !(o.LevelDBFS >= -60 && o.LevelDBFS <= 0):
-		return fmt.Errorf("a level of %g dBFS is outside -60 to 0", o.LevelDBFS)
-	case !(o.ChirpFromHz >= 1 && o.ChirpFromHz < o.chirpTop(sampleRate)):
-		return fmt.Errorf("the chirp must rise from at least 1 Hz, but runs from %g to %g Hz",
-			o.ChirpFromHz, o.chirpTop(sampleRate))
+		length = fmt.Errorf("it is longer than the limit of %.0f minutes for a take", audio.MaxTakeDuration.Minutes())
 	}
-	return nil
+	if !(o.LevelDBFS >= -60 && o.LevelDBFS <= 0) {
+		level = fmt.Errorf("a level of %g dBFS is outside -60 to 0", o.LevelDBFS)
+	}
+	if !(o.ChirpFromHz >= 1 && o.ChirpFromHz < o.chirpTop(sampleRate)) {
+		chirp = fmt.Errorf("the chirp must rise from at least 1 Hz, but runs from %g to %g Hz", o.ChirpFromHz, o.chirpTop(sampleRate))
+	}
+	return errors.Join(length, level, chirp)
 }
 
 // Duration is the length of the whole signal.

@@ -97,7 +97,7 @@ func (s UnitSettings) Check() error {
 	if s.HumHz != 0 && s.HumDBFS == 0 {
 		return errors.New("hum_hz: there is no hum: give hum_dbfs too")
 	}
-	return cmp.Or(
+	return errors.Join(
 		within("dead_channel", float64(s.DeadChannel), 1, audio.MaxChannels),
 		within("inverted_channel", float64(s.InvertedChannel), 1, audio.MaxChannels),
 		within("gain_error_db", s.GainErrorDB, -60, 40),
