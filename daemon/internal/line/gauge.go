@@ -160,7 +160,7 @@ func reportGauges(report *records.Report, unit string, gauges []records.Gauge, p
 			grade = records.GradeWarning
 		}
 		report.Add("repeatability", unit, grade,
-			"the worst is %s: it deviates by %s, and six times that is %.1f%% of its tolerance",
+			"the worst is %s: its standard deviation is %s, and its spread takes up %.1f%% of its tolerance",
 			worst.Name, change(worst.Repeatability, worst.Unit), worst.RepeatabilityPercent)
 	}
 	if worst := worstBy(func(g records.Gauge) analysis.Number { return g.DriftPercent }); worst.DriftPercent.Finite() {
