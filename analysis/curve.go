@@ -45,7 +45,8 @@ func (c *Comparison) Curves(finding Finding) (curves []Curve) {
 	}
 	about := panel.Finding{
 		Check: finding.Check, Channel: finding.Channel, Take: finding.Take, LowHz: finding.LowHz, HighHz: finding.HighHz,
-		StartSeconds: finding.StartSeconds, EndSeconds: finding.EndSeconds, Unit: finding.Unit, Signal: finding.Signal, ToleranceKey: finding.ToleranceKey,
+		StartSeconds: finding.StartSeconds, EndSeconds: finding.EndSeconds, Unit: finding.Unit, Signal: finding.Signal,
+		ToleranceKey: finding.ToleranceKey,
 	}
 	if finding.Value != nil {
 		about.Value = float64(*finding.Value)

@@ -118,7 +118,8 @@ func emptyResult(method Method) Result {
 	unknown := Number(math.NaN())
 	return Result{
 		Method: method, VotePercent: unknown, LogKL: unknown, LatencyMS: unknown,
-		Findings: []Finding{}, FurtherFindings: []Finding{}, Bounds: []Bound{}, Unmeasured: []string{}, ReferenceOffsets: []int{}, TestOffsets: []int{},
+		Findings: []Finding{}, FurtherFindings: []Finding{}, Bounds: []Bound{}, Unmeasured: []string{},
+		ReferenceOffsets: []int{}, TestOffsets: []int{},
 	}
 }
 

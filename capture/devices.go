@@ -29,7 +29,8 @@ func Devices(ctx context.Context) ([]Device, error) {
 	infos, err := listDevices(ctx)
 	devices := make([]Device, len(infos))
 	for i, info := range infos {
-		devices[i] = Device{Name: info.Name, HostAPI: info.HostAPI, Inputs: info.Inputs, Outputs: info.Outputs, SampleRate: info.SampleRate}
+		devices[i] = Device{Name: info.Name, HostAPI: info.HostAPI, Inputs: info.Inputs, Outputs: info.Outputs,
+			SampleRate: info.SampleRate}
 	}
 	return devices, err
 }
@@ -104,11 +105,14 @@ func findDevice(devices []sounddevice.Info, cards cardList, name string) (soundd
 		if problems := cards.problemsOf(name); problems != "" {
 			return sounddevice.Info{}, fmt.Errorf("audio device %q cannot be opened: %s", name, problems)
 		}
-		return sounddevice.Info{}, fmt.Errorf("audio device %q is absent or busy (found: %s): plug it in, close any program that has it open, or correct the name", name, nameList(devices))
+		return sounddevice.Info{}, fmt.Errorf("audio device %q is absent or busy (found: %s): plug it in, "+
+			"close any program that has it open, or correct the name", name, nameList(devices))
 	case len(exact) > 1:
-		return sounddevice.Info{}, &SetupError{Key: keyDevice, Problem: fmt.Sprintf("%d audio devices are named %q: rename or unplug all but one", len(exact), name)}
+		return sounddevice.Info{}, &SetupError{Key: keyDevice,
+			Problem: fmt.Sprintf("%d audio devices are named %q: rename or unplug all but one", len(exact), name)}
 	case len(matches) > 1:
-		return sounddevice.Info{}, &SetupError{Key: keyDevice, Problem: fmt.Sprintf("%q matches %s: give more of the name", name, nameList(matches))}
+		return sounddevice.Info{}, &SetupError{Key: keyDevice,
+			Problem: fmt.Sprintf("%q matches %s: give more of the name", name, nameList(matches))}
 	}
 	return matches[0], nil
 }

@@ -44,7 +44,8 @@ func (e *CrossPatchError) Error() string {
 	if len(e.OwnInputs) > 0 {
 		own = "as well as on its own " + inputList(e.OwnInputs)
 	}
-	return fmt.Sprintf("unit %q, driven alone, is heard on %s of unit %q %s: check the cables, the interface's mixer, and each unit's send and receive",
+	return fmt.Sprintf("unit %q, driven alone, is heard on %s of unit %q %s: check the cables, the interface's mixer, "+
+		"and each unit's send and receive",
 		e.Driven, inputList(e.Inputs), e.Heard, own)
 }
 

@@ -33,7 +33,8 @@ func openPortAudio(ctx context.Context, options StreamOptions) (Stream, error) {
 }
 
 // startStream takes over the process, and closes it on failure.
-func startStream(ctx context.Context, process *sounddevice.Process, device sounddevice.Info, options StreamOptions) (_ Stream, err error) {
+func startStream(ctx context.Context, process *sounddevice.Process, device sounddevice.Info,
+	options StreamOptions) (_ Stream, err error) {
 	stream := &portAudioStream{process: process}
 	defer func() {
 		if err != nil {
@@ -46,7 +47,8 @@ func startStream(ctx context.Context, process *sounddevice.Process, device sound
 	if stream.lock, err = devicelock.Acquire(lockIdentity(device)); err != nil {
 		return nil, err
 	}
-	stream.roundTrip, err = process.Open(ctx, sounddevice.Config{Index: device.Index, SampleRate: options.SampleRate, Outputs: options.Outputs, Inputs: options.Inputs})
+	stream.roundTrip, err = process.Open(ctx, sounddevice.Config{Index: device.Index, SampleRate: options.SampleRate,
+		Outputs: options.Outputs, Inputs: options.Inputs})
 	if errors.Is(err, sounddevice.ErrSampleRate) {
 		return nil, &SetupError{Key: keySampleRate, Problem: fmt.Sprintf(
 			"audio device %q does not run at %d Hz: use its own rate of %d Hz, or change its clock", device.Name, options.SampleRate, device.SampleRate)}

@@ -58,7 +58,8 @@ func (r *Recorder) Record(ctx context.Context, request Request) (Take, error) {
 		}
 		if retakes >= r.retakes {
 			return Take{Retakes: retakes}, fmt.Errorf(
-				"no clean take with %d retakes: %w; lighten the computer's load, or check the interface's cable and clock", retakes, err)
+				"no clean take with %d retakes: %w; lighten the computer's load, "+
+					"or check the interface's cable and clock", retakes, err)
 		}
 	}
 }
@@ -161,8 +162,10 @@ func (r *Recorder) exchange(ctx context.Context, blocks []Block) ([]Recording, e
 				return fmt.Errorf("audio device %q: %w", device.Device, err)
 			}
 			in := recordings[i].In
-			if len(in) != len(device.Inputs) || slices.ContainsFunc(in, func(channel []float32) bool { return len(channel) != blocks[i].Frames }) {
-				return fmt.Errorf("audio device %q did not return the %d channels of %d frames asked for", device.Device, len(device.Inputs), blocks[i].Frames)
+			if len(in) != len(device.Inputs) || slices.ContainsFunc(in,
+				func(channel []float32) bool { return len(channel) != blocks[i].Frames }) {
+				return fmt.Errorf("audio device %q did not return the %d channels of %d frames asked for", device.Device,
+					len(device.Inputs), blocks[i].Frames)
 			}
 			return nil
 		})

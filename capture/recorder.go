@@ -203,7 +203,8 @@ func checkSharing(routes []Route) error {
 	}
 	for i, route := range routes {
 		if route.Unit == "" && !slices.ContainsFunc(routes[:i], func(r Route) bool { return r.Device == route.Device }) {
-			return &SetupError{Key: keyDevice, Problem: fmt.Sprintf("no unit is on %q: put the loopback on a unit's interface", route.Device)}
+			return &SetupError{Key: keyDevice, Problem: fmt.Sprintf("no unit is on %q: "+
+				"put the loopback on a unit's interface", route.Device)}
 		}
 		if err := claim(route, keySend, route.Send); err != nil {
 			return err

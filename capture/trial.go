@@ -91,7 +91,8 @@ func ShareWaveform(one, other audio.Buffer) bool {
 			// Taking differences keeps offsets and hum, which separate inputs share, from counting.
 			a, b := differences(a), differences(b)
 			energyA, energyB := dsp.PreciseDot(a, a), dsp.PreciseDot(b, b)
-			if math.Abs(dsp.PowerToDB(energyA/energyB)) < widestGapDB && math.Abs(dsp.PreciseDot(a, b)) > leastCorrelation*math.Sqrt(energyA*energyB) {
+			if math.Abs(dsp.PowerToDB(energyA/energyB)) < widestGapDB &&
+				math.Abs(dsp.PreciseDot(a, b)) > leastCorrelation*math.Sqrt(energyA*energyB) {
 				return true
 			}
 		}

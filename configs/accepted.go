@@ -111,7 +111,8 @@ func ReadAccepted(path string) ([]Accepted, error) {
 func readAcceptedText(path string) (string, error) {
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
 		if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
-			return "", fmt.Errorf("there is no folder %s for %s: mend the path, or make the folder", filepath.Dir(path), filepath.Base(path))
+			return "", fmt.Errorf("there is no folder %s for %s: mend the path, or make the folder", filepath.Dir(path),
+				filepath.Base(path))
 		}
 		return "", nil
 	}
@@ -148,7 +149,8 @@ func parseAccepted(text string) ([]Accepted, error) {
 			return nil, fmt.Errorf("line %d: a merge was left unfinished: %s", 1+strings.Count(text[:at[0]], "\n"), mergeMend)
 		}
 		if line := repeatedKeyLine(text); line > 0 {
-			return nil, fmt.Errorf("line %d: this entry has that key already, as when a merge has run two entries together: put [[accepted]] above each, or %s", line, mergeMend)
+			return nil, fmt.Errorf("line %d: this entry has that key already, "+
+				"as when a merge has run two entries together: put [[accepted]] above each, or %s", line, mergeMend)
 		}
 		return nil, err
 	}

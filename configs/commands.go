@@ -72,7 +72,8 @@ func (c *Config) prepareCommands(unit *Unit) error {
 	case unit.Command != nil:
 		return keyError("command", `this is for model "software": change model, or use recall_command to load presets on a hardware unit`)
 	case command == nil:
-		return mistakeIf(unit.Timeout != 0, "timeout", "this limits a command or a recall_command, and the unit has neither: remove the key")
+		return mistakeIf(unit.Timeout != 0, "timeout",
+			"this limits a command or a recall_command, and the unit has neither: remove the key")
 	case unit.Model == rig.ModelFixed:
 		return keyError("model", `a fixed unit is sent nothing: remove its recall_command, or use "generic"`)
 	}
@@ -81,7 +82,8 @@ func (c *Config) prepareCommands(unit *Unit) error {
 	}
 	found := []error{
 		prefixed(key+": ", checkPlaceholders(command)),
-		mistakeIf(unit.Timeout > longestCommandTimeout, "timeout", "%v is too long: use at most %v", unit.Timeout, longestCommandTimeout),
+		mistakeIf(unit.Timeout > longestCommandTimeout, "timeout", "%v is too long: use at most %v", unit.Timeout,
+			longestCommandTimeout),
 		mistakeIf(unit.IsSoftware() && unit.AudioDevice != "", "audio_device", "a software unit is on no audio device: remove the key"),
 	}
 	for _, link := range []struct {
@@ -91,7 +93,8 @@ func (c *Config) prepareCommands(unit *Unit) error {
 		{"serial_port", unit.SerialPort != ""}, {"midi_port", unit.MIDIPort != ""}, {"program_map", unit.ProgramMapFile != ""},
 		{"message", unit.Message != ""}, {"recall", unit.Recall == rig.RecallMenu},
 	} {
-		found = append(found, mistakeIf(link.isSet, link.key, "this is for a link, and %s stands in its place: keep one of the two", key))
+		found = append(found, mistakeIf(link.isSet, link.key,
+			"this is for a link, and %s stands in its place: keep one of the two", key))
 	}
 	c.resolveIfPath(&command[0])
 	return errors.Join(found...)

@@ -13,7 +13,8 @@ func (c *Config) prepareDaemon() error {
 	_, _, err := net.SplitHostPort(daemon.Listen)
 	return errors.Join(
 		mistakeIf(err != nil, "daemon.listen", "%q is not an address: write host and port, such as %q", daemon.Listen, DefaultListen),
-		mistakeIf((daemon.TLSCert == "") != (daemon.TLSKey == ""), "daemon.tls_cert", "TLS needs both tls_cert and tls_key: give the other too"),
+		mistakeIf((daemon.TLSCert == "") != (daemon.TLSKey == ""), "daemon.tls_cert",
+			"TLS needs both tls_cert and tls_key: give the other too"),
 		daemon.Hook.prepare(c, "daemon.hook"))
 }
 

@@ -171,7 +171,8 @@ func (r Range) checkBelowZero(key string) error {
 
 // CheckLabel says why a text cannot go on record as a station, an operator or a serial number, if it cannot.
 func CheckLabel(text string) error {
-	if len(text) > maxLabelLength || !utf8.ValidString(text) || slices.ContainsFunc([]rune(text), func(r rune) bool { return !unicode.IsGraphic(r) }) {
+	if len(text) > maxLabelLength || !utf8.ValidString(text) ||
+		slices.ContainsFunc([]rune(text), func(r rune) bool { return !unicode.IsGraphic(r) }) {
 		return fmt.Errorf("%.40q is refused: use at most %d bytes of printable text", text, maxLabelLength)
 	}
 	return nil

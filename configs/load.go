@@ -163,11 +163,13 @@ func ParseJob(text string, base Job) (Job, error) {
 		return Job{}, err
 	}
 	if strings.HasPrefix(text, "#") && !strings.Contains(text, "\n") {
-		return Job{}, errors.New("the job is one comment, as when its line ends are lost: with curl, send a file with --data-binary, not -d")
+		return Job{}, errors.New("the job is one comment, as when its line ends are lost: with curl, " +
+			"send a file with --data-binary, not -d")
 	}
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		if name != "sweep" && name != "stimulus" && name != "probe" && name != "analysis" {
-			return Job{}, keyError(name, "only [sweep], [stimulus], [probe] and [analysis] can be sent; hardware, paths and hooks come from the daemon's own file")
+			return Job{}, keyError(name, "only [sweep], [stimulus], [probe] and [analysis] can be sent; hardware, "+
+				"paths and hooks come from the daemon's own file")
 		}
 	}
 	// A round trip gives the job lists and maps of its own, since decoding writes into them.

@@ -90,7 +90,8 @@ func (j Job) checkOverrides() error {
 		options.Tolerances = override.Tolerances.Apply(options.Tolerances)
 		found = append(found,
 			mistakeIf(override.Presets == nil, key+".presets", `missing: list the presets that it is for, such as ["4700-4799"]`),
-			mistakeIf(len(override.Tolerances.values) == 0, key+".tolerances", "missing: give at least one, such as { decay_percent = 15 }"))
+			mistakeIf(len(override.Tolerances.values) == 0, key+".tolerances",
+				"missing: give at least one, such as { decay_percent = 15 }"))
 		// Each override would repeat a mistake in the settings that it overrides.
 		if j.Analysis.Check() == nil {
 			found = append(found, prefixed(key+".", options.Check()))

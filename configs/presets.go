@@ -110,7 +110,8 @@ func (l *presetList) addRange(item string) error {
 	to, toOK := presetNumber(toText)
 	switch {
 	case !fromOK || !toOK:
-		return fmt.Errorf("%.40q is not a preset or a range: write whole numbers from 0 to %d, such as 12 or 221-225", item, maxPresetNumber)
+		return fmt.Errorf("%.40q is not a preset or a range: write whole numbers from 0 to %d, such as 12 or 221-225",
+			item, maxPresetNumber)
 	case to < from:
 		return fmt.Errorf("the range %s runs backwards: write %d-%d", item, to, from)
 	}

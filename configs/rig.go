@@ -32,7 +32,8 @@ func (c *Config) prepareRig() error {
 		mistakeIf(sound.SampleRate < audio.MinSampleRate || sound.SampleRate > audio.MaxSampleRate,
 			"audio.sample_rate", "%d is outside the limit: use %d to %d", sound.SampleRate, audio.MinSampleRate, audio.MaxSampleRate),
 		mistakeIf(sound.Retakes < 0 || sound.Retakes > 100, "audio.retakes", "%d is outside the limit: use 0 to 100", sound.Retakes),
-		mistakeIf(len(c.Units) == 0, "units", "missing: describe each unit in a table such as [units.old]; 'quaalm init' writes an example"),
+		mistakeIf(len(c.Units) == 0, "units", "missing: describe each unit in a table such as [units.old]; "+
+			"'quaalm init' writes an example"),
 		prefixed("virtual.", c.Virtual.Check()),
 	}
 	for i, name := range names {
@@ -73,8 +74,10 @@ func (c *Config) checkConnections(unit Unit) error {
 		mistakeIf(unit.SerialPort != "" && unit.MIDIPort != "", "midi_port", "serial_port is given too: keep one of the two"),
 		mistakeIf(unit.Model == rig.ModelFixed && hasLink, "model", "a fixed unit is sent nothing: remove its port, or name its model"),
 		mistakeIf(needsLink && !hasLink, "midi_port",
-			"missing: give midi_port or serial_port, as 'quaalm devices' lists them, or a recall_command; only units of audio.device = %q need none", VirtualDevice),
-		mistakeIf(unit.Baud < 300 || unit.Baud > 4_000_000, "baud", "%d is not a serial speed: use the unit's, such as 38400", unit.Baud),
+			"missing: give midi_port or serial_port, as 'quaalm devices' lists them, or a recall_command; "+
+				"only units of audio.device = %q need none", VirtualDevice),
+		mistakeIf(unit.Baud < 300 || unit.Baud > 4_000_000, "baud",
+			"%d is not a serial speed: use the unit's, such as 38400", unit.Baud),
 		mistakeIf(unit.AudioDevice != "" && c.IsVirtual() != (unit.AudioDevice == VirtualDevice),
 			"audio_device", "virtual and real units cannot be mixed: remove it, or change audio.device"))
 }
@@ -88,7 +91,8 @@ func (c *Config) checkUnitNames(sweep Sweep) error {
 			key = "sweep.reference"
 		}
 		if _, known := c.Units[name]; !known {
-			found = append(found, keyError(key, "there is no [units.%.40s]; %s", name, suggest(name, slices.Sorted(maps.Keys(c.Units)))))
+			found = append(found, keyError(key, "there is no [units.%.40s]; %s", name,
+				suggest(name, slices.Sorted(maps.Keys(c.Units)))))
 		}
 	}
 	return errors.Join(found...)
@@ -112,7 +116,8 @@ func (c *Config) checkChannels(names []string) error {
 	users := map[channel]string{}
 	use := func(key, device, side string, numbers ...int) error {
 		if len(numbers) < 1 || len(numbers) > audio.MaxChannels {
-			return keyError(key, "it lists %d channels: list 1 to %d of the interface's %ss, such as [1, 2]", len(numbers), audio.MaxChannels, side)
+			return keyError(key, "it lists %d channels: list 1 to %d of the interface's %ss, such as [1, 2]",
+				len(numbers), audio.MaxChannels, side)
 		}
 		for _, number := range numbers {
 			if number < 1 || number > highestChannel {

@@ -147,7 +147,8 @@ func (c conformer) unknownKey(table, name string, known []string) {
 	homes := tablesWith(name, "", c.root)
 	switch {
 	case len(homes) > 0 && meant != "":
-		c.addUnread(pathOf(table, meant), keyError(path, "unknown key here; did you mean %q, or to put it under %s?", meant, strings.Join(homes, " or ")))
+		c.addUnread(pathOf(table, meant), keyError(path, "unknown key here; did you mean %q, or to put it under %s?",
+			meant, strings.Join(homes, " or ")))
 	case len(homes) > 0:
 		c.addUnread("."+name, keyError(path, "it is in the wrong table: move it under %s", strings.Join(homes, " or ")))
 	default:

@@ -64,7 +64,8 @@ func readProgramMap(path string) (rig.ProgramMap, error) {
 		case isListed && earlier != program:
 			wrong.add(row.Errorf("preset %d has another program further up: keep one of the two rows", preset))
 		case isTaken && other != preset:
-			wrong.add(row.Errorf("preset %d has the same program as preset %d, so one would be tested twice: mend either row", preset, other))
+			wrong.add(row.Errorf("preset %d has the same program as preset %d, so one would be tested twice: "+
+				"mend either row", preset, other))
 		default:
 			programs[preset], presets[program] = program, preset
 		}

@@ -30,7 +30,8 @@ func readAccess(config *configs.Config) (a access, err error) {
 			return a, fmt.Errorf("daemon.token_file: %w", err)
 		}
 	} else if !api.IsLoopback(a.address) {
-		return a, fmt.Errorf("daemon.token_file: missing, and other machines can reach %s: put a long random token in a file and name it here, or listen on %s",
+		return a, fmt.Errorf("daemon.token_file: missing, and other machines can reach %s: "+
+			"put a long random token in a file and name it here, or listen on %s",
 			a.address, configs.DefaultListen)
 	}
 	if settings.TLSCert != "" {

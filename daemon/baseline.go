@@ -94,7 +94,8 @@ func RecordBaseline(ctx context.Context, config *configs.Config, name string, op
 		}
 		order.Resumed = &unfinished
 	} else if unfinished.Presets > 0 {
-		order.OnEvent(Event{Kind: EventResult, Message: fmt.Sprintf("an unfinished recording of %d presets is deleted once this one has its first: "+
+		order.OnEvent(Event{Kind: EventResult, Message: fmt.Sprintf("an unfinished recording of %d presets is deleted "+
+			"once this one has its first: "+
 			"to go on with it instead, stop now and add --resume", unfinished.Presets)})
 	}
 	recorded, err := sweep.RecordGolden(ctx, *plan, data, order)
@@ -102,7 +103,8 @@ func RecordBaseline(ctx context.Context, config *configs.Config, name string, op
 		return Baseline{}, err
 	} else if err != nil {
 		if left, _ := shelf.Unfinished(name); left.Presets > 0 {
-			order.OnEvent(Event{Kind: EventResult, Message: fmt.Sprintf("the presets that are complete (%d) are kept: --resume goes on after them", left.Presets)})
+			order.OnEvent(Event{Kind: EventResult, Message: fmt.Sprintf("the presets that are complete (%d) are kept: "+
+				"--resume goes on after them", left.Presets)})
 		}
 		return Baseline{}, FaultError{fmt.Errorf("baseline %s was not stored: %w", name, err)}
 	}
@@ -130,9 +132,11 @@ func goldenJob(config *configs.Config, shelf baseline.Shelf, name string, option
 	case err != nil:
 		return job, err
 	case !options.Add:
-		return job, fmt.Errorf("%w %s: add this unit to its golden units with --add, or start it anew with --replace", baseline.ErrNameTaken, name)
+		return job, fmt.Errorf("%w %s: add this unit to its golden units with --add, or start it anew with --replace",
+			baseline.ErrNameTaken, name)
 	case present.Room() < job.Sweep.Takes:
-		return job, fmt.Errorf("baseline %s has room for %d more takes within the limit of %d: lower --takes, or start it anew with --replace", name, present.Room(), analysis.MaxTakes)
+		return job, fmt.Errorf("baseline %s has room for %d more takes within the limit of %d: lower --takes, "+
+			"or start it anew with --replace", name, present.Room(), analysis.MaxTakes)
 	}
 	job.Sweep.Baseline, job.Sweep.Presets = present.Pin(), &configs.Presets{Numbers: present.Presets()}
 	return job, nil

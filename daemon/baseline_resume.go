@@ -11,7 +11,8 @@ import (
 
 // completedBy fills in the options that are not set from those that a recording began with.
 func (o BaselineOptions) completedBy(began baseline.Order) BaselineOptions {
-	o.Unit, o.SerialNumber, o.Takes = cmp.Or(o.Unit, began.Unit), cmp.Or(o.SerialNumber, began.SerialNumber), cmp.Or(o.Takes, began.Takes)
+	o.Unit, o.SerialNumber = cmp.Or(o.Unit, began.Unit), cmp.Or(o.SerialNumber, began.SerialNumber)
+	o.Takes = cmp.Or(o.Takes, began.Takes)
 	o.Add, o.Replace = o.Add || began.Add, o.Replace || began.Replace
 	return o
 }
@@ -36,5 +37,6 @@ func checkSameOrder(then, now baseline.Order) error {
 	if err != nil || len(changed) == 0 {
 		return err
 	}
-	return fmt.Errorf("since the config has changed (%s): change it back, or start anew without --resume", strings.Join(changed[:min(len(changed), 6)], ", "))
+	return fmt.Errorf("since the config has changed (%s): change it back, or start anew without --resume",
+		strings.Join(changed[:min(len(changed), 6)], ", "))
 }

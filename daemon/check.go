@@ -68,7 +68,8 @@ func Check(ctx context.Context, config *configs.Config, options CheckOptions) (C
 		return CheckReport{}, err
 	}
 	if unrecorded {
-		report.Add("baseline", "", records.GradeWarning, "there is no baseline %q yet: record it with 'quaalm baseline record', or import it", config.Sweep.Baseline)
+		report.Add("baseline", "", records.GradeWarning,
+			"there is no baseline %q yet: record it with 'quaalm baseline record', or import it", config.Sweep.Baseline)
 	} else if golden != nil && report.Passed {
 		report.Gauges, err = line.CheckStation(ctx, *golden, data, &report.Report)
 	}

@@ -99,7 +99,8 @@ func (c Client) request(ctx context.Context, method, path, job string) (io.ReadC
 	}
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
-		return nil, FaultError{fmt.Errorf("no daemon answers at %s: %w; start one with 'quaalm serve', or name it with --server", server, errors.Unwrap(err))}
+		return nil, FaultError{fmt.Errorf("no daemon answers at %s: %w; start one with 'quaalm serve', "+
+			"or name it with --server", server, errors.Unwrap(err))}
 	}
 	if response.StatusCode/100 == 2 {
 		return response.Body, nil

@@ -95,7 +95,9 @@ func LineRecords(ctx context.Context, dataDir string, query LineQuery) (found []
 
 // WriteLineCSV writes the records that a query picks, with a row for each measurement.
 func WriteLineCSV(ctx context.Context, out io.Writer, dataDir string, query LineQuery) error {
-	return queryLine(ctx, dataDir, query, func(data *store.Store, filter records.LineFilter) error { return line.WriteCSV(ctx, out, data, filter) })
+	return queryLine(ctx, dataDir, query, func(data *store.Store, filter records.LineFilter) error {
+		return line.WriteCSV(ctx, out, data, filter)
+	})
 }
 
 // SummariseLine gives the statistics of the records that a query picks.

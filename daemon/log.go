@@ -8,7 +8,8 @@ func addLog(s *service) error {
 		case EventState:
 			log.Info("sweep "+string(event.State), "done", event.Done, "presets", event.Presets, "message", event.Message)
 		case EventResult:
-			log.Info("result", "preset", event.Result.Preset, "unit", event.Result.Unit, "verdict", event.Result.Verdict, "finding", event.Result.LeadingMessage())
+			log.Info("result", "preset", event.Result.Preset, "unit", event.Result.Unit, "verdict", event.Result.Verdict,
+				"finding", event.Result.LeadingMessage())
 		case EventFault:
 			if event.Paused {
 				log.Error("still paused: the rig needs a person", "preset", event.Preset, "error", event.Message)

@@ -21,12 +21,14 @@ func addMetrics(s *service) error {
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	metrics := promauto.With(registry)
 
-	results := metrics.NewCounterVec(prometheus.CounterOpts{Name: "quaalm_results_total", Help: "Results stored, by verdict."}, []string{"verdict"})
+	results := metrics.NewCounterVec(prometheus.CounterOpts{Name: "quaalm_results_total",
+		Help: "Results stored, by verdict."}, []string{"verdict"})
 	for _, verdict := range []analysis.Verdict{analysis.Equivalent, analysis.Different, analysis.Inconclusive} {
 		results.WithLabelValues(verdict.String())
 	}
 	takes := metrics.NewCounter(prometheus.CounterOpts{Name: "quaalm_takes_total", Help: "Takes begun."})
-	faults := metrics.NewCounter(prometheus.CounterOpts{Name: "quaalm_faults_total", Help: "Failed attempts, up to and including a pause."})
+	faults := metrics.NewCounter(prometheus.CounterOpts{Name: "quaalm_faults_total",
+		Help: "Failed attempts, up to and including a pause."})
 	s.queue.Events.Observe(func(event Event) {
 		switch event.Kind {
 		case EventResult:
@@ -60,9 +62,10 @@ func addMetrics(s *service) error {
 	})
 
 	handler := promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
-	s.routes = append(s.routes, api.Route{Method: http.MethodGet, Path: "/metrics", Handle: func(w http.ResponseWriter, r *http.Request) error {
-		handler.ServeHTTP(w, r)
-		return nil
-	}})
+	s.routes = append(s.routes, api.Route{Method: http.MethodGet, Path: "/metrics",
+		Handle: func(w http.ResponseWriter, r *http.Request) error {
+			handler.ServeHTTP(w, r)
+			return nil
+		}})
 	return nil
 }

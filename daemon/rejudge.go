@@ -91,7 +91,8 @@ func prepareRejudging(ctx context.Context, data *store.Store, options RejudgeOpt
 	if _, err := configs.ParseJob(now.TOML(), configs.Default().Job); err != nil {
 		return nil, fmt.Errorf("these settings do not fit sweep %s: %w", source.ID, err)
 	}
-	work := &sweep.Rejudging{StoredTakes: &sweep.StoredTakes{Store: data, Sweep: source.Summary, Job: now}, Source: source, Then: then, OnEvent: options.OnEvent}
+	work := &sweep.Rejudging{StoredTakes: &sweep.StoredTakes{Store: data, Sweep: source.Summary, Job: now},
+		Source: source, Then: then, OnEvent: options.OnEvent}
 	if work.OnEvent == nil {
 		work.OnEvent = func(Event) {}
 	}

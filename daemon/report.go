@@ -53,7 +53,8 @@ func WriteReport(ctx context.Context, out io.Writer, options ReportOptions) (Sum
 	if err = cmp.Or(err, checkReportFolder(options.File)); err != nil {
 		return Summary{}, err
 	}
-	noSweeps := fmt.Errorf("there is no sweep in %s: run 'quaalm sweep CONFIG' first, or name another data folder with --data", options.DataDir)
+	noSweeps := fmt.Errorf("there is no sweep in %s: run 'quaalm sweep CONFIG' first, "+
+		"or name another data folder with --data", options.DataDir)
 	if _, err := os.Stat(options.DataDir); os.IsNotExist(err) {
 		return Summary{}, noSweeps
 	}

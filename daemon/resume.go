@@ -18,7 +18,8 @@ import (
 	"github.com/quaalm/quaalm/daemon/records"
 )
 
-func resumeSweep(ctx context.Context, config *configs.Config, data *store.Store, _ configs.Job, options SweepOptions) (id string, release func(), err error) {
+func resumeSweep(ctx context.Context, config *configs.Config, data *store.Store, _ configs.Job,
+	options SweepOptions) (id string, release func(), err error) {
 	now, err := orderOf(config)
 	if err != nil {
 		return "", nil, err
@@ -45,7 +46,8 @@ func resumeSweep(ctx context.Context, config *configs.Config, data *store.Store,
 		changed = append(changed, "--build")
 	}
 	if len(changed) > 0 {
-		return "", nil, config.Blame(fmt.Errorf("sweep %s cannot be resumed, since the config has changed (%s): change it back, or start anew without --resume",
+		return "", nil, config.Blame(fmt.Errorf("sweep %s cannot be resumed, since the config has changed (%s): "+
+			"change it back, or start anew without --resume",
 			found.ID, strings.Join(changed[:min(len(changed), 6)], ", ")))
 	}
 	if release, err = data.Claim(ctx, found.ID, "sweep "+found.ID); err != nil {
@@ -124,7 +126,8 @@ func changedKeys(before, after string) ([]string, error) {
 			return value == now[key]
 		}
 		// An earlier release did not have the key, which is no change while it is at its default. A unit's new keys default to zero.
-		return now[key] == usual[key] || strings.HasPrefix(key, "units.") && slices.Contains([]string{"0", "0s", "false", "[]"}, now[key])
+		return now[key] == usual[key] || strings.HasPrefix(key, "units.") &&
+			slices.Contains([]string{"0", "0s", "false", "[]"}, now[key])
 	}), nil
 }
 

@@ -91,7 +91,8 @@ func OpenFailures(sweep *Sweep, accepted []configs.Accepted) (presets []int, rig
 // openExisting opens a data folder to read from, which a slip in its name must not create.
 func openExisting(ctx context.Context, dataDir string) (*store.Store, error) {
 	if _, err := os.Stat(dataDir); os.IsNotExist(err) {
-		return nil, fmt.Errorf("there is no sweep in %s: run 'quaalm sweep CONFIG' first, or name another data folder with --data", dataDir)
+		return nil, fmt.Errorf("there is no sweep in %s: run 'quaalm sweep CONFIG' first, "+
+			"or name another data folder with --data", dataDir)
 	}
 	return store.Open(ctx, dataDir)
 }

@@ -37,7 +37,8 @@ type service struct {
 }
 
 // parts lists what the daemon is made of. Each adds its routes, workers and observers of events.
-var parts = []func(*service) error{addQueue, addLog, addHooks, addMetrics, addExpiry, addWatchdog, addWords, addFleet, addLine, addPages}
+var parts = []func(*service) error{addQueue, addLog, addHooks, addMetrics, addExpiry, addWatchdog, addWords, addFleet,
+	addLine, addPages}
 
 func addQueue(s *service) error {
 	s.routes = append(s.routes, api.Sweeps{Config: s.config, Store: s.store, Queue: s.queue}.Routes()...)

@@ -67,7 +67,8 @@ func RunSweep(ctx context.Context, config *configs.Config, options SweepOptions)
 	return runStored(ctx, sweep.Runner{Config: config, Store: data, OnEvent: options.OnEvent}, id)
 }
 
-func beginSweep(ctx context.Context, config *configs.Config, data *store.Store, job configs.Job, _ SweepOptions) (id string, release func(), err error) {
+func beginSweep(ctx context.Context, config *configs.Config, data *store.Store, job configs.Job,
+	_ SweepOptions) (id string, release func(), err error) {
 	plan, err := sweep.NewPlan(config, data, job)
 	if err != nil {
 		return "", nil, config.Blame(err)

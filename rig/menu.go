@@ -81,7 +81,8 @@ func (u *menuUnit) Presets(ctx context.Context) ([]Preset, error) {
 			}
 			for _, program := range programs {
 				if program.number >= programsPerBank {
-					return fmt.Errorf("bank %d has a program %d, which no preset number can name: list the presets in the config", bank.number, program.number)
+					return fmt.Errorf("bank %d has a program %d, which no preset number can name: "+
+						"list the presets in the config", bank.number, program.number)
 				}
 				presets = append(presets, Preset{Number: bank.number*programsPerBank + program.number, Name: program.name})
 			}
@@ -180,7 +181,8 @@ func (u *menuUnit) choose(ctx context.Context, key eventide.Key, wanted entry) e
 		taken = err != nil || number == wanted.number
 	}
 	if !taken {
-		return fmt.Errorf("the unit did not take %q, at position %d of list %v: it echoed %q", wanted.name, wanted.position, key, echo.Fields)
+		return fmt.Errorf("the unit did not take %q, at position %d of list %v: it echoed %q", wanted.name,
+			wanted.position, key, echo.Fields)
 	}
 	return nil
 }

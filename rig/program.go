@@ -57,14 +57,16 @@ func (o Options) checkRowsDiffer() error {
 			banked[program.Channel] = preset
 		}
 		if other, taken := senders[string(message)]; taken {
-			return fmt.Errorf("program_map: presets %d and %d both load program %d on channel %d, so one would be tested twice: mend either row",
+			return fmt.Errorf("program_map: presets %d and %d both load program %d on channel %d, "+
+				"so one would be tested twice: mend either row",
 				other, preset, program.Number, program.Channel)
 		}
 		senders[string(message)] = preset
 	}
 	for _, channel := range slices.Sorted(maps.Keys(unbanked)) {
 		if other, isMixed := banked[channel]; isMixed {
-			return fmt.Errorf("program_map: preset %d has no bank, so after preset %d it would load from that one's: give every row a bank",
+			return fmt.Errorf("program_map: preset %d has no bank, so after preset %d it would load from that one's: "+
+				"give every row a bank",
 				unbanked[channel], other)
 		}
 	}

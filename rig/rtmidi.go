@@ -60,7 +60,8 @@ func checkSequencer() error {
 		return errors.New("this user may not open " + sequencerPath + ": add it to the audio group")
 	}
 	if err != nil {
-		return errors.New("the ALSA sequencer is missing: run 'modprobe snd-seq', or give the path of a raw MIDI device such as /dev/snd/midiC1D0")
+		return errors.New("the ALSA sequencer is missing: run 'modprobe snd-seq', " +
+			"or give the path of a raw MIDI device such as /dev/snd/midiC1D0")
 	}
 	return sequencer.Close()
 }

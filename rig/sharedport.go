@@ -73,7 +73,8 @@ func openShared(ctx context.Context, d device) (Link, error) {
 	}
 	if port != nil {
 		if port.mode != d.mode {
-			return nil, fmt.Errorf("%s is already open as %s, not %s: give the units on it the same settings", d.name, port.mode, d.mode)
+			return nil, fmt.Errorf("%s is already open as %s, not %s: give the units on it the same settings", d.name,
+				port.mode, d.mode)
 		}
 		return port.addLink(), nil
 	}

@@ -64,5 +64,6 @@ func parseTime(key, text string, now time.Time, days int) (time.Time, error) {
 	if ago, err := time.ParseDuration(text); err == nil && ago >= 0 {
 		return now.Add(-ago), nil
 	}
-	return time.Time{}, fmt.Errorf("%s: %.40q is not a time: write 2026-12-21, 2026-12-21T06:00, or a time ago such as 8h or 7d", key, text)
+	return time.Time{}, fmt.Errorf("%s: %.40q is not a time: write 2026-12-21, 2026-12-21T06:00, "+
+		"or a time ago such as 8h or 7d", key, text)
 }

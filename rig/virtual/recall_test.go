@@ -25,7 +25,7 @@ var (
 )
 
 const (
-	namedPresets  = 18
+	namedPresets    = 18
 	shortTakeLength = 2 * time.Second
 )
 

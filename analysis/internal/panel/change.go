@@ -71,7 +71,8 @@ func newChangeSet(before, after, others []Fingerprint) *changeSet {
 	if len(before) == 0 || len(after) == 0 || len(before)+len(after) < fewestTakes {
 		return nil
 	}
-	s := &changeSet{Layout: before[0].layout, replicates: newReplicates(make([]int, len(before)), len(after), false), slices: math.MaxInt}
+	s := &changeSet{Layout: before[0].layout, replicates: newReplicates(make([]int, len(before)), len(after), false),
+		slices: math.MaxInt}
 	for _, take := range slices.Concat(before, after, others) {
 		if !take.matches(before[0]) {
 			return nil
@@ -221,7 +222,8 @@ var (
 
 // isReal says whether the part of a gap that exceeds its tolerance is beyond chance.
 func (s *changeSet) isReal(excess, spread float64, c caution) bool {
-	return excess > 0 && equivalence.Estimate{Difference: excess, StandardError: c.understatement * spread, Freedom: s.freedom()}.PValue() < c.pValue
+	return excess > 0 && equivalence.Estimate{Difference: excess, StandardError: c.understatement * spread,
+		Freedom: s.freedom()}.PValue() < c.pValue
 }
 
 // isStill says that one side repeats itself exactly, so that a stuck unit would have no LFO to allow for.

@@ -33,7 +33,8 @@ func decayCues(s *changeSet) iter.Seq[cue] {
 	}
 	// The slice after the loud span is its edge, and the next may hold the edge at another latency.
 	var stretches []span
-	for next := (span{s.loud.to + 2, s.loud.to + 3}); next.to <= s.slices && len(stretches) < 4; next = (span{next.to, next.to + 2*next.length()}) {
+	for next := (span{s.loud.to + 2, s.loud.to + 3}); next.to <= s.slices &&
+		len(stretches) < 4; next = (span{next.to, next.to + 2*next.length()}) {
 		stretches = append(stretches, next)
 	}
 	return s.cuesOf(s.tabulate(func(take int) (tailsDB []float32) {

@@ -142,7 +142,8 @@ func (d illustration) pitchAlongChirp() Curve {
 	var farthest float64
 	for _, v := range findVoices(usual) {
 		c := Curve{
-			Name: "pitch-chirp", Title: "Pitch along the chirp", XLabel: "the reference's tone (Hz)", YLabel: "against the reference (cents)", Logarithmic: true,
+			Name: "pitch-chirp", Title: "Pitch along the chirp", XLabel: "the reference's tone (Hz)",
+			YLabel: "against the reference (cents)", Logarithmic: true,
 			Caption: fmt.Sprintf("The tolerance is ±%g cents.", d.PitchCents),
 		}
 		for _, piece := range windows(span{0, len(v.frames)}, framesInAPoint) {

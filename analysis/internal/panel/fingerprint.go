@@ -26,7 +26,8 @@ func NewFingerprint(take audio.Buffer) Fingerprint {
 		return Fingerprint{}
 	}
 	// No frame lies over an infinite floor, which spares the measurement of single bins and tones.
-	l := &Layout{sampleRate: take.SampleRate, channels: len(take.Channels), hop: dsp.FrameSize(take.SampleRate) / 2, floor: float32(math.Inf(1))}
+	l := &Layout{sampleRate: take.SampleRate, channels: len(take.Channels), hop: dsp.FrameSize(take.SampleRate) / 2,
+		floor: float32(math.Inf(1))}
 	l.layBands(min(highestHz, 0.45*float64(l.sampleRate)))
 	for c := 1; c < l.channels; c++ {
 		l.pairs = append(l.pairs, [2]int{c - 1, c})
@@ -59,5 +60,6 @@ func (f Fingerprint) frames() int { return len(f.profile.channels[0].total) }
 
 // matches says whether two fingerprints can be compared.
 func (f Fingerprint) matches(other Fingerprint) bool {
-	return f.layout != nil && other.layout != nil && f.layout.sampleRate == other.layout.sampleRate && f.layout.channels == other.layout.channels
+	return f.layout != nil && other.layout != nil && f.layout.sampleRate == other.layout.sampleRate &&
+		f.layout.channels == other.layout.channels
 }

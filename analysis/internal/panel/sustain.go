@@ -15,7 +15,8 @@ const ShortestSustainSeconds = 2
 
 // sustainMembers lists those that hear the sustain.
 var sustainMembers = []func(*sustainSet) []question{
-	sustainedLevel, sustainedSpectrum, sustainedWidth, sustainedRate, repetition, sustainedDepth, trebleDepth, sustainedWaveform, sustainedPitch, channelPhase,
+	sustainedLevel, sustainedSpectrum, sustainedWidth, sustainedRate, repetition, sustainedDepth, trebleDepth,
+	sustainedWaveform, sustainedPitch, channelPhase,
 }
 
 // sustainSet is the sustains of both sides, cut to one length. A table of it has a row for each batch of each unit.

@@ -151,7 +151,8 @@ func (p *Process) watch(ctx context.Context, patience time.Duration, talk func()
 	}
 	p.end(0)
 	<-ended
-	return fmt.Errorf("it has stalled, with no progress for %v: check the interface's power, cable and clock, or the JACK server", patience)
+	return fmt.Errorf("it has stalled, with no progress for %v: check the interface's power, cable and clock, "+
+		"or the JACK server", patience)
 }
 
 // closeAfter closes the process if there was an error, and explains one that came of its death.
@@ -174,7 +175,8 @@ func (p *Process) closeAfter(err error) error {
 // Close silences the outputs and ends the child. It never hangs, and may be called twice.
 func (p *Process) Close() error {
 	if !p.end(closingTime) {
-		return fmt.Errorf("audio process %d is stuck in the driver and cannot be ended: plug the interface in again", p.command.Process.Pid)
+		return fmt.Errorf("audio process %d is stuck in the driver and cannot be ended: plug the interface in again",
+			p.command.Process.Pid)
 	}
 	return nil
 }

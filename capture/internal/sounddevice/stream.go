@@ -64,7 +64,8 @@ func startStream(config Config) (stream openStream, err error) {
 	}
 	device := devices[config.Index]
 	// Core Audio would resample, and hide all that lies above the card's own band.
-	if device.HostApi.Type == portaudio.CoreAudio && math.Round(device.DefaultSampleRate) != float64(config.SampleRate) && len(config.Inputs) > 0 {
+	if device.HostApi.Type == portaudio.CoreAudio && math.Round(device.DefaultSampleRate) != float64(config.SampleRate) &&
+		len(config.Inputs) > 0 {
 		return stream, portaudio.InvalidSampleRate
 	}
 	latency := max(leastLatency, device.DefaultHighInputLatency, device.DefaultHighOutputLatency)

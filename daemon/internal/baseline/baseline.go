@@ -119,7 +119,8 @@ func (b *Baseline) SignalTakes(preset int, signal stimulus.Kind, visit func(gold
 // Sources is SignalTakes for a comparison that reads the takes itself.
 func (b *Baseline) Sources(preset int, signal stimulus.Kind) (sources []analysis.Source) {
 	for _, entry := range b.presets[preset].entriesOf(signal) {
-		sources = append(sources, analysis.Source{Signal: signal, Unit: entry.golden, Read: func() (audio.Buffer, error) { return b.read(entry) }})
+		sources = append(sources, analysis.Source{Signal: signal, Unit: entry.golden,
+			Read: func() (audio.Buffer, error) { return b.read(entry) }})
 	}
 	return sources
 }
@@ -177,7 +178,8 @@ func copyAndSum(out io.Writer, in io.Reader) (file, error) {
 func (b *Baseline) CheckNewGolden(serialNumber string) error {
 	for i, golden := range b.manifest.Goldens {
 		if serialNumber != "" && strings.EqualFold(strings.TrimSpace(golden.SerialNumber), strings.TrimSpace(serialNumber)) {
-			return fmt.Errorf("serial number %s is already golden unit %d of baseline %s: put another unit in the fixture, and give its --serial-number",
+			return fmt.Errorf("serial number %s is already golden unit %d of baseline %s: "+
+				"put another unit in the fixture, and give its --serial-number",
 				serialNumber, i+1, b.manifest.Name)
 		}
 	}

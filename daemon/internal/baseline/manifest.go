@@ -49,7 +49,8 @@ var (
 // CheckName says why a baseline cannot have a name, if it cannot.
 func CheckName(name string) error {
 	if !validName.MatchString(name) {
-		return fmt.Errorf("%.70q cannot name a baseline: use up to 64 letters, digits, '-', '_' and '.', starting with a letter or digit", name)
+		return fmt.Errorf("%.70q cannot name a baseline: use up to 64 letters, digits, '-', '_' and '.', "+
+			"starting with a letter or digit", name)
 	}
 	return nil
 }
@@ -179,7 +180,8 @@ func (e newerFormatError) Error() string {
 }
 
 func (m *manifest) check() error {
-	if err := errors.Join(CheckName(m.Name), audio.CheckTake(m.SampleRate, m.Sends, 0), audio.CheckTake(m.SampleRate, m.Receives, 0)); err != nil {
+	if err := errors.Join(CheckName(m.Name), audio.CheckTake(m.SampleRate, m.Sends, 0),
+		audio.CheckTake(m.SampleRate, m.Receives, 0)); err != nil {
 		return err
 	}
 	switch {
@@ -196,13 +198,16 @@ func (m *manifest) check() error {
 		switch {
 		case preset.Number < 0 || listed[preset.Number]:
 			return fmt.Errorf("preset %d is negative or listed twice", preset.Number)
-		case len(preset.Takes) != len(m.Goldens) || slices.ContainsFunc(preset.Takes, func(takes []file) bool { return len(takes) == 0 }):
+		case len(preset.Takes) != len(m.Goldens) ||
+			slices.ContainsFunc(preset.Takes, func(takes []file) bool { return len(takes) == 0 }):
 			return fmt.Errorf("preset %d does not have takes of each of its %d golden units", preset.Number, len(m.Goldens))
 		case takes < analysis.MinNullTakes || takes > analysis.MaxTakes:
-			return fmt.Errorf("preset %d has %d takes, outside the limit of %d to %d", preset.Number, takes, analysis.MinNullTakes, analysis.MaxTakes)
+			return fmt.Errorf("preset %d has %d takes, outside the limit of %d to %d", preset.Number, takes,
+				analysis.MinNullTakes, analysis.MaxTakes)
 		case len(preset.Probes) > len(m.Goldens) || len(preset.Probes) > 0 && m.Probe == nil:
 			return fmt.Errorf("preset %d has takes of an unknown probe or golden unit", preset.Number)
-		case len(preset.Sustains) > len(m.Goldens) || preset.SustainFrames < 0 || audio.CheckTake(m.SampleRate, 1, preset.SustainFrames) != nil:
+		case len(preset.Sustains) > len(m.Goldens) || preset.SustainFrames < 0 ||
+			audio.CheckTake(m.SampleRate, 1, preset.SustainFrames) != nil:
 			return fmt.Errorf("preset %d has a sustain of an impossible length or an unknown golden unit", preset.Number)
 		}
 		listed[preset.Number] = true

@@ -40,7 +40,8 @@ func (s Setup) settings() map[string]string {
 func (b *Baseline) Match(setup Setup, presets []int) error {
 	m := b.manifest
 	mismatch := func(key, format string, args ...any) error {
-		return fmt.Errorf("%s: baseline %s %s: change the config to match, or record a new baseline", key, m.Name, fmt.Sprintf(format, args...))
+		return fmt.Errorf("%s: baseline %s %s: change the config to match, or record a new baseline", key, m.Name,
+			fmt.Sprintf(format, args...))
 	}
 	switch {
 	case m.Virtual != setup.Virtual:
@@ -49,7 +50,8 @@ func (b *Baseline) Match(setup Setup, presets []int) error {
 	case m.SampleRate != setup.Stimulus.SampleRate:
 		return mismatch("audio.sample_rate", "has a sample rate of %d Hz, not %d", m.SampleRate, setup.Stimulus.SampleRate)
 	case m.Sends != len(setup.Stimulus.Channels) || m.Receives != setup.Receives:
-		return mismatch("sweep.test", "has %d send and %d receive channels, not %d and %d", m.Sends, m.Receives, len(setup.Stimulus.Channels), setup.Receives)
+		return mismatch("sweep.test", "has %d send and %d receive channels, not %d and %d", m.Sends, m.Receives,
+			len(setup.Stimulus.Channels), setup.Receives)
 	case setup.Probe.Enabled && m.Probe != nil && *m.Probe != takes.ProbeSettingsOf(setup.Probe):
 		return mismatch("probe", "was recorded with another probe (%v)", m.Probe)
 	}

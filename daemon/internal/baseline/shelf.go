@@ -45,7 +45,8 @@ func (s Shelf) Open(reference string) (*Baseline, error) {
 	}
 	checksums := slices.DeleteFunc(s.versions(name), func(checksum string) bool { return !strings.HasPrefix(checksum, digits) })
 	if len(digits) < fewestDigits || len(checksums) != 1 {
-		return nil, fmt.Errorf("%w %.140q in %s: make it with 'quaalm baseline record %s CONFIG', or import it; 'quaalm baseline list' shows what there is",
+		return nil, fmt.Errorf("%w %.140q in %s: make it with 'quaalm baseline record %s CONFIG', or import it; "+
+			"'quaalm baseline list' shows what there is",
 			ErrNotFound, reference, filepath.Dir(s.dir), name)
 	}
 	return s.open(name, checksums[0])

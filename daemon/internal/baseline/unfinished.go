@@ -82,7 +82,8 @@ func (s Shelf) readJournal(name string) (head journalHead, entries []journalEntr
 	}
 	for line := range bytes.Lines(text) {
 		var entry journalEntry
-		if !bytes.HasSuffix(line, []byte("\n")) || length == 0 && json.Unmarshal(line, &head) != nil || json.Unmarshal(line, &entry) != nil {
+		if !bytes.HasSuffix(line, []byte("\n")) || length == 0 && json.Unmarshal(line, &head) != nil ||
+			json.Unmarshal(line, &entry) != nil {
 			break
 		}
 		if length > 0 {
@@ -91,7 +92,8 @@ func (s Shelf) readJournal(name string) (head journalHead, entries []journalEntr
 		length += int64(len(line))
 	}
 	if len(entries) == 0 {
-		return head, nil, 0, fmt.Errorf("%w of baseline %s in %s: start one without --resume", ErrNoUnfinished, name, filepath.Dir(s.dir))
+		return head, nil, 0, fmt.Errorf("%w of baseline %s in %s: start one without --resume", ErrNoUnfinished, name,
+			filepath.Dir(s.dir))
 	}
 	return head, entries, length, nil
 }
@@ -107,7 +109,8 @@ func (s Shelf) Resume(name string, setup Setup, parent *Baseline) (*Draft, error
 	head, entries, length, err := s.readJournal(name)
 	if err == nil {
 		// The manifest is there if the recording was stopped as it ended.
-		err = errors.Join(os.Truncate(filepath.Join(staged.dir, journalName), length), os.RemoveAll(filepath.Join(staged.dir, manifestName)))
+		err = errors.Join(os.Truncate(filepath.Join(staged.dir, journalName), length),
+			os.RemoveAll(filepath.Join(staged.dir, manifestName)))
 	}
 	if err != nil {
 		d.Discard()
@@ -145,7 +148,8 @@ func (d *Draft) Checkpoint(order Order, observed Observed) error {
 			return err
 		}
 	}
-	if err := errors.Join(encoder.Encode(journalEntry{latest, observed}), safefile.SyncFolders(filepath.Join(d.staged.dir, presetFolder(latest.Number)))); err != nil {
+	if err := errors.Join(encoder.Encode(journalEntry{latest, observed}),
+		safefile.SyncFolders(filepath.Join(d.staged.dir, presetFolder(latest.Number)))); err != nil {
 		return err
 	}
 	journal, err := os.OpenFile(filepath.Join(d.staged.dir, journalName), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)

@@ -163,7 +163,8 @@ func (w *worker) handIn(ctx context.Context, s *server, reported *report) (count
 			return false, err
 		}
 		// A result is worth having without its takes, as when their bucket is full.
-		if warning := fmt.Sprintf("the takes are only on rack %s, since the fleet's server did not take them", w.name); err != nil && !slices.Contains(first.Warnings, warning) {
+		if warning := fmt.Sprintf("the takes are only on rack %s, since the fleet's server did not take them",
+			w.name); err != nil && !slices.Contains(first.Warnings, warning) {
 			w.log.Error("takes could not be uploaded", "sweep", id, "preset", first.Preset, "error", err)
 			reported.Results[0].Warnings = append(first.Warnings, warning)
 		}
@@ -176,7 +177,8 @@ func (w *worker) handIn(ctx context.Context, s *server, reported *report) (count
 	if err != nil {
 		return false, err
 	}
-	counts = stored != nil && len(stored.Results) > 0 && stored.Results[0].Rig == w.name && stored.Results[0].Recorded.Equal(first.Recorded)
+	counts = stored != nil && len(stored.Results) > 0 && stored.Results[0].Rig == w.name &&
+		stored.Results[0].Recorded.Equal(first.Recorded)
 	if !counts && reported.Takes != nil {
 		s.deleteTakes(ctx, id, first.Preset, reported.Takes)
 	}

@@ -71,7 +71,8 @@ func (s *server) findBaseline(ctx context.Context, reference string) (string, er
 }
 
 // fetchBaseline puts an object's version on a shelf, which checks every file of it.
-func (s *server) fetchBaseline(ctx context.Context, shelf baseline.Shelf, object string, ifTaken baseline.IfTaken) (version *baseline.Baseline, err error) {
+func (s *server) fetchBaseline(ctx context.Context, shelf baseline.Shelf, object string,
+	ifTaken baseline.IfTaken) (version *baseline.Baseline, err error) {
 	err = s.download(ctx, s.baselines, object, archiveTimeout, func(archive io.Reader) (err error) {
 		version, err = shelf.Import(archive, ifTaken)
 		return err
@@ -84,7 +85,8 @@ func askToPublishAgain(object string, err error) error {
 	if !errors.Is(err, errIncomplete) {
 		return err
 	}
-	return refusef("the fleet's baseline %.80s cannot be used, since %w: run 'quaalm baseline publish' again from the folder that has it", object, err)
+	return refusef("the fleet's baseline %.80s cannot be used, since %w: run 'quaalm baseline publish' again from the "+
+		"folder that has it", object, err)
 }
 
 // shareBaseline pins the baseline that a job names, and makes sure that racks can fetch it. One
@@ -103,7 +105,8 @@ func (s *server) shareBaseline(ctx context.Context, shelf baseline.Shelf, refere
 	case err != nil:
 		return "", refusef("sweep.baseline: %w", err)
 	case published != "" && !strings.HasPrefix(published, own.Pin()):
-		return "", refusef("sweep.baseline: %s is %s here, but the fleet's is another version: publish yours with 'quaalm baseline publish', fetch the fleet's, or name one with its checksum",
+		return "", refusef("sweep.baseline: %s is %s here, but the fleet's is another version: "+
+			"publish yours with 'quaalm baseline publish', fetch the fleet's, or name one with its checksum",
 			reference, own.Pin())
 	}
 	return own.Pin(), s.publishBaseline(ctx, own)
@@ -141,7 +144,8 @@ func (c *Client) FetchBaseline(ctx context.Context, reference string, replace bo
 		if err != nil {
 			return err
 		} else if object == "" {
-			return refusef("the fleet has no baseline %.80q: send it with 'quaalm baseline publish' from the folder that has it", reference)
+			return refusef("the fleet has no baseline %.80q: send it with 'quaalm baseline publish' from the "+
+				"folder that has it", reference)
 		}
 		shelf := baseline.In(c.store.Dir())
 		version, err := shelf.Open(name)

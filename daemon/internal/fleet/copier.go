@@ -68,9 +68,10 @@ func (c copier) copyPreset(ctx context.Context, s *server, wanted store.SharedTa
 	defer func() { err = errors.Join(err, c.store.DiscardDraft(c.draft)) }()
 	for folder, count := range listed.folders() {
 		for number := 1; number <= count; number++ {
-			err := s.download(ctx, s.takes, listed.objectName(wanted.Sweep, wanted.Preset, folder, number), transferTimeout, func(object io.Reader) error {
-				return c.store.CopyTake(c.draft, wanted.Preset, folder, number, object)
-			})
+			err := s.download(ctx, s.takes, listed.objectName(wanted.Sweep, wanted.Preset, folder, number),
+				transferTimeout, func(object io.Reader) error {
+					return c.store.CopyTake(c.draft, wanted.Preset, folder, number, object)
+				})
 			if err != nil {
 				return err
 			}

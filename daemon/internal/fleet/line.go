@@ -64,7 +64,8 @@ func (e *lineExchange) receive(ctx context.Context, entry *jetstream.RawStreamMs
 	if err != nil {
 		return err
 	}
-	if record.ID == "" || !slices.Contains([]records.LineOutcome{records.LinePass, records.LineFail, records.LineNoVerdict}, record.Outcome) {
+	if record.ID == "" || !slices.Contains([]records.LineOutcome{records.LinePass, records.LineFail,
+		records.LineNoVerdict}, record.Outcome) {
 		return fmt.Errorf("%w: it has no ID or no known outcome", errMalformed)
 	}
 	_, err = e.store.AddForeignLineRecord(ctx, record)

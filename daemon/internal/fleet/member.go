@@ -62,7 +62,8 @@ func NewMember(config *configs.Config, data *store.Store, work *queue.Queue, log
 	}
 	m := &Member{
 		config: config, store: data, queue: work, log: log, name: name, troubles: map[string]string{},
-		rack: records.Rack{Name: name, Version: version.String(), Virtual: config.IsVirtual(), TakesWork: config.Fleet.TakeWork, Started: time.Now().UTC()},
+		rack: records.Rack{Name: name, Version: version.String(), Virtual: config.IsVirtual(),
+			TakesWork: config.Fleet.TakeWork, Started: time.Now().UTC()},
 	}
 	if m.link, err = newLink(config.Fleet, "quaalm rack "+name); err != nil {
 		return nil, err
@@ -145,7 +146,8 @@ func (m *Member) copyTakes(ctx context.Context, s *server) error {
 	limits := m.config.Storage
 	err := m.store.DropCopies(ctx, func(fetched time.Time) bool {
 		free, err := m.store.FreeBytes()
-		return limits.TakesMaxAge > 0 && time.Since(fetched) > limits.TakesMaxAge || err == nil && free < int64(limits.MinFree)+roomForRecordingBytes/2
+		return limits.TakesMaxAge > 0 && time.Since(fetched) > limits.TakesMaxAge ||
+			err == nil && free < int64(limits.MinFree)+roomForRecordingBytes/2
 	})
 	if err != nil {
 		return err
@@ -165,7 +167,8 @@ func (m *Member) hear(event records.Event) {
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if work := m.rack.Work; work != nil && work.Sweep == event.Sweep && (hasEnded || event.Kind == records.EventResult && event.Preset == work.Preset) {
+	if work := m.rack.Work; work != nil && work.Sweep == event.Sweep &&
+		(hasEnded || event.Kind == records.EventResult && event.Preset == work.Preset) {
 		m.abandon()
 	}
 }
@@ -176,7 +179,8 @@ func (m *Member) announce(ctx context.Context, s *server) error {
 		return nil
 	}
 	own := m.status()
-	if other, err := ask[records.Rack](ctx, s, m.name, askStatus, struct{}{}, answerTimeout); err == nil && !other.Started.Equal(own.Started) {
+	if other, err := ask[records.Rack](ctx, s, m.name, askStatus, struct{}{}, answerTimeout); err == nil &&
+		!other.Started.Equal(own.Started) {
 		return fmt.Errorf("another rack is already called %s: give this one its own name with --name or fleet.name", m.name)
 	}
 	if m.joined.Load() != s {

@@ -257,7 +257,8 @@ func (k *mirrored) check(reported report, subject string) error {
 		return errors.New("it does not have one result for each test unit")
 	}
 	for i, result := range reported.Results {
-		if _, isListed := k.done[result.Preset]; !isListed || subject != resultSubject(k.ID, result.Preset) || result.Unit != k.Test[i] {
+		if _, isListed := k.done[result.Preset]; !isListed || subject != resultSubject(k.ID, result.Preset) ||
+			result.Unit != k.Test[i] {
 			return errors.New("its preset or unit is not the sweep's")
 		}
 		if result.Virtual != k.Virtual {

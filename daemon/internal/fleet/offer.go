@@ -41,7 +41,9 @@ func (m *Member) plan(ctx context.Context, text string) (*sweep.Plan, error) {
 	}
 	if job.Sweep.Baseline != "" && m.config.CheckJob(job) == nil {
 		m.fetching.Lock()
-		err := m.link.use(ctx, func(ctx context.Context, s *server) error { return m.copier().copyBaseline(ctx, s, job.Sweep.Baseline) })
+		err := m.link.use(ctx, func(ctx context.Context, s *server) error {
+			return m.copier().copyBaseline(ctx, s, job.Sweep.Baseline)
+		})
 		m.fetching.Unlock()
 		if err != nil {
 			return nil, err
@@ -133,14 +135,16 @@ func fitOf(verdicts map[string]offerReply) (Fit, error) {
 			fit.Others[name], byRefusal[verdict.Refusal] = verdict.Refusal, append(byRefusal[verdict.Refusal], name)
 			continue
 		}
-		fit.Racks, fit.Setup, fit.terms, fit.baseline = append(fit.Racks, name), verdict.Terms.String(), *verdict.Terms, verdict.Baseline
+		fit.Racks = append(fit.Racks, name)
+		fit.Setup, fit.terms, fit.baseline = verdict.Terms.String(), *verdict.Terms, verdict.Baseline
 		byTerms[fit.Setup] = append(byTerms[fit.Setup], name)
 	}
 	switch {
 	case len(byTerms) == 0:
 		return fit, refusef("no rack fits:%s", listGroups(byRefusal))
 	case len(byTerms) > 1:
-		return fit, refusef("the racks that fit are not alike, and one sweep cannot mix them: choose with --racks%s", listGroups(byTerms))
+		return fit, refusef("the racks that fit are not alike, and one sweep cannot mix them: choose with --racks%s",
+			listGroups(byTerms))
 	}
 	return fit, nil
 }

@@ -52,7 +52,8 @@ type Share struct {
 func (m *Member) Routes() []api.Route {
 	routes := []api.Route{{Method: http.MethodGet, Path: api.Prefix + "/fleet", Handle: m.serveView}}
 	if m == nil {
-		return append(routes, frame.Unset("fleet", "This daemon is in no fleet. Start it with <code>quaalm serve CONFIG --fleet URL</code>, "+
+		return append(routes, frame.Unset("fleet", "This daemon is in no fleet. "+
+			"Start it with <code>quaalm serve CONFIG --fleet URL</code>, "+
 			"where URL is that of the NATS server which the racks share."))
 	}
 	return append(routes, frame.Page("fleet", assets)...)

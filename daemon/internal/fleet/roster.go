@@ -25,7 +25,8 @@ const (
 func rackSubject(name, question string) string { return rackPrefix + name + "." + question }
 
 // ask puts a question to one rack.
-func ask[Answer, Question any](ctx context.Context, s *server, name, about string, question Question, limit time.Duration) (answer Answer, err error) {
+func ask[Answer, Question any](ctx context.Context, s *server, name, about string, question Question,
+	limit time.Duration) (answer Answer, err error) {
 	data, err := encode(question)
 	if err != nil {
 		return answer, err

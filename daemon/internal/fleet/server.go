@@ -36,7 +36,8 @@ func openServer(ctx, connected context.Context, conn *nats.Conn) (*server, error
 	if err != nil {
 		return nil, err
 	}
-	if _, err := js.AccountInfo(ctx); errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
+	if _, err := js.AccountInfo(ctx); errors.Is(err, jetstream.ErrJetStreamNotEnabled) ||
+		errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
 		return nil, refusef("it has no JetStream: start it with -js")
 	} else if err != nil {
 		return nil, err
@@ -45,7 +46,8 @@ func openServer(ctx, connected context.Context, conn *nats.Conn) (*server, error
 	for stream, config := range map[*jetstream.Stream]jetstream.StreamConfig{
 		&s.log:  {Name: "QUAALM_LOG", Subjects: []string{logPrefix + ">"}},
 		&s.line: {Name: "QUAALM_LINE", Subjects: []string{linePrefix + ">"}},
-		&s.work: {Name: "QUAALM_WORK", Subjects: []string{workPrefix + ">"}, Retention: jetstream.WorkQueuePolicy, Duplicates: itemsUniqueFor},
+		&s.work: {Name: "QUAALM_WORK", Subjects: []string{workPrefix + ">"}, Retention: jetstream.WorkQueuePolicy,
+			Duplicates: itemsUniqueFor},
 	} {
 		if *stream, err = findOrMake(ctx, js.Stream, config.Name, js.CreateStream, config); err != nil {
 			return nil, err
@@ -67,7 +69,8 @@ func openServer(ctx, connected context.Context, conn *nats.Conn) (*server, error
 }
 
 func findOrMake[Thing, Config any](
-	ctx context.Context, find func(context.Context, string) (Thing, error), name string, create func(context.Context, Config) (Thing, error), config Config,
+	ctx context.Context, find func(context.Context, string) (Thing, error), name string,
+	create func(context.Context, Config) (Thing, error), config Config,
 ) (Thing, error) {
 	thing, err := find(ctx, name)
 	if !isStreamGone(err) {
@@ -84,7 +87,8 @@ func findOrMake[Thing, Config any](
 }
 
 func isStreamGone(err error) bool {
-	return errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrBucketNotFound) || errors.Is(err, jetstream.ErrNoStreamResponse)
+	return errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrBucketNotFound) ||
+		errors.Is(err, jetstream.ErrNoStreamResponse)
 }
 
 // write adds an entry to a stream, and returns once the server has stored it.
@@ -119,7 +123,8 @@ func read[Body any](ctx context.Context, s *server, subject string) (*Body, erro
 
 func (s *server) explainSize(err error) error {
 	if errors.Is(err, nats.ErrMaxPayload) {
-		return refusef("a message is over the NATS server's limit of %d bytes: raise its max_payload, or leave out the presets' names", s.conn.MaxPayload())
+		return refusef("a message is over the NATS server's limit of %d bytes: raise its max_payload, "+
+			"or leave out the presets' names", s.conn.MaxPayload())
 	}
 	return err
 }

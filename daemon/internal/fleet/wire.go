@@ -113,7 +113,8 @@ func decode[Body any](data []byte) (body Body, err error) {
 	}
 	var outer envelope[json.RawMessage]
 	if err = json.NewDecoder(text).Decode(&outer); err == nil && outer.Version > wireVersion {
-		return body, fmt.Errorf("a newer quaalm has written to the fleet (format %d; this one knows up to %d): upgrade this one", outer.Version, wireVersion)
+		return body, fmt.Errorf("a newer quaalm has written to the fleet (format %d; this one knows up to %d): "+
+			"upgrade this one", outer.Version, wireVersion)
 	}
 	if err == nil {
 		err = json.Unmarshal(outer.Body, &body)

@@ -108,10 +108,12 @@ func (r *Rig) openAudio(ctx context.Context) (err error) {
 		r.recorder = &noAudio{}
 		return nil
 	}
-	options := capture.Options{SampleRate: r.config.Audio.SampleRate, Retakes: r.config.Audio.Retakes, Loopback: loopbackRoute(r.config)}
+	options := capture.Options{SampleRate: r.config.Audio.SampleRate, Retakes: r.config.Audio.Retakes,
+		Loopback: loopbackRoute(r.config)}
 	for _, name := range r.names {
 		unit := r.config.Units[name]
-		options.Routes = append(options.Routes, capture.Route{Unit: name, Device: r.config.DeviceOf(name), Send: unit.Send, Receive: unit.Receive})
+		options.Routes = append(options.Routes, capture.Route{Unit: name, Device: r.config.DeviceOf(name),
+			Send: unit.Send, Receive: unit.Receive})
 	}
 	if r.rack != nil {
 		options.Open = r.rack.Open

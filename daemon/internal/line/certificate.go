@@ -52,7 +52,8 @@ func WriteCertificate(
 		return records.LineRecord{}, err
 	}
 	if len(found) == 0 {
-		return records.LineRecord{}, fmt.Errorf("no such test of %.128q is on record: quaalm line records lists those that are", filter.SerialNumber)
+		return records.LineRecord{}, fmt.Errorf("no such test of %.128q is on record: "+
+			"quaalm line records lists those that are", filter.SerialNumber)
 	}
 	return found[0], writeRecord(ctx, out, data, found[0], false)
 }

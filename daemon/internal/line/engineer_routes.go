@@ -17,8 +17,10 @@ import (
 //go:embed station/assets
 var stationAssets embed.FS
 
-const setUpAdvice = "This daemon's config names no baseline. Write a station's config with <code>quaalm init --example line-demo station.toml</code>, " +
-	"record a golden unit with <code>quaalm baseline record golden station.toml</code>, then run <code>quaalm serve station.toml</code>."
+const setUpAdvice = "This daemon's config names no baseline. Write a station's config with <code>quaalm init " +
+	"--example line-demo station.toml</code>, " +
+	"record a golden unit with <code>quaalm baseline record golden station.toml</code>, " +
+	"then run <code>quaalm serve station.toml</code>."
 
 // pageRoutes serves the operator's screen where units can be tested, and the station's page also where a fleet
 // sends records.

@@ -60,9 +60,11 @@ func (l *limits) check(plan *sweep.Plan, table *configs.Limits) error {
 	case table.BalanceDB.IsSet() && len(unit.Receive) < 2:
 		return errors.New("line.limits.balance_db: the unit has one channel: leave the key out")
 	case headroom != nil && plan.ProbeFor(*table.Preset) == nil:
-		return errors.New("line.limits.headroom_dbfs: it is measured with the probe: set probe.enabled = true, and record the baseline anew")
+		return errors.New("line.limits.headroom_dbfs: it is measured with the probe: set probe.enabled = true, " +
+			"and record the baseline anew")
 	case headroom != nil && *headroom > plan.Probe.PeakDBFS:
-		return fmt.Errorf("line.limits.headroom_dbfs: the probe peaks at %g dBFS: lower the min, or raise probe.peak_dbfs", plan.Probe.PeakDBFS)
+		return fmt.Errorf("line.limits.headroom_dbfs: the probe peaks at %g dBFS: lower the min, "+
+			"or raise probe.peak_dbfs", plan.Probe.PeakDBFS)
 	}
 	for _, hz := range table.THDHz {
 		if err := l.meter.CheckTHD(hz); err != nil {

@@ -153,7 +153,8 @@ func failureMessage(row records.Measurement) string {
 	case row.Status == records.LimitUnmeasured && row.Check == checkHeadroom:
 		return row.Name + " cannot be measured: the probe was not played, or noise and distortion are near 1% at every level"
 	case row.Status == records.LimitUnmeasured:
-		return row.Name + " cannot be measured: check that the preset passes the signal through, that stimulus.silence outlasts the latency, and for a grade that the stimulus is music or speech"
+		return row.Name + " cannot be measured: check that the preset passes the signal through, " +
+			"that stimulus.silence outlasts the latency, and for a grade that the stimulus is music or speech"
 	case row.Check == checkPolarity && row.Value < 0:
 		return fmt.Sprintf("channel %d is inverted", row.Channel)
 	case row.Check == checkPolarity:

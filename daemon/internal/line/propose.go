@@ -50,7 +50,8 @@ func Propose(ctx context.Context, data *store.Store, filter records.LineFilter) 
 	}
 	all, units := goodHistories(table)
 	if units < fewestProposedFrom {
-		return records.LineProposal{}, fmt.Errorf("limits need at least %d units that passed, and there are %d: test more, best %d or over",
+		return records.LineProposal{}, fmt.Errorf("limits need at least %d units that passed, and there are %d: "+
+			"test more, best %d or over",
 			fewestProposedFrom, units, enoughProposedFrom)
 	}
 	byPreset := map[int][]*history{}
@@ -67,15 +68,18 @@ func Propose(ctx context.Context, data *store.Store, filter records.LineFilter) 
 		tables.WriteString("\n[line.grades]\n" + keys)
 	}
 	if tables.Len() == 0 {
-		return records.LineProposal{}, errors.New("too few of these units were measured: give [line.limits] a preset, which needs no limit yet, and test more")
+		return records.LineProposal{}, errors.New("too few of these units were measured: give [line.limits] a preset, " +
+			"which needs no limit yet, and test more")
 	}
-	heading := fmt.Sprintf("# From %d units that passed: %d standard deviations about the mean, and clear of every one of them.\n", units, proposedSigmas)
+	heading := fmt.Sprintf("# From %d units that passed: %d standard deviations about the mean, "+
+		"and clear of every one of them.\n", units, proposedSigmas)
 	if units < enoughProposedFrom {
 		heading += fmt.Sprintf("# Fewer than %d units show little of a line's spread, so propose them again later.\n",
 			enoughProposedFrom)
 	}
 	return records.LineProposal{
-		Units: units, TOML: heading + "# Hold them against the product's specification, then paste them in place of the config's limits.\n" + tables.String(),
+		Units: units, TOML: heading + "# Hold them against the product's specification, " +
+			"then paste them in place of the config's limits.\n" + tables.String(),
 	}, nil
 }
 

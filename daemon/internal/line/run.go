@@ -34,7 +34,8 @@ type run struct {
 
 func (s Station) newRun(plan *sweep.Plan, limits *limits, unit Unit) (r *run, err error) {
 	r = &run{Station: s, limits: limits, record: s.newRecord(plan, unit)}
-	r.session, err = sweep.NewSession(plan, s.Store, sweep.Watcher{Recorded: r.readTake, RecordedOther: r.readProbe, Judged: r.applyLimits})
+	r.session, err = sweep.NewSession(plan, s.Store,
+		sweep.Watcher{Recorded: r.readTake, RecordedOther: r.readProbe, Judged: r.applyLimits})
 	if err == nil {
 		r.session.Busy, r.session.OnEvent = s.Busy, s.OnEvent
 	}
@@ -225,7 +226,8 @@ func (r *run) unsaved(why error) records.LineTest {
 	plan := r.session.Sweep
 	return newTest(records.Sweep{
 		Summary: records.Summary{
-			ID: record.Sweep, Name: record.SerialNumber, State: records.Failed, Message: record.Reason, Origin: records.FromLine, Virtual: record.Virtual,
+			ID: record.Sweep, Name: record.SerialNumber, State: records.Failed, Message: record.Reason,
+			Origin: records.FromLine, Virtual: record.Virtual,
 			Baseline: plan.Baseline, Test: plan.Test, Presets: len(plan.Presets.Numbers), Created: record.Started, Ended: &record.Ended,
 		},
 		Results: []records.Result{}, Faults: []records.Fault{},

@@ -71,7 +71,8 @@ func (s Station) plan() (*sweep.Plan, *limits, error) {
 	case job.Sweep.Baseline == "":
 		return nil, nil, s.Config.Blame(errors.New(`sweep.baseline: missing: a line judges by a baseline; name one, such as "golden", in place of any reference`))
 	case len(job.Sweep.Test) != 1:
-		return nil, nil, s.Config.Blame(fmt.Errorf("sweep.test: it lists %d units: a station has one fixture, so list one", len(job.Sweep.Test)))
+		return nil, nil, s.Config.Blame(fmt.Errorf("sweep.test: it lists %d units: "+
+			"a station has one fixture, so list one", len(job.Sweep.Test)))
 	}
 	plan, err := sweep.NewPlan(s.Config, s.Store, job)
 	if err != nil {

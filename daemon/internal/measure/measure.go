@@ -41,7 +41,8 @@ func New(signal stimulus.Signal) (*Meter, error) {
 	silence := signal.Chirp.From - signal.Noise.To
 	if min(signal.Noise.To-signal.Noise.From, silence, signal.Chirp.To-signal.Chirp.From) < audio.FramesIn(shortestPart,
 		signal.SampleRate) {
-		return nil, fmt.Errorf("measurements need the generated stimulus, with at least %v each of noise, silence and chirp", shortestPart)
+		return nil, fmt.Errorf("measurements need the generated stimulus, with at least %v each of noise, "+
+			"silence and chirp", shortestPart)
 	}
 	m := &Meter{signal: signal, fft: dsp.NewFFT(dsp.NextPowerOfTwo(signal.Frames())), silenceFrames: silence}
 	for _, channel := range signal.Channels {

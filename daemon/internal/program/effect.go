@@ -177,7 +177,8 @@ func (e *Effect) count(block []byte, ahead time.Duration) error {
 		if !math.IsNaN(float64(sample)) {
 			value = fmt.Sprintf("a sample of %.3g, where full scale is 1,", sample)
 		}
-		return e.fail("wrote %s on channel %d, %.3f s into its output", value, index%e.format.Outputs+1, e.seconds(e.received+index/e.format.Outputs))
+		return e.fail("wrote %s on channel %d, %.3f s into its output", value, index%e.format.Outputs+1,
+			e.seconds(e.received+index/e.format.Outputs))
 	}
 	if e.received += len(block) / (e.format.Outputs * bytesPerSample); e.received > e.sent+e.frames(ahead) {
 		return e.fail("wrote without end, or in another format: %s", e.tally())
@@ -222,7 +223,8 @@ type stallWatch struct {
 }
 
 func (e *Effect) newStallWatch() *stallWatch {
-	return &stallWatch{timer: time.NewTimer(e.timeout), timeout: e.timeout, markFrames: e.sent + e.received, stepFrames: e.format.SampleRate}
+	return &stallWatch{timer: time.NewTimer(e.timeout), timeout: e.timeout, markFrames: e.sent + e.received,
+		stepFrames: e.format.SampleRate}
 }
 
 func (w *stallWatch) note(exchangedFrames int) {

@@ -27,7 +27,8 @@ func (t *tail) String() string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	var lines []string
-	for line := range strings.FieldsFuncSeq(strings.ToValidUTF8(string(t.text), " "), func(r rune) bool { return r == '\n' || r == '\r' }) {
+	for line := range strings.FieldsFuncSeq(strings.ToValidUTF8(string(t.text), " "),
+		func(r rune) bool { return r == '\n' || r == '\r' }) {
 		if words := strings.FieldsFunc(line, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }); len(words) > 0 {
 			lines = append(lines, strings.Join(words, " "))
 		}

@@ -84,7 +84,8 @@ func (q *Queue) Submit(ctx context.Context, job configs.Job) (records.Summary, e
 		return records.Summary{}, err
 	}
 	if len(pending) >= maxPending {
-		return records.Summary{}, fmt.Errorf("%w: the queue is at its limit of %d sweeps; cancel some, or wait", ErrConflict, maxPending)
+		return records.Summary{}, fmt.Errorf("%w: the queue is at its limit of %d sweeps; cancel some, or wait",
+			ErrConflict, maxPending)
 	}
 	// The lock keeps the "queued" event from being published after the "running" event.
 	q.mu.Lock()

@@ -106,7 +106,8 @@ func Apply(ctx context.Context, data *store.Store, id string, entries []configs.
 // choose finds the findings that a sign-off is for.
 func (s SignOff) choose(sweep records.Sweep) (chosen []member, refused []records.Refusal, err error) {
 	if sweep.Origin == records.FromLine {
-		return nil, nil, refusef("sweep %s is a line's test of one unit, whose failures cannot be accepted: change the station's limits instead", sweep.ID)
+		return nil, nil, refusef("sweep %s is a line's test of one unit, whose failures cannot be accepted: "+
+			"change the station's limits instead", sweep.ID)
 	}
 	candidates, err := s.candidates(sweep)
 	if err != nil {

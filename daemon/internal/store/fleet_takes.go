@@ -46,7 +46,8 @@ func scanSharedTakes(rows *sql.Rows) (takes SharedTakes, err error) {
 
 // ForgoTakes stops trying to fetch takes that the fleet no longer has.
 func (s *Store) ForgoTakes(ctx context.Context, takes SharedTakes) error {
-	_, err := s.db.ExecContext(ctx, "UPDATE fleet_takes SET state = 'dropped' WHERE sweep = ? AND preset = ? AND state = 'wanted'", takes.Sweep, takes.Preset)
+	_, err := s.db.ExecContext(ctx, "UPDATE fleet_takes SET state = 'dropped' WHERE sweep = ? AND preset = ? AND "+
+		"state = 'wanted'", takes.Sweep, takes.Preset)
 	return err
 }
 

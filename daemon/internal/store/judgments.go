@@ -13,7 +13,8 @@ func (s *Store) AddJudgment(ctx context.Context, id string, judgment records.Jud
 	if _, err := s.Result(ctx, id, judgment.Preset, judgment.Unit); err != nil {
 		return err
 	}
-	_, err := s.db.ExecContext(ctx, "INSERT INTO judgments (sweep, preset, unit, listener, label, note, blind, time) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+	_, err := s.db.ExecContext(ctx, "INSERT INTO judgments (sweep, preset, unit, listener, label, note, blind, "+
+		"time) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
 		id, judgment.Preset, judgment.Unit, judgment.Listener, judgment.Label, judgment.Note,
 		judgment.Blind, judgment.Time.UnixMilli())
 	if err != nil {

@@ -59,7 +59,8 @@ func (s *Store) endAbandonedLineTests(ctx context.Context) error {
 	}
 	for _, record := range slices.DeleteFunc(begun,
 		func(record records.LineRecord) bool { return s.isClaimed(record.Sweep) }) {
-		record.Outcome, record.Reason, record.Ended = records.LineNoVerdict, "the test ended before its result was saved", record.Started
+		record.Outcome, record.Reason, record.Ended = records.LineNoVerdict, "the test ended before its "+
+			"result was saved", record.Started
 		// Its owner, or another reader, may have ended it since the query.
 		if err := s.EndLineTest(ctx, record, records.Interrupted, record.Reason); err != nil &&
 			!errors.Is(err, errLineTestEnded) {

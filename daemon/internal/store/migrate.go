@@ -34,7 +34,8 @@ func (s *Store) migrate(ctx context.Context) error {
 		return fmt.Errorf("%s: %w", databaseName, err)
 	}
 	if version > len(scripts) {
-		return fmt.Errorf("%s was written by a newer quaalm (schema %d; this one knows up to %d) and was left untouched: upgrade quaalm, or name another folder with --data",
+		return fmt.Errorf("%s was written by a newer quaalm (schema %d; "+
+			"this one knows up to %d) and was left untouched: upgrade quaalm, or name another folder with --data",
 			databaseName, version, len(scripts))
 	}
 	if _, err := s.db.ExecContext(ctx, "PRAGMA journal_mode = WAL"); err != nil {

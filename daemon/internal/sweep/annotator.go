@@ -68,7 +68,8 @@ func (a *annotator) grade(ctx context.Context, unit string, take audio.Buffer) {
 	}
 	// A take that cannot be graded has no grades; the verdict speaks for it.
 	if grades, err := grade.Buffers(ctx, take, a.firstReference, grade.Options{}); err == nil && grades.Any() {
-		a.grades[unit] = &records.Grades{BlindHASQI: number(grades.BlindHASQI), HASQI: number(grades.HASQI), PREQUEL: number(grades.Prequel)}
+		a.grades[unit] = &records.Grades{BlindHASQI: number(grades.BlindHASQI), HASQI: number(grades.HASQI),
+			PREQUEL: number(grades.Prequel)}
 	}
 }
 

@@ -28,6 +28,7 @@ func openBaseline(data *store.Store, plan *Plan) (*baseline.Baseline, error) {
 
 func (p *Plan) setup() baseline.Setup {
 	return baseline.Setup{
-		Virtual: p.Config.IsVirtual(), Settings: p.Stimulus, Probe: p.Probe, Stimulus: p.Signal.Buffer, Receives: len(p.firstUnit().Receive),
+		Virtual: p.Config.IsVirtual(), Settings: p.Stimulus, Probe: p.Probe, Stimulus: p.Signal.Buffer,
+		Receives: len(p.firstUnit().Receive),
 	}
 }

@@ -117,7 +117,8 @@ func (s *Session) noteRecall(recording *Recording, report *records.Report) {
 		case recording.isSilent(name):
 			report.Add("recall", name, records.GradeFailed, "it is silent on preset %d, so the recall cannot be heard", report.Preset)
 		case loaded.Confirmed:
-			report.Add("recall", name, records.GradeOK, "it answers, and loaded %q for preset %d, and its sound changed", loaded.Name, report.Preset)
+			report.Add("recall", name, records.GradeOK, "it answers, and loaded %q for preset %d, and its sound changed",
+				loaded.Name, report.Preset)
 		default:
 			report.Add("recall", name, records.GradeOK, "its sound changed when preset %d was recalled", report.Preset)
 		}
@@ -145,15 +146,19 @@ func (s *Session) checkChannels(unit capture.UnitWiring, report *records.Report)
 	const otherPreset = "if the preset is meant to do that, check on another with --preset"
 	var sources []int
 	for _, channel := range unit.Channels {
-		input := records.CheckInput{Unit: unit.Unit, Input: channel.Input, LevelDBFS: analysis.Number(channel.LevelDBFS), NoiseFloorDBFS: analysis.Number(channel.NoiseFloorDBFS), LatencyMS: analysis.Number(channel.Latency.Seconds() * 1000)}
+		input := records.CheckInput{Unit: unit.Unit, Input: channel.Input, LevelDBFS: analysis.Number(channel.LevelDBFS),
+			NoiseFloorDBFS: analysis.Number(channel.NoiseFloorDBFS), LatencyMS: analysis.Number(channel.Latency.Seconds() * 1000)}
 		switch margin := channel.LevelDBFS - channel.NoiseFloorDBFS; {
 		case !channel.Answered:
 			input.LatencyMS = analysis.Number(math.NaN())
-			report.Add("wiring", unit.Unit, records.GradeFailed, "nothing comes back on input %d: check its cable, or %s", channel.Input, otherPreset)
+			report.Add("wiring", unit.Unit, records.GradeFailed, "nothing comes back on input %d: check its cable, or %s",
+				channel.Input, otherPreset)
 		case channel.Clipped:
-			report.Add("level", unit.Unit, records.GradeFailed, "input %d clips: lower stimulus.level_dbfs or the input gain", channel.Input)
+			report.Add("level", unit.Unit, records.GradeFailed,
+				"input %d clips: lower stimulus.level_dbfs or the input gain", channel.Input)
 		case margin < thinMarginDB:
-			report.Add("level", unit.Unit, records.GradeWarning, "the signal on input %d is only %.0f dB above what it carries at rest, which can hide quiet differences", channel.Input, margin)
+			report.Add("level", unit.Unit, records.GradeWarning, "the signal on input %d is only %.0f dB above what "+
+				"it carries at rest, which can hide quiet differences", channel.Input, margin)
 		}
 		report.Inputs = append(report.Inputs, input)
 		sources = append(sources, channel.FromOutput)
@@ -161,7 +166,8 @@ func (s *Session) checkChannels(unit capture.UnitWiring, report *records.Report)
 	// A preset that mixes its channels gives no clean permutation, and is not judged.
 	sends := s.Config.Units[unit.Unit].Send
 	if !slices.Equal(sources, sends) && slices.Equal(slices.Sorted(slices.Values(sources)), slices.Sorted(slices.Values(sends))) {
-		report.Add("wiring", unit.Unit, records.GradeFailed, "its channels are crossed: its inputs carry outputs %v, not %v; swap the cables, or %s", sources, sends, otherPreset)
+		report.Add("wiring", unit.Unit, records.GradeFailed,
+			"its channels are crossed: its inputs carry outputs %v, not %v; swap the cables, or %s", sources, sends, otherPreset)
 	}
 }
 
@@ -176,9 +182,11 @@ func (s *Session) checkProbe(ctx context.Context, report *records.Report) error 
 	}
 	for _, name := range s.rig.Units() {
 		if inputs := take.Clipped[name]; len(inputs) > 0 {
-			report.Add("probe", name, records.GradeWarning, "the probe clips the interface's inputs %v, so its loudest part cannot be judged: lower probe.peak_dbfs or the input gain", inputs)
+			report.Add("probe", name, records.GradeWarning, "the probe clips the interface's inputs %v, "+
+				"so its loudest part cannot be judged: lower probe.peak_dbfs or the input gain", inputs)
 		} else {
-			report.Add("probe", name, records.GradeOK, "the probe comes back with a peak of %.1f dBFS, and does not clip the interface", dsp.AmplitudeToDB(take.Audio[name].Peak()))
+			report.Add("probe", name, records.GradeOK, "the probe comes back with a peak of %.1f dBFS, "+
+				"and does not clip the interface", dsp.AmplitudeToDB(take.Audio[name].Peak()))
 		}
 	}
 	return nil

@@ -15,7 +15,8 @@ type lowDiskError struct {
 }
 
 func (e lowDiskError) Error() string {
-	return fmt.Sprintf("the disk of %s is nearly full: %v is free and the next preset needs %v with storage.min_free; make room", e.dir, e.free, e.needed)
+	return fmt.Sprintf("the disk of %s is nearly full: %v is free and the next preset needs %v with "+
+		"storage.min_free; make room", e.dir, e.free, e.needed)
 }
 
 // checkRoom refuses to start a preset whose takes would not fit. Few presets get a sustain, so the

@@ -8,7 +8,8 @@ import (
 
 // StateEvent tells of a sweep as it stands in the store.
 func StateEvent(sweep records.Summary) records.Event {
-	return records.Event{Kind: records.EventState, Sweep: sweep.ID, State: sweep.State, Done: sweep.Done, Presets: sweep.Presets, Message: sweep.Message}
+	return records.Event{Kind: records.EventState, Sweep: sweep.ID, State: sweep.State, Done: sweep.Done,
+		Presets: sweep.Presets, Message: sweep.Message}
 }
 
 // event is news of some kind, with the session's progress.

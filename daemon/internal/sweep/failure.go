@@ -79,11 +79,14 @@ func (s *Session) failStoppedUnit(ctx context.Context, preset int, stopped stopp
 }
 
 func (s *Session) failureResult(preset int, unit string, stopped stoppedError) records.Result {
-	finding := analysis.Finding{Check: analysis.CheckFailure, Message: fmt.Sprintf("not judged, since unit %s %s", stopped.unit, stopped.symptom)}
+	finding := analysis.Finding{
+		Check: analysis.CheckFailure, Message: fmt.Sprintf("not judged, since unit %s %s", stopped.unit, stopped.symptom),
+	}
 	verdict := analysis.Inconclusive
 	if unit == stopped.unit {
 		verdict = analysis.Different
-		finding.Message = fmt.Sprintf("the unit %s while the rest of the rig worked: it crashed or froze, unless its cable was pulled", stopped.symptom)
+		finding.Message = fmt.Sprintf("the unit %s while the rest of the rig worked: it crashed or froze, "+
+			"unless its cable was pulled", stopped.symptom)
 	}
 	judged := analysis.NoVerdict(s.Analysis.Method, finding)
 	judged.Verdict, judged.SampleRate = verdict, s.Signal.SampleRate

@@ -59,7 +59,8 @@ func RecordGolden(ctx context.Context, plan Plan, data *store.Store, order Golde
 	// Good units may differ by this many tolerances in level and spectrum: as much as the panel will learn.
 	const widestSpread, widestDB = 3, 40
 	tolerances := &plan.Analysis.Tolerances
-	tolerances.LevelDB, tolerances.SpectrumDB = min(widestSpread*tolerances.LevelDB, widestDB), min(widestSpread*tolerances.SpectrumDB, widestDB)
+	tolerances.LevelDB = min(widestSpread*tolerances.LevelDB, widestDB)
+	tolerances.SpectrumDB = min(widestSpread*tolerances.SpectrumDB, widestDB)
 	plan.Sweep.StopEarly = false
 
 	run := &goldenRun{GoldenOrder: order}
@@ -195,7 +196,8 @@ func (r *Recording) checkGolden(unit string) error {
 	}
 	result, err := earlier.Result()
 	if err = cmp.Or(earlier.refusal, err); err == nil && result.Verdict != analysis.Equivalent {
-		err = fmt.Errorf("unit %s is too unlike the baseline's golden units to join them: %s", unit, records.Result{Result: result}.LeadingMessage())
+		err = fmt.Errorf("unit %s is too unlike the baseline's golden units to join them: %s", unit,
+			records.Result{Result: result}.LeadingMessage())
 	}
 	return err
 }

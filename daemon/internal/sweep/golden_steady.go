@@ -22,7 +22,8 @@ func (s *Session) checkTakesAgree(preset int, files []string) error {
 			return err
 		}
 		if finding.Take == 1 {
-			return fmt.Errorf("take %d has a click or dropout at %.2f s that the unit's other takes lack: check the unit and its cables",
+			return fmt.Errorf("take %d has a click or dropout at %.2f s that the unit's other takes lack: "+
+				"check the unit and its cables",
 				suspect+1, finding.StartSeconds)
 		}
 	}

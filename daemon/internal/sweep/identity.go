@@ -15,7 +15,8 @@ import (
 func checkSameKindOfRig(sweep records.Summary, config *configs.Config) error {
 	switch {
 	case config.IsVirtual() && !sweep.Virtual:
-		return errors.New("audio.device: the sweep is for real units, and this is the virtual rack: put the real rig's config back, and submit it again")
+		return errors.New("audio.device: the sweep is for real units, and this is the virtual rack: " +
+			"put the real rig's config back, and submit it again")
 	case !config.IsVirtual() && sweep.Virtual:
 		return errors.New("audio.device: the sweep is for the virtual rack, and this is a real rig: submit it again")
 	}
@@ -62,7 +63,8 @@ func identityChanges(then, now records.Identity) string {
 		{"hardware revision", then.HardwareRevision, now.HardwareRevision}, {"firmware", then.Firmware, now.Firmware},
 	} {
 		if !strings.EqualFold(field.then, field.now) {
-			changes = append(changes, fmt.Sprintf("its %s is %s, and was %s", field.name, cmp.Or(field.now, "unknown"), cmp.Or(field.then, "unknown")))
+			changes = append(changes, fmt.Sprintf("its %s is %s, and was %s", field.name, cmp.Or(field.now, "unknown"),
+				cmp.Or(field.then, "unknown")))
 		}
 	}
 	return strings.Join(changes, "; ")

@@ -42,7 +42,8 @@ func (s *Session) proveChannels(ctx context.Context, recording *Recording) error
 		// One that has never sounded is left to deadInput.
 		if s.wiring.sounded[unit][channel] {
 			recording.Doubts[unit] = analysis.Finding{Check: analysis.CheckWiring, Message: fmt.Sprintf(
-				"unit %s is silent on input %d, which has sounded before: check the cable, or name a sweep.contrast_preset that sounds on it",
+				"unit %s is silent on input %d, which has sounded before: check the cable, "+
+					"or name a sweep.contrast_preset that sounds on it",
 				unit, s.Config.Units[unit].Receive[channel])}
 		}
 		silent = silent[1:]
@@ -71,7 +72,8 @@ func (s *Session) hearChannel(ctx context.Context, recorded int, unit string, ch
 			s.wiring.soundsOn[channel] = preset
 			return now, nil
 		case isKnown:
-			return nil, fmt.Errorf("unit %s has gone silent on input %d, even on preset %d, which sounded there before: check the audio cables",
+			return nil, fmt.Errorf("unit %s has gone silent on input %d, even on preset %d, "+
+				"which sounded there before: check the audio cables",
 				unit, s.Config.Units[unit].Receive[channel], preset)
 		}
 	}

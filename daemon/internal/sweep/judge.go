@@ -79,7 +79,8 @@ func (s *Session) judgeUnit(recording *Recording, name string) records.Result {
 		result.Warnings = append(result.Warnings, fmt.Sprintf("unit %s %s, so this preset was not recalled on it", name, why))
 	}
 	if s.probe != nil && s.ProbeFor(recording.preset) == nil {
-		result.Warnings = append(result.Warnings, "the baseline has no probe takes, so the probe was not played: record it anew with --replace")
+		result.Warnings = append(result.Warnings, "the baseline has no probe takes, so the probe was not played: "+
+			"record it anew with --replace")
 	}
 	for _, watcher := range recording.watchers {
 		if watcher.Judged != nil {
@@ -102,7 +103,9 @@ func (s *Session) keepTakes(spool *store.Spool, units map[string]bool) (bytes in
 }
 
 func refusedResult(method analysis.Method, why error) analysis.Result {
-	return analysis.NoVerdict(method, analysis.Finding{Check: analysis.CheckTakes, Message: "the takes cannot be judged: " + why.Error()})
+	return analysis.NoVerdict(method, analysis.Finding{
+		Check: analysis.CheckTakes, Message: "the takes cannot be judged: " + why.Error(),
+	})
 }
 
 // applyDoubt holds a guard's doubt against a result. A difference that was heard stands on unproved

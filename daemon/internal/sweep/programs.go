@@ -49,7 +49,8 @@ func (f programFailures) Error() string {
 }
 
 func (s *Session) newPrograms(preset int) *programs {
-	return &programs{config: s.Config, sweep: s.Sweep, preset: preset, running: map[string]*program.Effect{}, failures: programFailures{}}
+	return &programs{config: s.Config, sweep: s.Sweep, preset: preset, running: map[string]*program.Effect{},
+		failures: programFailures{}}
 }
 
 // start starts each program that has not failed.
@@ -216,11 +217,14 @@ func (s *Session) checkPrograms(recording *Recording, report *records.Report) {
 		case hasFailed:
 			report.Add("program", name, records.GradeFailed, "on preset %d it %s", report.Preset, failure)
 		case recording.isSilent(name):
-			report.Add("program", name, records.GradeWarning, "it is silent or very quiet on preset %d: if that is meant, check on another with --preset", report.Preset)
+			report.Add("program", name, records.GradeWarning,
+				"it is silent or very quiet on preset %d: if that is meant, check on another with --preset", report.Preset)
 		case len(recording.clipped[name]) > 0:
-			report.Add("program", name, records.GradeFailed, "it reaches full scale on channels %v: lower stimulus.level_dbfs", recording.clipped[name])
+			report.Add("program", name, records.GradeFailed,
+				"it reaches full scale on channels %v: lower stimulus.level_dbfs", recording.clipped[name])
 		default:
-			report.Add("program", name, records.GradeOK, "it answers frame for frame on preset %d, and exits when its input ends", report.Preset)
+			report.Add("program", name, records.GradeOK,
+				"it answers frame for frame on preset %d, and exits when its input ends", report.Preset)
 		}
 	}
 }

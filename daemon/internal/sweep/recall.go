@@ -129,7 +129,8 @@ func (s *Session) proveRecall(ctx context.Context, recording *Recording) error {
 
 // proveByContrast is for units whose takes sound like the preset before. That preset may be much like this
 // one, or the units stuck, so others are tried. isOneSound says that all the takes so far are of one sound.
-func (s *Session) proveByContrast(ctx context.Context, recording *Recording, recorded *presetSound, units []string, isOneSound bool) error {
+func (s *Session) proveByContrast(ctx context.Context, recording *Recording, recorded *presetSound, units []string,
+	isOneSound bool) error {
 	alike, tried, err := s.findContrast(ctx, recorded, units)
 	if err != nil {
 		return err
@@ -140,7 +141,8 @@ func (s *Session) proveByContrast(ctx context.Context, recording *Recording, rec
 		// A unit that has stopped obeying while the others still do gets no time to recover.
 		if s.hasStoppedAlone(stuck, tried) {
 			clear(s.recalls.obeyed)
-			return stoppedError{errors.New(recording.stuckMessage(stuck[0])), stuck[0], "stopped changing its sound when presets were recalled"}
+			return stoppedError{errors.New(recording.stuckMessage(stuck[0])), stuck[0],
+				"stopped changing its sound when presets were recalled"}
 		}
 		if canGoOn {
 			return s.proveWithAllTakes(ctx, recording)
@@ -193,7 +195,8 @@ func (r *Recording) unconfirmed(units []string) []string {
 func (r *Recording) doubtRecall(units []string) {
 	for _, name := range units {
 		r.Doubts[name] = analysis.Finding{Check: analysis.CheckRecall, Message: fmt.Sprintf(
-			"unit %s does not change to one sound when preset %d is recalled: the slot may be empty, or the program map wrong", name, r.preset)}
+			"unit %s does not change to one sound when preset %d is recalled: the slot may be empty, "+
+				"or the program map wrong", name, r.preset)}
 	}
 }
 
@@ -234,7 +237,8 @@ func (s *Session) unprovedUnits(takes map[string][]heardTake) (names []string) {
 
 // findContrast recalls other presets until the units sound unlike a recorded one. It returns those
 // that never did, and then leaves the recorded preset loaded. tried is all that it heard.
-func (s *Session) findContrast(ctx context.Context, recorded *presetSound, units []string) (alike []string, tried []*presetSound, err error) {
+func (s *Session) findContrast(ctx context.Context, recorded *presetSound, units []string) (alike []string,
+	tried []*presetSound, err error) {
 	alike = units
 	for _, preset := range append(s.contrasts(recorded.preset, s.recalls.contrast), recorded.preset) {
 		now, err := s.hearBriefly(ctx, preset)
@@ -252,7 +256,8 @@ func (s *Session) findContrast(ctx context.Context, recorded *presetSound, units
 			continue
 		}
 		if preset == recorded.preset {
-			return nil, nil, fmt.Errorf("unit %s loaded preset %d only after its takes: check its control cable, or lengthen sweep.settle", units[0], preset)
+			return nil, nil, fmt.Errorf("unit %s loaded preset %d only after its takes: check its control cable, "+
+				"or lengthen sweep.settle", units[0], preset)
 		}
 		s.recalls.contrast = &preset
 		return nil, tried, nil
@@ -291,7 +296,8 @@ func (s *Session) contrasts(preset int, favourite *int) (contrasts []int) {
 		if len(contrasts) == maxContrasts {
 			break
 		}
-		if candidate != preset && candidate >= 0 && !slices.Contains(contrasts, candidate) && s.Config.CheckPreset(names, candidate) == nil {
+		if candidate != preset && candidate >= 0 && !slices.Contains(contrasts, candidate) &&
+			s.Config.CheckPreset(names, candidate) == nil {
 			contrasts = append(contrasts, candidate)
 		}
 	}

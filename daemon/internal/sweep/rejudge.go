@@ -60,7 +60,8 @@ func (r *Rejudging) Run(ctx context.Context, id string) error {
 		}
 		for _, result := range outcome.Results {
 			if !result.CarriedOver {
-				r.OnEvent(records.Event{Kind: records.EventResult, Sweep: id, State: records.Running, Preset: preset, Done: done + 1, Presets: len(byPreset), Result: &result})
+				r.OnEvent(records.Event{Kind: records.EventResult, Sweep: id, State: records.Running, Preset: preset,
+					Done: done + 1, Presets: len(byPreset), Result: &result})
 			}
 		}
 	}

@@ -28,7 +28,8 @@ type Runner struct {
 }
 
 // Queue stores a checked plan as a sweep that waits to be run. id may be "".
-func Queue(ctx context.Context, data *store.Store, plan *Plan, id string, origin records.Origin, order store.Order) (records.Summary, error) {
+func Queue(ctx context.Context, data *store.Store, plan *Plan, id string, origin records.Origin,
+	order store.Order) (records.Summary, error) {
 	order.Job = plan.TOML()
 	return data.Create(ctx, records.Summary{
 		ID: id, Name: plan.Sweep.Name, Build: plan.Sweep.Build, Origin: origin, Virtual: plan.Config.IsVirtual(),

@@ -60,8 +60,10 @@ func (s *Session) doubtStuckUnits(recording *Recording, stuck []string) error {
 
 func (r *Recording) stuckMessage(unit string) string {
 	if r.loaded[unit].Name != "" {
-		return fmt.Sprintf("unit %s answers, but sounds the same whatever is recalled: check its MIDI channel, that it is not in bypass "+
+		return fmt.Sprintf("unit %s answers, but sounds the same whatever is recalled: check its MIDI channel, "+
+			"that it is not in bypass "+
 			"and that the audio passes through the machine that is loaded, or name a sweep.contrast_preset", unit)
 	}
-	return fmt.Sprintf("unit %s sounds the same whatever is recalled, and no read-back confirms the load: check its cable, port and MIDI channel", unit)
+	return fmt.Sprintf("unit %s sounds the same whatever is recalled, and no read-back confirms the load: "+
+		"check its cable, port and MIDI channel", unit)
 }

@@ -111,7 +111,8 @@ func (s *Session) settle(ctx context.Context) (stillSounding []string, err error
 }
 
 // listen plays silence after a pause, and returns the units that sounded and the loudest level among them.
-func (s *Session) listen(ctx context.Context, pause, length time.Duration, ignoreSteady bool) (names []string, loudestDBFS float64, err error) {
+func (s *Session) listen(ctx context.Context, pause, length time.Duration, ignoreSteady bool) (names []string,
+	loudestDBFS float64, err error) {
 	loudestDBFS = math.Inf(-1)
 	silence := audio.New(s.Signal.SampleRate, 1, audio.FramesIn(length, s.Signal.SampleRate))
 	if silence.Frames() == 0 {

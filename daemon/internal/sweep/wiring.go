@@ -37,7 +37,8 @@ type wiringGuard struct {
 }
 
 func newWiringGuard() wiringGuard {
-	return wiringGuard{sounded: map[string][]bool{}, soundedSinceOpen: map[string]bool{}, soundsOn: map[int]int{}, searched: map[int]bool{}}
+	return wiringGuard{sounded: map[string][]bool{}, soundedSinceOpen: map[string]bool{}, soundsOn: map[int]int{},
+		searched: map[int]bool{}}
 }
 
 func (w *wiringGuard) noteSound(take capture.Take) {
@@ -60,7 +61,8 @@ func (w *wiringGuard) noteSound(take capture.Take) {
 // loom half plugged in, whatever is wrong on that channel would pass.
 func (s *Session) deadInput(unit string) error {
 	if dead := slices.Index(s.wiring.sounded[unit], false); dead >= 0 {
-		return fmt.Errorf("unit %s has been silent on input %d with every preset so far: check the cable, leave the input out of its receive, "+
+		return fmt.Errorf("unit %s has been silent on input %d with every preset so far: check the cable, "+
+			"leave the input out of its receive, "+
 			"or name a sweep.contrast_preset that sounds on it", unit, s.Config.Units[unit].Receive[dead])
 	}
 	return nil
@@ -168,13 +170,16 @@ func (s *Session) proveAudioPath(ctx context.Context, recording *Recording) erro
 		for _, name := range s.wiring.mute {
 			if _, doubted := recording.Doubts[name]; !doubted {
 				recording.Doubts[name] = analysis.Finding{Check: analysis.CheckWiring, Message: fmt.Sprintf(
-					"unit %s did not answer when driven alone, so its inputs may carry another unit: check the cables with 'quaalm check'", name)}
+					"unit %s did not answer when driven alone, so its inputs may carry another unit: "+
+						"check the cables with 'quaalm check'", name)}
 			}
 		}
 		return nil
 	}
 	if _, doubted := recording.Doubts[names[silent]]; !doubted {
-		recording.Doubts[names[silent]] = analysis.Finding{Check: analysis.CheckSilence, Message: fmt.Sprintf("unit %s is silent on this preset", names[silent])}
+		recording.Doubts[names[silent]] = analysis.Finding{
+			Check: analysis.CheckSilence, Message: fmt.Sprintf("unit %s is silent on this preset", names[silent]),
+		}
 	}
 	if known := s.wiring.soundingPreset; known != nil {
 		_, err := s.hearBriefly(ctx, *known)
@@ -184,7 +189,8 @@ func (s *Session) proveAudioPath(ctx context.Context, recording *Recording) erro
 		return err
 	}
 	if s.wiring.silentPresets++; s.wiring.silentPresets > maxSilentPresets {
-		return fmt.Errorf("unit %s has been silent on %d presets in a row: check its power and audio cables", names[silent], maxSilentPresets)
+		return fmt.Errorf("unit %s has been silent on %d presets in a row: check its power and audio cables",
+			names[silent], maxSilentPresets)
 	}
 	return nil
 }
@@ -196,7 +202,8 @@ func (s *Session) checkStillSounding(now *presetSound) error {
 	}
 	for _, name := range s.rig.Units() {
 		if now.takes[name][0].isSilent() {
-			err := fmt.Errorf("unit %s has gone silent, even on preset %d, where it sounded before: check its power and audio cables", name, now.preset)
+			err := fmt.Errorf("unit %s has gone silent, even on preset %d, where it sounded before: "+
+				"check its power and audio cables", name, now.preset)
 			if s.wiring.soundedSinceOpen[name] {
 				return stoppedError{err, name, "went silent"}
 			}
