@@ -13,6 +13,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/quaalm/quaalm/internal/textfile"
+	"github.com/quaalm/quaalm/rig"
 	"github.com/quaalm/quaalm/stimulus"
 )
 
@@ -86,6 +87,13 @@ func load(path string, steps ...func(*Config) error) (*Config, error) {
 func (c *Config) checkSweepBeside(wrong *mistakes) error {
 	if err := c.checkUnitNames(c.Sweep); err != nil || wrong.isIn("units") {
 		return err
+	}
+	// A unit's presets can be checked only once its program map has been read, which a command without a rig never does.
+	for _, unit := range c.Units {
+		mayBeVirtual := c.IsVirtual() || c.Audio.Device == ""
+		if hasMap := unit.ProgramMapFile != "" || unit.Model == rig.ModelH9000 && mayBeVirtual; hasMap && unit.ProgramMap == nil {
+			return c.checkUnitsMatch(c.Sweep)
+		}
 	}
 	return errors.Join(c.checkUnitsMatch(c.Sweep), c.checkPresets(c.Sweep))
 }

@@ -2,6 +2,8 @@ package configs
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -83,6 +85,16 @@ func TestEveryMistakeIsReportedOnceAndNothingThatFollowsFromIt(t *testing.T) {
 				t.Errorf("got %s\nwant the file and %s", line, c.want[i])
 			}
 		}
+	}
+}
+
+func TestACommandThatNeedsNoRigDoesNotMissItsProgramMap(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "rig.toml")
+	if err := os.WriteFile(path, []byte(edited("takes = 10", `takes = "10"`)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := LoadStimulus(path); err == nil || strings.Contains(err.Error(), "\n") || !strings.Contains(err.Error(), "sweep.takes") {
+		t.Errorf("got %v, want only the mistake in sweep.takes", err)
 	}
 }
 

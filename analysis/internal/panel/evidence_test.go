@@ -1,6 +1,7 @@
 package panel
 
 import (
+	"math"
 	"testing"
 	"time"
 
@@ -69,6 +70,17 @@ func TestTheTakesOwnVariationSaysWhetherTheyAreIndependent(t *testing.T) {
 		if got := set.trustAlone(); got != c.want {
 			t.Errorf("%s: got trust %d, want %d", name, got, c.want)
 		}
+	}
+}
+
+func TestTakesThatWanderTogetherWidenTheErrorOfTheirMean(t *testing.T) {
+	r := newReplicates(make([]int, 6), 6, false)
+	if got := r.serialInflation([]float32{1, 2, 1, 2, 1, 2, 8, 7, 8, 7, 8, 7}); got != 1 {
+		t.Errorf("takes that do not follow each other give %g", got)
+	}
+	// The lag-1 correlation of these is 0.5.
+	if got := r.serialInflation([]float32{1, 1, 1, 2, 2, 2, 8, 8, 8, 7, 7, 7}); math.Abs(got-math.Sqrt(3)) > 1e-6 {
+		t.Errorf("takes that stay high and then low give %g", got)
 	}
 }
 

@@ -20,8 +20,8 @@ func (s *takeSet) explain(findings []Finding) {
 	if !s.rings || leading.outlier || leading.rank < rankDecay || leading.rank == rankPreDelay {
 		return
 	}
-	if (leading.Check == check.Decay || leading.Check == check.Modulation) && s.reflectionsDiffer() {
-		// A decay is a fact of its own. A depth that is read through other reflections is only their symptom.
+	if slices.Contains([]string{check.Decay, check.Modulation, check.Echo}, leading.Check) && s.reflectionsDiffer() {
+		// A decay is a fact of its own. A depth or a single echo is only a symptom of the other reflections.
 		const room = "the early reflections differ, as in a room of another size"
 		findings[0].Message = either(leading.Check == check.Decay, leading.Message+"; "+room, room+"; "+leading.Message)
 		return

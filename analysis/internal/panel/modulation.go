@@ -63,6 +63,10 @@ func (s *takeSet) askMovement(what *quantity, summaries []summary, tolerance, ch
 	all.add(noChannel, column(pooled))
 	cells := s.contrasts(each)
 	kinds := s.ask(what, equivalence.Screening, cells, fixed(tolerance))
+	// A random modulator can stay deep or shallow for several takes on end, so those are not independent.
+	for i, one := range summaries {
+		kinds.Estimates[i].StandardError *= s.serialInflation(one.figures)
+	}
 	kinds.describe = func(c contrast, e equivalence.Estimate) Finding { return describe(summaries[c.index].trace, c, e) }
 	whole := s.ask(what, equivalence.Required, s.contrasts(all), fixed(tolerance))
 	whole.describe = func(c contrast, _ equivalence.Estimate) Finding {

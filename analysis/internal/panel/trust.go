@@ -57,6 +57,27 @@ func (s *sustainSet) trust() trust {
 	return phaseLocked
 }
 
+// serialInflation is the factor by which the correlation of successive takes raises the standard
+// error of a mean. It is given one figure of each take, and takes them for a first-order autoregression.
+func (r replicates) serialInflation(figures []float32) float64 {
+	// A few takes give a rough estimate, so it is not trusted beyond this.
+	const mostCorrelation = 0.6
+	var products, squares float64
+	for _, unit := range r.units {
+		centre, _ := moments(pick(column(figures), unit))
+		var previous float64
+		for _, take := range unit {
+			deviation := float64(figures[take]) - centre[0]
+			products, squares, previous = products+previous*deviation, squares+deviation*deviation, deviation
+		}
+	}
+	if squares == 0 {
+		return 1
+	}
+	correlation := min(max(products/squares, 0), mostCorrelation)
+	return math.Sqrt((1 + correlation) / (1 - correlation))
+}
+
 // asOneTake widens a question's errors to those of a single take of each unit.
 func (q question) asOneTake() question {
 	q.Estimates = slices.Clone(q.Estimates)
