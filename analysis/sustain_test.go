@@ -84,3 +84,18 @@ func TestGivenTakesDoNotPassWhereFourTolerancesCouldHide(t *testing.T) {
 		}
 	}
 }
+
+func TestGivenTakesBoundTheToneUnderASlowSweepByTheirNoise(t *testing.T) {
+	t.Parallel()
+	// The chirp meets this flanger's few notches at another place in each take.
+	rack, flanger := newRack(1, 16_000, 1, 3*time.Second), synth.Chorus(0.4, 0.7, 0.5, 0.7)
+	reference := rack.record(10, flanger)
+	result := judged(t, reference, rack.record(10, flanger), DefaultOptions())
+	expect(t, result, Equivalent, `^$`)
+	for _, bound := range result.Bounds {
+		if bound.Check == CheckSpectrum && bound.High-bound.Low > 1.5 {
+			t.Errorf("the bound is %+v", bound)
+		}
+	}
+	expect(t, judged(t, reference, rack.record(10, flanger, synth.Bell(1200, -4)), DefaultOptions()), Different, `^spectrum: `)
+}

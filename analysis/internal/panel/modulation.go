@@ -141,10 +141,17 @@ func pace(s *takeSet) []question {
 		addScaled(figures, s.logOfMean(m.variance, m.floor()), -1)
 		return halved(figures)
 	})
-	return s.askMovement(paceQuantity, summaries, s.paceTolerance(), s.phaseUncertainty()/4,
+	questions := s.askMovement(paceQuantity, summaries, s.paceTolerance(), s.phaseUncertainty()/4,
 		func(t trace, c contrast, e equivalence.Estimate) Finding {
 			return paceFinding(traceKinds[t.kind].name, c, e)
 		})
+	// The pace stands in for the rate. Where a rate is read and nothing slower moves, it need not be bounded too.
+	if _, hasRate := s.readRate(); hasRate && !s.slow {
+		for i := range questions {
+			questions[i].Role = min(questions[i].Role, equivalence.Optional)
+		}
+	}
+	return questions
 }
 
 // paceTolerance is in part the depth's, since a deeper sweep passes each bin sooner.

@@ -63,7 +63,7 @@ type question struct {
 	// phaseAllowance, if set, is the most by which the oscillator's phase can move a cell, given what the sustain showed.
 	phaseAllowance func(c contrast, cycle *cycleRange) float64
 	signal         stimulus.Kind
-	// movement marks a question about modulation, which a sustain answers better.
+	// movement marks a question about a modulated preset that a sustain answers better.
 	movement bool
 	// confounder, if set, is a flaw of the rig that may have made these differences. They then stop a pass, and fail no unit.
 	confounder *Finding

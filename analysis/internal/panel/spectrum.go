@@ -10,26 +10,51 @@ import (
 	"github.com/quaalm/quaalm/internal/dsp"
 )
 
-// tone bounds the level of each broad region over the whole take, beyond what the gain accounts for.
+// tone bounds the level of each broad region, beyond what the gain accounts for.
 func tone(s *takeSet) []question {
-	t := s.tabulate(func(_ int, p *channelProfile) []float32 {
+	cells := s.regionTones(s.frames)
+	if !s.varies {
+		return []question{s.askTone(equivalence.Required, cells)}
+	}
+	// A chirp passes a region at one phase of an LFO, where a noise stays in it for a whole cycle. The bound
+	// therefore rests on the part that scatters least in each region, and the whole take can still object.
+	steadiest := slices.Clone(cells)
+	for _, p := range s.parts {
+		if !p.sounding {
+			continue
+		}
+		for i, c := range s.regionTones(p.span) {
+			const heardUnderDB = 20
+			if c.spread < steadiest[i].spread && c.reference > cells[i].reference-heardUnderDB {
+				steadiest[i] = c
+			}
+		}
+	}
+	return []question{s.askTone(equivalence.Screening, cells), s.askTone(equivalence.Required, steadiest).ofMovement()}
+}
+
+// regionTones compares the level of each region of each channel over some frames.
+func (s *takeSet) regionTones(frames span) []contrast {
+	return s.contrasts(s.tabulate(func(_ int, p *channelProfile) []float32 {
 		levels, floor := make([]float32, len(s.regions)), s.floor+1e-4*mean(p.total)
 		for r, bands := range s.regions {
-			levels[r] = decibels(p.power(bands, s.frames) + floor)
+			levels[r] = decibels(p.power(bands, frames) + floor)
 		}
 		return levels
-	})
-	cells := s.contrasts(t)
-	q := s.ask(spectrumQuantity, equivalence.Required, cells, func(c contrast) float64 {
+	}))
+}
+
+func (s *takeSet) askTone(role equivalence.Role, cells []contrast) question {
+	q := s.ask(spectrumQuantity, role, cells, func(c contrast) float64 {
 		return s.SpectrumDB + s.allowed.levelDB + sigmasAmongFew*s.broadChanceDB(c.channel, s.regions[c.index], math.Inf(1))
 	})
 	for i, c := range cells {
 		q.Estimates[i].Difference -= math.Copysign(explainedPart(c.difference(), s.gains[c.channel].common), c.difference())
 	}
-	return []question{q.described(func(c contrast, e equivalence.Estimate) Finding {
+	return q.described(func(c contrast, e equivalence.Estimate) Finding {
 		low, high := s.edgesHz(s.regions[c.index])
 		return toneFinding(c, e, low, high)
-	})}
+	})
 }
 
 // toneFinding words a band that differs all the time.
