@@ -69,3 +69,22 @@ func TestAnAllowedGainDoesNotMakeAReferenceTakeStandApart(t *testing.T) {
 	options.Tolerances.LevelDB = 8
 	expect(t, judged(t, rack.record(6), rack.record(6, synth.Gain(6)), options), Equivalent, `^$`)
 }
+
+func TestLatencyIsJudgedWhereTheEnvelopeVariesButTheDrySoundIsSteady(t *testing.T) {
+	t.Parallel()
+	// This chopper keeps time with the recording, so the late takes' envelopes fit best with no shift at all.
+	chopper := func(take audio.Buffer, _ synth.Moment) {
+		for _, channel := range take.Channels {
+			for i := range channel {
+				if step := 14 * i / take.SampleRate; step%2 == 1 && step > 1 {
+					channel[i] *= 0.1
+				}
+			}
+		}
+	}
+	rack := smallRack(1)
+	result := judged(t, rack.record(3, chopper), rack.record(3, synth.Latency(70, 0), chopper), DefaultOptions())
+	if result.LatencyMS != 70 {
+		t.Errorf("the latency is %g ms, with the offsets %v", result.LatencyMS, result.TestOffsets)
+	}
+}

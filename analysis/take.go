@@ -140,7 +140,12 @@ func (a *anchor) bestOffset(t *take) int {
 		return total
 	}
 	best, byOnset := t.Offset, t.Onset-a.Onset
-	if max(best-byOnset, byOnset-best) > apartHops*a.hop && misfit(byOnset) < clearly*misfit(best) {
+	agree := max(best-byOnset, byOnset-best) <= apartHops*a.hop
+	// The waveform and the onset are separate evidence. An envelope that varies from take to take cannot overrule both.
+	if agree && t.Likeness >= chance {
+		return best
+	}
+	if !agree && misfit(byOnset) < clearly*misfit(best) {
 		best = byOnset
 	}
 	if distance := max(best, -best); len(t.power) == len(a.power) && distance > apartHops*a.hop {

@@ -134,9 +134,20 @@ func (e *evidence) rule(margin float64) []ruled {
 		if !q.anyPhase && e.unproven != nil && q.confounder == nil {
 			answers[i].confounder = e.unproven
 		}
+		// The wide margin allows for scatter that nothing more can narrow. It is not for a difference that the takes do show.
+		if margin == marginOfGivenTakes && answers[i].Outcome == equivalence.Bounded && q.isProbablyOver() {
+			answers[i].Outcome = equivalence.Undecided
+		}
 		if answers[i].Outcome == equivalence.Different && answers[i].confounder != nil {
 			answers[i].Outcome = equivalence.Undecided
 		}
 	}
 	return answers
+}
+
+// isProbablyOver says whether a required difference is over its tolerance, and would be real if no other question were asked.
+func (q question) isProbablyOver() bool {
+	return q.Role == equivalence.Required && slices.ContainsFunc(q.Estimates, func(e equivalence.Estimate) bool {
+		return e.Size() > 1 && e.PValue() < equivalence.FalseAlarmRate/float64(len(q.Estimates))
+	})
 }

@@ -132,6 +132,15 @@ func TestBesideTheSustainTheTakesStillObjectButNeedProveNothing(t *testing.T) {
 	}
 }
 
+func TestTheWideMarginOfGivenTakesPassesScatterButNoVisibleDifference(t *testing.T) {
+	for standardError, want := range map[float64]equivalence.Outcome{0.9: equivalence.Bounded, 0.6: equivalence.Undecided} {
+		e := evidence{questions: []question{askedOf(paceQuantity, 2, standardError)}}
+		if got := e.rule(marginOfGivenTakes)[0].Outcome; got != want {
+			t.Errorf("with a standard error of %g: got outcome %d, want %d", standardError, got, want)
+		}
+	}
+}
+
 func TestADifferenceThatTheRigCouldHaveMadeOnlyStopsAPass(t *testing.T) {
 	q := askedOf(dynamicsQuantity, 20, 0.1)
 	q.confounder = &interfaceClips

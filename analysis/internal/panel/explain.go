@@ -26,7 +26,7 @@ func (s *takeSet) explain(findings []Finding) {
 		findings[0].Message = either(leading.Check == check.Decay, leading.Message+"; "+room, room+"; "+leading.Message)
 		return
 	}
-	if tailDB, found := s.mixChange(); found && leading.rank >= rankEchoStrength {
+	if tailDB, found := s.mixChange(); found && leading.rank >= rankEchoStrength && leading.rank <= rankMoment {
 		if at := slices.IndexFunc(findings, func(f Finding) bool { return f.Check == check.Level && !f.outlier }); at > 0 {
 			level := findings[at]
 			copy(findings[1:], findings[:at])
