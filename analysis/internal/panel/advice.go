@@ -32,8 +32,9 @@ func (h *Hearing) advise(report Report, answers []ruled, known evidence, probe P
 	undecided := open("")
 	advice.TooFew = undecided && h.tests < enoughTakes
 	advice.TooAlike = h.varies && len(report.Objections) == 0 && (known.unproven != nil || undecided && !advice.TooFew)
-	// So few takes of a slow preset may all have met its cycle at one phase.
-	enough := !h.slow || h.fast || h.tests >= enoughTakes
+	// With no sustain to follow, a few takes say too little of a preset that varies. A pass needs them all,
+	// and a difference needs enough of them to show whether they are independent.
+	enough := !h.varies || h.tests >= either(len(report.Objections) > 0, fewestForCorrelation, enoughTakes)
 	takesInDoubt := report.Doubt != nil && report.Doubt.Signal == ""
 	advice.Settled = enough && !undecided && !advice.TooAlike && !takesInDoubt
 	return advice

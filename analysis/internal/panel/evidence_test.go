@@ -149,6 +149,20 @@ func TestADifferenceThatTheRigCouldHaveMadeOnlyStopsAPass(t *testing.T) {
 	}
 }
 
+func TestWithNoSustainOnlyASteadyPresetPassesEarly(t *testing.T) {
+	for _, c := range []struct {
+		varies, differs bool
+		takes           int
+		settled         bool
+	}{{false, false, 3, true}, {true, false, 9, false}, {true, false, 10, true}, {true, true, 3, false}, {true, true, 6, true}} {
+		set := &takeSet{variation: variation{varies: c.varies, fast: true}, replicates: newReplicates(make([]int, c.takes), c.takes, false)}
+		report := Report{Objections: make([]Finding, either(c.differs, 1, 0))}
+		if advice := (&Hearing{takeSet: set}).advise(report, nil, evidence{}, Probe{}, Sustains{}); advice.Settled != c.settled {
+			t.Errorf("%+v: got %+v", c, advice)
+		}
+	}
+}
+
 func TestTheTakesGoOnWhileATailMayDiffer(t *testing.T) {
 	for name, c := range map[string]struct {
 		slow     bool
